@@ -1,0 +1,37 @@
+"""Measure loop antennas: a sweep goes in, and every number that comes out says how well it is known."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from loopbench.analysis.loop import Loop
+    from loopbench.analysis.results import Quantity, Result
+    from loopbench.bench.characterize import characterize
+    from loopbench.correction.options import Correction
+    from loopbench.errors import InputError, LoopbenchError, Notice
+
+__version__ = "0.1.0"
+
+__all__ = ["Correction", "InputError", "Loop", "LoopbenchError", "Notice", "Quantity", "Result", "characterize"]
+
+# Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
+_HOMES = {
+    "Correction": "correction.options",
+    "InputError": "errors",
+    "Loop": "analysis.loop",
+    "LoopbenchError": "errors",
+    "Notice": "errors",
+    "Quantity": "analysis.results",
+    "Result": "analysis.results",
+    "characterize": "bench.characterize",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'loopbench' has no attribute {name!r}")
+    return getattr(import_module(f"loopbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Circuits, fitting and uncertainty. Nothing here reads or writes a file."""

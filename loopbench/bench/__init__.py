@@ -1,0 +1,1 @@
+"""Procedures: each takes sweeps from a source through correction and analysis."""

@@ -1,0 +1,1 @@
+"""Removing the analyser, the cable and the fixture from a sweep."""

@@ -1,0 +1,29 @@
+"""What loopbench tells the user when something is wrong or doubtful."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result. `code` is stable and meant for programs; `message` is for people."""
+
+    code: str
+    message: str
+
+
+class LoopbenchError(Exception):
+    """A fault that the user can act on. The message names the cause and the next step."""
+
+    exit_status = 2
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputError(LoopbenchError, ValueError):
+    """A file, an option or a sweep cannot be used."""
