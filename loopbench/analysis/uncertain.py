@@ -1,0 +1,80 @@
+"""Uncertain numbers, on GTC: where they start, and how they end as a `Quantity` with a budget."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from GTC import reporting, uncertainty, ureal, value
+
+from loopbench.analysis.results import Basis, Quantity
+
+if TYPE_CHECKING:
+    from loopbench.units import Given
+
+Uncertain: TypeAlias = Any
+"""A GTC uncertain real number. GTC ships no type annotations."""
+
+_NORMAL = NormalDist()
+_ROUNDING = 1e-9  # A part this far below the total is what rounding leaves of an influence that cancels.
+
+
+def source(u: float, label: str) -> Uncertain:
+    """An independent error with mean zero and standard uncertainty `u`. `label` is its line in every budget."""
+    return ureal(0.0, abs(float(u)), label=label)
+
+
+def given(g: "Given", label: str, default_tolerance: float) -> Uncertain:
+    """A typed value, whose tolerance is a rectangular limit: u = tolerance / √3.
+
+    `default_tolerance` is a fraction of the value, and applies when none was typed.
+    """
+    limit = default_tolerance * abs(g.value) if g.tolerance is None else g.tolerance
+    return ureal(g.value, limit / math.sqrt(3), label=label)
+
+
+def lift(fn: Callable[..., Any], *inputs: Uncertain) -> Uncertain:
+    """Apply a function of plain floats to uncertain numbers, linearised by forward differences.
+
+    It costs one call of `fn`, and one more for each input that has an uncertainty. Plain floats may be mixed in.
+    """
+    point = [float(value(x)) for x in inputs]
+    centre = float(fn(*point))
+    result = ureal(centre, 0.0)
+    for i, x in enumerate(inputs):
+        if u := uncertainty(x):
+            step = max(1e-4 * u, 1e-8 * abs(point[i]))
+            moved = float(fn(*point[:i], point[i] + step, *point[i + 1 :]))
+            result = result + (moved - centre) / step * (x - point[i])
+    return result
+
+
+def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:
+    """Report `x`. Influences that share a label add in quadrature, and the largest comes first."""
+    u = float(uncertainty(x))
+    variances: defaultdict[str, float] = defaultdict(float)
+    if u:
+        for part in reporting.budget(x, trim=_ROUNDING, key=None):
+            variances[part.label] += part.u**2
+    ranked = sorted(variances.items(), key=lambda item: -item[1])
+    return Quantity(float(value(x)), unit, u, basis, {label: math.sqrt(v) for label, v in ranked if v})
+
+
+def unknown(unit: str, needs: str) -> Quantity:
+    """A quantity that the data cannot give. `needs` says what would give it."""
+    return Quantity(None, unit, needs=needs)
+
+
+def positive(x: Uncertain, unit: str, basis: Basis, needs: str) -> Quantity:
+    """Report a quantity that cannot be negative: as a value from 2u up, and below that as an upper bound.
+
+    The bound is the 95 % point of the normal distribution cut off at zero. A negative estimate counts as zero, so
+    that an unlucky reading cannot tighten the bound.
+    """
+    estimate, u = float(value(x)), float(uncertainty(x))
+    if estimate >= 2 * u:
+        return quantity(x, unit, basis)
+    estimate = max(estimate, 0.0)
+    reach = u * _NORMAL.inv_cdf(1 - 0.05 * _NORMAL.cdf(estimate / u)) if u else 0.0
+    return Quantity(None, unit, basis=basis, at_most=estimate + reach, needs=needs)
