@@ -1,0 +1,5 @@
+"""Loop physics as pure functions of numpy arrays, in SI units. Arguments broadcast against each other.
+
+Sizes are diameters: `diameter` is the loop's, at the conductor's centre line, and `conductor` is the conductor's
+outer one. Time goes as exp(jωt), so an inductor has positive reactance.
+"""

@@ -1,0 +1,122 @@
+"""A thin circular loop in free space, driven at a gap: the Fourier series of Storer and Wu, good to C = 2.5 λ.
+
+One volt at the gap drives I(φ) = I₀ + 2 Σ Iₙ cos nφ, with φ measured from the gap. For x = C/λ,
+
+    Iₙ = 1 / (jπ η₀ aₙ),    aₙ = x (Kₙ₊₁ + Kₙ₋₁) / 2 − n² Kₙ / x,
+
+where Kₙ are the Fourier coefficients of the kernel exp(−jkR)/R. Each is a static part, which holds all that depends
+on the conductor's thickness, plus a power series in x whose coefficients are the same for every loop.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import digamma, i0e, k0e, rgamma
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.theory.constants import EPSILON_0, ETA_0, MU_0
+from loopbench.theory.inductance import circle_inductance
+from loopbench.theory.small_loop import electrical_size
+
+_MODES = np.arange(21)
+_BOTH_SIGNS = np.where(_MODES == 0, 1.0, 2.0)
+_ORDERS = np.arange(_MODES.size + 1)
+_POWERS = np.arange(1, 41)  # At x = 2.5 the first term left out is below 1e-20.
+
+
+def _retardation_series() -> Complexes:
+    """The coefficient of xᵖ in Kₙ: (−j)ᵖ/p! times the mean of (2 sin(φ/2))ᵖ⁻¹ cos nφ round the loop."""
+    p, n = _POWERS[:, None], _ORDERS
+    phase = np.array([1, -1j, -1, 1j])[p % 4]
+    return np.asarray(phase * (-1.0) ** n / p * rgamma((p + 1) / 2 + n) * rgamma((p + 1) / 2 - n))
+
+
+_RETARDATION = _retardation_series()
+_RETARDATION_SLOPE = _POWERS[:, None] * _RETARDATION
+_CURVATURE = np.log(_ORDERS[1:]) - digamma(_ORDERS[1:] + 0.5)
+
+
+def mode_currents(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Complexes:
+    """I₀ to I₂₀ along a new last axis, in amperes per volt at the gap, for a perfect conductor."""
+    return _currents_and_slopes(frequency, diameter, conductor)[0]
+
+
+def gap_admittance(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Complexes:
+    """G + jB = I₀ + 2 Σ Iₙ in siemens, for a perfect conductor.
+
+    G has converged. B includes the capacitance of the gap that 20 terms stand for, about D/20 wide.
+    """
+    return np.asarray(mode_currents(frequency, diameter, conductor) @ _BOTH_SIGNS)
+
+
+def radiation_q(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
+    """Q of the lossless loop when resonated at its gap: Q_rad = (ω dB/dω − B) / 2G.
+
+    Any capacitance across the gap cancels, so the gap's shape does not matter. A capacitor can resonate the loop only
+    while B < 0, that is below C ≈ 0.45 λ.
+    """
+    currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
+    return np.asarray((slopes - currents).imag @ _BOTH_SIGNS / (2 * currents.real @ _BOTH_SIGNS))
+
+
+def loss_weight(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
+    """What one ohm spread evenly round the tuned loop adds to R_total = ωL/Q. It tends to 1 for a small loop.
+
+    The ohm adds the mean of |I(φ)|² to the gap's conductance, so the weight is 2ωL (|I₀|² + 2 Σ |Iₙ|²) / (ω dB/dω − B).
+    The range is that of `radiation_q`, and the loss must be too small to change the current's shape.
+    """
+    currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
+    reactance = 2 * np.pi * np.asarray(frequency) * circle_inductance(diameter, conductor)
+    return np.asarray(2 * reactance * (np.abs(currents) ** 2 @ _BOTH_SIGNS) / ((slopes - currents).imag @ _BOTH_SIGNS))
+
+
+def self_capacitance(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, gap: ArrayLike) -> Floats:
+    """The loop's own share of the capacitance that resonates it: C_self = 1/(ω²L) + B/ω, in farads.
+
+    The field is taken as even across a gap of width g, which weights mode n by sinc²(ng/D). The conductor's two end
+    faces add ε₀πd²/4g. The range is that of `radiation_q`, with g well below the circumference.
+    """
+    omega = 2 * np.pi * np.asarray(frequency)
+    width = np.divide(gap, diameter)[..., None] / np.pi
+    currents = mode_currents(frequency, diameter, conductor)
+    susceptance = (currents.imag * np.sinc(_MODES * width) ** 2) @ _BOTH_SIGNS
+
+    # Each higher mode is a plain capacitance 2ε₀(D/2) / (πn²Kₙ). There can be thousands, so integrate over ln n.
+    first = _MODES[-1] + 0.5
+    step = np.log(np.maximum(8 / width, 2 * first) / first) / 64
+    n = first * np.exp(step * (np.arange(64) + 0.5))
+    across = n * np.divide(conductor, diameter)[..., None]
+    higher = np.sum(np.sinc(n * width) ** 2 / (n * k0e(across) * i0e(across)) * step, axis=-1)
+
+    faces = np.pi / 4 * np.square(conductor) / np.asarray(gap)
+    # At low frequency 1/(ω²L) and B/ω all but cancel, so L must be the series' own limit and not a close formula.
+    inductance = MU_0 * np.pi * np.asarray(diameter) / 2 * _static_kernel(diameter, conductor)[..., 1]
+    lumped = 1 / (omega**2 * inductance)
+    return np.asarray(lumped + susceptance / omega + EPSILON_0 * (np.asarray(diameter) * higher + faces))
+
+
+def _static_kernel(diameter: ArrayLike, conductor: ArrayLike) -> Floats:
+    """Kₙ at zero frequency: πK₀ = ln(8D/d), and πKₙ = K₀(nd/D) I₀(nd/D) + ln n − ψ(n + ½) in Bessel functions."""
+    thickness = np.divide(conductor, diameter)[..., None]
+    across = _ORDERS[1:] * thickness
+    return np.concatenate([np.log(8 / thickness), k0e(across) * i0e(across) + _CURVATURE], axis=-1) / np.pi
+
+
+def _currents_and_slopes(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike
+) -> tuple[Complexes, Complexes]:
+    """Iₙ and ω dIₙ/dω."""
+    x = electrical_size(frequency, diameter)[..., None]
+    powers = x**_POWERS
+    kernel = _static_kernel(diameter, conductor) + powers @ _RETARDATION
+    kernel_slope = powers @ _RETARDATION_SLOPE
+
+    def magnetic(k: Complexes) -> Complexes:
+        return np.asarray(x * (k[..., 1:] + k[..., np.abs(_MODES - 1)]) / 2)
+
+    def electric(k: Complexes) -> Complexes:
+        return np.asarray(_MODES**2 * k[..., :-1] / x)
+
+    a = magnetic(kernel) - electric(kernel)
+    a_slope = magnetic(kernel + kernel_slope) + electric(kernel - kernel_slope)
+    currents = 1 / (1j * np.pi * ETA_0 * a)
+    return currents, -currents * a_slope / a
