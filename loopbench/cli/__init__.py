@@ -1,0 +1,18 @@
+"""The command line. Commands import the numerical libraries when they run, so that `--help` is quick."""
+
+import os
+import sys
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run `loopbench`, and exit with its status."""
+    # The fits are small, and several BLAS threads only slow them. This must be said before numpy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from loopbench.cli.app import run
+
+        run()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)

@@ -1,0 +1,50 @@
+"""The list of commands, and the one place where an error becomes a message and an exit status."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from loopbench import __version__
+from loopbench.cli.characterize import characterize
+from loopbench.cli.flatten import flatten
+from loopbench.cli.terminal import emit, tell
+from loopbench.errors import LoopbenchError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for command in (characterize,):
+    app.command()(flatten(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        emit(f"loopbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _loopbench(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Measure loop antennas with a VNA. Every number comes with its uncertainty and its origin."""
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        # Passing the arguments keeps Typer from expanding wildcards on Windows, in option values as well.
+        app(sys.argv[1:], prog_name="loopbench")
+    except LoopbenchError as error:
+        tell(error.message)
+        sys.exit(error.exit_status)

@@ -1,0 +1,84 @@
+"""The groups of options, each declared once, so that an option means the same in every command.
+
+Values stay as they were typed. The library reads and checks them, for Python callers and the command line alike.
+"""
+
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from loopbench.analysis.loop import Loop
+    from loopbench.correction.options import Correction
+
+
+def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+_loop, _circuit, _correction, _output = (partial(_option, name) for name in ("Loop", "Circuit", "Correction", "Output"))
+
+Typed = str | None
+
+
+def typed(group: Any) -> dict[str, Any]:
+    """The options of a group that the user gave."""
+    return {name: value for name, value in asdict(group).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class LoopOptions:
+    loop: Annotated[Typed, _loop("FILE", "A TOML file with the keys below. Options override it.", "--loop")] = None
+    diameter: Annotated[Typed, _loop("SIZE", "Across the loop, centre to centre: 1m, 3ft, 1m+-5mm.")] = None
+    conductor: Annotated[Typed, _loop("SIZE", "Outer diameter of the tube or wire: 22mm, 0.875in.")] = None
+    material: Annotated[Typed, _loop("METAL", "What the conductor is made of. Default: copper.")] = None
+    inductance: Annotated[Typed, _loop("VALUE", "The loop's inductance, if known: 2.4uH.")] = None
+    capacitance: Annotated[Typed, _loop("VALUE", "The capacitance that tunes it, if known: 100pF+-5%.")] = None
+    matching_capacitor: Annotated[Typed, _loop("VALUE", "The series capacitor of a capacitive match.")] = None
+
+    def build(self) -> "Loop":
+        from loopbench.analysis.loop import Loop
+
+        options = typed(self)
+        if options.pop("loop", None) is None:
+            return Loop(**options)
+        from loopbench.bench.loop_file import read_loop
+
+        return replace(read_loop(str(self.loop)), **options)
+
+
+@dataclass(frozen=True)
+class CircuitOptions:
+    circuit: Annotated[
+        Typed, _circuit("NAME", "auto (default), bare, series, parallel, coupled or capacitive.", "--circuit")
+    ] = None
+    connection: Annotated[
+        Typed, _circuit("NAME", "reflection, series-through, shunt-through or probes. Default: as the file shows.")
+    ] = None
+    frequency: Annotated[Typed, _circuit("VALUE", "Where to state an untuned loop's values: 7.1MHz.")] = None
+    through_level: Annotated[Typed, _circuit("LEVEL", "For probes: |S21| with their cables joined: 0.9.")] = None
+
+
+@dataclass(frozen=True)
+class CorrectionOptions:
+    cable: Annotated[
+        Typed,
+        _correction("MODE", "auto fits a cable left in the data; none does not. Default: auto for a matched loop."),
+    ] = None
+    analyser_error: Annotated[Typed, _correction("VALUE", "Error in S after calibration. Default: 0.004.")] = None
+
+    def build(self) -> "Correction":
+        from loopbench.correction.options import Correction
+
+        return Correction(**typed(self))
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: Annotated[bool, _output(None, "Print JSON instead of the table.", "--json")] = False
+    report: Annotated[Typed, _output("FILE.html", "Write one web page: circuit, plots, budget, warnings.")] = None
+    plot: Annotated[Typed, _output("FILE.png", "Plot data against fit, or efficiency across several files.")] = None
+    spice: Annotated[Typed, _output("FILE", "Write the fitted circuit as a SPICE subcircuit.")] = None
+    power: Annotated[str, _output("VALUE", "What the loop accepts, for voltage and current. Default: 100W.")] = "100W"

@@ -1,0 +1,89 @@
+"""What every analysing command does with its results: print them, write the files asked for, set the exit status."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import typer
+
+from loopbench.cli.options import OutputOptions
+from loopbench.cli.paths import check_outputs, image_format
+from loopbench.cli.terminal import emit, progress, tell
+from loopbench.errors import InputError, LoopbenchError
+
+if TYPE_CHECKING:
+    from loopbench.report.summary import Outcome
+
+_NOT_PASSED = 1
+_WIDEST = 160
+
+
+def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> None:
+    """Refuse an unusable output before any work is done."""
+    check_outputs(_files(output), [name for name in inputs if name is not None])
+    if output.plot is not None:
+        image_format(output.plot)
+
+
+def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> None:
+    from loopbench.analysis.results import Failure
+    from loopbench.formats.output import write_file
+    from loopbench.report.document import to_json
+    from loopbench.report.summary import only_results
+
+    results = only_results(outcomes)
+    status = _NOT_PASSED if any(result.verdict not in (None, "pass") for result in results) else 0
+    if output.json:
+        emit(to_json(outcomes))
+    elif results:
+        emit(_table(outcomes))
+    for outcome in outcomes:
+        if isinstance(outcome, Failure):
+            tell(outcome.message)
+            status = InputError.exit_status
+    for option, name in _files(output).items():
+        if not results:
+            tell(f"{name} was not written: there is no result.")
+            continue
+        try:
+            write_file(name, _content(option, name, outcomes))
+            tell(f"Wrote {name}")
+        except LoopbenchError as error:
+            tell(error.message)
+            status = error.exit_status
+    raise typer.Exit(status)
+
+
+def _files(output: OutputOptions) -> dict[str, str]:
+    files = {"--spice": output.spice, "--plot": output.plot, "--report": output.report}
+    return {option: name for option, name in files.items() if name is not None}
+
+
+def _table(outcomes: "Sequence[Outcome]") -> str:
+    from rich.console import Console
+
+    from loopbench.report.table import table
+
+    console = Console()
+    if console.legacy_windows:
+        console = Console(color_system=None)
+    width = min(console.width, _WIDEST)
+    with console.capture() as captured:
+        console.print(table(outcomes, width, console.encoding), width=width)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> bytes:
+    from loopbench.report.summary import only_results
+
+    if option == "--spice":
+        from loopbench.report.spice import to_spice
+
+        return to_spice(only_results(outcomes)).encode()
+    if option == "--plot":
+        from loopbench.report.plots import plot
+
+        return plot(only_results(outcomes), image_format(name))
+    from loopbench.report.page import to_html
+
+    with progress("Drawing", len(outcomes)) as advance:
+        return to_html(outcomes, advance).encode()

@@ -1,0 +1,59 @@
+"""The files that a command reads and writes, checked before the work starts."""
+
+import glob
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from loopbench.errors import InputError
+
+_IMAGES = (".png", ".svg", ".pdf")
+_SWEEPS = (".s1p", ".s2p", ".ts", ".csv")
+
+
+def expand(patterns: Iterable[str]) -> list[str]:
+    """Expand the wildcards that the shell left, as those of Windows do. A name that matches nothing is kept."""
+    return [name for pattern in patterns for name in _matches(pattern) or [pattern]]
+
+
+def _matches(pattern: str) -> list[str]:
+    if os.path.lexists(pattern) or not {"*", "?"} & set(pattern):
+        return []
+    return sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207 (Path.glob takes no absolute pattern)
+
+
+def image_format(name: str) -> str:
+    suffix = Path(name).suffix.lower()
+    if suffix not in _IMAGES:
+        raise InputError("bad-output", f"--plot {name}: end the name with one of {', '.join(_IMAGES)}.")
+    return suffix[1:]
+
+
+def check_outputs(outputs: Mapping[str, str], inputs: Sequence[str]) -> None:
+    """Refuse, by option, a file that cannot be written or that would replace an input or another output."""
+    claimed: dict[str, str] = {}
+    for option, name in outputs.items():
+        try:
+            fault = _fault(Path(name), inputs)
+        except OSError as error:
+            fault = f"{error.strerror}. Choose another name"
+        other = claimed.setdefault(os.path.normcase(os.path.realpath(name)), option)
+        if other != option:
+            fault = f"{other} writes the same file. Give each its own name"
+        if fault:
+            raise InputError("bad-output", f"{option} {name}: {fault}.")
+
+
+def _fault(path: Path, inputs: Sequence[str]) -> str | None:
+    if path.is_dir():
+        return "that is a folder. Give the name of a file"
+    if not path.parent.is_dir():
+        return f"there is no folder {path.parent}. Create it, or choose another"
+    if path.exists() and any(os.access(name, os.F_OK) and path.samefile(name) for name in inputs):
+        return "that would overwrite an input. Choose another name"
+    if path.suffix.lower() in _SWEEPS:
+        # `--report *.s1p` makes the first sweep the output, and so takes it out of the inputs.
+        return "that is the name of a sweep. Put a name for the output straight after the option"
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        return "you may not write there. Choose another place"
+    return None

@@ -1,0 +1,87 @@
+"""What each quantity is called in plain words, and where it stands in a table."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Term:
+    """A `detail` is left out of the short table. A `percent` is a fraction that people say in per cent."""
+
+    label: str
+    detail: bool = False
+    percent: bool = False
+
+
+_GROUPS = {
+    "Resonance": {
+        "frequency": Term("Values are stated at"),
+        "f_match": Term("Best match at"),
+        "swr_min": Term("Lowest SWR, at analyser"),
+        "f_0": Term("Resonance of loop alone"),
+        "bandwidth": Term("Bandwidth, SWR 2.62"),
+        "bandwidth_swr2": Term("Bandwidth, SWR 2"),
+        "Q_0": Term("Unloaded Q"),
+        "Q_L": Term("Loaded Q"),
+        "coupling": Term("Coupling (1 is matched)"),
+    },
+    "Circuit": {
+        "L_A": Term("Loop inductance"),
+        "L_geometric": Term("Inductance from its size", detail=True),
+        "C_r": Term("Total capacitance"),
+        "C_self": Term("Loop's own capacitance"),
+        "C_tune": Term("Tuning capacitor"),
+        "f_self": Term("Self-resonance"),
+        "C_match": Term("Matching capacitor"),
+    },
+    "Loss": {
+        "R_total": Term("Total resistance"),
+        "R_r": Term("Radiation resistance"),
+        "R_l": Term("Loss resistance"),
+        "R_conductor": Term("Loss in the conductor", detail=True),
+        "R_excess": Term("Loss elsewhere", detail=True),
+        "conductor_share": Term("Conductor's share of loss", detail=True, percent=True),
+        "G_m": Term("Shunt conductance", detail=True),
+        "Q_rad": Term("Q if it only radiated", detail=True),
+        "efficiency": Term("Efficiency", percent=True),
+    },
+    "On transmit": {
+        "power": Term("Power into the loop"),
+        "V_c": Term("Capacitor voltage, peak"),
+        "I_loop": Term("Loop current, RMS"),
+    },
+    "Cable and leads": {
+        "cable_delay": Term("Cable delay, round trip", detail=True),
+        "cable_loss": Term("Cable loss, round trip", detail=True),
+        "L_lead": Term("Lead inductance", detail=True),
+        "R_lead": Term("Lead resistance", detail=True),
+    },
+}
+_TERMS = {name: entry for group in _GROUPS.values() for name, entry in group.items()}
+
+CIRCUITS = {
+    "bare": "untuned loop",
+    "series": "series-tuned loop",
+    "parallel": "parallel-tuned loop",
+    "coupled": "tuned loop with a coupled feed",
+    "capacitive": "tuned loop with a capacitive match",
+}
+
+ORIGINS = {
+    "measured": "from the sweep",
+    "calculated": "from the loop's size",
+    "given": "as typed",
+    "mixed": "from more than one of sweep, size and typed values",
+}
+
+PLUS_MINUS = "± is one standard uncertainty: the truth lies within twice that about 95 times in 100."
+
+
+def term(name: str) -> Term:
+    return _TERMS.get(name, Term(name))
+
+
+def grouped(names: list[str]) -> dict[str, list[str]]:
+    """Sort names under their headings, in reading order. Those that the glossary lacks come last."""
+    groups = {heading: [name for name in group if name in names] for heading, group in _GROUPS.items()}
+    groups["Other"] = [name for name in names if name not in _TERMS]
+    return {heading: members for heading, members in groups.items() if members}

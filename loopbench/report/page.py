@@ -1,0 +1,68 @@
+"""The report: one web page that needs no other file, no script and no network."""
+
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from loopbench import __version__
+from loopbench.analysis.results import Failure
+from loopbench.report import summary
+from loopbench.report.glossary import term
+from loopbench.report.plots import bands_figure, fit_figure, render
+from loopbench.report.schematic import schematic
+from loopbench.report.text import printable
+
+FORMAT = 1
+
+_HEADLINES = ("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self")
+
+
+def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = lambda: None) -> str:
+    """`advance` is called after each outcome, since its plots take a moment."""
+    names = summary.short_names(outcomes)
+    results = summary.only_results(outcomes)
+    sections = []
+    for name, outcome in zip(names, outcomes, strict=True):
+        sections.append({"name": name, "source": outcome.source} | _section(outcome))
+        advance()
+    several = len(outcomes) > 1
+    environment = Environment(
+        loader=PackageLoader("loopbench.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: printable(value) if isinstance(value, str) else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html").render(
+        title=names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
+        version=__version__,
+        format=FORMAT,
+        bands=summary.across_bands(outcomes) if several else None,
+        bands_image=_image(bands_figure(results)) if several else None,
+        sections=sections,
+        legend=summary.legend(results),
+    )
+
+
+def _section(outcome: summary.Outcome) -> dict[str, Any]:
+    if isinstance(outcome, Failure):
+        return {"failure": outcome}
+    return {
+        "failure": None,
+        "description": summary.description(outcome).capitalize(),
+        "headlines": [(term(name).label, text) for name in _HEADLINES if (text := summary.shown(outcome, name))][:4],
+        "warnings": outcome.warnings,
+        "groups": summary.rows(outcome, details=True),
+        "loss": summary.loss_sentence(outcome),
+        "unknowns": summary.unknowns([outcome], details=True),
+        "drawing": schematic(outcome),
+        "image": _image(fit_figure([outcome])),
+    }
+
+
+def _image(figure: Figure | None) -> str | None:
+    return None if figure is None else b64encode(render(figure)).decode("ascii")

@@ -1,0 +1,105 @@
+"""Pictures of results: the data against the fit, and efficiency across the bands."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from loopbench.analysis.results import Result
+from loopbench.errors import InputError
+from loopbench.report import panels
+from loopbench.report.rounding import finite
+from loopbench.report.summary import description, frequency_of, short_names, shown
+from loopbench.report.text import printable
+
+_MOST_FITS = 6
+_MOST_LABELS = 12
+
+
+def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
+    """The fits of one source, or several sources across the bands."""
+    figure = fit_figure(results) if len({result.source for result in results}) == 1 else bands_figure(results)
+    if figure is None:
+        raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
+    return render(figure, image_format)
+
+
+def render(figure: Figure, image_format: str = "png") -> bytes:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        # A file name may be in a script that the font lacks. It shows as boxes, which needs no warning.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(image, format=image_format, dpi=120)
+    return image.getvalue()
+
+
+def fit_figure(results: Sequence[Result]) -> Figure | None:
+    """Four panels for each of the first few results, one set below the other."""
+    drawn = [(result, result.curves) for result in results if result.curves is not None][:_MOST_FITS]
+    if not drawn:
+        return None
+    figure = Figure(figsize=(10, 7.6 * len(drawn)), layout="constrained")
+    for part, (result, curves) in zip(figure.subfigures(len(drawn), squeeze=False).flat, drawn, strict=True):
+        part.suptitle(f"{_label(short_names([result])[0], 50)}: {description(result)}", parse_math=False)
+        axes = list(part.subplots(2, 2).flat)
+        panels.draw(axes, curves, reflection=result.connection in (None, "reflection"))
+        for one in axes:
+            _tidy(one)
+    return figure
+
+
+def bands_figure(results: Sequence[Result]) -> Figure | None:
+    """Efficiency against frequency, and Q_0 as well or instead where an efficiency is unknown."""
+    points = {name: _points(results, name) for name in ("efficiency", "Q_0")}
+    if len(points["efficiency"]) >= len(points["Q_0"]):
+        del points["Q_0"]
+    points = {name: found for name, found in points.items() if found}
+    if not points:
+        return None
+    figure = Figure(figsize=(10, 4.4 * len(points)), layout="constrained")
+    for axes, (name, found) in zip(figure.subplots(len(points), squeeze=False).flat, points.items(), strict=True):
+        factor, title = (100, "Efficiency (%)") if name == "efficiency" else (1, "Unloaded Q")
+        x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
+        axes.errorbar(x, y, 2 * u, fmt="o", color=panels.BLUE, capsize=4)
+        if len(found) <= _MOST_LABELS:
+            for (label, *_), at in zip(found, zip(x, y, strict=True), strict=True):
+                axes.annotate(label, at, (7, 4), textcoords="offset points", fontsize=8, parse_math=False)
+        axes.set(xlabel="Frequency (MHz)", ylabel=title, title=f"{title} across the bands, with 95 % intervals")
+        axes.margins(0.1)
+        if y.min() > 0 and y.max() > 100 * y.min():
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=0)
+        if x.min() > 0 and x.max() > 20 * x.min():
+            axes.set_xscale("log")
+            axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+            axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        _tidy(axes)
+    return figure
+
+
+def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, float, float]]:
+    """Label, frequency, value and uncertainty, for each result that has them."""
+    found = []
+    for label, result in zip(short_names(results), results, strict=True):
+        frequency = frequency_of(result)
+        if frequency and finite(frequency.value) and shown(result, name) and finite(value := result[name].value):
+            found.append((_label(label, 24), frequency.value, value, result[name].u or 0.0))
+    return found
+
+
+def _label(text: str, longest: int) -> str:
+    text = printable(text)
+    return text if len(text) <= longest else f"…{text[1 - longest :]}"
+
+
+def _tidy(axes: Axes) -> None:
+    axes.grid(color="0.9")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=9)
+    axes.title.set_fontsize(11)

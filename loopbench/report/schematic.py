@@ -1,0 +1,147 @@
+"""The fitted circuit as a drawing: paths and labels, which the page's template turns into SVG."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from loopbench.analysis.results import Result
+from loopbench.report.rounding import UNKNOWN
+from loopbench.report.summary import shown
+
+_TOP, _MIDDLE, _BOTTOM = 60, 125, 190
+_HALF = 24
+
+# Each symbol runs along x from -24 to 24.
+_SYMBOLS = {
+    "R": "M-24 0h4l3.3-7 6.7 14 6.7-14 6.6 14 6.7-14 6.7 14 3.3-7h4",
+    "L": "M-24 0" + "a6 7.5 0 0 1 12 0" * 4,
+    "C": "M-24 0h20m0-13v26m8-26v26m0-13h20",
+    "cable": "M-24 0h-6m6-7h48a3 7 0 0 1 0 14h-48a3 7 0 0 1 0-14a3 7 0 0 1 0 14",
+}
+
+
+@dataclass
+class Drawing:
+    """`paths` hold SVG path data and a transform; `labels` hold x, y, the text anchor, a name and a value."""
+
+    result: Result
+    paths: list[tuple[str, str]] = field(default_factory=list)
+    labels: list[tuple[int, int, str, str, str]] = field(default_factory=list)
+    x: int = 40
+    """How far to the right the drawing has come."""
+
+    def wire(self, path: str) -> None:
+        self.paths.append((path, "translate(0)"))
+
+    def advance(self, step: int) -> None:
+        self.wire(f"M{self.x} {_TOP}h{step}M{self.x} {_BOTTOM}h{step}")
+        self.x += step
+
+    def series(self, name: str, value: str | None = None) -> None:
+        """A part in the upper rail."""
+        centre, lead = self.x + 65, 65 - _HALF
+        self.wire(f"M{self.x} {_TOP}h{lead}m{2 * _HALF} 0h{lead}M{self.x} {_BOTTOM}h130")
+        self.paths.append((_SYMBOLS.get(name) or _SYMBOLS[name[0]], f"translate({centre} {_TOP})"))
+        self.label(centre, _TOP - 38, "middle", name, value)
+        self.x += 130
+
+    def shunt(self, *names: str, value: str | None = None, left: bool = False, flip: bool = False) -> None:
+        """One or two parts from rail to rail."""
+        y = _TOP
+        for name, centre in zip(names, (_MIDDLE,) if len(names) == 1 else (_MIDDLE - 30, _MIDDLE + 30), strict=True):
+            self.wire(f"M{self.x} {y}V{centre - _HALF}")
+            self.paths.append((_SYMBOLS[name[0]], f"translate({self.x} {centre}) rotate({-90 if flip else 90})"))
+            self.label(self.x + (-18 if left else 20), centre - 4, "end" if left else "start", name, value)
+            y = centre + _HALF
+        self.wire(f"M{self.x} {y}V{_BOTTOM}")
+
+    def couple(self) -> None:
+        """The gap between two coupled windings."""
+        self.wire(f"M{self.x + 8} {_MIDDLE - 34}q17-16 34 0m-7-1l7 1-2-7M{self.x + 15} {_MIDDLE - 35}l-7 1 2-7")
+        self.label(self.x + 25, _TOP + 14, "middle", "M", "")
+        self.x += 50
+
+    def terminals(self, name: str) -> None:
+        for y in (_TOP, _BOTTOM):
+            self.wire(f"M{self.x} {y}a4 4 0 0 0-8 0a4 4 0 0 0 8 0")
+        self.label(self.x - 4, _MIDDLE + 4, "middle", name, "")
+
+    def label(self, x: int, y: int, anchor: str, name: str, value: str | None) -> None:
+        """A part shows its value from the result, unless one is passed."""
+        self.labels.append((x, y, anchor, name, (shown(self.result, name) or UNKNOWN) if value is None else value))
+
+
+def schematic(result: Result) -> Drawing | None:
+    draw = _probes if result.connection == "probes" else _CIRCUITS.get(result.circuit or "")
+    if draw is None:
+        return None
+    drawing = Drawing(result)
+    drawing.terminals("port 1" if draw is _probes else "port")
+    if delay := shown(result, "cable_delay"):
+        drawing.series("cable", delay)
+    draw(drawing)
+    return drawing
+
+
+def _tank(d: Drawing, capacitor: str) -> None:
+    d.advance(50)
+    d.shunt(capacitor)
+    d.advance(160)
+    d.shunt("R_total", "L_A")
+    d.x += 150
+
+
+def _series(d: Drawing) -> None:
+    d.series("R_total")
+    d.series("L_A")
+    d.advance(20)
+    d.shunt("C_r")
+    d.x += 150
+
+
+def _parallel(d: Drawing) -> None:
+    for name in ("R_lead", "L_lead"):
+        if shown(d.result, name):
+            d.series(name)
+    _tank(d, "C_r")
+
+
+def _capacitive(d: Drawing) -> None:
+    d.series("C_match")
+    _tank(d, "C_r")
+
+
+def _fed_loop(d: Drawing) -> None:
+    d.advance(100)
+    d.shunt("L_feed", value="", left=True)
+    d.couple()
+    d.shunt("L_A", flip=True)
+    d.advance(30)
+    d.series("R_total")
+    d.advance(20)
+
+
+def _coupled(d: Drawing) -> None:
+    _fed_loop(d)
+    d.shunt("C_r")
+    d.x += 150
+
+
+def _probes(d: Drawing) -> None:
+    _fed_loop(d)
+    d.series("C_r")
+    d.shunt("L_A", value="", left=True)
+    d.couple()
+    d.shunt("L_feed", value="", flip=True)
+    d.advance(100)
+    d.x += 8
+    d.terminals("port 2")
+    d.x += 30
+
+
+_CIRCUITS: dict[str, Callable[[Drawing], None]] = {
+    "bare": lambda d: _tank(d, "C_self"),
+    "series": _series,
+    "parallel": _parallel,
+    "coupled": _coupled,
+    "capacitive": _capacitive,
+}

@@ -1,0 +1,131 @@
+"""What is said about results, in words and rounded numbers. The terminal and the web page both show this."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from loopbench.analysis.results import Failure, Quantity, Result
+from loopbench.report.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, grouped, term
+from loopbench.report.rounding import finite, format_number, format_quantity, is_known
+
+Outcome = Result | Failure
+
+_FREQUENCIES = ("f_match", "f_0", "frequency")
+_ACROSS_BANDS = {
+    "Q_0": "Q_0",
+    "efficiency": "Efficiency",
+    "R_l": "Loss R_l",
+    "swr_min": "SWR",
+    "V_c": "V_c, peak",
+    "bandwidth": "Bandwidth",
+    "L_A": "L_A",
+    "C_r": "C_r",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """`budget` holds each part's name, size and share of the variance, largest first."""
+
+    name: str
+    label: str
+    value: str
+    origin: str
+    budget: tuple[tuple[str, str, float], ...]
+
+
+def shown(result: Result, name: str) -> str:
+    """A quantity as text, or an empty string where nothing is known of it."""
+    quantity = result.quantities.get(name)
+    return format_quantity(quantity, term(name).percent) if quantity and is_known(quantity) else ""
+
+
+def description(result: Result) -> str:
+    circuit = CIRCUITS.get(result.circuit or "", result.circuit)
+    way = "two loose probes" if result.connection == "probes" else result.connection
+    parts = (circuit, way and f"by {way}", result.verdict and f"verdict: {result.verdict}")
+    return ", ".join(part for part in parts if part)
+
+
+def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
+    """The known quantities under their headings."""
+    names = [name for name, q in result.quantities.items() if is_known(q) and (details or not term(name).detail)]
+    return {heading: [_row(result, name) for name in members] for heading, members in grouped(names).items()}
+
+
+def _row(result: Result, name: str) -> Row:
+    quantity = result[name]
+    unit, factor = ("%", 100) if term(name).percent else (quantity.unit, 1)
+    parts = sorted(((u, part) for part, u in quantity.budget.items() if finite(u) and u > 0), reverse=True)
+    variance = sum(u * u for u, _ in parts) or 1.0
+    budget = tuple((part, format_number(u * factor, unit, 2), u * u / variance) for u, part in parts)
+    return Row(name, term(name).label, shown(result, name), quantity.basis or "", budget)
+
+
+def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:
+    """One sentence for each thing that would give more numbers."""
+    wanted: defaultdict[str, list[str]] = defaultdict(list)
+    for result in results:
+        for name, quantity in result.quantities.items():
+            if not finite(quantity.value) and (details or not term(name).detail):
+                wanted[quantity.needs or "a better sweep"].append(name)
+    return [
+        f"{', '.join(name for group in grouped(list(dict.fromkeys(names))).values() for name in group)}: "
+        f"needs {needs.rstrip('.')}."
+        for needs, names in wanted.items()
+    ]
+
+
+def loss_sentence(result: Result) -> str:
+    """How much of R_l the conductor explains, since the rest is what a builder can fix."""
+    conductor, share, excess = (shown(result, name) for name in ("R_conductor", "conductor_share", "R_excess"))
+    if not conductor:
+        return ""
+    sentence = f"The conductor explains {conductor} of the loss" + (f", which is {share} of R_l." if share else ".")
+    rest = result["R_excess"] if excess else None
+    if rest is None:
+        return sentence
+    if not finite(rest.value):
+        return f"{sentence} Any other loss is {excess}."
+    if rest.value <= 2 * (rest.u or 0):
+        return f"{sentence} The remainder, {excess}, shows no other loss."
+    return f"{sentence} The other {excess} is in the capacitor, the joints and the surroundings: that you can improve."
+
+
+def legend(results: Sequence[Result]) -> str:
+    used = {quantity.basis for result in results for quantity in result.quantities.values()}
+    return " ".join([PLUS_MINUS, *(f"{basis.title()}: {says}." for basis, says in ORIGINS.items() if basis in used)])
+
+
+def frequency_of(result: Result) -> Quantity | None:
+    """The frequency that places a result among the bands."""
+    candidates = (result.quantities.get(name) for name in _FREQUENCIES)
+    return next((quantity for quantity in candidates if quantity and finite(quantity.value)), None)
+
+
+def short_names(outcomes: Sequence[Outcome]) -> list[str]:
+    """Each source without the folder that all of them share."""
+    common = os.path.commonprefix([outcome.source for outcome in outcomes])
+    start = max(common.rfind("/"), common.rfind(os.sep)) + 1
+    return [outcome.source[start:] or outcome.source for outcome in outcomes]
+
+
+def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+    """Columns by heading, the most telling first, with a cell for each outcome. Empty columns are left out."""
+    columns = {"File": short_names(outcomes), "Frequency": [_frequency_cell(outcome) for outcome in outcomes]}
+    columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
+    for name, heading in _ACROSS_BANDS.items():
+        columns[heading] = [shown(o, name) if isinstance(o, Result) else "" for o in outcomes]
+    return {heading: [cell or "-" for cell in cells] for heading, cells in columns.items() if any(cells)}
+
+
+def _frequency_cell(outcome: Outcome) -> str:
+    if isinstance(outcome, Failure):
+        return "no result"
+    frequency = frequency_of(outcome)
+    return format_quantity(frequency) if frequency else ""
+
+
+def only_results(outcomes: Sequence[Outcome]) -> list[Result]:
+    return [outcome for outcome in outcomes if isinstance(outcome, Result)]

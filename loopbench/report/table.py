@@ -1,0 +1,97 @@
+"""The tables for the terminal. Everything goes to Rich as `Text`, which is never read as markup."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from loopbench.analysis.results import Result
+from loopbench.report import summary
+from loopbench.report.glossary import PLUS_MINUS
+from loopbench.report.text import printable
+
+_GAP = 2
+_WIDEST_NAME = 24
+
+
+def table(outcomes: Sequence[summary.Outcome], width: int = 80, encoding: str = "utf-8") -> RenderableType:
+    """One result in full, or several as a row each."""
+    printer = _Printer(width, encoding)
+    results = summary.only_results(outcomes)
+    if not results:
+        return Group()
+    return Group(*(printer.single(results[0]) if len(outcomes) == 1 else printer.bands(outcomes)))
+
+
+class _Printer:
+    def __init__(self, width: int, encoding: str) -> None:
+        self.width = width
+        self.encoding = encoding
+
+    def text(self, words: str, style: str = "") -> Text:
+        return Text(printable(words, self.encoding), style, overflow="fold")
+
+    def single(self, result: Result) -> Iterator[RenderableType]:
+        yield self.text(result.source, "bold")
+        yield self.text(summary.description(result).capitalize())
+        grid = _grid(4)
+        for heading, rows in summary.rows(result, details=False).items():
+            grid.add_row()
+            grid.add_row(self.text(heading, "bold"))
+            for row in rows:
+                grid.add_row(*map(self.text, (f"  {row.label}", row.name, row.value)), self.text(row.origin, "dim"))
+        yield grid
+        if sentence := summary.loss_sentence(result):
+            yield from (Text(), self.text(sentence))
+        yield from self.listing("Not determined", summary.unknowns([result], details=False))
+        yield from self.listing("Warnings", [warning.message for warning in result.warnings])
+        yield from (Text(), self.text(summary.legend([result]), "dim"))
+
+    def bands(self, outcomes: Sequence[summary.Outcome]) -> Iterator[RenderableType]:
+        columns = self.fitting(summary.across_bands(outcomes))
+        grid = _grid(len(columns))
+        grid.columns[0].max_width = _WIDEST_NAME
+        grid.add_row(*(self.text(heading, "bold") for heading in columns))
+        for cells in zip(*columns.values(), strict=True):
+            grid.add_row(*map(self.text, cells))
+        yield grid
+        warned: defaultdict[str, list[str]] = defaultdict(list)
+        for name, outcome in zip(columns["File"], outcomes, strict=True):
+            for warning in outcome.warnings if isinstance(outcome, Result) else ():
+                warned[warning.message].append(name)
+        results = summary.only_results(outcomes)
+        yield from self.listing("Not determined", summary.unknowns(results, details=False))
+        yield from self.listing("Warnings", [f"{', '.join(dict.fromkeys(at))}: {say}" for say, at in warned.items()])
+        notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
+        if "V_c, peak" in columns:
+            notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
+        yield from (Text(), self.text(" ".join(notes), "dim"))
+
+    def fitting(self, columns: dict[str, list[str]]) -> dict[str, list[str]]:
+        """The columns that there is room for, and never fewer than three."""
+        kept: dict[str, list[str]] = {}
+        room = self.width + _GAP
+        for heading, cells in columns.items():
+            widest = max(cell_len(printable(cell, self.encoding)) for cell in (heading, *cells))
+            needed = _GAP + (widest if kept else min(widest, _WIDEST_NAME))
+            if needed <= room or len(kept) < 3:
+                kept[heading] = cells
+                room -= needed
+        return kept
+
+    def listing(self, heading: str, items: Iterable[str]) -> Iterator[RenderableType]:
+        grid = _grid(2, gap=1)
+        for item in items:
+            grid.add_row(Text("  -"), self.text(item))
+        if grid.row_count:
+            yield from (Text(), self.text(heading, "bold"), grid)
+
+
+def _grid(columns: int, gap: int = _GAP) -> Table:
+    grid = Table.grid(padding=(0, gap, 0, 0))
+    for _ in range(columns):
+        grid.add_column(overflow="fold")
+    return grid

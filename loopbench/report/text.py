@@ -1,0 +1,21 @@
+"""Keeping users' text as text, wherever it is shown."""
+
+import unicodedata
+
+_SPELLINGS = {"±": "+-", "µ": "u", "μ": "u", "Ω": "ohm", "λ": "lambda", "β": "beta", "°": " deg", "×": "x", "√": "sqrt"}
+_SPELLINGS |= {"−": "-", "–": "-", "—": "-", "…": "...", "≈": "~", "≤": "<=", "≥": ">=", "’": "'", "²": "^2"}
+_HIDDEN = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
+
+
+def printable(text: str, encoding: str = "utf-8") -> str:
+    """One line that `encoding` can hold. Control codes become visible escapes, and symbols are spelled out."""
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(_character(character, encoding) for character in text)
+
+
+def _character(character: str, encoding: str) -> str:
+    escape = character.encode("unicode_escape").decode("ascii")
+    if unicodedata.category(character) in _HIDDEN:
+        return escape
+    return character if character.encode(encoding, "ignore") else _SPELLINGS.get(character, escape)
