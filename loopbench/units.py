@@ -1,0 +1,178 @@
+"""Values as people type them ("22mm", "100pF±5%") and as messages show them."""
+
+import math
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from quantiphy import Quantity
+
+from loopbench.errors import InputError
+
+__all__ = ["Given", "format_value", "parse_positive", "parse_value"]
+
+
+@dataclass(frozen=True)
+class Given:
+    """A typed value in SI units. `tolerance` is a rectangular half-width, or None where none was typed."""
+
+    value: float
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True)
+class _Kind:
+    noun: str
+    example: str
+    spellings: dict[str, float]  # lower case, each with its size in SI units
+    prefixes: str = ""
+
+
+_PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
+_LENGTHS = {
+    **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
+    **dict.fromkeys(["in", "inch", "inches", '"'], 0.0254),
+    **dict.fromkeys(["ft", "foot", "feet", "'"], 0.3048),
+    **{"km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "mil": 2.54e-5},
+}
+_KINDS = {
+    "m": _Kind("a length", "0.8m, 22mm or 7/8in", _LENGTHS),
+    "Hz": _Kind("a frequency", "7.1MHz", {"hz": 1.0, "mhz": 1e6}, "kMG"),
+    "F": _Kind("a capacitance", "100pF", {"f": 1.0}, "fpnum"),
+    "H": _Kind("an inductance", "2uH", {"h": 1.0}, "pnum"),
+    "W": _Kind("a power", "100W", {"w": 1.0, "watt": 1.0, "watts": 1.0}, "pnumkM"),
+    "V": _Kind("a voltage", "5kV", {"v": 1.0, "volt": 1.0, "volts": 1.0}, "numkM"),
+    "A": _Kind("a current", "20A", {"a": 1.0, "amp": 1.0, "amps": 1.0}, "numk"),
+    "s": _Kind("a time", "200ns", {"s": 1.0, "sec": 1.0, "min": 60.0}, "pnum"),
+    "ohm": _Kind("a resistance", "50ohm", {"ohm": 1.0, "ohms": 1.0, "ω": 1.0}, "umkMG"),
+    "S/m": _Kind("a conductivity", "58MS/m", {"s/m": 1.0}, "umkM"),
+    "dB": _Kind("a level in dB", "1.5dB", {"db": 1.0}),
+    "dBm": _Kind("a level in dBm", "-10dBm", {"dbm": 1.0}),
+    "": _Kind("a plain number", "0.05 or 5%", {"%": 0.01, "ppm": 1e-6}),
+}
+_LOOKALIKES = str.maketrans({"μ": "u", "−": "-", "⁄": "/", "”": '"', "“": '"', "″": '"', "’": "'", "′": "'"})
+_DECIMAL = re.compile(r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?) *([^0-9.,]*)")
+_FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*) *([^0-9.,]*)")
+_FEET_AND_INCHES = re.compile(r"([0-9]+) *(?:ft|') *([0-9].*(?:in|\"))", re.IGNORECASE)
+_GAUGE = re.compile(r"([0-9]{1,2}|0{3,4}|[1-4]/0) *awg|awg *([0-9]{1,2}|0{3,4}|[1-4]/0)", re.IGNORECASE)
+_LONGEST = 100
+
+
+def parse_value(text: str | float | Given, unit: str, name: str) -> Given:
+    """Read a value of the dimension `unit`, typed for the option `name`. A bare number is in SI units."""
+    kind = _KINDS[unit]
+    try:
+        if isinstance(text, Given):
+            given = text
+        elif isinstance(text, numbers.Real) and not isinstance(text, bool):
+            given = Given(float(text))
+        elif isinstance(text, str) and len(text) <= _LONGEST:
+            given = _parse(text, unit)
+        else:
+            raise ValueError(f"is not {kind.noun}")
+        if not math.isfinite(given.value) or not math.isfinite(given.tolerance or 0.0):
+            raise ValueError("is not a finite number")
+        if (given.tolerance or 0.0) < 0:
+            raise ValueError("has a negative tolerance")
+    except (ValueError, OverflowError) as error:
+        cause = "is too large" if isinstance(error, OverflowError) else error
+        raise InputError(
+            "bad-value", f"{name}: {text!r:.60} {cause}. Give {kind.noun}, such as {kind.example}."
+        ) from None
+    return given
+
+
+def parse_positive(text: str | float | Given, unit: str, name: str) -> Given:
+    """Like `parse_value`, for a quantity that must be above zero."""
+    given = parse_value(text, unit, name)
+    if given.value <= 0:
+        kind = _KINDS[unit]
+        raise InputError(
+            "bad-value",
+            f"{name}: {format_value(given.value, unit)} is not above zero. Give {kind.noun}, such as {kind.example}.",
+        )
+    return given
+
+
+def format_value(value: float, unit: str, digits: int = 4) -> str:
+    """Write an SI value for a message, to at most `digits` significant digits: "7.102 MHz"."""
+    if unit in ("", "dB", "dBm") or not math.isfinite(value):
+        return f"{float(f'{value:.{digits}g}'):.15g} {unit}".rstrip()
+    quantity = Quantity(float(value), units="Ω" if unit == "ohm" else unit)
+    return str(quantity.render(form="si", prec=digits - 1, strip_zeros=True)).replace(" u", " µ")
+
+
+def _parse(text: str, unit: str) -> Given:
+    text = re.sub("(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text).translate(_LOOKALIKES)
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).split())
+    head, *rest = (part.strip() for part in re.split(r"±|\+/?-", text, maxsplit=1))
+    number, suffix = _split(head, unit)
+    if not rest:
+        return Given(_in_si(number, suffix, unit))
+    width, width_suffix = _split(rest[0], unit)
+    if width_suffix == "%":
+        value = _in_si(number, suffix, unit)
+        # In "5%±1%" both numbers are percentage points.
+        return Given(value, width / 100 * (1.0 if suffix == "%" else abs(value)))
+    if width_suffix.lower() == "db" and unit == "dBm":
+        return Given(_in_si(number, suffix, unit), width)
+    if "dbm" in (suffix.lower(), width_suffix.lower()) and unit == "W":
+        raise ValueError("needs its tolerance in per cent")
+    if suffix and not width_suffix and width != 0 and _in_si(1.0, suffix, unit) != 1:
+        raise ValueError("has a tolerance without a unit")
+    # "22±0.5mm" names its unit once, for both numbers.
+    return Given(_in_si(number, suffix or width_suffix, unit), _in_si(width, width_suffix, unit))
+
+
+def _split(text: str, unit: str) -> tuple[float, str]:
+    """Separate a number from the unit that follows it."""
+    if unit == "m" and (match := _GAUGE.fullmatch(text)):
+        return _gauge_in_mm(match[1] or match[2]), "mm"
+    if unit == "m" and (match := _FEET_AND_INCHES.fullmatch(text)):
+        return 12 * int(match[1]) + _in_si(*_split(match[2], unit), unit) / _LENGTHS["in"], "in"
+    if match := _FRACTION.fullmatch(text):
+        return int(match[1] or 0) + int(match[2]) / int(match[3]), match[4]
+    if not (match := _DECIMAL.fullmatch(text)):
+        raise ValueError("is not a number with a unit")
+    number = match[1]
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", number):
+        raise ValueError(
+            f"could mean {number.replace(',', '.')} or {number.replace(',', '')}: write it without the comma"
+        )
+    return float(number.replace(",", ".")), match[2]
+
+
+def _gauge_in_mm(gauge: str) -> float:
+    """American wire gauge n has the diameter 0.127 mm × 92^((36 − n)/39); 2/0, or 00, is n = −1."""
+    if gauge.endswith("/0"):
+        gauge = "0" * int(gauge[0])
+    n = int(gauge) or 1 - len(gauge)
+    return 0.127 * math.pow(92, (36 - n) / 39)
+
+
+def _in_si(number: float, suffix: str, unit: str) -> float:
+    if unit == "W" and suffix.lower() == "dbm":
+        return math.pow(10, number / 10 - 3)
+    scale = _scale(suffix, _KINDS[unit]) or _prefix(suffix, _KINDS[unit])
+    if scale is None:
+        other = next((kind.noun for kind in _KINDS.values() if _scale(suffix, kind)), None)
+        raise ValueError(f"is {other}" if other else f"has the unknown unit {suffix!r}")
+    return float(f"{number * scale:.15g}")  # so that 100pF is exactly 1e-10
+
+
+def _scale(suffix: str, kind: _Kind) -> float | None:
+    suffix = suffix.replace(" ", "")
+    if not suffix:
+        return 1.0
+    if suffix.lower() in kind.spellings:
+        return kind.spellings[suffix.lower()]
+    return _prefix(suffix[0], kind) if kind.spellings.get(suffix[1:].lower()) == 1 else None
+
+
+def _prefix(letter: str, kind: _Kind) -> float | None:
+    """The size of an SI prefix. Case is forgiven except between milli and mega."""
+    for prefix in kind.prefixes:
+        if letter == prefix or (letter.lower() == prefix.lower() != "m"):
+            return _PREFIXES[prefix]
+    return None
