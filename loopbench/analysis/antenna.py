@@ -1,0 +1,201 @@
+"""From a resonance's frequency and Q, and what is known of the loop, to the antenna's equivalent circuit.
+
+R_total = ωL_A / Q_0, R_r = ωL_A / Q_rad and efficiency = Q_0 / Q_rad, where L_A is the low-frequency inductance and
+C_r is all the capacitance that resonates it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from GTC import uncertainty, value
+
+from loopbench.analysis.geometry import Expected, expect
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Basis, Quantity
+from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
+from loopbench.errors import Notice
+from loopbench.units import Given, format_value
+
+_ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
+_DISAGREE = 3  # Standard uncertainties by which two sources must differ to earn a warning.
+_RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
+_UNITS = {
+    "L_A": "H",
+    "C_r": "F",
+    "C_self": "F",
+    "C_tune": "F",
+    "Q_rad": "",
+    "R_total": "Ω",
+    "R_r": "Ω",
+    "R_l": "Ω",
+    "R_conductor": "Ω",
+    "R_excess": "Ω",
+    "conductor_share": "",
+    "efficiency": "",
+    "power": "W",
+    "V_c": "V",
+    "I_loop": "A",
+}
+_FALL_WITH_Q = ("R_total", "R_l", "R_excess")
+_RISE_WITH_Q = ("conductor_share", "efficiency", "V_c", "I_loop")
+
+
+class _Term(NamedTuple):
+    """An uncertain number and its basis, or None and what it needs."""
+
+    x: Uncertain | None
+    basis: Basis = "mixed"
+    needs: str = ""
+
+
+def describe(
+    loop: Loop,
+    frequency: Uncertain,
+    q0: Uncertain | None,
+    *,
+    inductance: Uncertain | None = None,
+    radiation_resistance: Uncertain | None = None,
+    power: Given,
+    q0_at_least: float | None = None,
+) -> tuple[dict[str, Quantity], list[Notice]]:
+    """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
+
+    Pass `inductance` and `radiation_resistance` where the sweep itself measured them. Where it did not resolve the
+    loss, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
+    accepts. V_c is peak and I_loop is RMS. `L_geometric` is added when L_A has a better source than the dimensions.
+    """
+    omega = 2 * math.pi * frequency
+    expected = expect(loop, frequency)
+    terms, notices = _reactances(loop, omega, inductance, expected)
+    terms |= _radiation(omega, terms["L_A"], radiation_resistance, expected)
+    terms["R_conductor"] = _Term(expected.conductor_resistance, "calculated", expected.needs)
+    terms["power"] = _Term(given(power, "power", 0), "given")
+    bounded = q0 is None and q0_at_least is not None and q0_at_least > 0
+    terms |= _losses(omega, _Term(q0_at_least if bounded else q0, "measured", _RESOLVE_LOSS), terms)
+
+    quantities = {name: _report(terms[name], unit) for name, unit in _UNITS.items()}
+    if expected.inductance is not None and terms["L_A"].x is not expected.inductance:
+        quantities["L_geometric"] = quantity(expected.inductance, "H", "calculated")
+    if terms["C_tune"].x is not None:
+        needs = "a lower frequency: here the loop's own capacitance is about enough to resonate it"
+        quantities["C_tune"] = positive(terms["C_tune"].x, "F", "mixed", needs)
+    notices += _findings(quantities, bounded)
+    if bounded:
+        quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in _FALL_WITH_Q + _RISE_WITH_Q}
+    if radiation_resistance is not None and expected.radiation_q is not None:
+        calculated = omega * expected.inductance / expected.radiation_q
+        advice = "Other losses that rise steeply with frequency pass for radiation; check the loop's surroundings."
+        notices += _compare("radiation", "Ω", ("the sweep", radiation_resistance), ("its size", calculated), advice)
+    return quantities, [*expected.notices, *notices]
+
+
+def _reactances(
+    loop: Loop, omega: Uncertain, measured: Uncertain | None, expected: Expected
+) -> tuple[dict[str, _Term], list[Notice]]:
+    """L_A from its best source, checked against the others, and the capacitances that follow."""
+    capacitance = loop.given("capacitance")
+    ranked = {
+        "the sweep": _Term(measured, "measured"),
+        "--inductance": _Term(loop.given("inductance"), "given"),
+        "--capacitance": _Term(None if capacitance is None else 1 / (omega**2 * capacitance)),
+        "its size": _Term(expected.inductance, "calculated"),
+    }
+    sources = [(name, term) for name, term in ranked.items() if term.x is not None]
+    c_self = _Term(expected.self_capacitance, "calculated", expected.needs)
+    if not sources:
+        missing = _Term(None, needs=f"{expected.needs}, or --inductance, or --capacitance")
+        return {"L_A": missing, "C_r": missing, "C_self": c_self, "C_tune": c_self}, []
+
+    (origin, best), *others = sources
+    advice = (
+        f"L_A is taken from {origin}. Check the values given: the size is for one circular turn, to the conductor's "
+        "centre line, and --capacitance includes the loop's own. Long leads add inductance."
+    )
+    notices = [n for name, t in others for n in _compare("inductance", "H", (origin, best.x), (name, t.x), advice)]
+    if origin == "--capacitance":
+        c_r = _Term(capacitance, "given")
+    else:
+        c_r = _Term(1 / (omega**2 * best.x), "measured" if best.basis == "measured" else "mixed")
+    c_tune = _derive(lambda total, own: total - own, c_r, c_self)
+    return {"L_A": best, "C_r": c_r, "C_self": c_self, "C_tune": c_tune}, notices
+
+
+def _radiation(omega: Uncertain, l_a: _Term, measured: Uncertain | None, expected: Expected) -> dict[str, _Term]:
+    if measured is not None:
+        r_r = _Term(measured, "measured")
+        return {"R_r": r_r, "Q_rad": _derive(lambda inductance, r: omega * inductance / r, l_a, r_r)}
+    q = expected.radiation_q
+    if q is not None:
+        # Inductance that the dimensions do not explain may radiate like the rest, or not at all.
+        q = q * (1 + source((value(l_a.x) / value(expected.inductance) - 1) / math.sqrt(3), "unexplained inductance"))
+    q_rad = _Term(q, "calculated", expected.needs)
+    return {"Q_rad": q_rad, "R_r": _derive(lambda q, inductance: omega * inductance / q, q_rad, l_a)}
+
+
+def _losses(omega: Uncertain, q0: _Term, known: dict[str, _Term]) -> dict[str, _Term]:
+    l_a, power, r_conductor = known["L_A"], known["power"], known["R_conductor"]
+    r_total = _derive(lambda inductance, q: omega * inductance / q, l_a, q0)
+    r_l = _derive(lambda radiation, total: total - radiation, known["R_r"], r_total)
+    if r_l.x is not None and r_conductor.x is not None and value(r_l.x) <= 2 * uncertainty(r_l.x):
+        share = _Term(None, needs="an R_l that stands clear of its uncertainty")
+    else:
+        share = _derive(lambda conductor, loss: conductor / loss, r_conductor, r_l)
+    return {
+        "R_total": r_total,
+        "R_l": r_l,
+        "R_excess": _derive(lambda conductor, loss: loss - conductor, r_conductor, r_l),
+        "conductor_share": share,
+        "efficiency": _derive(lambda q_rad, q: q / q_rad, known["Q_rad"], q0),
+        "V_c": _derive(lambda inductance, q, p: (2 * p * q * omega * inductance) ** 0.5, l_a, q0, power),
+        "I_loop": _derive(lambda r, p: (p / r) ** 0.5, r_total, power),
+    }
+
+
+def _derive(formula: Callable[..., Uncertain], *terms: _Term) -> _Term:
+    """Apply `formula` if every term is known, or else pass on the need of the first that is not."""
+    for term in terms:
+        if term.x is None:
+            return term
+    bases = {term.basis for term in terms}
+    return _Term(formula(*(term.x for term in terms)), bases.pop() if len(bases) == 1 else "mixed")
+
+
+def _report(term: _Term, unit: str) -> Quantity:
+    return unknown(unit, term.needs) if term.x is None else quantity(term.x, unit, term.basis)
+
+
+def _bound(at_limit: Quantity, rises_with_q: bool) -> Quantity:
+    """Turn a quantity worked out at the least possible Q_0 into a one-sided bound."""
+    if at_limit.value is None or at_limit.u is None:
+        return at_limit
+    reach = _ONE_SIDED * at_limit.u
+    least, most = (max(at_limit.value - reach, 0), None) if rises_with_q else (None, at_limit.value + reach)
+    return Quantity(None, at_limit.unit, basis=at_limit.basis, at_least=least, at_most=most, needs=_RESOLVE_LOSS)
+
+
+def _compare(
+    what: str, unit: str, first: tuple[str, Uncertain], second: tuple[str, Uncertain], advice: str
+) -> list[Notice]:
+    difference = first[1] - second[1]
+    if abs(value(difference)) <= _DISAGREE * uncertainty(difference):
+        return []
+    one, other = (f"{format_value(value(x), unit, 3)} from {origin}" for origin, x in (first, second))
+    return [Notice(f"{what}-disagrees", f"The loop's {what} comes to {one} but {other}. {advice}")]
+
+
+def _findings(quantities: dict[str, Quantity], bounded: bool) -> list[Notice]:
+    """Warn where the loop seems to lose less than it must. With `bounded`, the figures are at the least Q_0."""
+    efficiency, r_l, r_excess = (quantities[name] for name in ("efficiency", "R_l", "R_excess"))
+    check = "Check the loop's size and the calibration. Metal around the loop can also hold back its radiation."
+    if efficiency.value is not None and efficiency.value > 1:
+        clear = efficiency.value - 1 > 2 * (efficiency.u or 0)
+        amount = f"{'at least ' if bounded else ''}{efficiency.value:.1%}"
+        next_step = check if clear else "That is within the uncertainty: the loss is too small to tell from radiation."
+        message = f"Q_0 is above Q_rad, so the efficiency comes to {amount} and R_l is negative. {next_step}"
+        return [Notice("efficiency-above-one", message)]
+    if r_l.value is not None and r_excess.value is not None and r_excess.value < -2 * (r_excess.u or 0):
+        loss, conductor = (format_value(r, "Ω", 3) for r in (r_l.value, r_l.value - r_excess.value))
+        message = f"R_l is {'at most ' if bounded else ''}{loss}, less than the {conductor} of the conductor alone."
+        return [Notice("loss-below-conductor", f"{message} Check --conductor and --material. {check}")]
+    return []
