@@ -19,6 +19,7 @@ from loopbench.units import Given, format_value
 
 _ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
 _DISAGREE = 3  # Standard uncertainties by which two sources must differ to earn a warning.
+_NEAR_ONE = 0.2  # An efficiency further above one than this points to a mistake, however wide its interval.
 _RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
 _UNITS = {
     "L_A": "H",
@@ -26,11 +27,11 @@ _UNITS = {
     "C_self": "F",
     "C_tune": "F",
     "Q_rad": "",
-    "R_total": "Ω",
-    "R_r": "Ω",
-    "R_l": "Ω",
-    "R_conductor": "Ω",
-    "R_excess": "Ω",
+    "R_total": "ohm",
+    "R_r": "ohm",
+    "R_l": "ohm",
+    "R_conductor": "ohm",
+    "R_excess": "ohm",
     "conductor_share": "",
     "efficiency": "",
     "power": "W",
@@ -86,7 +87,7 @@ def describe(
     if radiation_resistance is not None and expected.radiation_q is not None:
         calculated = omega * expected.inductance / expected.radiation_q
         advice = "Other losses that rise steeply with frequency pass for radiation; check the loop's surroundings."
-        notices += _compare("radiation", "Ω", ("the sweep", radiation_resistance), ("its size", calculated), advice)
+        notices += _compare("radiation", "ohm", ("the sweep", radiation_resistance), ("its size", calculated), advice)
     return quantities, [*expected.notices, *notices]
 
 
@@ -189,13 +190,13 @@ def _findings(quantities: dict[str, Quantity], bounded: bool) -> list[Notice]:
     efficiency, r_l, r_excess = (quantities[name] for name in ("efficiency", "R_l", "R_excess"))
     check = "Check the loop's size and the calibration. Metal around the loop can also hold back its radiation."
     if efficiency.value is not None and efficiency.value > 1:
-        clear = efficiency.value - 1 > 2 * (efficiency.u or 0)
+        clear = efficiency.value - 1 > min(2 * (efficiency.u or 0), _NEAR_ONE)
         amount = f"{'at least ' if bounded else ''}{efficiency.value:.1%}"
         next_step = check if clear else "That is within the uncertainty: the loss is too small to tell from radiation."
         message = f"Q_0 is above Q_rad, so the efficiency comes to {amount} and R_l is negative. {next_step}"
         return [Notice("efficiency-above-one", message)]
     if r_l.value is not None and r_excess.value is not None and r_excess.value < -2 * (r_excess.u or 0):
-        loss, conductor = (format_value(r, "Ω", 3) for r in (r_l.value, r_l.value - r_excess.value))
+        loss, conductor = (format_value(r, "ohm", 3) for r in (r_l.value, r_l.value - r_excess.value))
         message = f"R_l is {'at most ' if bounded else ''}{loss}, less than the {conductor} of the conductor alone."
         return [Notice("loss-below-conductor", f"{message} Check --conductor and --material. {check}")]
     return []

@@ -4,14 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from GTC import reporting, uncertainty, ureal, value
 
 from loopbench.analysis.results import Basis, Quantity
-
-if TYPE_CHECKING:
-    from loopbench.units import Given
+from loopbench.units import Given
 
 Uncertain: TypeAlias = Any
 """A GTC uncertain real number. GTC ships no type annotations."""
@@ -25,7 +23,7 @@ def source(u: float, label: str) -> Uncertain:
     return ureal(0.0, abs(float(u)), label=label)
 
 
-def given(g: "Given", label: str, default_tolerance: float) -> Uncertain:
+def given(g: Given, label: str, default_tolerance: float) -> Uncertain:
     """A typed value, whose tolerance is a rectangular limit: u = tolerance / √3.
 
     `default_tolerance` is a fraction of the value, and applies when none was typed.

@@ -3,11 +3,11 @@ import tomllib
 
 import numpy as np
 import pytest
-from loopbench.units import Given
 
 from loopbench.analysis.antenna import describe
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import source
+from loopbench.units import Given
 
 METRE = Loop(diameter="1m", conductor="20mm")
 KEYS = {"L_A", "C_r", "C_self", "C_tune", "Q_rad", "R_total", "R_r", "R_l", "R_conductor", "R_excess"}

@@ -21,9 +21,9 @@ def test_lift_has_the_analytic_derivatives_and_keeps_correlation():
 
 @pytest.mark.parametrize(("estimate", "at_most"), [(-5, 1.960), (0, 1.960), (1.9, 3.559)])
 def test_what_is_not_clear_of_zero_becomes_a_bound(estimate, at_most):
-    result = positive(estimate + source(1, "noise"), "Ω", "measured", "a resonance")
+    result = positive(estimate + source(1, "noise"), "ohm", "measured", "a resonance")
     assert (result.value, result.at_most, result.needs) == (None, pytest.approx(at_most, abs=2e-3), "a resonance")
 
 
 def test_what_is_clear_of_zero_is_a_value():
-    assert positive(2.1 + source(1, "noise"), "Ω", "measured", "a resonance").value == 2.1
+    assert positive(2.1 + source(1, "noise"), "ohm", "measured", "a resonance").value == 2.1
