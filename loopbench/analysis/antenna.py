@@ -15,6 +15,7 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
 from loopbench.errors import Notice
+from loopbench.theory.inductance import circle_inductance
 from loopbench.units import Given, format_value
 
 _ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
@@ -89,6 +90,16 @@ def describe(
         advice = "Other losses that rise steeply with frequency pass for radiation; check the loop's surroundings."
         notices += _compare("radiation", "ohm", ("the sweep", radiation_resistance), ("its size", calculated), advice)
     return quantities, [*expected.notices, *notices]
+
+
+def expected_inductance(loop: Loop) -> float | None:
+    """Roughly the L_A to expect before any fit: the given inductance, or else that of the loop's size."""
+    inductance, diameter, conductor = (loop.given(name) for name in ("inductance", "diameter", "conductor"))
+    if inductance is not None:
+        return float(value(inductance))
+    if diameter is None or conductor is None:
+        return None
+    return float(circle_inductance(value(diameter), value(conductor)))
 
 
 def _reactances(

@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from loopbench.analysis.antenna import describe
+from loopbench.analysis.antenna import describe, expected_inductance
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import source
 from loopbench.units import Given
@@ -162,3 +162,9 @@ def test_a_loop_too_large_for_the_theory_says_so():
 
 def test_a_thick_conductor_says_so():
     assert "thick-conductor" in run(Loop(diameter="1m", conductor="0.22m"), 14e6, 100)[1]
+
+
+def test_the_inductance_to_expect_needs_no_frequency():
+    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm")) == pytest.approx(2.024e-6, rel=0.002)
+    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm", inductance="3uH")) == 3e-6
+    assert expected_inductance(Loop(diameter="1m", capacitance="50pF")) is None
