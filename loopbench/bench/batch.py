@@ -4,8 +4,9 @@ import os
 import signal
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 
 from loopbench.analysis.results import Failure, Result
@@ -19,39 +20,53 @@ WORKER_START = 1.0
 
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 31
+_QUEUE = 3  # Jobs handed to each worker at a time: enough to keep it busy while this process does one of its own.
 
 
 def run_batch(job: Job, sources: Sequence[str], advance: Callable[[], None] = lambda: None) -> Outcomes:
     """Return the outcomes in the order of `sources`, calling `advance` once for each source.
 
-    This process starts alone and times the work. When what is left would pay for more processes, they start from
-    the far end while this one carries on, so that their start costs no waiting. `job` must be picklable.
+    This process starts alone and times the work. When what is left would pay for more processes, it starts them
+    and carries on working itself, so that their start costs no waiting. `job` must be picklable.
     """
-    outcomes: Outcomes = []
-    futures: dict[int, Future[Outcomes]] = {}
-    awaited: list[int] = []
-    counted, shared, started = 0, False, 0.0
+    waiting = deque(enumerate(sources))
+    handed_out: dict[Future[Outcomes], int] = {}
+    done: dict[int, Outcomes] = {}
+    pool: Executor | None = None
+    workers, started = 0, 0.0
+
+    def hand_out(pool: Executor) -> None:
+        while len(waiting) > 1 and len(handed_out) < _QUEUE * workers:
+            index, source = waiting[-1]
+            handed_out[pool.submit(_attempt, job, source)] = index
+            waiting.pop()
+
     with ExitStack() as stack:
-        for index, source in enumerate(sources):
-            outcomes += _collect(futures.get(index), job, source)
-            while awaited and (awaited[-1] <= index or futures[awaited[-1]].done()):
-                awaited.pop()
-            finished = index + 1 + (len(sources) - 1 - (awaited[-1] if awaited else index) if futures else 0)
-            for _ in range(counted, finished):
+        while waiting or handed_out:
+            if waiting:
+                index, source = waiting.popleft()
+                done[index] = _attempt(job, source)
                 advance()
-            counted = finished
-            if index == 0:  # The first file pays for imports, and says little of the pace.
-                started = time.monotonic()
-            elif not shared and (workers := _workers((time.monotonic() - started) / index, len(sources) - index - 1)):
-                shared = True
-                # Where processes cannot be had, this one does all the work.
-                with suppress(OSError, NotImplementedError, BrokenExecutor), _inherited_by_workers():
-                    pool = _pool(workers)
-                    stack.callback(pool.shutdown, cancel_futures=True)
-                    for later in range(len(sources) - 1, index, -1):
-                        futures[later] = pool.submit(_attempt, job, sources[later])
-                awaited = sorted(futures)
-    return outcomes
+            for future in wait(handed_out, 0 if waiting else None, FIRST_COMPLETED).done:
+                index = handed_out.pop(future)
+                if future.exception():  # The worker died, so the job comes back to this process.
+                    waiting.appendleft((index, sources[index]))
+                else:
+                    done[index] = future.result()
+                    advance()
+            # Where processes cannot be had, this one does all the work.
+            with suppress(OSError, NotImplementedError, BrokenExecutor):
+                if pool is not None:
+                    hand_out(pool)
+                elif len(done) == 1:  # The first file pays for imports, and says little of the pace.
+                    started = time.monotonic()
+                elif not workers and (
+                    workers := _workers((time.monotonic() - started) / (len(done) - 1), len(waiting))
+                ):
+                    with _inherited_by_workers():
+                        pool = stack.enter_context(_pool(workers))
+                        hand_out(pool)
+    return [outcome for index in sorted(done) for outcome in done[index]]
 
 
 def _attempt(job: Job, source: str) -> Outcomes:
@@ -63,14 +78,6 @@ def _attempt(job: Job, source: str) -> Outcomes:
         cause = f"{type(error).__name__}: {error}"
         message = f"{source}: loopbench failed on this file ({cause}). Please report this, with the file."
         return [Failure(source, "internal-error", message)]
-
-
-def _collect(future: Future[Outcomes] | None, job: Job, source: str) -> Outcomes:
-    """Take a worker's answer, or do the job here if no worker has begun it or the worker died."""
-    if future is not None and not future.cancel():
-        with suppress(BrokenExecutor):
-            return future.result()
-    return _attempt(job, source)
 
 
 def _workers(seconds_each: float, left: int) -> int:

@@ -12,7 +12,7 @@ from loopbench.cli.terminal import progress
 
 
 def characterize(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Sweeps: Touchstone, CSV or text exports.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Sweeps: Touchstone, CSV or text exports.")],
     loop: LoopOptions,
     circuit: CircuitOptions,
     correction: CorrectionOptions,

@@ -32,8 +32,10 @@ def draw(axes: Sequence[Axes], curves: Curves, *, reflection: bool) -> None:
         plane.locator_params(nbins=5)
     sweep.dots(plane, measured.real, measured.imag, BLUE, "data")
     sweep.line(plane, fitted.real, fitted.imag, INK, "fit")
-    corner = {"loc": "upper left", "bbox_to_anchor": (-0.22, 1.02)} if reflection else {}
-    plane.legend(fontsize=9, frameon=not reflection, **corner)
+    if reflection:
+        plane.legend(fontsize=9, frameon=False, loc="upper left", bbox_to_anchor=(-0.22, 1.02))
+    else:
+        plane.legend(fontsize=9, loc="center")
 
     swr = _swr(fitted)
     if reflection and swr.min() < 100:

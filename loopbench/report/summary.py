@@ -106,8 +106,9 @@ def frequency_of(result: Result) -> Quantity | None:
 
 def short_names(outcomes: Sequence[Outcome]) -> list[str]:
     """Each source without the folder that all of them share."""
-    common = os.path.commonprefix([outcome.source for outcome in outcomes])
-    start = max(common.rfind("/"), common.rfind(os.sep)) + 1
+    first = outcomes[0].source if outcomes else ""
+    folders = (first[: at + 1] for at, character in enumerate(first) if character in ("/", os.sep))
+    start = max((len(folder) for folder in folders if all(o.source.startswith(folder) for o in outcomes)), default=0)
     return [outcome.source[start:] or outcome.source for outcome in outcomes]
 
 

@@ -1,0 +1,55 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from loopbench.analysis.results import Quantity
+from loopbench.errors import InputError
+from loopbench.report.panels import MOST_POINTS, thinned
+from loopbench.report.plots import bands_figure, fit_figure, plot
+
+
+def titles(figure):
+    return [axes.get_title().split(":")[0] for axes in figure.axes]
+
+
+def test_reflection_panels_mark_the_outlier(result):
+    figure = fit_figure([result])
+    assert titles(figure) == [
+        "Smith chart (Ω)",
+        "SWR at the analyser",
+        "R and X, without any fitted cable",
+        "Residuals",
+    ]
+    lines = {line.get_label(): line for line in figure.axes[0].lines}
+    assert lines["left out"].get_xdata() == [result.curves.measured[7].real]
+    assert len(lines["data"].get_xdata()) == 100
+
+
+def test_probes_show_level_and_phase(result):
+    curves = replace(result.curves, measured_impedance=None, fitted_impedance=None)
+    assert titles(fit_figure([replace(result, connection="probes", curves=curves)]))[1:3] == ["|S21|", "Phase of S21"]
+
+
+def test_thinning_keeps_a_narrow_resonance_and_the_outliers(make_curves):
+    curves = make_curves(200_000)
+    detuning = (np.arange(200_000) - 123_456) / 10
+    keep = thinned(replace(curves, fitted=(1j * detuning) / (1 + 1j * detuning)))
+    assert keep.sum() <= MOST_POINTS
+    assert keep[np.abs(detuning) < 1].all()
+    assert keep[7]
+
+
+def test_bands_fall_back_to_q(result):
+    (axes,) = bands_figure([result, result]).axes
+    assert axes.lines[0].get_xydata()[0] == pytest.approx([7.1000123, 15.04])
+    unsized = replace(result, quantities={**result.quantities, "efficiency": Quantity(None, "")})
+    assert [axes.get_ylabel() for axes in bands_figure([unsized, unsized]).axes] == ["Unloaded Q"]
+    assert len(bands_figure([result, unsized]).axes) == 2
+    with pytest.raises(InputError, match="one file at a time"):
+        plot([replace(result, source=name, quantities={}) for name in "ab"])
+
+
+def test_names_are_not_read_as_mathematics(awkward, result):
+    assert plot([awkward]).startswith(b"\x89PNG")
+    assert b"<svg" in plot([replace(awkward, source="$\\nope{$"), result], "svg")
