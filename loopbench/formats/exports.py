@@ -1,0 +1,104 @@
+"""CSV and text exports: a column of frequencies and columns that the header names."""
+
+import re
+
+import numpy as np
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.errors import Notice
+from loopbench.formats.headers import Header, entries_named, find_header
+from loopbench.formats.lines import PADDING, Lines, uncomment
+from loopbench.formats.samples import FREQUENCY_UNITS, Samples
+from loopbench.formats.table import Table, check_stray_text, find_separator
+from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
+
+_REFERENCE = re.compile(
+    r"\b(?:z[0o]|(?:ref(?:erence)?|system) impedance)(?: ?\(\w+\))?[\s:=,;\"]+([0-9]+(?:[.,][0-9]+)?)", re.I
+)
+_COLUMN_WORDS = re.compile(r"\b(?:[kmg]hz|db|deg|phase|mag|magnitude|v?swr|ohms?)\b", re.I)
+# Frequencies without a unit: below the first limit they are more likely kHz, MHz or GHz; above the second, only Hz.
+_MAYBE_HERTZ, _SURELY_HERTZ = 1e5, 6e6
+
+
+def read_export(lines: Lines) -> Samples:
+    warnings = _check_blocks(lines)
+    table = Table(lines, find_separator(lines.rows[0]))
+    warnings += table.check_ending()
+    preamble = "\n".join(uncomment(line.text) for line in lines.preamble)
+    stated = _REFERENCE.search(preamble)
+    z0 = float(stated[1].replace(",", ".")) if stated else 50.0
+    if header := find_header(table):
+        f = _frequencies(table, header, warnings)
+        traces = read_traces(table, header, z0)
+    else:
+        f, traces = _bare_columns(table, warnings)
+    return Samples(f, _matrix(traces), np.array(z0), preamble, warnings, lines.numbers)
+
+
+def _check_blocks(lines: Lines) -> list[Notice]:
+    """Keysight puts its rows between BEGIN and END, which shows whether the file is whole."""
+    begins = [note for note in lines.notes if re.fullmatch(r"BEGIN(?: \S+)?", note.text.strip(PADDING))]
+    ends = [note for note in lines.notes if note.text.strip(PADDING).upper() == "END"]
+    if len(begins) > 1:
+        raise lines.error("several-sweeps", begins[1].number, "a second block of data. Export one channel at a time.")
+    if begins and not ends:
+        raise lines.error("cut-off", lines.numbers[-1], "the file is cut off before its END line. Copy it again.")
+    return check_stray_text(lines, [n for n in lines.notes if n not in ends[-1:] or n.number < lines.numbers[-1]])
+
+
+def _frequencies(table: Table, header: Header, warnings: list[Notice]) -> Floats:
+    column, *others = (column for column in header.columns if column.part == "frequency")
+    f = table.real(column.index)
+    for other in others:
+        if other.words == column.words and not np.array_equal(f, table.real(other.index), equal_nan=True):
+            cause = "the traces have different frequencies. Export one trace at a time."
+            raise table.lines.error("several-sweeps", header.line.number, cause)
+    units = [scale for unit, scale in FREQUENCY_UNITS.items() if unit in column.words]
+    if len(units) == 1:
+        return f * units[0]
+    if units or not (f >= _MAYBE_HERTZ).any():
+        cause = f"the unit of {column.name!r} is not clear. Add it to the name, as in 'Frequency (MHz)'."
+        raise table.lines.error("ambiguous-unit", header.line.number, cause)
+    if not (f > _SURELY_HERTZ).any():
+        warnings.append(
+            Notice("assumed-hertz", f"{column.name!r} has no unit and was read as Hz. Add the unit to its name.")
+        )
+    return f
+
+
+def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[str, Complexes]]:
+    """Three unnamed columns are Hz, real and imaginary, as long as nothing speaks against it."""
+    lines = table.lines
+    advice = "Put a line above the data that names each column, such as 'Freq (MHz), R, X' or '# MHz S RI R 50'."
+    if table.width < 3 and not table.is_complex(table.width - 1):
+        cause = "too few columns to hold a phase. Export Touchstone (.s1p), or CSV with real and imaginary parts."
+        raise lines.error("no-phase", lines.numbers[0], cause)
+    if table.width != 3:
+        raise lines.error(
+            "ambiguous-columns", lines.numbers[0], f"no header matches these {table.width} columns. {advice}"
+        )
+    f, real, imaginary = (table.real(index) for index in range(3))
+    above = " ".join(line.text for line in lines.preamble)
+    named = entries_named(above) or {"s11"}
+    if not (f >= _MAYBE_HERTZ).any():
+        raise lines.error("ambiguous-unit", lines.numbers[0], f"the frequencies have no unit. {advice}")
+    s = real + 1j * imaginary
+    hinted = lines.preamble and _COLUMN_WORDS.search(re.sub(r"[0-9] ?[a-zA-Z]+", "", lines.preamble[-1].text))
+    if hinted or len(named) > 1 or not imaginary.any() or np.mean(abs(s) > LARGEST_REFLECTION) > 0.02:
+        cause = f"no header matches the columns, and they may not be the real and imaginary parts of S11. {advice}"
+        raise lines.error("ambiguous-columns", lines.numbers[0], cause)
+    entry = named.pop()
+    message = f"The columns have no names and were read as Hz, real and imaginary parts of {entry.upper()}. {advice}"
+    warnings.append(Notice("assumed-columns", message))
+    return f, {entry: s}
+
+
+def _matrix(traces: dict[str, Complexes]) -> Complexes:
+    """Entries that were not exported are zero. A sweep driven from port 2 alone is turned round."""
+    if not {"s11", "s21"} & set(traces):
+        traces = {{"s22": "s11", "s12": "s21"}[entry]: trace for entry, trace in traces.items()}
+    ports = 1 if set(traces) == {"s11"} else 2
+    s = np.zeros((len(next(iter(traces.values()))), ports, ports), complex)
+    for entry, trace in traces.items():
+        s[:, int(entry[1]) - 1, int(entry[2]) - 1] = trace
+    return s

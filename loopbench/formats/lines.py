@@ -1,0 +1,94 @@
+"""Sorting the lines of a sweep file into preamble, comments and data rows."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import islice
+
+from loopbench.errors import InputError
+
+MAX_POINTS = 2_000_000
+
+COMMENT_MARKS = "!#%/*"
+PADDING = " \t\xa0,;|\"'"
+_ROW_START = re.compile(r"""^[ \t,;|"']{0,40}[-+−]?\.?[0-9]""", re.MULTILINE)
+_NUMBER = re.compile(r"\(?[-+−]?\.?[0-9][-+−0-9.eEdD]*(?:[ij]\)?)?|[-+]?(?:nan|inf)", re.IGNORECASE)
+_SEPARATORS = re.compile(r"""[\s,;|"']+""")
+_CONFLICT = ("<<<<<<< ", ">>>>>>> ")
+_LONGEST_LINE = 20_000
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+
+
+@dataclass
+class Lines:
+    """A sweep file. `notes` are all the lines that are not data; `rows` are the data, found on the lines `numbers`."""
+
+    path: str
+    ends_with_newline: bool
+    notes: list[Line] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+
+    @property
+    def preamble(self) -> list[Line]:
+        return [note for note in self.notes if note.number < self.numbers[0]]
+
+    def error(self, code: str, number: int, cause: str) -> InputError:
+        return InputError(code, f"{self.path}, line {number}: {cause}")
+
+
+def too_many_points(source: str) -> InputError:
+    return InputError("too-large", f"{source}: more than {MAX_POINTS:,} points. Save a sweep with fewer points.")
+
+
+def sort_lines(text: str, path: str) -> Lines:
+    """Find the data rows. Empty rows are dropped, and so are comments at the end of a row."""
+    count = text.count("\n")
+    if count > 5 * MAX_POINTS or (count >= MAX_POINTS and any(islice(_ROW_START.finditer(text), MAX_POINTS, None))):
+        raise too_many_points(path)
+    lines = Lines(path, ends_with_newline=text[-1:].isspace())
+    rows, numbers = lines.rows, lines.numbers
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _LONGEST_LINE:
+            raise lines.error("not-a-sweep", number, "far too long for a row of a sweep. Export it as Touchstone.")
+        if (rows and _ROW_START.match(line)) or _is_row(line):
+            rows.append(line.partition("!")[0] if "!" in line else line)
+            numbers.append(number)
+        elif line.startswith(_CONFLICT):
+            raise lines.error("merge-conflict", number, "an unresolved merge conflict. Keep one version of the file.")
+        elif line.strip(PADDING).strip():
+            lines.notes.append(Line(number, line))
+    if not rows and not lines.notes:
+        raise InputError("empty-file", f"{path}: the file is empty. Save the sweep again.")
+    if not rows:
+        raise lines.error(
+            "no-data",
+            lines.notes[-1].number,
+            "the file ends without a row of numbers. Export the sweep as Touchstone (.s1p or .s2p) or CSV.",
+        )
+    return lines
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(PADDING).startswith(tuple(COMMENT_MARKS))
+
+
+def uncomment(line: str) -> str:
+    return line.strip(PADDING).lstrip(COMMENT_MARKS).strip()
+
+
+def _is_row(line: str) -> bool:
+    """Whether a line is mostly numbers, unlike a title such as "20 m loop" or a setting such as "Span,1,30"."""
+    if not line or is_comment(line) or line.lstrip(PADDING).startswith("["):
+        return False
+    cells = [cell for cell in _SEPARATORS.split(line.partition("!")[0]) if cell]
+    numeric = [
+        bool(_NUMBER.fullmatch(cell)) and not re.fullmatch(r"[0-9]+([-.])[0-9]+\1[0-9]{2}(?:[0-9]{2})?", cell)
+        for cell in cells
+    ]
+    count = sum(numeric)
+    return count >= 2 and 2 * count > len(cells) and (numeric[0] or count >= 3)

@@ -1,0 +1,92 @@
+"""The checks and the clean-up that every sweep gets, from a file or from Python."""
+
+from dataclasses import replace
+
+import numpy as np
+from skrf.network import renormalize_s
+
+from loopbench.arrays import Mask
+from loopbench.errors import InputError, Notice
+from loopbench.formats.samples import Samples
+from loopbench.units import format_value
+
+# Two readings of one frequency that differ by more than this, in S, are not the same measurement plus noise.
+_DISAGREEMENT = 0.05
+# Segment joins repeat far fewer of the frequencies than this.
+_MANY_REPEATS = 0.25
+# Larger values are not data: SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not a number".
+_OVERFLOW = 1e30
+
+
+def tidy(samples: Samples, source: str) -> Samples:
+    """Finite S at strictly ascending positive frequencies, on one real reference impedance."""
+    return _ascending(_one_reference(_usable(samples, source), source), source)
+
+
+def _place(samples: Samples, mask: Mask) -> str:
+    index = int(mask.argmax())
+    return f"line {samples.line_numbers[index]}" if samples.line_numbers else f"point {index + 1}"
+
+
+def _usable(samples: Samples, source: str) -> Samples:
+    f, s = samples.f, samples.s
+    if (bad := ~((f >= 0) & (f < _OVERFLOW))).any():
+        message = (
+            f"{source}, {_place(samples, bad)}: {f[bad][0]:g} is not a frequency. Mend it, or save the sweep again."
+        )
+        raise InputError("bad-frequency", message)
+    missing = ~(abs(s) < _OVERFLOW).all(axis=(1, 2)) & (f > 0)
+    keep = ~missing & (f > 0)
+    if not keep.any():
+        raise InputError("no-data", f"{source}: no point above 0 Hz has a finite value. Take the sweep again.")
+    warnings = list(samples.warnings)
+    if missing.any():
+        message = (
+            f"{missing.sum()} of {len(f)} points are not finite and were left out, first {_place(samples, missing)}."
+        )
+        warnings.append(Notice("points-dropped", message))
+    z0 = np.broadcast_to(samples.z0, s.shape[:2])
+    return replace(samples, f=f[keep], s=s[keep], z0=z0[keep], warnings=warnings, line_numbers=None)
+
+
+def _one_reference(samples: Samples, source: str) -> Samples:
+    z0 = samples.z0
+    if not ((z0.real > 0) & (abs(z0) < _OVERFLOW)).all():
+        raise InputError("bad-reference", f"{source}: the reference impedance must be finite and positive, such as 50.")
+    if (z0 == z0[0, 0].real).all():
+        return replace(samples, z0=np.array(z0[0, 0].real))
+    try:
+        s = renormalize_s(samples.s, z0.astype(complex), 50.0, s_def=samples.waves)
+    except np.linalg.LinAlgError:
+        s = None
+    if s is None or not np.isfinite(s).all():
+        raise InputError("bad-reference", f"{source}: cannot be referred to 50 Ω. Export it with a 50 Ω reference.")
+    return replace(samples, s=s, z0=np.array(50.0))
+
+
+def _ascending(samples: Samples, source: str) -> Samples:
+    """Sort by frequency, and average the readings of a repeated one."""
+    steps = np.diff(samples.f)
+    if (steps > 0).all():
+        return samples
+    order = np.argsort(samples.f, kind="stable")
+    f, starts, counts = np.unique(samples.f[order], return_index=True, return_counts=True)
+    s = samples.s[order]
+    mean = np.add.reduceat(s, starts) / counts[:, None, None]
+    spread = 2 * np.maximum.reduceat(abs(s - np.repeat(mean, counts, axis=0)).max(axis=(1, 2)), starts)
+    many = np.mean(counts > 1) > _MANY_REPEATS
+    where = format_value(f[spread.argmax()], "Hz", 7)
+    warnings = list(samples.warnings)
+    if many and spread.max() > _DISAGREEMENT and (steps > 0).any() and (steps < 0).any():
+        raise InputError(
+            "several-sweeps",
+            f"{source}: holds several sweeps of the same frequencies, which differ by {spread.max():.2g} at {where}. "
+            "Save each in its own file.",
+        )
+    if spread.max() > _DISAGREEMENT or (many and spread.max() > 0):
+        message = (
+            f"Readings of repeated frequencies differ, by up to {spread.max():.2g} at {where}, and were averaged. "
+            "Save one sweep, with every digit of its frequencies."
+        )
+        warnings.append(Notice("repeats-differ", message))
+    return replace(samples, f=f, s=mean, warnings=warnings)
