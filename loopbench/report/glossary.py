@@ -40,6 +40,7 @@ _GROUPS = {
         "R_conductor": Term("Loss in the conductor", detail=True),
         "R_excess": Term("Loss elsewhere", detail=True),
         "conductor_share": Term("Conductor's share of loss", detail=True, percent=True),
+        "R_parallel": Term("Resistance at resonance", detail=True),
         "G_m": Term("Shunt conductance", detail=True),
         "Q_rad": Term("Q if it only radiated", detail=True),
         "efficiency": Term("Efficiency", percent=True),

@@ -35,7 +35,7 @@ def draw(axes: Sequence[Axes], curves: Curves, *, reflection: bool) -> None:
     if reflection:
         plane.legend(fontsize=9, frameon=False, loc="upper left", bbox_to_anchor=(-0.22, 1.02))
     else:
-        plane.legend(fontsize=9, loc="center")
+        plane.legend(fontsize=9, loc="best")
 
     swr = _swr(fitted)
     if reflection and swr.min() < 100:
@@ -106,7 +106,7 @@ class _Sweep:
             axes.set_xscale("log")
             axes.xaxis.set_minor_formatter(NullFormatter())
         else:
-            axes.xaxis.set_major_locator(MaxNLocator(5))
+            axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
 
 
@@ -140,7 +140,7 @@ def _smith_chart(axes: Axes, z0: float) -> None:
 def _legend(axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     unique = dict(zip(labels, handles, strict=True))
-    axes.legend(unique.values(), unique, fontsize=9, loc="upper right", markerscale=1.4, handletextpad=0.2)
+    axes.legend(unique.values(), unique, fontsize=9, loc="best", markerscale=1.4, handletextpad=0.2)
 
 
 def _swr(s: Complexes) -> Floats:

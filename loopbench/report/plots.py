@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from loopbench.analysis.results import Result
+from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.report import panels
 from loopbench.report.rounding import finite
@@ -65,9 +66,6 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
         factor, title = (100, "Efficiency (%)") if name == "efficiency" else (1, "Unloaded Q")
         x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
         axes.errorbar(x, y, 2 * u, fmt="o", color=panels.BLUE, capsize=4)
-        if len(found) <= _MOST_LABELS:
-            for (label, *_), at in zip(found, zip(x, y, strict=True), strict=True):
-                axes.annotate(label, at, (7, 4), textcoords="offset points", fontsize=8, parse_math=False)
         axes.set(xlabel="Frequency (MHz)", ylabel=title, title=f"{title} across the bands, with 95 % intervals")
         axes.margins(0.1)
         if y.min() > 0 and y.max() > 100 * y.min():
@@ -78,8 +76,23 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
             axes.set_xscale("log")
             axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
             axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        if len(found) <= _MOST_LABELS:
+            _name_points(axes, [label for label, *_ in found], np.column_stack([x, y]))
         _tidy(axes)
     return figure
+
+
+def _name_points(axes: Axes, labels: Sequence[str], points: Floats) -> None:
+    """Points that lie close together share one list of names, so that the names do not overprint."""
+    axes.autoscale_view()
+    places = (axes.transScale + axes.transLimits).transform(points)
+    lists: dict[int, list[str]] = {}
+    for index in np.argsort(-places[:, 1]):
+        near = (first for first in lists if (np.abs(places[first] - places[index]) < (0.08, 0.05)).all())
+        lists.setdefault(next(near, int(index)), []).append(labels[index])
+    for first, names in lists.items():
+        at = (points[first, 0], points[first, 1])
+        axes.annotate("\n".join(names), at, (9, 4), textcoords="offset points", va="top", size=8, parse_math=False)
 
 
 def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, float, float]]:

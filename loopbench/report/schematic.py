@@ -9,6 +9,7 @@ from loopbench.report.summary import shown
 
 _TOP, _MIDDLE, _BOTTOM = 60, 125, 190
 _HALF = 24
+_LABEL = 190  # Room for a value beside a part.
 
 # Each symbol runs along x from -24 to 24.
 _SYMBOLS = {
@@ -85,9 +86,9 @@ def schematic(result: Result) -> Drawing | None:
 def _tank(d: Drawing, capacitor: str) -> None:
     d.advance(50)
     d.shunt(capacitor)
-    d.advance(160)
+    d.advance(_LABEL)
     d.shunt("R_total", "L_A")
-    d.x += 150
+    d.x += _LABEL
 
 
 def _series(d: Drawing) -> None:
@@ -95,7 +96,7 @@ def _series(d: Drawing) -> None:
     d.series("L_A")
     d.advance(20)
     d.shunt("C_r")
-    d.x += 150
+    d.x += _LABEL
 
 
 def _parallel(d: Drawing) -> None:
@@ -123,13 +124,13 @@ def _fed_loop(d: Drawing) -> None:
 def _coupled(d: Drawing) -> None:
     _fed_loop(d)
     d.shunt("C_r")
-    d.x += 150
+    d.x += _LABEL
 
 
 def _probes(d: Drawing) -> None:
     _fed_loop(d)
     d.series("C_r")
-    d.shunt("L_A", value="", left=True)
+    d.shunt("L_A (same coil)", value="", left=True)
     d.couple()
     d.shunt("L_feed", value="", flip=True)
     d.advance(100)

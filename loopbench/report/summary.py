@@ -11,6 +11,7 @@ from loopbench.report.rounding import finite, format_number, format_quantity, is
 
 Outcome = Result | Failure
 
+_NEGLIGIBLE = 0.03  # of u
 _FREQUENCIES = ("f_match", "f_0", "frequency")
 _ACROSS_BANDS = {
     "Q_0": "Q_0",
@@ -59,6 +60,7 @@ def _row(result: Result, name: str) -> Row:
     unit, factor = ("%", 100) if term(name).percent else (quantity.unit, 1)
     parts = sorted(((u, part) for part, u in quantity.budget.items() if finite(u) and u > 0), reverse=True)
     variance = sum(u * u for u, _ in parts) or 1.0
+    parts = [(u, part) for u, part in parts if u * u >= _NEGLIGIBLE**2 * variance]
     budget = tuple((part, format_number(u * factor, unit, 2), u * u / variance) for u, part in parts)
     return Row(name, term(name).label, shown(result, name), quantity.basis or "", budget)
 
@@ -125,7 +127,11 @@ def _frequency_cell(outcome: Outcome) -> str:
     if isinstance(outcome, Failure):
         return "no result"
     frequency = frequency_of(outcome)
-    return format_quantity(frequency) if frequency else ""
+    if frequency is None or frequency.value is None:
+        return ""
+    # The frequency only names the row, so it needs no ± where that is beyond the digits shown.
+    sharp = (frequency.u or 0) < 5e-5 * frequency.value
+    return format_number(frequency.value, frequency.unit, 5) if sharp else format_quantity(frequency)
 
 
 def only_results(outcomes: Sequence[Outcome]) -> list[Result]:

@@ -71,13 +71,13 @@ class _Printer:
         yield from (Text(), self.text(" ".join(notes), "dim"))
 
     def fitting(self, columns: dict[str, list[str]]) -> dict[str, list[str]]:
-        """The columns that there is room for, and never fewer than three."""
+        """The columns that there is room for, and never fewer than four."""
         kept: dict[str, list[str]] = {}
         room = self.width + _GAP
         for heading, cells in columns.items():
             widest = max(cell_len(printable(cell, self.encoding)) for cell in (heading, *cells))
             needed = _GAP + (widest if kept else min(widest, _WIDEST_NAME))
-            if needed <= room or len(kept) < 3:
+            if needed <= room or len(kept) < 4:
                 kept[heading] = cells
                 room -= needed
         return kept

@@ -32,7 +32,7 @@ def test_names_stay_text(awkward):
         ("parallel", "reflection", {"C_r"}),
         ("coupled", "reflection", {"C_r", "L_feed", "M"}),
         ("capacitive", "reflection", {"C_r", "C_match"}),
-        ("coupled", "probes", {"C_r", "L_feed", "M"}),
+        ("coupled", "probes", {"C_r", "L_A (same coil)", "L_feed", "M"}),
     ],
 )
 def test_each_circuit_is_drawn_without_inventing_values(result, circuit, connection, parts):

@@ -37,9 +37,10 @@ def test_a_name_outside_the_glossary_still_prints(result):
 def test_bands_share_a_table_and_their_warnings(result):
     outcomes = [replace(result, source="a/40m.s1p"), Failure("a/x.s1p", "empty", ""), replace(result, source="a/20m")]
     text = printed(outcomes)
-    assert "40m.s1p 7.100012 ± 0.000021 MHz 160.1 ± 4.2 15.0 ± 1.2 % 250 ± 11 mΩ x.s1p no result" in text
+    assert "40m.s1p 7.1 MHz 160.1 ± 4.2 15.0 ± 1.2 % 250 ± 11 mΩ 4.321 ± 0.056 kV x.s1p no result" in text
     assert "40m.s1p, 20m: A cable was fitted." in text
-    assert "V_c is at 100 W" in printed(outcomes, width=120)
+    assert "V_c is at 100 W" in text
+    assert "V_c" not in printed(outcomes, width=60)
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252", "utf-8"])
