@@ -54,9 +54,10 @@ def _frequencies(table: Table, header: Header, warnings: list[Notice]) -> Floats
             cause = "the traces have different frequencies. Export one trace at a time."
             raise table.lines.error("several-sweeps", header.line.number, cause)
     units = [scale for unit, scale in FREQUENCY_UNITS.items() if unit in column.words]
-    if len(units) == 1:
+    scaled = re.search(r"[0-9][eE^]|10[0³⁶⁹]", column.name)  # as in "f (10^6 Hz)"
+    if len(units) == 1 and not scaled:
         return f * units[0]
-    if units or not (f >= _MAYBE_HERTZ).any():
+    if units or scaled or not (f >= _MAYBE_HERTZ).any():
         cause = f"the unit of {column.name!r} is not clear. Add it to the name, as in 'Frequency (MHz)'."
         raise table.lines.error("ambiguous-unit", header.line.number, cause)
     if not (f > _SURELY_HERTZ).any():
@@ -71,7 +72,9 @@ def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[st
     lines = table.lines
     advice = "Put a line above the data that names each column, such as 'Freq (MHz), R, X' or '# MHz S RI R 50'."
     if table.width < 3 and not table.is_complex(table.width - 1):
-        cause = "too few columns to hold a phase. Export Touchstone (.s1p), or CSV with real and imaginary parts."
+        cause = (
+            "too few filled columns to hold a phase. Export Touchstone (.s1p), or CSV with real and imaginary parts."
+        )
         raise lines.error("no-phase", lines.numbers[0], cause)
     if table.width != 3:
         raise lines.error(

@@ -123,10 +123,10 @@ def _splittings(text: str, table: Table) -> Iterator[list[str]]:
 
 
 def _describe(index: int, name: str, is_complex: bool) -> Column | None:
-    text = name.lower()
+    text = re.sub(r"(?<=[a-z0-9])(?=[A-Z][a-z])", " ", name).lower()  # "PhaseDeg" is two words
     for spelling, word in _SPELLINGS.items():
         text = text.replace(spelling, word)
-    text = re.sub(r"\b([km]) +ohm", r"\1ohm", text)
+    text = re.sub(r"(?<![a-z])([kmg]) +(ohm|hz)", r"\1\2", text)
     named = _ENTRY.search(text)
     text = re.sub(
         r"(?<![a-z])(?:(re|im|mag|ang|abs)(z)|(z)(re|real|im|imag|mag))(?![a-z])", r"\1 \2 \3 \4", _ENTRY.sub(" ", text)

@@ -1,6 +1,7 @@
 """Sorting the lines of a sweep file into preamble, comments and data rows."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -14,7 +15,11 @@ _ROW_START = re.compile(r"""^[ \t,;|"']{0,40}[-+−]?\.?[0-9]""", re.MULTILINE)
 _NUMBER = re.compile(r"\(?[-+−]?\.?[0-9][-+−0-9.eEdD]*(?:[ij]\)?)?|[-+]?(?:nan|inf)", re.IGNORECASE)
 _SEPARATORS = re.compile(r"""[\s,;|"']+""")
 _CONFLICT = ("<<<<<<< ", ">>>>>>> ")
+_TRAILING_COMMENT = re.compile(r"(?<!#DIV/0)(?<!#VALUE)(?<!#NUM)(?<!#REF)!.*")  # a spreadsheet's errors are cells
+_DATE = re.compile(r"[0-9]+([-.])[0-9]+\1[0-9]{2}(?:[0-9]{2})?")
+_FREQUENCY_WORD = re.compile(r"freq|hz", re.IGNORECASE)
 _LONGEST_LINE = 20_000
+_MOST_SETTINGS = 10
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ def sort_lines(text: str, path: str) -> Lines:
         if len(line) > _LONGEST_LINE:
             raise lines.error("not-a-sweep", number, "far too long for a row of a sweep. Export it as Touchstone.")
         if (rows and _ROW_START.match(line)) or _is_row(line):
-            rows.append(line.partition("!")[0] if "!" in line else line)
+            rows.append(_TRAILING_COMMENT.sub("", line) if "!" in line else line)
             numbers.append(number)
         elif line.startswith(_CONFLICT):
             raise lines.error("merge-conflict", number, "an unresolved merge conflict. Keep one version of the file.")
@@ -70,7 +75,30 @@ def sort_lines(text: str, path: str) -> Lines:
             lines.notes[-1].number,
             "the file ends without a row of numbers. Export the sweep as Touchstone (.s1p or .s2p) or CSV.",
         )
+    _drop_settings(lines)
+    _reclaim_damaged_rows(lines)
     return lines
+
+
+def _drop_settings(lines: Lines) -> None:
+    """A few rows of numbers under a title, above the first header that names a frequency, are not the sweep."""
+    header = next((note for note in lines.notes if _FREQUENCY_WORD.search(note.text)), None)
+    if header is None or is_comment(header.text) or all(is_comment(note.text) for note in lines.preamble):
+        return
+    count = bisect(lines.numbers, header.number)
+    if count <= _MOST_SETTINGS and count < len(lines.rows):
+        settings = [Line(*pair) for pair in zip(lines.numbers[:count], lines.rows[:count], strict=True)]
+        lines.notes = sorted(lines.notes + settings, key=lambda note: note.number)
+        del lines.rows[:count], lines.numbers[:count]
+
+
+def _reclaim_damaged_rows(lines: Lines) -> None:
+    """A line that starts with a number, just above the data, is a damaged row and must not pass for a title."""
+    preamble = lines.preamble
+    if preamble and _NUMBER.fullmatch(_SEPARATORS.split(preamble[-1].text.lstrip(PADDING))[0]):
+        line = lines.notes.pop(len(preamble) - 1)
+        lines.rows.insert(0, line.text)
+        lines.numbers.insert(0, line.number)
 
 
 def is_comment(line: str) -> bool:
@@ -86,9 +114,6 @@ def _is_row(line: str) -> bool:
     if not line or is_comment(line) or line.lstrip(PADDING).startswith("["):
         return False
     cells = [cell for cell in _SEPARATORS.split(line.partition("!")[0]) if cell]
-    numeric = [
-        bool(_NUMBER.fullmatch(cell)) and not re.fullmatch(r"[0-9]+([-.])[0-9]+\1[0-9]{2}(?:[0-9]{2})?", cell)
-        for cell in cells
-    ]
+    numeric = [bool(_NUMBER.fullmatch(cell)) and not _DATE.fullmatch(cell) for cell in cells]
     count = sum(numeric)
     return count >= 2 and 2 * count > len(cells) and (numeric[0] or count >= 3)

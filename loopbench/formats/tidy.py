@@ -45,7 +45,7 @@ def _usable(samples: Samples, source: str) -> Samples:
             f"{missing.sum()} of {len(f)} points are not finite and were left out, first {_place(samples, missing)}."
         )
         warnings.append(Notice("points-dropped", message))
-    z0 = np.broadcast_to(samples.z0, s.shape[:2])
+    z0 = np.broadcast_to(samples.z0.astype(complex), s.shape[:2])
     return replace(samples, f=f[keep], s=s[keep], z0=z0[keep], warnings=warnings, line_numbers=None)
 
 
@@ -56,7 +56,7 @@ def _one_reference(samples: Samples, source: str) -> Samples:
     if (z0 == z0[0, 0].real).all():
         return replace(samples, z0=np.array(z0[0, 0].real))
     try:
-        s = renormalize_s(samples.s, z0.astype(complex), 50.0, s_def=samples.waves)
+        s = renormalize_s(samples.s, z0, 50.0, s_def=samples.waves)
     except np.linalg.LinAlgError:
         s = None
     if s is None or not np.isfinite(s).all():
@@ -89,4 +89,4 @@ def _ascending(samples: Samples, source: str) -> Samples:
             "Save one sweep, with every digit of its frequencies."
         )
         warnings.append(Notice("repeats-differ", message))
-    return replace(samples, f=f, s=mean, warnings=warnings)
+    return replace(samples, f=f, s=mean.astype(complex), warnings=warnings)

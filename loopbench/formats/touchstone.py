@@ -177,11 +177,9 @@ def _network_data(lines: Lines, keywords: Keywords, options: _Options) -> tuple[
     numbers = [number for number in lines.numbers if start < number < stop]
     if not numbers:
         raise lines.error("no-data", start or lines.numbers[0], "no rows follow [Network Data]. Save the sweep again.")
-    if (
-        ("end" in keywords
-        and lines.numbers[-1] > keywords["end"].number)
-        or lines.numbers[0] < keywords.get("version", Line(0, "")).number
-    ):
+    if ("end" in keywords and lines.numbers[-1] > keywords["end"].number) or lines.numbers[0] < keywords.get(
+        "version", Line(0, "")
+    ).number:
         raise lines.error("bad-row", numbers[0], "there are data outside this sweep. Save each sweep in its own file.")
     return replace(lines, rows=[rows[number] for number in numbers], numbers=numbers), reference
 

@@ -33,7 +33,7 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]
             trace = (z - z0) / (z + z0)
         if trace is not None:
             traces[entry] = trace
-            if not any(c.entry for c in (parts | impedance).values()) and np.median(abs(trace)) > LARGEST_REFLECTION:
+            if entry in ("s11", "s22") and np.median(abs(trace)) > LARGEST_REFLECTION:
                 raise _ambiguous(
                     table, header, "the values are too large for S11. If they are ohms, name them R and X."
                 )
@@ -49,7 +49,8 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]
     raise _ambiguous(
         table,
         header,
-        "the columns do not say what they hold. Name them, as in 'Freq (Hz), S11 real, S11 imag', or export Touchstone (.s1p).",
+        "the columns do not say what they hold. Name them, as in 'Freq (Hz), S11 real, S11 imag', "
+        "or export Touchstone (.s1p).",
     )
 
 
