@@ -1,0 +1,156 @@
+"""From a trace to results: the fit, and what is known of the loop."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis import antenna
+from loopbench.analysis.connections import PROBES
+from loopbench.analysis.estimate import Estimate, correlated
+from loopbench.analysis.fitting import Fit
+from loopbench.analysis.netlist import elements
+from loopbench.analysis.request import Request
+from loopbench.analysis.results import Curves, Quantity, Result
+from loopbench.analysis.selection import Hints
+from loopbench.analysis.survey import Finding, survey
+from loopbench.analysis.trace import Trace
+from loopbench.analysis.uncertain import positive, unknown
+from loopbench.errors import Notice
+
+UNITS = {
+    "f_0": "Hz",
+    "f_match": "Hz",
+    "swr_min": "",
+    "bandwidth": "Hz",
+    "Q_0": "",
+    "Q_L": "",
+    "coupling": "",
+    "R_parallel": "ohm",
+    "L_lead": "H",
+    "R_lead": "ohm",
+    "cable_delay": "s",
+    "cable_loss": "dB",
+}
+LOSS_DEPENDENT = ("swr_min", "bandwidth", "Q_0", "coupling", "R_parallel")
+ONE_SIDED_95 = 1.645
+
+NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
+NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
+
+
+def analyse(trace: Trace, source: str, request: Request, fit_cable: bool | None = None) -> list[Result]:
+    """One result for each resonance in the trace, strongest first."""
+    findings = survey(trace, Hints(request.circuit, fit_cable, request.loop), request.hertz, request.level)
+    return [result_of(finding, source, request) for finding in findings]
+
+
+def result_of(finding: Finding, source: str, request: Request) -> Result:
+    found, estimates = finding.fit, dict(finding.estimates)
+    if not _fixes_inductance(found, estimates):
+        estimates.pop("L_A", None)
+        estimates.pop("C_match", None)
+    lowest_q = _lowest_q(estimates["damping"])
+    quantities = _port_quantities(found, estimates, lowest_q)
+
+    if "R_r" in estimates and not estimates["R_r"].value > 4 * estimates["R_r"].u:
+        del estimates["R_r"]
+    names = [name for name in ("frequency", "Q_0", "L_A", "R_r", "C_self") if name in estimates]
+    measured = dict(zip(names, correlated(*(estimates[name] for name in names)), strict=True))
+    described, notices = antenna.describe(
+        request.loop,
+        measured["frequency"],
+        None if lowest_q else measured["Q_0"],
+        q0_at_least=lowest_q,
+        inductance=measured.get("L_A"),
+        radiation_resistance=measured.get("R_r"),
+        power=request.watts,
+    )
+    quantities |= described
+    if found.model.circuit == "bare":
+        quantities |= _stray_capacitance(estimates, measured)
+    elif request.frequency is not None:
+        notices.append(Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance."))
+    if lowest_q:
+        message = f"The loop's loss is too small against the analyser's error, so Q_0 has only a lower bound. It needs {NEEDS_COUPLING}."
+        notices.insert(0, Notice("loss-unresolved", message))
+
+    return Result(
+        source,
+        found.model.circuit,
+        quantities,
+        (*finding.warnings, *notices),
+        connection=found.trace.connection.name,
+        curves=curves_of(found),
+        elements=elements(finding, quantities["L_A"].value),
+    )
+
+
+def curves_of(found: Fit) -> Curves:
+    trace = found.trace
+    if trace.connection is PROBES:
+        return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, None, None)
+    cable = found.model.cable(trace.f, found.values) if found.model.cable else 1.0
+    measured, fitted = (trace.connection.impedance(s / cable, trace.z0) for s in (trace.s, found.fitted))
+    return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, measured, fitted)
+
+
+def _fixes_inductance(found: Fit, estimates: dict[str, Estimate]) -> bool:
+    """A capacitive match gives L_A only through its capacitor, which a fitted cable hides."""
+    if found.model.circuit != "capacitive":
+        return True
+    guessed = "tilt" in found.values and found.model.parameters["x"].label != "matching capacitor"
+    return not guessed and estimates["L_A"].u < 0.25 * estimates["L_A"].value
+
+
+def _lowest_q(damping: Estimate) -> float | None:
+    """A 95 % bound on Q_0 where the loss is under three times its uncertainty; None where Q_0 can be stated."""
+    # Loss in the feed can only lower Q_0, so it does not bring the loop's loss any nearer to zero.
+    u = float(np.sqrt(sum(size**2 for label, size in damping.budget.items() if label not in ("feed loss", "circuit"))))
+    if damping.value > 3 * u:
+        return None
+    return 1 / (max(damping.value, 0.0) + (ONE_SIDED_95 if damping.value > u else 2) * damping.u)
+
+
+def _port_quantities(found: Fit, estimates: dict[str, Estimate], lowest_q: float | None) -> dict[str, Quantity]:
+    quantities = {name: estimates[name].quantity(unit) for name, unit in UNITS.items() if name in estimates}
+    if found.model.circuit == "bare":
+        at, swept = estimates["frequency"], estimates["frequency"].u > 0
+        quantities["frequency"] = at.quantity("Hz") if swept else Quantity(at.value, "Hz", 0.0, "given")
+        quantities["f_0"] = at.quantity("Hz") if swept else unknown("Hz", "a sweep of the loop with its capacitor")
+    for name in ("f_match", "swr_min"):
+        quantities.setdefault(name, unknown(UNITS[name], NEEDS_REFLECTION))
+    if lowest_q:
+        quantities |= {name: unknown(UNITS[name], NEEDS_COUPLING) for name in LOSS_DEPENDENT if name in estimates}
+        quantities["Q_0"] = replace(quantities["Q_0"], at_least=lowest_q, basis="measured")
+        widest = estimates["frequency"].value / lowest_q
+        quantities["bandwidth"] = replace(quantities["bandwidth"], at_most=widest, basis="measured")
+    quantities["bandwidth_swr2"] = _scaled(quantities["bandwidth"], np.sqrt(0.5))
+    if "C_match" in estimates:
+        quantities["C_match"] = estimates["C_match"].quantity("F")
+    if "G_m" in estimates:
+        parted = estimates["shunt_share"].u < 0.1 and estimates["G_m"].value > 3 * estimates["G_m"].u
+        needs = "a wider sweep, or a second one without the core: near resonance series and shunt loss are one number"
+        quantities["G_m"] = estimates["G_m"].quantity("S") if parted else unknown("S", needs)
+    return quantities
+
+
+def _stray_capacitance(estimates: dict[str, Estimate], measured: dict[str, Any]) -> dict[str, Quantity]:
+    """A bare loop's own capacitance, where the sweep shows it, and the capacitor that then remains to be added."""
+    stray = estimates["C_self"]
+    if stray.value < 3 * stray.u:
+        return {"f_self": unknown("Hz", "a sweep that reaches nearer to the loop's self-resonance")}
+    needed = 1 / ((2 * np.pi * measured["frequency"]) ** 2 * measured["L_A"]) - measured["C_self"]
+    at_self_resonance = estimates["frequency"].u > 0
+    needs = "--frequency, well below the loop's self-resonance"
+    return {
+        "f_self": estimates["f_self"].quantity("Hz"),
+        "C_self": stray.quantity("F"),
+        "C_tune": unknown("F", needs) if at_self_resonance else positive(needed, "F", "measured", needs),
+    }
+
+
+def _scaled(quantity: Quantity, factor: float) -> Quantity:
+    numbers = {name: getattr(quantity, name) for name in ("value", "u", "at_most", "at_least")}
+    scaled: dict[str, Any] = {name: None if number is None else float(number * factor) for name, number in numbers.items()}
+    return replace(quantity, budget={label: float(size * factor) for label, size in quantity.budget.items()}, **scaled)

@@ -1,0 +1,48 @@
+"""What the user asks of a characterisation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from loopbench.analysis.loop import Loop
+from loopbench.errors import InputError
+from loopbench.units import Given, parse_positive
+
+CIRCUITS = ("auto", "bare", "series", "parallel", "coupled", "capacitive")
+CONNECTIONS = ("reflection", "series-through", "shunt-through", "probes")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of a characterisation, checked once before any sweep is read."""
+
+    loop: Loop = field(default_factory=Loop)
+    circuit: str = "auto"
+    connection: str | None = None
+    power: float | str = "100W"
+    frequency: float | str | None = None
+    through_level: float | str | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice("--circuit", self.circuit, CIRCUITS)
+        if self.connection is not None:
+            _check_choice("--connection", self.connection, CONNECTIONS)
+        _ = self.watts, self.hertz
+        if self.level is not None and self.level.value > 1.5:
+            raise InputError("bad-option", "--through-level is |S21| with the probes' cables joined, such as 0.9.")
+
+    @property
+    def watts(self) -> Given:
+        return parse_positive(self.power, "W", "--power")
+
+    @property
+    def hertz(self) -> float | None:
+        return None if self.frequency is None else parse_positive(self.frequency, "Hz", "--frequency").value
+
+    @property
+    def level(self) -> Given | None:
+        return None if self.through_level is None else parse_positive(self.through_level, "", "--through-level")
+
+
+def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError("bad-option", f"{option} {value!r} is not known. Choose from {', '.join(choices)}.")

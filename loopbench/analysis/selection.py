@@ -1,0 +1,170 @@
+"""Choosing the simplest circuit that explains a trace."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from GTC import uncertainty, value
+
+from loopbench.analysis import circuits
+from loopbench.analysis.connections import PROBES
+from loopbench.analysis.fitting import Fit, Reading, fit
+from loopbench.analysis.geometry import expect
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.lumped import lumped_model
+from loopbench.analysis.poles import Pole
+from loopbench.analysis.resonators import SIGNS, fit_fed, fit_probes
+from loopbench.analysis.trace import Trace
+from loopbench.errors import Notice
+from loopbench.units import format_value
+
+SHORT_LEADS = 0.25
+"""Leads up to this share of the loop's inductance are leads: a link winding would need k above 0.89."""
+
+ABSURD_LEADS = 10.0
+"""Beyond this share the parallel reading is a coupling loop in disguise."""
+
+MOST_STRAY_CAPACITANCE = 30e-12
+
+LEADS_OR_LINK = Notice(
+    "circuit-ambiguous",
+    "A tuned loop behind leads and one behind a link winding draw this same curve. f_0 and Q_0 cover both readings; "
+    "--circuit parallel or --circuit coupled decides the rest.",
+)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user has said: the circuit, whether to fit a cable, and what is known of the loop."""
+
+    circuit: str = "auto"
+    cable: bool | None = None
+    loop: Loop = field(default_factory=Loop)
+
+    @property
+    def matching(self) -> tuple[float, float] | None:
+        """The matching capacitor and its standard uncertainty."""
+        known = self.loop.given("matching_capacitor")
+        return None if known is None else (value(known), uncertainty(known))
+
+    def inductance(self, frequency: float) -> float | None:
+        given, capacitance = self.loop.given("inductance"), self.loop.given("capacitance")
+        if given is None and capacitance is not None:
+            given = 1 / ((2 * np.pi * frequency) ** 2 * capacitance)
+        known = expect(self.loop, frequency).inductance if given is None else given
+        return None if known is None else float(value(known))
+
+
+def read_resonance(trace: Trace, pole: Pole, hints: Hints) -> Reading | None:
+    """Fit the stretch around a resonance."""
+    if trace.connection is PROBES:
+        return fit_probes(trace, pole)
+    if hints.circuit in ("series", "parallel"):
+        found = _lumped(hints.circuit, trace, pole, hints)
+        return found and Reading(found)
+    fed = fit_fed(trace, pole, hints.circuit, hints.cable is not False, hints.matching)
+    if hints.circuit != "auto" or hints.matching:
+        return fed
+    lumped = [_lumped(name, trace, pole, hints, rival=fed and fed.fit) for name in ("series", "parallel")]
+    return _simplest([found for found in lumped if found], fed, hints)
+
+
+def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
+    """Fit a trace in which no resonance stands out. `pole` is the best that the search could make of it."""
+    fed = None
+    if pole and (hints.circuit in ("auto", *SIGNS) or trace.connection is PROBES):
+        fed = read_resonance(around(trace, pole), pole, hints)
+    if hints.circuit in SIGNS or trace.connection is PROBES:
+        return fed
+    if fed and pole and len(fed.fit.trace) < len(trace) and _stands_out(pole, fed.fit):
+        return fed
+    names = ("bare", "series", "parallel") if hints.circuit == "auto" else (hints.circuit,)
+    lumped = [found for name in names if (found := _lumped(name, trace, pole, hints))]
+    if len(lumped) > 1 and lumped[0].model.circuit == "bare" and _is_tuned(lumped[0]):
+        lumped.append(lumped.pop(0))
+    best = _simplest(lumped, fed, hints) if hints.circuit == "auto" else next(map(Reading, lumped), None)
+    if "bare" in names and not (best and is_good(best.fit)):
+        best = _lower_part(trace, hints) or best
+    return _with_other_loss_law(best) if best and best.fit.model.circuit == "bare" else best
+
+
+def around(trace: Trace, pole: Pole) -> Trace:
+    """The stretch that a lumped circuit can be trusted to describe: six loaded bandwidths either side."""
+    f, reach = pole.frequency, 6 * pole.width
+    return trace.between(max(f - reach, f / 2.1), min(f + reach, 2.1 * f), at_least=21)
+
+
+def is_good(found: Fit) -> bool:
+    """Whether the circuit misses the trace by no more than an analyser's error could."""
+    return found.misfit <= max(2 * found.trace.analyser_error, 1e-3) * float(np.abs(found.fitted).max())
+
+
+def _stands_out(pole: Pole, found: Fit) -> bool:
+    return abs(pole.circle) > max(10 * found.misfit, 30 * found.sigma / np.sqrt(len(found.trace)), 0.01)
+
+
+def _lumped(name: str, trace: Trace, pole: Pole | None, hints: Hints, rival: Fit | None = None) -> Fit | None:
+    model = lumped_model(name, trace, pole, bool(hints.cable))
+    if model is None:
+        return None
+    if rival and is_good(rival):
+        # With a good fit in hand, one that starts far off, or with absurd leads, is not worth the time.
+        start = {key: parameter.start for key, parameter in model.parameters.items()}
+        far_off = not hints.cable and model.start_error(trace.thinned(64)) > 0.1 + 2 * rival.rms
+        if far_off or _lead_share(start) > 2 * ABSURD_LEADS:
+            return None
+    return fit(model, trace)
+
+
+def _lead_share(p: dict[str, float]) -> float:
+    return 2 * np.pi * p["f_0"] * p["L_lead"] / p["Z_c"] if "L_lead" in p else 0.0
+
+
+def _simplest(lumped: list[Fit], fed: Reading | None, hints: Hints) -> Reading | None:
+    fits = lumped + ([fed.fit] if fed else [])
+    if not fits:
+        return None
+    best = min(fits, key=lambda found: found.rms)
+    allowed = best.rms**2 * (1 + 12 / len(best.trace)) + max(1.5 * best.trace.analyser_error, 2e-4) ** 2
+    for found in lumped:
+        if found.rms**2 > allowed or found.used.mean() < best.used.mean() - 0.05:
+            continue
+        share = _lead_share(found.values)
+        if share <= SHORT_LEADS or fed is None or fed.fit.rms**2 > allowed:
+            return Reading(found)
+        if expected := hints.inductance(found.values["f_0"]):
+            inductance = found.values["Z_c"] / (2 * np.pi * found.values["f_0"])
+            return Reading(found) if 0.7 < inductance / expected < 1.4 else fed
+        if share < ABSURD_LEADS:
+            return Reading(fed.fit, (*fed.rivals, ("circuit", found)), (LEADS_OR_LINK,))
+    return fed or Reading(best)
+
+
+def _is_tuned(bare: Fit) -> bool:
+    """A bare loop and a tuned one differ only in how large C is, and in how much of the sweep lies below resonance."""
+    p, f = bare.values, bare.trace.f
+    resonant = (2 * np.pi * f[-1]) ** 2 * p["L"] * p["C"] > 1
+    return bool(p["C"] > MOST_STRAY_CAPACITANCE or (resonant and f[-1] < 2.5 * f[0]))
+
+
+def _lower_part(trace: Trace, hints: Hints) -> Reading | None:
+    """A loop is a lumped coil only well below its higher resonances, so try less and less of the sweep."""
+    top = float(trace.f[-1]) / 1.5
+    while top > 2 * trace.f[0] and len(part := trace.between(0, top)) >= 12:
+        found = _lumped("bare", part, None, hints)
+        if found and is_good(found):
+            message = (
+                f"A plain coil explains the sweep only up to {format_value(top, 'Hz', 3)}, so the rest was left out. "
+                "Higher resonances, a core or a cable (--cable auto) can cause this."
+            )
+            return Reading(found, doubts=(Notice("partly-fitted", message),))
+        top /= 1.5
+    return None
+
+
+def _with_other_loss_law(reading: Reading) -> Reading:
+    """Loss in f³ passes for radiation with hardly a trace in the residuals, so see how much of it could be there."""
+    model = reading.fit.model.starting_at(reading.fit.values)
+    parameters = {**model.parameters, "R_cube": replace(model.parameters["R_square"], start=0.0)}
+    rival = fit(replace(model, parameters=parameters), reading.fit.trace)
+    radiates = any(reading.fit.values[name] > 0 for name in circuits.RADIATION_LAWS)
+    return replace(reading, rivals=(("loss law", rival),)) if rival and radiates else reading
