@@ -47,7 +47,7 @@ from loopbench.units import Given, format_value, parse_positive, parse_value
 def test_values_as_people_type_them(text, unit, value, tolerance):
     parsed = parse_value(text, unit, "--x")
     assert parsed.value == pytest.approx(value, rel=2e-4, abs=0)
-    assert parsed.tolerance == pytest.approx(tolerance, rel=1e-12, abs=0)
+    assert parsed.tolerance == (tolerance and pytest.approx(tolerance, rel=1e-12, abs=0))
 
 
 @pytest.mark.parametrize(
