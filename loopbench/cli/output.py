@@ -1,5 +1,6 @@
 """What every analysing command does with its results: print them, write the files asked for, set the exit status."""
 
+import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -63,13 +64,11 @@ def _table(outcomes: "Sequence[Outcome]") -> str:
 
     from loopbench.report.table import table
 
-    console = Console()
-    if console.legacy_windows:
-        console = Console(color_system=None)
-    width = min(console.width, _WIDEST)
-    with console.capture() as captured:
-        console.print(table(outcomes, width, console.encoding), width=width)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+    screen, page = Console(), io.StringIO()
+    width, styled = min(screen.width, _WIDEST), screen.color_system and not screen.legacy_windows
+    console = Console(file=page, width=width, color_system="standard" if styled else None, legacy_windows=False)
+    console.print(table(outcomes, width, screen.encoding))
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
 def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> bytes:

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -17,6 +18,7 @@ from loopbench.report.text import printable
 
 FORMAT = 1
 
+_MOST_COLUMNS = 8
 _HEADLINES = ("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self")
 
 
@@ -41,7 +43,7 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         title=names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
         version=__version__,
         format=FORMAT,
-        bands=summary.across_bands(outcomes) if several else None,
+        bands=dict(islice(summary.across_bands(outcomes).items(), _MOST_COLUMNS)) if several else None,
         bands_image=_image(bands_figure(results)) if several else None,
         sections=sections,
         legend=summary.legend(results),

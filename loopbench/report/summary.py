@@ -12,7 +12,6 @@ from loopbench.report.rounding import finite, format_number, format_quantity, is
 Outcome = Result | Failure
 
 _NEGLIGIBLE = 0.03  # of u
-_FREQUENCIES = ("f_match", "f_0", "frequency")
 _ACROSS_BANDS = {
     "Q_0": "Q_0",
     "efficiency": "Efficiency",
@@ -101,9 +100,10 @@ def legend(results: Sequence[Result]) -> str:
 
 
 def frequency_of(result: Result) -> Quantity | None:
-    """The frequency that places a result among the bands."""
-    candidates = (result.quantities.get(name) for name in _FREQUENCIES)
-    return next((quantity for quantity in candidates if quantity and finite(quantity.value)), None)
+    """What places a result among the bands: where its values are stated, or else its better-known resonance."""
+    known = {name: quantity for name, quantity in result.quantities.items() if finite(quantity.value)}
+    resonances = (known[name] for name in ("f_match", "f_0") if name in known)
+    return known.get("frequency") or min(resonances, key=lambda quantity: quantity.u or 0.0, default=None)
 
 
 def short_names(outcomes: Sequence[Outcome]) -> list[str]:

@@ -127,3 +127,12 @@ def test_slow_work_shows_progress_on_a_terminal_only(run, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "Fitting" in run("characterize", "loop.s1p", "loop.s1p")[2]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_message(run, monkeypatch):
+    with Path("/dev/full").open("w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", full)
+        status, _, err = run("characterize", "loop.s1p")
+    assert status == 2
+    assert err.startswith("Cannot print the result")

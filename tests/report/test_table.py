@@ -51,3 +51,8 @@ def test_names_stay_text_in_any_encoding(awkward, encoding, count):
     assert "<b>[red]" in text
     assert "\\x1b[2J\\n.end" in text
     assert ("160.1 +- 4.2" if encoding == "ascii" else "160.1 ± 4.2") in text
+
+
+def test_an_untuned_loop_is_listed_where_its_values_are_stated(result):
+    bare = replace(result, quantities={"f_0": Quantity(47e6, "Hz", 0.0), "frequency": Quantity(3.6e6, "Hz", 0.0)})
+    assert "40m.s1p 3.6 MHz" in printed([bare, bare])
