@@ -14,6 +14,7 @@ PADDING = " \t\xa0,;|\"'"
 _ROW_START = re.compile(r"""^[ \t,;|"']{0,40}[-+−]?\.?[0-9]""", re.MULTILINE)
 _NUMBER = re.compile(r"\(?[-+−]?\.?[0-9][-+−0-9.eEdD]*(?:[ij]\)?)?|[-+]?(?:nan|inf)", re.IGNORECASE)
 _SEPARATORS = re.compile(r"""[\s,;|"']+""")
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#N/A", "#NAME?")
 _CONFLICT = ("<<<<<<< ", ">>>>>>> ")
 _TRAILING_COMMENT = re.compile(r"(?<!#DIV/0)(?<!#VALUE)(?<!#NUM)(?<!#REF)!.*")  # a spreadsheet's errors are cells
 _DATE = re.compile(r"[0-9]+([-.])[0-9]+\1[0-9]{2}(?:[0-9]{2})?")
@@ -93,16 +94,21 @@ def _drop_settings(lines: Lines) -> None:
 
 
 def _reclaim_damaged_rows(lines: Lines) -> None:
-    """A line that starts with a number, just above the data, is a damaged row and must not pass for a title."""
+    """A line just above the data that starts with a number, or goes on like a row, must not pass for a title."""
     preamble = lines.preamble
-    if preamble and _NUMBER.fullmatch(_SEPARATORS.split(preamble[-1].text.lstrip(PADDING))[0]):
+    if not preamble or is_comment(preamble[-1].text):
+        return
+    cells, below = (_SEPARATORS.split(text.strip(PADDING)) for text in (preamble[-1].text, lines.rows[0]))
+    like_a_row = len(cells) == len(below) > 2 and all(_NUMBER.fullmatch(cell) for cell in cells[1:])
+    if _NUMBER.fullmatch(cells[0]) or (like_a_row and not cells[0].startswith("[")):
         line = lines.notes.pop(len(preamble) - 1)
         lines.rows.insert(0, line.text)
         lines.numbers.insert(0, line.number)
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(PADDING).startswith(tuple(COMMENT_MARKS))
+    line = line.lstrip(PADDING)
+    return line.startswith(tuple(COMMENT_MARKS)) and not line.startswith(_SPREADSHEET_ERRORS)
 
 
 def uncomment(line: str) -> str:

@@ -12,7 +12,7 @@ from loopbench.errors import Notice
 from loopbench.formats.lines import Line, Lines, is_comment, uncomment
 
 _PLAIN = re.compile(r"""["']?[-+−]?[0-9][0-9.]*(?:,[0-9]+)*(?:[eE][-+−]?[0-9]+)?["']?""")
-_SPELLINGS = str.maketrans({"−": "-", "D": "e", "d": "e", **dict.fromkeys(" \t\xa0\u202f\u2009'’\"")})
+_SPELLINGS = str.maketrans({"−": "-", **dict.fromkeys(" \t\xa0\u202f\u2009'’\"")})
 # 14.100 and 14,100 could each be a decimal or a number of thousands. These patterns match what cannot be both.
 _DECIMAL = r"^[-+]?(?:(?:0?|[0-9]{{4,}}|[0-9]{{1,3}}(?:{1}[0-9]{{3}})+){0}[0-9]|[0-9]+{0}(?![0-9]{{3}}(?:$|[.,]))[0-9])"
 _GROUPED = r"^[-+]?[1-9][0-9]{{0,2}}(?:{1}[0-9]{{3}}){{2,}}$"
