@@ -37,6 +37,10 @@ class Score:
     refusals: Counter[str]
 
 
+def _behind_cable(make: Callable[[Generator], loops.Case], rng: Generator) -> loops.Case:
+    return loops.behind_cable(rng, make(rng))
+
+
 def _trials() -> dict[str, Trial]:
     trials = {
         "coupled": Trial(loops.coupled, "coupled"),
@@ -77,7 +81,7 @@ def _trials() -> dict[str, Trial]:
     }
     for circuit in ("series", "parallel", "bare"):
         trials[f"{circuit}, --cable auto, L_A"] = Trial(
-            lambda rng, make=getattr(loops, circuit): loops.behind_cable(rng, make(rng)),
+            partial(_behind_cable, getattr(loops, circuit)),
             circuit,
             "L_A",
             {"correction": Correction(cable="auto"), "circuit": circuit},
@@ -93,7 +97,9 @@ def _trials() -> dict[str, Trial]:
                                   ("parallel", "Q_0"), ("parallel", "L_A"), ("bare", "L_A")):  # fmt: skip
             if connection != "reflection" or circuit not in ("coupled", "capacitive"):
                 make = partial(getattr(loops, circuit), connection=connection)
-                trials[f"{circuit}, {connection}, {quantity}"] = Trial(make, circuit, quantity, {"connection": connection})
+                trials[f"{circuit}, {connection}, {quantity}"] = Trial(
+                    make, circuit, quantity, {"connection": connection}
+                )
     return trials
 
 
@@ -137,7 +143,9 @@ def main(count: int = 500, only: str = "") -> None:
             s = score(trial, count)
             shares = " | ".join(f"{share:.1%}" for share in (s.answered, s.within_3_percent, s.covered))
             reasons = ", ".join(f"{number} {code}" for code, number in s.refusals.items())
-            print(f"| {name} | {shares} | {s.median_u:.2%} | {s.confidently_wrong} | {s.circuit_found:.0%} | {reasons} |")
+            print(
+                f"| {name} | {shares} | {s.median_u:.2%} | {s.confidently_wrong} | {s.circuit_found:.0%} | {reasons} |"
+            )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
 from loopbench.errors import Notice
-from loopbench.theory.inductance import circle_inductance
 from loopbench.units import Given, format_value
 
 _ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
@@ -92,14 +91,10 @@ def describe(
     return quantities, [*expected.notices, *notices]
 
 
-def expected_inductance(loop: Loop) -> float | None:
-    """Roughly the L_A to expect before any fit: the given inductance, or else that of the loop's size."""
-    inductance, diameter, conductor = (loop.given(name) for name in ("inductance", "diameter", "conductor"))
-    if inductance is not None:
-        return float(value(inductance))
-    if diameter is None or conductor is None:
-        return None
-    return float(circle_inductance(value(diameter), value(conductor)))
+def expected_inductance(loop: Loop, frequency: float) -> float | None:
+    """L_A by what the user has said, for a loop tuned to `frequency`."""
+    inductance = _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
+    return None if inductance is None else float(value(inductance))
 
 
 def _reactances(

@@ -37,6 +37,10 @@ ONE_SIDED_95 = 1.645
 
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
+LOSS_UNRESOLVED = Notice(
+    "loss-unresolved",
+    f"The loop's loss is too small beside the analyser's error, so Q_0 has only a bound. It needs {NEEDS_COUPLING}.",
+)
 
 
 def analyse(trace: Trace, source: str, request: Request, fit_cable: bool | None = None) -> list[Result]:
@@ -70,10 +74,11 @@ def result_of(finding: Finding, source: str, request: Request) -> Result:
     if found.model.circuit == "bare":
         quantities |= _stray_capacitance(estimates, measured)
     elif request.frequency is not None:
-        notices.append(Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance."))
+        notices.append(
+            Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
+        )
     if lowest_q:
-        message = f"The loop's loss is too small against the analyser's error, so Q_0 has only a lower bound. It needs {NEEDS_COUPLING}."
-        notices.insert(0, Notice("loss-unresolved", message))
+        notices.insert(0, LOSS_UNRESOLVED)
 
     return Result(
         source,
@@ -152,5 +157,7 @@ def _stray_capacitance(estimates: dict[str, Estimate], measured: dict[str, Any])
 
 def _scaled(quantity: Quantity, factor: float) -> Quantity:
     numbers = {name: getattr(quantity, name) for name in ("value", "u", "at_most", "at_least")}
-    scaled: dict[str, Any] = {name: None if number is None else float(number * factor) for name, number in numbers.items()}
+    scaled: dict[str, Any] = {
+        name: None if number is None else float(number * factor) for name, number in numbers.items()
+    }
     return replace(quantity, budget={label: float(size * factor) for label, size in quantity.budget.items()}, **scaled)

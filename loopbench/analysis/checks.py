@@ -25,7 +25,7 @@ def judge(found: Fit, estimates: Mapping[str, Estimate]) -> list[Notice]:
         raise no_fit(found.trace)
     notices = [] if found.model.circuit == "bare" else list(_sampling(found, estimates))
     extent = float(np.abs(found.trace.s[found.used] - found.trace.s[found.used].mean()).max())
-    if not is_good(found) and found.misfit > min(0.15 * extent, 0.08):
+    if not is_good(found) and found.misfit > max(min(0.06 * extent, 0.05), 3 * found.trace.analyser_error):
         raise no_fit(found.trace, found)
     if found.model.circuit in ("bare", "series", "parallel") and estimates["L_A"].u > estimates["L_A"].value / 3:
         raise no_fit(found.trace)
@@ -39,8 +39,8 @@ def no_fit(trace: Trace, found: Fit | None = None) -> InputError:
         cable = "" if found.model.cable else " If a cable is in the data, give --cable auto."
         return InputError(
             "poor-fit",
-            f"the {found.model.circuit} circuit misses the sweep by {found.misfit:.2g} in S {span}. Check --circuit and "
-            f"--connection.{cable} Sweep a few bandwidths around one resonance, with the loop still and calibrated.",
+            f"the {found.model.circuit} circuit misses the sweep by {found.misfit:.2g} in S {span}. "
+            f"Check --circuit and --connection.{cable} Calibrate, and sweep a few bandwidths around one resonance.",
         )
     looks = ""
     if trace.connection is not PROBES:
@@ -50,6 +50,8 @@ def no_fit(trace: Trace, found: Fit | None = None) -> InputError:
                 looks = f" It looks like {name}."
         if not looks and np.mean(reflection.imag < 0) > 0.95:
             looks = " It looks like a capacitor, or a loop behind a cable (--cable auto)."
+        if not looks and trace.delay * (trace.f[-1] - trace.f[0]) > 0.5:
+            looks = " Its phase turns like a cable's: for an untuned loop behind one, give --cable auto."
     return InputError(
         "no-resonance",
         f"no loop and no resonance shows {span}.{looks} Check the connection, then sweep a wider range with more "
@@ -85,6 +87,10 @@ def _sampling(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]
             yield Notice("sparse", message)
 
     if "f_L" not in found.values:
+        vague = not f[0] < centre < f[-1] or estimates["L_A"].u > 0.08 * estimates["L_A"].value
+        if estimates["Q_L"].value <= 0 or (found.model.cable and vague):
+            message = "the sweep is too narrow to tell the loop from what is in front of it."
+            raise InputError("too-narrow", f"{message} {_sweep(float(f.mean()), float(f.mean()))}")
         if not f[0] < centre < f[-1]:
             message = f"The resonance, near {_hertz(centre)}, lies outside the sweep, so its values are extrapolated."
             yield Notice("extrapolated", f"{message} {_sweep(centre, 0.2 * centre)}")
@@ -94,7 +100,7 @@ def _sampling(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]
         share = (min(f[-1], centre + width / 2) - max(f[0], centre - width / 2)) / width
         cause = f"covers {share:.0%} of" if share > 0 else "misses"
         cause = f"sweep {cause} the resonance near {_hertz(centre, width / 10)}"
-        if doubt > 0.15 or found.excess > 0.15 or not f[0] < centre < f[-1]:
+        if doubt > (0.15 if f[0] < centre < f[-1] else 0.03) or found.excess > 0.15 or share < 0.1:
             raise InputError("too-narrow", f"the {cause}, too little to fix its width. {_sweep(centre, 3 * width)}")
         yield Notice("narrow", f"The {cause}. {_sweep(centre, 3 * width)}")
     elif doubt > 0.25:
@@ -114,7 +120,10 @@ def _quality(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
         yield Notice("poor-fit", f"{message}, and the intervals are widened to match. {advice}")
     if left_out := trace.f[~found.used].tolist():
         places = ", ".join(_hertz(f) for f in left_out[:3]) + (" and more" if len(left_out) > 3 else "")
-        yield Notice("outliers", f"{len(left_out)} of {len(trace)} points were left out as outliers, at {places}.")
+        message = f"{len(left_out)} of {len(trace)} points were left out as outliers, at {places}."
+        if "f_L" not in found.values:
+            message += " A resonance narrower than the step looks the same: if one should be there, sweep closely."
+        yield Notice("outliers", message)
     if "cable_delay" in estimates:
         delay, loss = estimates["cable_delay"], estimates["cable_loss"]
         if delay.value > 3 * delay.u + 2e-9 or loss.value > 0.2:

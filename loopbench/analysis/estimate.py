@@ -50,7 +50,9 @@ def correlated(*estimates: Estimate) -> list[Any]:
             part = estimate.parts.get(label, ())
             row[: len(part)] = part
         # R of a QR factorisation has the same covariance from no more causes than there are estimates.
-        for shifts in np.linalg.qr(causes.T, mode="r").tolist():
+        for shifts in np.linalg.qr(causes.T).R.tolist():
             cause = source(1.0, label)
-            numbers = [number + shift * cause if shift else number for number, shift in zip(numbers, shifts, strict=True)]
+            numbers = [
+                number + shift * cause if shift else number for number, shift in zip(numbers, shifts, strict=True)
+            ]
     return numbers

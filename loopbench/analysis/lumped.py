@@ -16,7 +16,6 @@ Circuit = Callable[[Floats, Values, float], Complexes]
 Starter = Callable[[Trace, Pole | None], list[Model]]
 
 
-
 def lumped_model(circuit: str, trace: Trace, pole: Pole | None, cable: bool) -> Model | None:
     """The model for `circuit`, started where it best follows the trace. None if no such circuit comes near."""
     coarse = trace[~trace.spikes].thinned(128)

@@ -10,6 +10,7 @@ from loopbench.analysis.trace import Trace
 from loopbench.arrays import Complexes, Floats
 
 MOST_RESONANCES = 12
+FINE_TURNS = np.geomspace(1e-4, 0.02, 9) * np.array([[-1], [1]])
 LOWEST_Q = 1.5
 """Anything broader is the slope of a lossy coil, not a resonance."""
 
@@ -46,7 +47,7 @@ def find_poles(trace: Trace) -> list[Pole]:
     """Every resonance that shows in the magnitude, which no cable delay disturbs. The strongest comes first."""
     clean = trace[~trace.spikes]
     level = median_filter(np.abs(clean.s), 3, mode="nearest")
-    floor = 0.05 * float(level.max()) if trace.connection is PROBES else 0.01
+    floor = 0.05 * float(level.max()) if trace.connection is PROBES else 0.005
     turns = _turning_points(level, max(7 * trace.noise, floor))
     features = []
     for before, at, after in zip(turns, turns[1:], turns[2:], strict=False):
@@ -63,7 +64,8 @@ def find_poles(trace: Trace) -> list[Pole]:
         around = clean
         for other in poles:
             edge = (other.frequency + clean.f[at]) / 2
-            around = around.between(*((edge, np.inf) if edge < clean.f[at] else (0, edge)), at_least=8)
+            low, high = (edge, np.inf) if edge < clean.f[at] else (0, edge)
+            around = around.between(low, high, at_least=8)
         if any(abs(other.frequency - clean.f[at]) < other.width / 2 for other in poles):
             continue
         pole = pole_near(around, float(left + right) / 2, float(right - left))
@@ -83,7 +85,11 @@ def fastest_pole(trace: Trace) -> Pole | None:
         slow = np.flatnonzero(speed < speed[at] / 2)
         low, high = slow[slow < at].max(initial=-1) + 1, slow[slow > at].min(initial=len(speed))
         pole = pole_near(clean, float(coarse.f[at] + coarse.f[at + 1]) / 2, float(coarse.f[high] - coarse.f[low]))
-        if pole and trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
+        if pole is None or not trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
+            continue
+        significant = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace)) > 15 * trace.noise
+        resolved = pole.width > 5 * (trace.f[-1] - trace.f[0]) / len(trace) or abs(pole.circle) > 30 * trace.noise
+        if significant and resolved and abs(pole.circle) > max(6 * pole.error, 0.002 * np.abs(trace.s).max()):
             found.append(pole)
     return min(found, key=lambda pole: pole.error / abs(pole.circle), default=None)
 
@@ -113,7 +119,10 @@ def candidate_poles(trace: Trace, centre: float, width: float) -> list[Pole]:
     x = (local.f - centre) / (width / 2)
     span = local.f[-1] - local.f[0]
     turns = -float(np.sum(np.angle(local.s[1:] * local.s[:-1].conj()))) / (2 * np.pi)
-    delays = np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04) / span
+    # A faint resonance adds almost nothing to the phase, and shows only if the delay is nearly exact.
+    delays = (
+        np.sort(np.append(np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04), turns + FINE_TURNS)) / span
+    )
     weight = 1 / np.sqrt(1 + x * x)
     s = np.exp(2j * np.pi * np.outer(delays, local.f - centre)) * (local.s * weight)
     basis, triangle = np.linalg.qr(np.column_stack([weight, x * weight]))

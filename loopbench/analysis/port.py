@@ -50,8 +50,7 @@ def loaded_resonance(found: Fit) -> tuple[float, float]:
     if "f_L" in p:
         return p["f_L"], p["f_L"] / p["Q_L"]
     derived = _derive(found, p, None, 1.0)
-    shift = derived["pull"] if "pull" in derived else 1.0
-    return p["f_0"] * shift, p["f_0"] / abs(derived["Q_L"])
+    return p["f_0"] * derived.get("pull", 1.0), p["f_0"] / abs(derived["Q_L"])
 
 
 def _derive(found: Fit, p: Values, frequency: float | None, level: float) -> dict[str, Any]:
@@ -127,13 +126,14 @@ def _fed(p: Values, sign: int, load: float) -> dict[str, Any]:
     if sign > 0:
         q_0 = q * u_0 ** (1 - p["loss_power"])
         return _resonator(p["f_L"] * u_0, 1 / q_0, q_0 / (1 + beta))
-    # A matching capacitor is part of the tuning, so the loop works at the loaded resonance, below its own.
+    # A matching capacitor is part of the tuning, so f_0 and Q_0 are those of the loop with it.
     omega, total = 2 * np.pi * p["f_L"], load + p["R_feed"]
     inductance = beta * (1 + x * x) * total / (omega * q * u_0**2)
     in_series = -1 / (omega * x * total)
     tuning_share = np.where(x < -1, 1.0, 1 / (1 + 1 / (in_series * inductance * (omega * u_0) ** 2)))
     return _resonator(p["f_L"], 1 / (p["Q_L"] * (1 + beta)), p["Q_L"]) | {
-        "f_0": p["f_L"] * u_0,
+        # The port is open for a divider and shorted for a series capacitor, whichever leaves the tuning alone.
+        "f_0": p["f_L"] * (1 - beta * np.where(x < -1, -1 / x, x) / (2 * p["Q_L"] * (1 + beta))),
         # A divider draws the curve of a large series capacitor before a small tank, and this undoes that.
         "L_A": inductance / tuning_share**2,
         "C_match": in_series * np.where(x < -1, 1.0, 1 - tuning_share),

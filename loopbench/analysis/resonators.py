@@ -26,7 +26,9 @@ FEED_IN_DOUBT = Notice(
 )
 
 
-def fit_fed(trace: Trace, pole: Pole, circuit: str, cable: bool, matching: tuple[float, float] | None) -> Reading | None:
+def fit_fed(
+    trace: Trace, pole: Pole, circuit: str, cable: bool, matching: tuple[float, float] | None
+) -> Reading | None:
     """Fit the coupled or the capacitive circuit, or for "auto" whichever the phase shows.
 
     `matching` is a known matching capacitor and its standard uncertainty.
@@ -42,7 +44,7 @@ def fit_fed(trace: Trace, pole: Pole, circuit: str, cable: bool, matching: tuple
     if best and matching and best.model.circuit == "capacitive":
         best = fit(best.model.starting_at(best.values, x=_known_feed(best, matching)), trace)
     if best is None or not cable:
-        return best and Reading(best)
+        return Reading(best) if best else None
     lossless = {name: p for name, p in best.model.starting_at(best.values).parameters.items() if name != "loss"}
     lossy_feed = lossless | {"R_feed": Parameter(0.0, trace.load, 0.0)}
     rival = fit(replace(best.model, parameters=lossy_feed, fixed={**best.model.fixed, "loss": 0.0}), trace)
@@ -63,10 +65,12 @@ def fit_probes(trace: Trace, pole: Pole) -> Reading | None:
         "leak_slope": Parameter(0.0, 1.0, prior=(0.0, 1.5), label="loss law"),
     }
     found = fit(Model("coupled", circuits.probes, parameters, {"f_ref": pole.frequency}), trace)
-    return found and Reading(found)
+    return Reading(found) if found else None
 
 
-def _reflection_behind_cable(trace: Trace, pole: Pole, sign: int, matching: tuple[float, float] | None) -> Reading | None:
+def _reflection_behind_cable(
+    trace: Trace, pole: Pole, sign: int, matching: tuple[float, float] | None
+) -> Reading | None:
     coarse = trace.thinned(COARSE_POINTS)
     poles = [pole]
     if trace.f[-1] - trace.f[0] < 2 * pole.width or not trace.f[0] < pole.frequency < trace.f[-1]:
@@ -137,7 +141,9 @@ def _behind_cable(pole: Pole, sign: int, x: tuple[float, float]) -> Model:
         **_loop(pole, abs(circle)),
         **_cable(pole, pole.detuned),
         "x": _feed(sign, x[0], x),
-        "tilt": Parameter(float(np.angle(circle)), 1.0, prior=(0.0, 0.1 + 2 * abs(1 - abs(pole.detuned))), label="feed loss"),
+        "tilt": Parameter(
+            float(np.angle(circle)), 1.0, prior=(0.0, 0.1 + 2 * abs(1 - abs(pole.detuned))), label="feed loss"
+        ),
     }
     fixed = {"f_ref": pole.frequency, "R_feed": 0.0}
     response, cable = (partial(each, sign=sign) for each in (circuits.fed_behind_cable, circuits.cable_before_feed))
@@ -163,12 +169,14 @@ def _fed_model(trace: Trace, pole: Pole, sign: int, cable: bool) -> Model:
         parameters["loss"] = replace(parameters["loss"], prior=(0.1, 0.2), label="cable")
     else:
         feed = complex(connection.impedance(np.array(pole.detuned), trace.z0))
-        resistance = float(np.clip(feed.real, 0.0, load))
+        # Beside a large reactance, a feed's resistance hides under the smallest error of the analyser.
+        shows = abs(feed) < 5 * load
+        resistance = float(np.clip(feed.real, 0.0, load)) if shows else 0.0
         x = sign * max(sign * feed.imag / (load + resistance), 0.01)
         diameter = abs(pole.circle / connection.gain) * (1 + resistance / load)
-        doubt = (0.0, 0.2 * load + 2 * resistance)
+        doubt = (0.0, 2 + 2 * resistance)
         feed_loss = Parameter(resistance, load, -0.5 * load, prior=doubt, label="feed loss")
-        parameters = _loop(pole, diameter) | {"R_feed": feed_loss}
+        parameters = _loop(pole, diameter) | ({"R_feed": feed_loss} if shows else {})
     parameters["x"] = _feed(sign, x, None)
     fixed = {"f_ref": pole.frequency, "R_feed": 0.0}
     return Model(NAMES[sign], response, parameters, fixed, circuits.free_phase_cable if cable else None)

@@ -6,12 +6,13 @@ import numpy as np
 from GTC import uncertainty, value
 
 from loopbench.analysis import circuits
+from loopbench.analysis.antenna import expected_inductance
 from loopbench.analysis.connections import PROBES
 from loopbench.analysis.fitting import Fit, Reading, fit
-from loopbench.analysis.geometry import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.lumped import lumped_model
 from loopbench.analysis.poles import Pole
+from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.resonators import SIGNS, fit_fed, fit_probes
 from loopbench.analysis.trace import Trace
 from loopbench.errors import Notice
@@ -24,6 +25,7 @@ ABSURD_LEADS = 10.0
 """Beyond this share the parallel reading is a coupling loop in disguise."""
 
 MOST_STRAY_CAPACITANCE = 30e-12
+SHARP = 25.0
 
 LEADS_OR_LINK = Notice(
     "circuit-ambiguous",
@@ -46,13 +48,6 @@ class Hints:
         known = self.loop.given("matching_capacitor")
         return None if known is None else (value(known), uncertainty(known))
 
-    def inductance(self, frequency: float) -> float | None:
-        given, capacitance = self.loop.given("inductance"), self.loop.given("capacitance")
-        if given is None and capacitance is not None:
-            given = 1 / ((2 * np.pi * frequency) ** 2 * capacitance)
-        known = expect(self.loop, frequency).inductance if given is None else given
-        return None if known is None else float(value(known))
-
 
 def read_resonance(trace: Trace, pole: Pole, hints: Hints) -> Reading | None:
     """Fit the stretch around a resonance."""
@@ -60,12 +55,12 @@ def read_resonance(trace: Trace, pole: Pole, hints: Hints) -> Reading | None:
         return fit_probes(trace, pole)
     if hints.circuit in ("series", "parallel"):
         found = _lumped(hints.circuit, trace, pole, hints)
-        return found and Reading(found)
+        return Reading(found) if found else None
     fed = fit_fed(trace, pole, hints.circuit, hints.cable is not False, hints.matching)
     if hints.circuit != "auto" or hints.matching:
         return fed
-    lumped = [_lumped(name, trace, pole, hints, rival=fed and fed.fit) for name in ("series", "parallel")]
-    return _simplest([found for found in lumped if found], fed, hints)
+    lumped = [_lumped(name, trace, pole, hints, rival=fed.fit if fed else None) for name in ("series", "parallel")]
+    return _simplest([found for found in lumped if found and _resonates_at(found, pole)], fed, hints)
 
 
 def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
@@ -98,8 +93,14 @@ def is_good(found: Fit) -> bool:
     return found.misfit <= max(2 * found.trace.analyser_error, 1e-3) * float(np.abs(found.fitted).max())
 
 
+def _resonates_at(found: Fit, pole: Pole) -> bool:
+    """A broad circuit can pass within the analyser's error of a faint resonance without being that resonance."""
+    centre, width = loaded_resonance(found)
+    return abs(centre - pole.frequency) < pole.width and 0.25 < width / pole.width < 4
+
+
 def _stands_out(pole: Pole, found: Fit) -> bool:
-    return abs(pole.circle) > max(10 * found.misfit, 30 * found.sigma / np.sqrt(len(found.trace)), 0.01)
+    return abs(pole.circle) > max(10 * found.misfit, 30 * found.sigma / len(found.trace) ** 0.5, 0.01)
 
 
 def _lumped(name: str, trace: Trace, pole: Pole | None, hints: Hints, rival: Fit | None = None) -> Fit | None:
@@ -124,14 +125,17 @@ def _simplest(lumped: list[Fit], fed: Reading | None, hints: Hints) -> Reading |
     if not fits:
         return None
     best = min(fits, key=lambda found: found.rms)
-    allowed = best.rms**2 * (1 + 12 / len(best.trace)) + max(1.5 * best.trace.analyser_error, 2e-4) ** 2
     for found in lumped:
+        # A sharp resonance straight at the port takes unusual parts, and a short arc behind a cable can mimic one.
+        sharp = found.model.circuit != "bare" and loaded_resonance(found)[1] < found.values["f_0"] / SHARP
+        tolerated = (0.3 if sharp else 1.5) * best.trace.analyser_error
+        allowed = best.rms**2 * (1 + 12 / len(best.trace)) + max(tolerated, 2e-4) ** 2
         if found.rms**2 > allowed or found.used.mean() < best.used.mean() - 0.05:
             continue
         share = _lead_share(found.values)
         if share <= SHORT_LEADS or fed is None or fed.fit.rms**2 > allowed:
-            return Reading(found)
-        if expected := hints.inductance(found.values["f_0"]):
+            return Reading(found, (("circuit", fed.fit),) if sharp and fed and fed.fit.rms < found.rms else ())
+        if expected := expected_inductance(hints.loop, found.values["f_0"]):
             inductance = found.values["Z_c"] / (2 * np.pi * found.values["f_0"])
             return Reading(found) if 0.7 < inductance / expected < 1.4 else fed
         if share < ABSURD_LEADS:

@@ -1,28 +1,39 @@
 """From a trace to one judged fit for each resonance in it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from loopbench.analysis import checks
-from loopbench.analysis.connections import REFLECTION
+from loopbench.analysis.connections import REFLECTION, SERIES_THROUGH
 from loopbench.analysis.estimate import Estimate
 from loopbench.analysis.fitting import Fit, Reading
 from loopbench.analysis.poles import Pole, fastest_pole, find_poles
 from loopbench.analysis.port import loaded_resonance, measure
-from loopbench.analysis.selection import Hints, around, read_resonance, read_whole
+from loopbench.analysis.selection import Hints, around, is_good, read_resonance, read_whole
 from loopbench.analysis.tails import find_tails
 from loopbench.analysis.trace import Trace
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value
 
 FEWEST_POINTS = 8
+BROAD = 4.0
 
 NO_RESONANCE = Notice(
     "no-resonance",
     "No tuned resonance shows, so this is read as a bare loop. If the loop is tuned, these values are those of its "
     "feed: sweep again with more points, where it should resonate.",
+)
+PHASE_REVERSED = (
+    "the resonance turns anticlockwise on the Smith chart, which no passive loop does, so the phase or the reactance "
+    "has the wrong sign. Export the sweep as Touchstone, or negate that column."
+)
+SHORT_ARC = Notice(
+    "circuit-ambiguous",
+    "A detuned loop behind a cable draws so short an arc too. This reading assumes that there is no cable: "
+    "a wider sweep, or --circuit, settles it.",
 )
 
 
@@ -46,17 +57,37 @@ def survey(trace: Trace, hints: Hints, frequency: float | None = None, level: Gi
             return _survey(trace, hints, frequency, level)
         except np.linalg.LinAlgError:
             raise checks.no_fit(trace) from None
+        except InputError as refusal:
+            if refusal.code not in ("too-sparse", "bad-option") and _turns_backwards(trace, hints):
+                raise InputError("phase-reversed", PHASE_REVERSED) from None
+            raise
+
+
+def _turns_backwards(trace: Trace, hints: Hints) -> bool:
+    """Whether the mirror image of the trace is a clean resonance."""
+    mirrored = replace(trace, s=trace.s.conj())
+    try:
+        found = _survey(mirrored, hints, None, None)[0] if find_poles(mirrored) else None
+    except (InputError, np.linalg.LinAlgError):
+        return False
+    return found is not None and not {"poor-fit", "narrow", "non-passive"} & {notice.code for notice in found.warnings}
 
 
 def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | None) -> list[Finding]:
     poles = [] if hints.circuit == "bare" else find_poles(trace)
+    if poles and all(pole.q < BROAD for pole in poles) and hints.circuit == "auto":
+        # Any lossy coil's reflection sags where its reactance passes the analyser's resistance.
+        with suppress(InputError):
+            whole = _without_a_dip(trace, hints, frequency, level)
+            if len(whole.fit.trace) == len(trace) and "f_L" not in whole.fit.values and is_good(whole.fit):
+                return [whole]
     findings, refusals = [], []
     for pole in poles:
         try:
             own = _own_stretch(trace, pole, [other for other in poles if other is not pole])
             findings.append(_finding(read_resonance(own, pole, hints), own, None, level))
         except InputError as refusal:
-            refusals.append(refusal)
+            refusals += [refusal] if refusal.code != "no-resonance" else []
 
     resolved = [loaded_resonance(finding.fit) for finding in findings]
     tails = [
@@ -73,10 +104,25 @@ def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | 
     if tails:
         raise checks.too_sparse(tails[0].frequency, tails[0].step)
 
-    finding = _finding(read_whole(trace, fastest_pole(trace), hints), trace, frequency, level)
-    if finding.fit.model.circuit == "bare" and hints.circuit == "auto":
-        finding = replace(finding, warnings=(NO_RESONANCE, *finding.warnings))
-    return [finding]
+    return [_without_a_dip(trace, hints, frequency, level)]
+
+
+def _without_a_dip(trace: Trace, hints: Hints, frequency: float | None, level: Given | None) -> Finding:
+    reading = read_whole(trace, fastest_pole(trace), hints)
+    if reading is None or hints.circuit != "auto" or "f_L" in reading.fit.values:
+        return _finding(reading, trace, frequency, level)
+    # Some series or parallel circuit matches any short arc, so one that does not resonate in the sweep proves nothing.
+    if not trace.f[0] <= reading.fit.values.get("f_0", trace.f[0]) <= trace.f[-1]:
+        raise checks.no_fit(trace)
+    try:
+        finding = _finding(reading, trace, frequency, level)
+    except InputError as refusal:
+        raise checks.no_fit(trace) if refusal.code == "poor-fit" else refusal from None
+    if finding.fit.model.circuit == "bare":
+        return replace(finding, warnings=(NO_RESONANCE, *finding.warnings))
+    if trace.f[-1] - trace.f[0] < loaded_resonance(finding.fit)[1] / 2:
+        return replace(finding, warnings=(SHORT_ARC, *finding.warnings))
+    return finding
 
 
 def _own_stretch(trace: Trace, pole: Pole, others: list[Pole]) -> Trace:
@@ -102,17 +148,19 @@ def _finding(reading: Reading | None, trace: Trace, frequency: float | None, lev
 
 
 def _bare_frequency(found: Fit, asked: float | None) -> float | None:
-    """Where to describe a bare loop: as asked, else at its self-resonance (None) if that was swept.
+    """Where to describe a bare loop: as asked, or else where the sweep shows its Q best.
 
-    Otherwise it is where the reactance equals the analyser's resistance, which is where Q shows best.
+    That is where its reactance equals the analyser's resistance, or by series-through its self-resonance (None).
     """
     low, high = float(found.trace.f[0]), float(found.trace.f[-1])
     if asked is None:
         resonant = (2 * np.pi * high) ** 2 * found.values["L"] * found.values["C"] > 1
         clearest = float(f"{found.trace.load / (2 * np.pi * found.values['L']):.2g}")
-        return None if resonant else min(max(clearest, low), high)
+        return None if resonant and found.trace.connection is SERIES_THROUGH else min(max(clearest, low), high)
     if not 0.99 * low <= asked <= 1.01 * high:
         fitted = f"{format_value(low, 'Hz')} to {format_value(high, 'Hz')}"
-        message = f"--frequency {format_value(asked, 'Hz')} is outside the {fitted} that were fitted. Choose one inside."
+        message = (
+            f"--frequency {format_value(asked, 'Hz')} is outside the {fitted} that were fitted. Choose one inside."
+        )
         raise InputError("bad-option", message)
     return asked

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopbench.analysis.trace import Trace
+from loopbench.arrays import Complexes, Mask
 
 SIGNIFICANCE = 40.0
 SIDE = 7
@@ -48,7 +49,7 @@ def _tail_near(trace: Trace, at: int) -> Tail:
     places = places[(places > x[0]) & (places < x[-1])]
     design = np.vander(x / SIDE, 4 if len(x) > 11 else 3)
 
-    def remainder(keep: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    def remainder(keep: Mask, columns: Complexes) -> Complexes:
         basis = np.linalg.qr(design[keep])[0]
         return np.asarray(columns[..., keep] - (columns[..., keep] @ basis) @ basis.T)
 

@@ -59,7 +59,9 @@ class Trace:
         edges = np.linspace(0, len(self), count + 1).astype(np.intp)
         sizes = np.diff(edges)
         return replace(
-            self, f=np.add.reduceat(self.f, edges[:-1]) / sizes, s=np.add.reduceat(self.s, edges[:-1]) / sizes
+            self,
+            f=np.add.reduceat(self.f, edges[:-1]) / sizes,
+            s=np.asarray(np.add.reduceat(self.s, edges[:-1]) / sizes),
         )
 
     @cached_property
@@ -70,7 +72,7 @@ class Trace:
     @cached_property
     def unwound(self) -> Complexes:
         """The trace with `delay` taken out."""
-        return self.s * np.exp(2j * np.pi * self.delay * (self.f - self.f[0]))
+        return np.asarray(self.s * np.exp(2j * np.pi * self.delay * (self.f - self.f[0])))
 
     @cached_property
     def roughness(self) -> Floats:

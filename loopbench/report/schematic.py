@@ -77,7 +77,8 @@ def schematic(result: Result) -> Drawing | None:
         return None
     drawing = Drawing(result)
     drawing.terminals("port 1" if draw is _probes else "port")
-    if delay := shown(result, "cable_delay"):
+    has_cable = any(notice.code == "cable-in-data" for notice in result.warnings)
+    if has_cable and (delay := shown(result, "cable_delay")):
         drawing.series("cable", delay)
     draw(drawing)
     return drawing

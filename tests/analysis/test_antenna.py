@@ -165,6 +165,7 @@ def test_a_thick_conductor_says_so():
 
 
 def test_the_inductance_to_expect_needs_no_frequency():
-    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm")) == pytest.approx(2.024e-6, rel=0.002)
-    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm", inductance="3uH")) == 3e-6
-    assert expected_inductance(Loop(diameter="1m", capacitance="50pF")) is None
+    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm"), 14e6) == pytest.approx(2.024e-6, rel=0.002)
+    assert expected_inductance(Loop(diameter="0.762m", conductor="12mm", inductance="3uH"), 14e6) == 3e-6
+    assert expected_inductance(Loop(capacitance="63.2pF"), 14.072e6) == pytest.approx(2.024e-6, rel=0.002)
+    assert expected_inductance(Loop(diameter="1m"), 14e6) is None
