@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.geometry import Expected, expect
+from loopbench.analysis.expected import Expected
+from loopbench.analysis.geometry import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown

@@ -1,10 +1,10 @@
 """What a loop's dimensions alone say about it, with the uncertainty of both the dimensions and the theory."""
 
 import math
-from dataclasses import dataclass
 
 from GTC import value
 
+from loopbench.analysis.expected import Expected
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, source
 from loopbench.errors import Notice
@@ -22,18 +22,6 @@ _LEADS = 0.03  # Limit on the share of the inductance that the capacitor's leads
 _MOUNTING = 0.25  # Limit on the share of C_self that the capacitor's body and the supports add or take away.
 _THINNEST_WALL = 0.5e-3
 _RECTANGULAR = 1 / math.sqrt(3)
-
-
-@dataclass(frozen=True)
-class Expected:
-    """Uncertain numbers in SI units. Any that is None would follow from what `needs` names."""
-
-    inductance: Uncertain | None = None
-    radiation_q: Uncertain | None = None
-    conductor_resistance: Uncertain | None = None
-    self_capacitance: Uncertain | None = None
-    needs: str = ""
-    notices: tuple[Notice, ...] = ()
 
 
 def expect(loop: Loop, frequency: Uncertain) -> Expected:

@@ -88,8 +88,7 @@ def fastest_pole(trace: Trace) -> Pole | None:
         if pole is None or not trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
             continue
         significant = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace)) > 15 * trace.noise
-        resolved = pole.width > 5 * (trace.f[-1] - trace.f[0]) / len(trace) or abs(pole.circle) > 30 * trace.noise
-        if significant and resolved and abs(pole.circle) > max(6 * pole.error, 0.002 * np.abs(trace.s).max()):
+        if significant and abs(pole.circle) > max(6 * pole.error, 0.002 * np.abs(trace.s).max()):
             found.append(pole)
     return min(found, key=lambda pole: pole.error / abs(pole.circle), default=None)
 

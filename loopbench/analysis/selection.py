@@ -11,7 +11,7 @@ from loopbench.analysis.connections import PROBES
 from loopbench.analysis.fitting import Fit, Reading, fit
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.lumped import lumped_model
-from loopbench.analysis.poles import Pole
+from loopbench.analysis.poles import LOWEST_Q, Pole
 from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.resonators import SIGNS, fit_fed, fit_probes
 from loopbench.analysis.trace import Trace
@@ -70,7 +70,8 @@ def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
         fed = read_resonance(around(trace, pole), pole, hints)
     if hints.circuit in SIGNS or trace.connection is PROBES:
         return fed
-    if fed and pole and len(fed.fit.trace) < len(trace) and _stands_out(pole, fed.fit):
+    fed = fed if fed and "diameter" in fed.fit.values and _stands_out(fed.fit) else None
+    if fed and len(fed.fit.trace) < len(trace):
         return fed
     names = ("bare", "series", "parallel") if hints.circuit == "auto" else (hints.circuit,)
     lumped = [found for name in names if (found := _lumped(name, trace, pole, hints))]
@@ -96,11 +97,16 @@ def is_good(found: Fit) -> bool:
 def _resonates_at(found: Fit, pole: Pole) -> bool:
     """A broad circuit can pass within the analyser's error of a faint resonance without being that resonance."""
     centre, width = loaded_resonance(found)
-    return abs(centre - pole.frequency) < pole.width and 0.25 < width / pole.width < 4
+    return bool(abs(centre - pole.frequency) < pole.width and 0.25 < width / pole.width < 4)
 
 
-def _stands_out(pole: Pole, found: Fit) -> bool:
-    return abs(pole.circle) > max(10 * found.misfit, 30 * found.sigma / len(found.trace) ** 0.5, 0.01)
+def _stands_out(found: Fit) -> bool:
+    """Whether a fed circuit found a real circle. With a cable to lean on, it can follow any smooth stretch without."""
+    p = found.values
+    circle = p["diameter"] * np.exp(-p.get("loss", 0.0)) * abs(found.trace.connection.gain)
+    return bool(
+        p["Q_L"] > LOWEST_Q and circle > max(5 * found.misfit, 30 * found.sigma / len(found.trace) ** 0.5, 0.002)
+    )
 
 
 def _lumped(name: str, trace: Trace, pole: Pole | None, hints: Hints, rival: Fit | None = None) -> Fit | None:

@@ -1,0 +1,30 @@
+"""What theory expects of a loop at one frequency."""
+
+from dataclasses import dataclass
+
+from loopbench.analysis.uncertain import Uncertain
+from loopbench.errors import Notice
+
+
+@dataclass(frozen=True)
+class Expected:
+    """Uncertain numbers in SI units. Any that is None would follow from what `needs` names, or does not apply.
+
+    Both resistances are in series with `inductance`, so that ωL/R is the Q that each alone would leave.
+    `conductance` and `susceptance` are those of the untuned loop at its terminals, losses included.
+    `effective_area` is N·µ_eff·A.
+    """
+
+    inductance: Uncertain | None = None
+    radiation_q: Uncertain | None = None
+    conductor_resistance: Uncertain | None = None
+    core_resistance: Uncertain | None = None
+    self_capacitance: Uncertain | None = None
+    conductance: Uncertain | None = None
+    susceptance: Uncertain | None = None
+    directivity: Uncertain | None = None
+    proximity_ratio: Uncertain | None = None
+    mu_eff: Uncertain | None = None
+    effective_area: Uncertain | None = None
+    needs: str = ""
+    notices: tuple[Notice, ...] = ()
