@@ -35,17 +35,55 @@ _RETARDATION_SLOPE = _POWERS[:, None] * _RETARDATION
 _CURVATURE = np.log(_ORDERS[1:]) - digamma(_ORDERS[1:] + 0.5)
 
 
-def mode_currents(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Complexes:
-    """I₀ to I₂₀ along a new last axis, in amperes per volt at the gap, for a perfect conductor."""
-    return _currents_and_slopes(frequency, diameter, conductor)[0]
+def mode_currents(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, impedance_per_metre: ArrayLike = 0
+) -> Complexes:
+    """I₀ to I₂₀ along a new last axis, in amperes per volt at the gap: Iₙ = 1 / (jπ η₀ aₙ + πDz).
+
+    `impedance_per_metre` z is the conductor's internal impedance (see `skin`), and zero for a perfect one.
+    """
+    lossless = _currents_and_slopes(frequency, diameter, conductor)[0]
+    series = np.pi * np.multiply(diameter, impedance_per_metre)[..., None]
+    return np.asarray(lossless / (1 + series * lossless))
 
 
-def gap_admittance(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Complexes:
-    """G + jB = I₀ + 2 Σ Iₙ in siemens, for a perfect conductor.
+def gap_admittance(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, impedance_per_metre: ArrayLike = 0
+) -> Complexes:
+    """G + jB = I₀ + 2 Σ Iₙ in siemens, with the conductor's loss as in `mode_currents`.
 
     G has converged. B includes the capacitance of the gap that 20 terms stand for, about D/20 wide.
     """
-    return np.asarray(mode_currents(frequency, diameter, conductor) @ _BOTH_SIGNS)
+    return np.asarray(mode_currents(frequency, diameter, conductor, impedance_per_metre) @ _BOTH_SIGNS)
+
+
+def input_impedance(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, impedance_per_metre: ArrayLike = 0
+) -> Complexes:
+    """R_in + jX_in = 1 / `gap_admittance`, in ohms.
+
+    Near the antiresonances (C ≈ 0.5, 1.5 and 2.5 λ) B is small, so both parts depend on the gap's capacitance.
+    """
+    return np.asarray(1 / gap_admittance(frequency, diameter, conductor, impedance_per_metre))
+
+
+def current(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, phi: ArrayLike, impedance_per_metre: ArrayLike = 0
+) -> Complexes:
+    """I(φ) = I₀ + 2 Σ Iₙ cos nφ, in amperes per volt. Within about 20° of the gap it depends on the gap's shape."""
+    currents = mode_currents(frequency, diameter, conductor, impedance_per_metre)
+    return np.asarray((currents * np.cos(np.asarray(phi)[..., None] * _MODES)) @ _BOTH_SIGNS)
+
+
+def efficiency(
+    frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, impedance_per_metre: ArrayLike
+) -> Floats:
+    """The share of the accepted power that is radiated: 1 − πD Re z (|I₀|² + 2 Σ |Iₙ|²) / G, tuned or not."""
+    currents = mode_currents(frequency, diameter, conductor, impedance_per_metre)
+    lossless = mode_currents(frequency, diameter, conductor)
+    # Summing what each mode radiates keeps the digits that the subtraction would lose for a tiny loop.
+    radiated = (np.abs(currents) ** 2 * (1 / lossless).real) @ _BOTH_SIGNS
+    return np.asarray(radiated / (currents.real @ _BOTH_SIGNS))
 
 
 def radiation_q(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
