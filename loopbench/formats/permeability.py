@@ -55,13 +55,16 @@ def _read(lines: Lines) -> PermeabilityTable:
 
 
 def _find_header(lines: Lines) -> Line:
-    """The last line that names a frequency in the first run of text to do so; an earlier one is a title."""
-    named = [n for n in lines.notes if n.number < lines.numbers[-1] and _FREQUENCY.search(uncomment(n.text).lower())]
-    named = [note for note in named if _IMAGINARY.search(note.text.lower().translate(_PRIMES))] or named
+    """The first line that names a frequency and µ″ in separate cells, or else the last that names a frequency."""
+    above = [note for note in lines.notes if note.number < lines.numbers[-1]]
+    named = [note for note in above if _FREQUENCY.search(uncomment(note.text).lower())]
     if not named:
         raise lines.error("no-header", lines.numbers[0], f"no header names the columns. Add one, {_EXAMPLE}.")
-    first_row = next(number for number in lines.numbers if number > named[0].number)
-    return max((n for n in named if n.number < first_row), key=lambda n: (not is_comment(n.text), n.number))
+    for note in named:
+        cells = re.split(r"[,;|\t]", note.text.strip(" ,;|\t").lower().translate(_PRIMES))
+        if len(cells) >= 3 and any(map(_IMAGINARY.search, cells)) and not is_comment(note.text):
+            return note
+    return named[-1]
 
 
 def _names(header: Line, table: Table) -> list[str]:

@@ -42,8 +42,8 @@ def winding_factor(
 ) -> Floats:
     """The resistance of a winding of solid wire over that of the same wire, isolated, at the same frequency.
 
-    It rises from 1 at DC to 1 + R_p/R_0. `pitch` is centre to centre and `conductor` is the diameter. The turns may
-    touch, but are insulated; where gap and skin depth add up to less than 1 % of the diameter, the gap is widened to it.
+    It goes from 1 at DC to 1 + R_p/R_0. `pitch` is centre to centre and `conductor` is the diameter. The turns may
+    touch, but are insulated; where gap and skin depth add up to less than 1 % of the diameter, the gap is widened.
     """
     return np.asarray(np.vectorize(_factor, otypes=[float])(frequency, turns, pitch, conductor, conductivity))
 
@@ -72,7 +72,7 @@ def _factor(frequency: float, turns: float, pitch: float, conductor: float, cond
     spacing = max(pitch / conductor, CLOSEST_SPACING - depth)
     order = _orders(spacing + depth)
     argument = (1 + 1j) / (2 * depth)
-    response = -ive(order + 1, argument) / ive(order - 1, argument)
+    response = np.asarray(-ive(order + 1, argument) / ive(order - 1, argument), dtype=np.complex128)
     added = MU_0 * frequency * (-order * response.imag) @ _mean_square_field(int(turns), spacing, response)
     return float(1 + added / wire_impedance(frequency, conductor, conductivity).real)
 
