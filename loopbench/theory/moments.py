@@ -1,0 +1,102 @@
+"""A thin closed wire of any shape in free space, driven at a gap: the method of moments.
+
+The current is linear along each segment and the charge is even. The first unknown is a current that is the same all
+the way round and carries no charge, which keeps the solution exact down to any frequency. Each of the others is a pair
+of triangles, one to either side of the gap. The definitions of Q_rad, C_self and the loss weight are those of `fourier`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.theory.constants import C_0, ETA_0
+from loopbench.theory.neumann import mean_inverse_distance
+
+_STEP = 1e-4  # Relative step in frequency for dB/dω.
+_SERIES = 0.01  # kR below which 1 − sin(kR)/kR is taken from its series.
+
+
+class Tuned(NamedTuple):
+    """The lossless wire, resonated at its gap. `energy` is what it stores over what L would at the same voltage."""
+
+    radiation_q: float
+    loss_weight: float
+    self_capacitance: float
+    energy: float
+
+
+class Wire:
+    """A chain from `outlines`, of a conductor no thicker than its segments are long."""
+
+    def __init__(self, path: Floats, conductor: float) -> None:
+        self._steps = np.diff(path, axis=0)
+        self._middles = path[:-1] + self._steps / 2
+        self._lengths = np.linalg.norm(self._steps, axis=1)
+        self._parallel = self._steps @ self._steps.T
+        self._distances = np.linalg.norm(self._middles[:, None] - self._middles, axis=-1)
+        self._static = mean_inverse_distance(path, conductor / 2)
+
+        vertex = np.arange(len(path))
+        at_vertices = (np.minimum(vertex, vertex[::-1])[:, None] == np.arange(len(self._steps) // 2 + 1)).astype(float)
+        at_vertices[:, 0] = 1
+        self._currents = (at_vertices[1:] + at_vertices[:-1]) / 2
+        self._charges = np.diff(at_vertices, axis=0)
+        self._dipoles = self._currents.T @ self._steps
+        self._dipoles[0] = 0
+        self._overlap = (self._currents.T * self._lengths) @ self._currents
+        # A segment's mean current leaves out the energy of the current's slope, which would slow the waves.
+        self._slopes = (self._charges.T * (self._parallel * self._static).sum(axis=1) / 6) @ self._charges
+
+        self.gap = float(self._lengths[0])
+        """The width of the gap that the segments stand for."""
+        self.inductance = float(ETA_0 / C_0 / (4 * np.pi) * np.sum(self._parallel * self._static))
+
+    def admittance(self, frequency: float, impedance_per_metre: complex = 0) -> complex:
+        """G + jB at the gap, in siemens."""
+        return complex(self._solve(frequency, impedance_per_metre)[0])
+
+    def tuned(self, frequency: float) -> Tuned:
+        """It holds below the first self-resonance."""
+        omega = 2 * np.pi * frequency
+        currents = self._solve(frequency)
+        admittance = currents[0]
+        # ω dB/dω − B = (d(ωB)/dω − 2B), and ωB is all but constant.
+        slope = (self.admittance(frequency * (1 + _STEP)).imag * (1 + _STEP) - admittance.imag) / _STEP
+        stored = slope - 2 * admittance.imag
+        mean_square = (currents.conj() @ self._overlap @ currents).real / self._lengths.sum()
+        reactance = omega * self.inductance
+        return Tuned(
+            float(stored / (2 * admittance.real)),
+            float(2 * reactance * mean_square / stored),
+            float((1 / reactance + admittance.imag) / omega),
+            float(stored * reactance / 2),
+        )
+
+    def directivity(self, frequency: float, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        """Directivity at `theta` from the axis and `phi` from the gap, in both polarisations together."""
+        k = 2 * np.pi * frequency / C_0
+        currents = self._solve(frequency)
+        polar, azimuth = np.broadcast_arrays(theta, phi)
+        towards = np.stack([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)], axis=-1)
+        field = np.exp(1j * k * towards @ self._middles.T) @ ((self._currents @ currents)[:, None] * self._steps)
+        intensity = np.sum(np.abs(np.cross(towards, field)) ** 2, axis=-1)
+        return np.asarray(ETA_0 * k**2 * intensity / (4 * np.pi * currents[0].real))
+
+    def _solve(self, frequency: float, impedance_per_metre: complex = 0) -> Complexes:
+        """The unknowns for one volt at the gap. The first is the current there."""
+        k = 2 * np.pi * frequency / C_0
+        x = k * self._distances
+        # exp(−jkR)/R = 1/R − jk + the rest. The constant is summed apart, or it would swamp a small loop's radiation.
+        real = self._static - k * x / 2 * np.sinc(x / (2 * np.pi)) ** 2
+        imaginary = k * np.where(x < _SERIES, x**2 / 6 * (1 - x**2 / 20), 1 - np.sinc(x / np.pi))
+
+        def project(kernel: Floats) -> Floats:
+            magnetic = self._currents.T @ (self._parallel * kernel) @ self._currents
+            return np.asarray(k * magnetic - self._charges.T @ kernel @ self._charges / k)
+
+        reactance = project(real) + k * self._slopes
+        resistance = k**2 * self._dipoles @ self._dipoles.T - project(imaginary)
+        matrix = ETA_0 / (4 * np.pi) * (resistance + 1j * reactance) + impedance_per_metre * self._overlap
+        return np.asarray(np.linalg.solve(matrix, np.eye(len(matrix))[0]))
