@@ -13,3 +13,13 @@ def circle_inductance(diameter: ArrayLike, conductor: ArrayLike) -> Floats:
     It holds for d ≪ D. The relative error is of the order of (d/D)² ln(8D/d).
     """
     return np.asarray(MU_0 * np.asarray(diameter) / 2 * (np.log(8 * np.divide(diameter, conductor)) - 2))
+
+
+def square_inductance(side: ArrayLike, conductor: ArrayLike) -> Floats:
+    """One square turn: L = (2µ₀s/π) [ln(2s/d) − 0.774], in henries, for a side s at the centre line and d ≪ s."""
+    return np.asarray(2 * MU_0 / np.pi * np.asarray(side) * (np.log(2 * np.divide(side, conductor)) - 0.774))
+
+
+def coincident_inductance(one_turn: ArrayLike, turns: ArrayLike) -> Floats:
+    """N² times one turn's inductance, in henries: the limit for turns that coincide. Any real pitch gives less."""
+    return np.asarray(np.square(turns) * np.asarray(one_turn))

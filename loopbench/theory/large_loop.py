@@ -51,7 +51,7 @@ def directivity(
 
 
 def peak_directivity(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
-    """The largest `directivity` in any direction, from a 2° grid, which misses less than 0.2 % of it."""
+    """The largest `directivity` in any direction, from a 2° grid, which misses less than 0.1 % of it."""
     currents = mode_currents(frequency, diameter, conductor)
     sines, cosines = _harmonics(electrical_size(frequency, diameter)[..., None], currents[..., None, :], _THETAS)
     angles = _MODES[:, None] * _PHIS
@@ -62,7 +62,7 @@ def peak_directivity(frequency: ArrayLike, diameter: ArrayLike, conductor: Array
 def cosine_current(frequency: ArrayLike, diameter: ArrayLike, phi: ArrayLike) -> Floats:
     """The loop as a shorted lossless line: I(φ) = cos(x (π − φ)), over the current opposite the gap.
 
-    It is a first approximation to `fourier.current`, fair up to C ≈ 1.1 λ and poorest at the gap.
+    Against NEC-2 it errs by 3 % of that current at C = 0.3 λ, 13 % at 1 λ and 60 % at 2.5 λ. Prefer `fourier.current`.
     """
     return np.asarray(np.cos(electrical_size(frequency, diameter) * (np.pi - np.mod(phi, 2 * np.pi))))
 

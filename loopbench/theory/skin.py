@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ive, kve
+from scipy.special import hyp2f1, ive, kve
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.theory.constants import MU_0
@@ -38,3 +38,33 @@ def tube_impedance(frequency: ArrayLike, conductor: ArrayLike, wall: ArrayLike, 
     echo = ive(1, inner) / kve(1, inner) * np.exp(-across - across.real)
     ratio = (ive(0, outer) + kve(0, outer) * echo) / (ive(1, outer) - kve(1, outer) * echo)
     return np.asarray(gamma / (2 * np.pi * radius * np.asarray(conductivity)) * ratio)
+
+
+def surface_resistance(frequency: ArrayLike, conductivity: ArrayLike) -> Floats:
+    """R_s = √(π f µ₀ / σ) in ohms per square, for metal several skin depths thick."""
+    return np.asarray(np.sqrt(np.pi * MU_0 * np.divide(frequency, conductivity)))
+
+
+def surface_loss(frequency: ArrayLike, length: ArrayLike, perimeter: ArrayLike, conductivity: ArrayLike) -> Floats:
+    """R = R_s l/p in ohms, for a current spread evenly round a cross-section of perimeter p.
+
+    For round wire it is low by δ/d, which is 6 % for 1 mm copper at 1 MHz. `wire_impedance` is exact.
+    """
+    return np.asarray(np.divide(length, perimeter) * surface_resistance(frequency, conductivity))
+
+
+def internal_inductance(frequency: ArrayLike, conductor: ArrayLike, conductivity: ArrayLike) -> Floats:
+    """L_i = Im Z / ω of solid wire in H/m, from `wire_impedance`, exact at any frequency above zero."""
+    return np.asarray(wire_impedance(frequency, conductor, conductivity).imag / (2 * np.pi * np.asarray(frequency)))
+
+
+def shell_inductance(frequency: ArrayLike, conductor: ArrayLike, conductivity: ArrayLike) -> Floats:
+    """Internal inductance in H/m if the current filled one skin depth evenly, between radii c = b − δ and b.
+
+    L_i = (µ₀/8π) [b⁴ − 4b²c² + 3c⁴ + 4c⁴ ln(b/c)] / (b² − c²)². It is right at low frequency, where c = 0, and tends to
+    2/3 of `internal_inductance` at high frequency.
+    """
+    depth = np.minimum(2 * skin_depth(frequency, conductivity) / np.asarray(conductor), 1)
+    filled = depth * (2 - depth)
+    # The same expression as a hypergeometric function, since its four terms cancel for a thin shell.
+    return np.asarray(MU_0 / (12 * np.pi) * filled * hyp2f1(1, 1, 4, filled))

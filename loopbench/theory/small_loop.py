@@ -73,9 +73,9 @@ def size_notices(frequency: ArrayLike, length: ArrayLike) -> list[Notice]:
     if size > SMALL_LIMIT:
         code, effect = "not-small", "the loop is not electrically small and the small-loop formulas do not hold"
     elif size > EVEN_CURRENT_LIMIT:
-        code, effect = "uneven-current", "the current is uneven and the small-loop R_r of one turn is 12 to 31 % low"
+        code, effect = "uneven-current", "the current is uneven and the small-loop R_r of one turn is 13 to 30 % low"
     elif size > _ACCURATE_LIMIT:
-        code, effect = "nearly-small", "the small-loop R_r of one turn is 3 to 12 % low"
+        code, effect = "nearly-small", "the small-loop R_r of one turn is 3 to 13 % low"
     else:
         return []
     advice = "Use a model that allows for the loop's size, such as the Fourier series for a circle."

@@ -6,6 +6,7 @@ import pytest
 from loopbench.theory import fourier
 from loopbench.theory.constants import C_0
 from loopbench.theory.inductance import circle_inductance
+from loopbench.theory.skin import wire_impedance
 from loopbench.theory.small_loop import radiation_resistance
 
 BANDS = np.array([3.6e6, 7.1e6, 14.2e6, 21.2e6, 28.5e6])
@@ -51,3 +52,20 @@ def test_arguments_broadcast():
     assert fourier.radiation_q(BANDS, diameters, 0.02)[1] == pytest.approx(fourier.radiation_q(BANDS, 1, 0.02))
     both = fourier.self_capacitance(BANDS, diameters, 0.02, 0.05)
     assert both[0, 2] * 1e12 == pytest.approx(fourier.self_capacitance(BANDS[2], 0.5, 0.02, 0.05) * 1e12)
+
+
+def test_efficiency_in_copper_agrees_with_nec():
+    found = fourier.efficiency(BANDS, 1, 0.02, wire_impedance(BANDS, 0.02, 5.8e7))
+    assert found == pytest.approx([0.0159, 0.150, 0.681, 0.905, 0.969], rel=0.005)
+
+
+def test_a_loop_one_wavelength_round_has_about_118_ohms():
+    assert fourier.input_impedance(C_0 / np.pi, 1, 0.01).real == pytest.approx(118, rel=0.01)
+
+
+def test_a_tiny_lossy_loop_is_its_conductor_in_series_with_its_inductance():
+    z = wire_impedance([10, 1e3], 0.002, 5.8e7)
+    expected = np.pi * z + 2j * np.pi * np.array([10, 1e3]) * circle_inductance(1, 0.002)
+    assert fourier.input_impedance([10, 1e3], 1, 0.002, z) == pytest.approx(expected, rel=1e-4)
+    ratio = fourier.efficiency([10, 1e3], 1, 0.002, z) / radiation_resistance([10, 1e3], np.pi / 4)
+    assert ratio == pytest.approx(1 / expected.real, rel=1e-4)
