@@ -10,10 +10,11 @@ from GTC import value
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, source
 from loopbench.theory.metals import METALS
-from loopbench.theory.skin import tube_impedance, wire_impedance
+from loopbench.theory.skin import skin_depth, tube_impedance, wire_impedance
 from loopbench.theory.strap import equivalent_diameter, strap_impedance
 
 _THINNEST_WALL = 0.5e-3
+_MOST_DEPTHS = 1e7  # Skin depths across a conductor, beyond which the Bessel functions lose their digits.
 _STRAP_ERROR = 0.03  # The cells against finer ones and against the limit of a thin skin.
 
 
@@ -49,13 +50,16 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
         resistance *= 1 + source(_STRAP_ERROR, "formula")
         return Conductor(lift(equivalent_diameter, width, thickness), value(width), conductivity, resistance, reactance)
 
+    # That far into the skin effect, a better metal only scales the impedance.
+    excess = max(value(diameter) / float(skin_depth(value(frequency), value(conductivity))) / _MOST_DEPTHS, 1.0)
+    conductivity /= excess**2
     if wall is not None and value(wall) < 0.49 * value(diameter):
         resistance, reactance = lift_complex(tube_impedance, frequency, diameter, wall, conductivity)
     else:
         resistance, reactance = lift_complex(wire_impedance, frequency, diameter, conductivity)
     if wall is None:
         resistance *= 1 + within(_hollow_effect(*map(value, (frequency, diameter, conductivity))), "wall thickness")
-    return Conductor(diameter, value(diameter), conductivity, resistance, reactance)
+    return Conductor(diameter, value(diameter), conductivity, resistance / excess, reactance / excess)
 
 
 def lift_complex(fn: Callable[..., Any], *inputs: Uncertain) -> tuple[Uncertain, Uncertain]:

@@ -19,8 +19,9 @@ SMALL = 1 / 3
 _LARGEST = 2.5  # The wire's length in wavelengths up to which the theory is checked.
 _MOUNTING = 0.25  # Limit on the share of C_self that the capacitor's body and the supports add or take away.
 _CIRCLE_ERROR = 0.01  # Admittance and directivity against NEC-2, for one circular turn.
-_OUTLINE_ERROR = 0.03  # For one turn of another outline.
+_OUTLINE_ERROR = 0.02  # For one turn of another outline.
 _TURNS_ERROR = 0.1  # For several turns.
+_RESONANT_TURNS_ERROR = 0.3  # For several turns past self-resonance, where the path of the leads matters.
 
 
 def self_capacitance(air: AirCore, length: Uncertain) -> Uncertain:
@@ -38,9 +39,12 @@ def untuned(air: AirCore, expected: Expected, resistance: Uncertain, stored: Unc
         limit = f"{_LARGEST * C_0 / model.length / 1e6:.3g} MHz"
         return replace(expected, needs=f"{expected.needs}, or below {limit} for its impedance and pattern")
 
-    error = _TURNS_ERROR if air.turns > 1 else _CIRCLE_ERROR if isinstance(model, Circle) else _OUTLINE_ERROR
+    if air.turns > 1:
+        error = _TURNS_ERROR if lumped else _RESONANT_TURNS_ERROR
+    else:
+        error = _CIRCLE_ERROR if isinstance(model, Circle) else _OUTLINE_ERROR
     conductance, susceptance = _lumped(air, expected) if lumped else _distributed(air, resistance, stored, error)
-    peak = model.peak_directivity(f) * (1 + source(error * min(air.size, 1), "formula"))
+    peak = model.peak_directivity(f) * (1 + source(error * min(max(air.size, SMALL), 1), "formula"))
     return replace(expected, conductance=conductance, susceptance=susceptance, directivity=peak)
 
 
@@ -70,7 +74,7 @@ def _distributed(air: AirCore, resistance: Uncertain, stored: Uncertain, error: 
     b = air.lift(lambda *x: admittance(*x).imag, air.frequency, resistance, reactance)
     # The gap's capacitance is local, so its low-frequency value serves at any size.
     actual, modelled = _capacitance(air, f * min(1, SMALL / air.size), 1.0)
-    b += omega * (actual - modelled) + source(error * value(g) * min(air.size, 1), "formula")
+    b += omega * (actual - modelled) + source(error * math.hypot(value(g), value(b)) * min(air.size, 1), "formula")
     return g * (1 + source(error, "formula")), b
 
 

@@ -107,10 +107,9 @@ class Winding:
         return self._wire.directivity(frequency * self._speed_up, theta, phi)
 
     def peak_directivity(self, frequency: float) -> float:
-        """The greatest on a grid of 7.5°, over the quarter of the sphere that a flat loop repeats."""
-        return float(
-            self.directivity(frequency, np.linspace(0, np.pi / 2, 13)[:, None], np.linspace(0, np.pi, 25)).max()
-        )
+        """The greatest on a grid of 7.5°, over the half of the sphere that the other half repeats."""
+        theta, phi = np.linspace(0, np.pi, 25)[:, None], np.linspace(0, np.pi, 25)
+        return float(self.directivity(frequency, theta, phi).max())
 
     def _small_q(self, frequency: float, inductance: float, turns: int) -> float:
         return 2 * math.pi * frequency * inductance / float(radiation_resistance(frequency, turns * self._outline.area))

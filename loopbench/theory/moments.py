@@ -2,7 +2,7 @@
 
 The current is linear along each segment and the charge is even. The first unknown is a current that is the same all
 the way round and carries no charge, which keeps the solution exact down to any frequency. Each of the others is a pair
-of triangles, one to either side of the gap. The definitions of Q_rad, C_self and the loss weight are those of `fourier`.
+of triangles, one to either side of the gap. Q_rad, C_self and the loss weight are defined as in `fourier`.
 """
 
 from typing import NamedTuple
@@ -49,8 +49,8 @@ class Wire:
         # A segment's mean current leaves out the energy of the current's slope, which would slow the waves.
         self._slopes = (self._charges.T * (self._parallel * self._static).sum(axis=1) / 6) @ self._charges
 
-        self.gap = float(self._lengths[0])
-        """The width of the gap that the segments stand for."""
+        self.gap = 0.4 * float(self._lengths[0])
+        """The width of the gap that the segments stand for, found by matching C_self to the circle's series."""
         self.inductance = float(ETA_0 / C_0 / (4 * np.pi) * np.sum(self._parallel * self._static))
 
     def admittance(self, frequency: float, impedance_per_metre: complex = 0) -> complex:

@@ -59,7 +59,8 @@ class Outline(NamedTuple):
         along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(winding, axis=0), axis=1))])
         winding[:, 2] = (along / along[-1] - 0.5) * turns * pitch
         outwards = np.array([clearance, 0, 0])
-        lead = np.linspace(turn[0], winding[0], turns // 2 + 1) + outwards
+        pieces = min(math.ceil(segments * turns * pitch / (2 * self.perimeter)), segments)
+        lead = np.linspace(turn[0], winding[0], pieces + 1) + outwards
         return np.concatenate([lead, winding, lead[::-1] * [1, -1, -1]])
 
     def _points(self, angle: Floats) -> Floats:
