@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
+    from loopbench.analysis.predict import predict
     from loopbench.analysis.results import Quantity, Result
     from loopbench.bench.characterize import characterize
     from loopbench.correction.options import Correction
@@ -12,7 +13,17 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-__all__ = ["Correction", "InputError", "Loop", "LoopbenchError", "Notice", "Quantity", "Result", "characterize"]
+__all__ = [
+    "Correction",
+    "InputError",
+    "Loop",
+    "LoopbenchError",
+    "Notice",
+    "Quantity",
+    "Result",
+    "characterize",
+    "predict",
+]
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
@@ -24,6 +35,7 @@ _HOMES = {
     "Quantity": "analysis.results",
     "Result": "analysis.results",
     "characterize": "bench.characterize",
+    "predict": "analysis.predict",
 }
 
 

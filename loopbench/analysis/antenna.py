@@ -21,7 +21,8 @@ from loopbench.units import Given, format_value
 _ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
 _DISAGREE = 3  # Standard uncertainties by which two sources must differ to earn a warning.
 _NEAR_ONE = 0.2  # An efficiency further above one than this points to a mistake, however wide its interval.
-_RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
+_ROUNDING = 1e-6
+RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
 _UNITS = {
     "L_A": "H",
     "C_r": "F",
@@ -60,25 +61,28 @@ def describe(
     radiation_resistance: Uncertain | None = None,
     power: Given,
     q0_at_least: float | None = None,
+    expected: Expected | None = None,
 ) -> tuple[dict[str, Quantity], list[Notice]]:
     """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
 
     Pass `inductance` and `radiation_resistance` where the sweep itself measured them. Where it did not resolve the
     loss, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
-    accepts. V_c is peak and I_loop is RMS. `L_geometric` is added when L_A has a better source than the dimensions.
+    accepts. V_c is peak and I_loop is RMS. `expected` is the theory, where the caller has it already.
+
+    Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
     """
     omega = 2 * math.pi * frequency
-    expected = expect(loop, frequency)
+    expected = expected or expect(loop, frequency)
     terms, notices = _reactances(loop, omega, inductance, expected)
     terms |= _radiation(omega, terms["L_A"], radiation_resistance, expected)
     terms["R_conductor"] = _Term(expected.conductor_resistance, "calculated", expected.needs)
+    terms["R_core"] = _Term(expected.core_resistance or 0.0, "calculated")
     terms["power"] = _Term(given(power, "power", 0), "given")
     bounded = q0 is None and q0_at_least is not None and q0_at_least > 0
-    terms |= _losses(omega, _Term(q0_at_least if bounded else q0, "measured", _RESOLVE_LOSS), terms)
+    terms |= _losses(omega, _Term(q0_at_least if bounded else q0, "measured", RESOLVE_LOSS), terms)
 
     quantities = {name: _report(terms[name], unit) for name, unit in _UNITS.items()}
-    if expected.inductance is not None and terms["L_A"].x is not expected.inductance:
-        quantities["L_geometric"] = quantity(expected.inductance, "H", "calculated")
+    quantities |= _predicted(expected, omega, terms)
     if terms["C_tune"].x is not None:
         needs = "a lower frequency: here the loop's own capacitance is about enough to resonate it"
         quantities["C_tune"] = positive(terms["C_tune"].x, "F", "mixed", needs)
@@ -96,6 +100,35 @@ def expected_inductance(loop: Loop, frequency: float) -> float | None:
     """L_A by what the user has said, for a loop tuned to `frequency`."""
     inductance = _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
     return None if inductance is None else float(value(inductance))
+
+
+def expected_q(expected: Expected, omega: Uncertain, added_loss: Uncertain = 0.0) -> Uncertain | None:
+    """The Q_0 that radiation, the conductor, the core and `added_loss` in series would leave."""
+    if expected.inductance is None or expected.conductor_resistance is None:
+        return None
+    if expected.radiation_q is None and expected.mu_eff is None:
+        return None
+    loss = expected.conductor_resistance + (expected.core_resistance or 0.0) + added_loss
+    return 1 / (loss / (omega * expected.inductance) + (1 / expected.radiation_q if expected.radiation_q else 0.0))
+
+
+def _predicted(expected: Expected, omega: Uncertain, terms: dict[str, _Term]) -> dict[str, Quantity]:
+    """What the dimensions alone say, to stand beside what was measured."""
+    numbers = {"mu_eff": ("", expected.mu_eff)}
+    inductance, q_rad, q0 = expected.inductance, expected.radiation_q, expected_q(expected, omega)
+    if inductance is not None and terms["L_A"].x is not inductance:
+        numbers["L_A_predicted"] = ("H", inductance)
+    if inductance is not None and expected.core_resistance is not None:
+        numbers["R_core"] = ("ohm", expected.core_resistance)
+        numbers["G_m"] = ("S", expected.core_resistance / (omega * inductance) ** 2)
+    if q_rad is not None and terms["R_r"].basis == "measured":
+        numbers["R_r_predicted"] = ("ohm", omega * inductance / q_rad)
+    if q0 is not None and expected.conductor_resistance is not None:
+        numbers["Q_0_predicted"] = ("", q0)
+        numbers["bandwidth_predicted"] = ("Hz", omega / (2 * math.pi * q0))
+        numbers["R_l_predicted"] = ("ohm", expected.conductor_resistance + (expected.core_resistance or 0.0))
+        numbers["efficiency_predicted"] = ("", None if q_rad is None else q0 / q_rad)
+    return {name: quantity(x, unit, "calculated") for name, (unit, x) in numbers.items() if x is not None}
 
 
 def _reactances(
@@ -117,7 +150,7 @@ def _reactances(
 
     (origin, best), *others = sources
     advice = (
-        f"L_A is taken from {origin}. Check the values given: the size is for one circular turn, to the conductor's "
+        f"L_A is taken from {origin}. Check the values given: the size is to the conductor's "
         "centre line, and --capacitance includes the loop's own. Long leads add inductance."
     )
     notices = [n for name, t in others for n in _compare("inductance", "H", (origin, best.x), (name, t.x), advice)]
@@ -152,7 +185,7 @@ def _losses(omega: Uncertain, q0: _Term, known: dict[str, _Term]) -> dict[str, _
     return {
         "R_total": r_total,
         "R_l": r_l,
-        "R_excess": _derive(lambda conductor, loss: loss - conductor, r_conductor, r_l),
+        "R_excess": _derive(lambda conductor, core, loss: loss - conductor - core, r_conductor, known["R_core"], r_l),
         "conductor_share": share,
         "efficiency": _derive(lambda q_rad, q: q / q_rad, known["Q_rad"], q0),
         "V_c": _derive(lambda inductance, q, p: (2 * p * q * omega * inductance) ** 0.5, l_a, q0, power),
@@ -179,7 +212,7 @@ def _bound(at_limit: Quantity, rises_with_q: bool) -> Quantity:
         return at_limit
     reach = _ONE_SIDED * at_limit.u
     least, most = (max(at_limit.value - reach, 0), None) if rises_with_q else (None, at_limit.value + reach)
-    return Quantity(None, at_limit.unit, basis=at_limit.basis, at_least=least, at_most=most, needs=_RESOLVE_LOSS)
+    return Quantity(None, at_limit.unit, basis=at_limit.basis, at_least=least, at_most=most, needs=RESOLVE_LOSS)
 
 
 def _compare(
@@ -202,7 +235,11 @@ def _findings(quantities: dict[str, Quantity], bounded: bool) -> list[Notice]:
         next_step = check if clear else "That is within the uncertainty: the loss is too small to tell from radiation."
         message = f"Q_0 is above Q_rad, so the efficiency comes to {amount} and R_l is negative. {next_step}"
         return [Notice("efficiency-above-one", message)]
-    if r_l.value is not None and r_excess.value is not None and r_excess.value < -2 * (r_excess.u or 0):
+    if (
+        r_l.value is not None
+        and r_excess.value is not None
+        and r_excess.value < -2 * (r_excess.u or 0) - _ROUNDING * abs(r_l.value)
+    ):
         loss, conductor = (format_value(r, "ohm", 3) for r in (r_l.value, r_l.value - r_excess.value))
         message = f"R_l is {'at most ' if bounded else ''}{loss}, less than the {conductor} of the conductor alone."
         return [Notice("loss-below-conductor", f"{message} Check --conductor and --material. {check}")]

@@ -70,7 +70,8 @@ def result_of(finding: Finding, source: str, request: Request) -> Result:
         radiation_resistance=measured.get("R_r"),
         power=request.watts,
     )
-    quantities |= described
+    # G_m by the maker's table gives way to one that the sweep has determined.
+    quantities = quantities | described | {name: q for name, q in quantities.items() if q.value is not None}
     if found.model.circuit == "bare":
         quantities |= _stray_capacitance(estimates, measured)
     elif request.frequency is not None:

@@ -1,12 +1,15 @@
 """What the user knows of a loop before measuring it."""
 
+import os
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from loopbench.analysis import uncertain
+from loopbench.analysis.dimensions import SHAPES, SIDES, check_dimensions, missing_dimensions, option
 from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import InputError
 from loopbench.theory.metals import METALS
+from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import Given, format_value, parse_positive
 
 Typed: TypeAlias = str | float | Given | None
@@ -23,81 +26,171 @@ class _Field(NamedTuple):
 # The ranges are far wider than any real loop needs. They catch a forgotten unit, as in "--capacitance 100".
 _FIELDS = {
     "diameter": _Field("m", 0.01, "diameter", 1e-4, 1e4),
+    "side": _Field("m", 0.01, "side", 1e-4, 1e4),
+    "width": _Field("m", 0.01, "width", 1e-4, 1e4),
+    "height": _Field("m", 0.01, "height", 1e-4, 1e4),
     "conductor": _Field("m", 0.05, "conductor diameter", 1e-6, 10),
+    "wall": _Field("m", 0.2, "wall thickness", 1e-7, 0.1),
+    "strap_width": _Field("m", 0.02, "strap width", 1e-5, 10),
+    "strap_thickness": _Field("m", 0.2, "strap thickness", 1e-7, 0.1),
+    "conductivity": _Field("S/m", 0.05, "conductivity", 1e3, 1e20),
+    "pitch": _Field("m", 0.05, "pitch", 1e-6, 10),
+    "coil_length": _Field("m", 0.05, "coil length", 1e-5, 10),
+    "rod_length": _Field("m", 0.01, "rod length", 1e-4, 5),
+    "rod_diameter": _Field("m", 0.02, "rod diameter", 1e-4, 1),
+    "toroid_outer": _Field("m", 0.02, "toroid size", 1e-4, 1),
+    "toroid_inner": _Field("m", 0.02, "toroid size", 1e-4, 1),
+    "toroid_height": _Field("m", 0.03, "toroid size", 1e-4, 1),
+    "permeability": _Field("", 0.2, "permeability", 1, 1e6),
     "inductance": _Field("H", 0.02, "given inductance", 1e-12, 1),
     "capacitance": _Field("F", 0.05, "given capacitance", 1e-16, 1e-2),
     "matching_capacitor": _Field("F", 0.05, "matching capacitor", 1e-16, 1e-2),
 }
-_SPELLINGS = {"aluminum": "aluminium"}
+_NOT_SIZES = ("conductivity", "inductance", "capacitance", "matching_capacitor")
+_SPELLINGS = {"aluminum": "aluminium", "circular": "circle"}
+_MOST_TURNS = 2000
+_MOST_SIDES = 100
 
 
 @dataclass(frozen=True, kw_only=True)
 class Loop:
-    """A single circular turn, as far as it is known. `Loop()` says that nothing is.
+    """A loop, as far as it is known. `Loop()` says that nothing is.
 
-    A value is text such as "22mm" or "1m±5mm", or a number in SI units. A tolerance is a rectangular limit.
+    A value is text such as "22mm" or "1m±5mm", or a number in SI units. A tolerance is a rectangular limit, and a
+    value with none has the default in the manual. Sizes of the outline are at the conductor's centre line.
 
     Attributes:
-        diameter: Across the loop, at the conductor's centre line. Within 1 % unless it says otherwise.
-        conductor: The outer diameter of the wire or tube. Within 5 %.
-        material: copper, aluminium, silver, gold or brass.
-        inductance: L_A, where it is known from elsewhere. Within 2 %.
-        capacitance: C_r, all the capacitance that resonates the loop, its own included. Within 5 %.
-        matching_capacitor: The series capacitor of a capacitive match. Within 5 %.
+        shape: circle, square, rectangle, triangle, hexagon, octagon, polygon (with `sides`) or ellipse.
+        diameter: Across a circle, or across the winding on a rod.
+        side: One side of a regular polygon.
+        width, height: The sides of a rectangle, or the full axes of an ellipse.
+        conductor: The outer diameter of the wire or tube, and `wall` a tube's wall.
+        strap_width, strap_thickness: A flat conductor.
+        material: copper, aluminium, silver, gold or brass; or give `conductivity`.
+        turns: With `pitch`, centre to centre, or `coil_length`, which is turns times pitch.
+        rod_length, rod_diameter: A ferrite rod, with the winding at its middle.
+        toroid_outer, toroid_inner, toroid_height: A toroid's diameters and height.
+        permeability: The core's µ_r, or the path of its maker's table of µ′ and µ″.
+        inductance: L_A, where it is known from elsewhere.
+        capacitance: C_r, all the capacitance that resonates the loop, its own included.
+        matching_capacitor: The capacitor of a capacitive match: in series, or across the port in a divider.
     """
 
+    shape: str = "circle"
+    sides: int | None = None
     diameter: Typed = None
+    side: Typed = None
+    width: Typed = None
+    height: Typed = None
     conductor: Typed = None
+    wall: Typed = None
+    strap_width: Typed = None
+    strap_thickness: Typed = None
     material: str = "copper"
+    conductivity: Typed = None
+    turns: int = 1
+    pitch: Typed = None
+    coil_length: Typed = None
+    rod_length: Typed = None
+    rod_diameter: Typed = None
+    toroid_outer: Typed = None
+    toroid_inner: Typed = None
+    toroid_height: Typed = None
+    permeability: "Typed | os.PathLike[str] | PermeabilityTable" = None
     inductance: Typed = None
     capacitance: Typed = None
     matching_capacitor: Typed = None
 
     def __post_init__(self) -> None:
-        values = {name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None}
-        for name, value in values.items():
+        shape = _choice("shape", self.shape, tuple(SHAPES))
+        sides = None if self.sides is None else _count("sides", self.sides, 3, _MOST_SIDES)
+        if sides is not None and shape != "polygon" and sides != SIDES.get(shape):
+            raise InputError("impossible-geometry", f"--sides {sides} is not a {shape}'s. Give --shape polygon.")
+        checked = {
+            "shape": shape,
+            "sides": sides or SIDES.get(shape),
+            "material": _choice("material", self.material, tuple(METALS)),
+            "turns": _count("turns", self.turns, 1, _MOST_TURNS),
+            **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
+        }
+        for name, value in checked.items():
             object.__setattr__(self, name, value)
-        object.__setattr__(self, "material", _metal(self.material))
-        if "diameter" in values and "conductor" in values:
-            diameter, conductor = values["diameter"].value, values["conductor"].value
-            if conductor >= diameter:
-                raise InputError(
-                    "impossible-geometry",
-                    f"--conductor ({format_value(conductor, 'm', 3)}) must be less than --diameter "
-                    f"({format_value(diameter, 'm', 3)}), or the loop has no hole. A number without a unit is in "
-                    "metres: write 22mm for a 22 mm tube.",
-                )
+        check_dimensions(self._sizes, self.shape, self.sides, self.turns)
+
+    @property
+    def _sizes(self) -> dict[str, float]:
+        known = {name: getattr(self, name) for name in _FIELDS if name not in _NOT_SIZES}
+        return {name: getattr(value, "value", 1.0) for name, value in known.items() if value is not None}
+
+    @property
+    def core(self) -> str | None:
+        """ "rod" or "toroid", or None for air."""
+        return next((core for core in ("rod", "toroid") if any(name.startswith(core) for name in self._sizes)), None)
+
+    @property
+    def sized(self) -> bool:
+        """Whether any dimension was given."""
+        return bool(self._sizes)
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The options that the geometry still lacks."""
+        return missing_dimensions(self._sizes, self.shape, self.sides, self.turns, self.core)
 
     def given(self, name: str) -> Uncertain | None:
-        """The field `name` with its uncertainty, or None if it is not known.
+        """The field `name` with its uncertainty, or None if it is not known as a number.
 
         Each call gives an independent number, so call once and reuse it wherever the errors should be correlated.
         """
         field, value = _FIELDS[name], getattr(self, name)
-        return None if value is None else uncertain.given(value, field.label, field.default_tolerance)
+        return uncertain.given(value, field.label, field.default_tolerance) if isinstance(value, Given) else None
+
+    def spacing(self) -> Uncertain | None:
+        """The pitch, from whichever of `pitch` and `coil_length` was given."""
+        length = self.given("coil_length")
+        return self.given("pitch") if self.pitch is not None or length is None else length / self.turns
 
 
-def _checked(name: str, typed: str | float | Given) -> Given:
-    field, option = _FIELDS[name], "--" + name.replace("_", "-")
-    given = parse_positive(typed, field.unit, option)
+def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -> Given | PermeabilityTable:
+    field = _FIELDS[name]
+    if isinstance(typed, PermeabilityTable):
+        return typed
+    if isinstance(typed, os.PathLike) or (name == "permeability" and names_a_file(typed)):
+        from loopbench.formats.permeability import read_permeability
+
+        return read_permeability(str(typed))
+    assert typed is not None
+    given = parse_positive(typed, field.unit, option(name))
     if not field.least <= given.value <= field.most:
         raise InputError(
             "out-of-range",
-            f"{option} reads as {given.value:g} {field.unit}, which no loop has. Give it with its unit, between "
-            f"{format_value(field.least, field.unit, 1)} and {format_value(field.most, field.unit, 1)}.",
+            f"{option(name)} reads as {f'{given.value:g} {field.unit}'.strip()}, which no loop has. Give it with its "
+            f"unit, between {format_value(field.least, field.unit, 1)} and {format_value(field.most, field.unit, 1)}.",
         )
     if given.tolerance is not None and given.tolerance >= given.value:
         raise InputError(
             "out-of-range",
-            f"{option} has a tolerance of {format_value(given.tolerance, field.unit)}, which would let it be zero. "
-            f"Give one below its value of {format_value(given.value, field.unit)}, with a unit or in per cent.",
+            f"{option(name)} has a tolerance of {format_value(given.tolerance, field.unit)}, which would let it be "
+            f"zero. Give one below its value of {format_value(given.value, field.unit)}, with a unit or in per cent.",
         )
     return given
 
 
-def _metal(typed: str) -> str:
-    name = str(typed).strip().lower()
-    name = _SPELLINGS.get(name, name)
-    if name not in METALS:
-        raise InputError("unknown-material", f"--material {typed!r} is not known. Choose from {', '.join(METALS)}.")
-    return name
+def names_a_file(permeability: object) -> bool:
+    """A typed permeability is a number, perhaps with a tolerance, unless it holds other letters or a slash."""
+    return isinstance(permeability, str) and not set(permeability.replace("+/-", "")) <= set("0123456789eE.,+-±% ")
+
+
+def _choice(name: str, typed: str, choices: tuple[str, ...]) -> str:
+    word = str(typed).strip().lower()
+    word = _SPELLINGS.get(word, word)
+    if word not in choices:
+        raise InputError(f"unknown-{name}", f"--{name} {typed!r} is not known. Choose from {', '.join(choices)}.")
+    return word
+
+
+def _count(name: str, typed: object, least: int, most: int) -> int:
+    digits = str(typed).strip().removesuffix(".0")
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and least <= int(digits) <= most):
+        raise InputError("out-of-range", f"--{name} {typed} cannot be used. Give a whole number, {least} to {most}.")
+    return int(digits)

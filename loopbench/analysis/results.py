@@ -47,6 +47,15 @@ class Curves:
     fitted_impedance: Complexes | None
 
 
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Directivity in two cuts: in the loop's plane from the gap, and from the loop's axis towards the gap."""
+
+    angle: Floats
+    in_plane: Floats
+    through_axis: Floats
+
+
 @dataclass(frozen=True)
 class Element:
     """A part of the fitted circuit. The first letter of `name` is its kind, as in SPICE: R, L, C or K.
@@ -61,7 +70,10 @@ class Element:
 
 @dataclass(frozen=True)
 class Result:
-    """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`."""
+    """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`.
+
+    A prediction is a result too: its `source` names the frequency, and it has no `circuit`.
+    """
 
     source: str
     circuit: str | None
@@ -71,6 +83,7 @@ class Result:
     connection: str | None = None
     curves: Curves | None = field(default=None, repr=False, compare=False)
     elements: tuple[Element, ...] = field(default=(), repr=False)
+    pattern: Pattern | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]

@@ -72,7 +72,11 @@ def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
         return fed
     fed = fed if fed and "diameter" in fed.fit.values and _stands_out(fed.fit) else None
     if fed and len(fed.fit.trace) < len(trace):
-        return fed
+        # With a cable to lean on, a fed circuit can find a faint circle in one stretch of a plain coil's sweep.
+        bare = _lumped("bare", trace, pole, hints)
+        if not (bare and np.abs(trace.s - bare.fitted).max() < 5 * trace.noise + bare.trace.analyser_error):
+            return fed
+        fed = None
     names = ("bare", "series", "parallel") if hints.circuit == "auto" else (hints.circuit,)
     lumped = [found for name in names if (found := _lumped(name, trace, pole, hints))]
     if len(lumped) > 1 and lumped[0].model.circuit == "bare" and _is_tuned(lumped[0]):

@@ -1,33 +1,30 @@
 """A loop's description kept in a TOML file, with the same keys as `Loop`."""
 
+from dataclasses import fields
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import ConfigDict, create_model
 
-from loopbench.analysis.loop import Loop
+from loopbench.analysis.loop import Loop, names_a_file
 from loopbench.errors import InputError
 from loopbench.formats.toml import read_toml
 
-
-class _LoopFile(BaseModel):
-    """The keys. `Loop` checks the values, so that a fault reads the same here as on the command line."""
-
-    model_config = ConfigDict(extra="forbid", strict=True)
-
-    format: Literal[1] = 1
-    diameter: Any = None
-    conductor: Any = None
-    material: str | None = None
-    inductance: Any = None
-    capacitance: Any = None
-    matching_capacitor: Any = None
+# Only the keys are checked here. `Loop` checks the values, so that a fault reads as it does on the command line.
+_KEYS: dict[str, Any] = {field.name: (Any, None) for field in fields(Loop)}
+_LoopFile = create_model("_LoopFile", __config__=ConfigDict(extra="forbid"), format=(Literal[1], 1), **_KEYS)
 
 
-def read_loop(path: str | PathLike[str]) -> Loop:
-    """Read a loop file, such as one that holds `diameter = "1m±5mm"` and `conductor = "22mm"`."""
-    fields = read_toml(path, _LoopFile).model_dump(exclude={"format"}, exclude_none=True)
+def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:
+    """Read a loop file, such as one that holds `diameter = "1m±5mm"` and `conductor = "22mm"`.
+
+    A permeability table that it names is looked for beside it. `overrides` take the place of the file's values.
+    """
+    values = read_toml(path, _LoopFile).model_dump(exclude={"format"}, exclude_none=True)
+    if names_a_file(values.get("permeability")):
+        values["permeability"] = Path(path).parent / values["permeability"]
     try:
-        return Loop(**fields)
+        return Loop(**values | overrides)
     except InputError as error:
         raise InputError(error.code, f"{path}: {error.message}") from None

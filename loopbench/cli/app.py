@@ -9,6 +9,7 @@ import typer
 from loopbench import __version__
 from loopbench.cli.characterize import characterize
 from loopbench.cli.flatten import flatten
+from loopbench.cli.predict import predict
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import LoopbenchError
 
@@ -19,7 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize,):
+for command in (characterize, predict):
     app.command()(flatten(command))
 
 

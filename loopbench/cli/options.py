@@ -3,7 +3,7 @@
 Values stay as they were typed. The library reads and checks them, for Python callers and the command line alike.
 """
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +18,9 @@ def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-_loop, _circuit, _correction, _output = (partial(_option, name) for name in ("Loop", "Circuit", "Correction", "Output"))
+_loop, _core, _circuit, _correction, _output = (
+    partial(_option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Output")
+)
 
 Typed = str | None
 
@@ -31,12 +33,39 @@ def typed(group: Any) -> dict[str, Any]:
 @dataclass(frozen=True)
 class LoopOptions:
     loop: Annotated[Typed, _loop("FILE", "A TOML file with the keys below. Options override it.", "--loop")] = None
-    diameter: Annotated[Typed, _loop("SIZE", "Across the loop, centre to centre: 1m, 3ft, 1m+-5mm.")] = None
-    conductor: Annotated[Typed, _loop("SIZE", "Outer diameter of the tube or wire: 22mm, 0.875in.")] = None
-    material: Annotated[Typed, _loop("METAL", "What the conductor is made of. Default: copper.")] = None
+    shape: Annotated[
+        Typed, _loop("NAME", "circle (default), square, rectangle, triangle, hexagon, octagon, polygon or ellipse.")
+    ] = None
+    diameter: Annotated[Typed, _loop("SIZE", "Across a circle or a coil, centre to centre: 1m, 3ft, 1m+-5mm.")] = None
+    side: Annotated[Typed, _loop("SIZE", "One side of a square or another regular polygon.")] = None
+    sides: Annotated[Typed, _loop("N", "How many sides a polygon has.")] = None
+    width: Annotated[Typed, _loop("SIZE", "Of a rectangle or an ellipse.")] = None
+    height: Annotated[Typed, _loop("SIZE", "Of a rectangle or an ellipse.")] = None
+    conductor: Annotated[Typed, _loop("SIZE", "Outer diameter of the tube or wire: 22mm, 0.875in, 12AWG.")] = None
+    wall: Annotated[Typed, _loop("SIZE", "A tube's wall. It matters only at low frequency.")] = None
+    strap_width: Annotated[Typed, _loop("SIZE", "Of a flat conductor, instead of --conductor.")] = None
+    strap_thickness: Annotated[Typed, _loop("SIZE", "Of a flat conductor.")] = None
+    material: Annotated[Typed, _loop("METAL", "copper (default), aluminium, silver, gold or brass.")] = None
+    conductivity: Annotated[Typed, _loop("VALUE", "Instead of --material: 35MS/m.")] = None
+    turns: Annotated[Typed, _loop("N", "Default: 1.")] = None
+    pitch: Annotated[Typed, _loop("SIZE", "From one turn to the next, centre to centre.")] = None
+    coil_length: Annotated[Typed, _loop("SIZE", "Turns times pitch, instead of --pitch.")] = None
+    rod_length: Annotated[Typed, _core("SIZE", "Of a ferrite rod.")] = None
+    rod_diameter: Annotated[Typed, _core("SIZE", "Of a ferrite rod.")] = None
+    toroid_outer: Annotated[Typed, _core("SIZE", "A toroid's outer diameter.")] = None
+    toroid_inner: Annotated[Typed, _core("SIZE", "A toroid's inner diameter.")] = None
+    toroid_height: Annotated[Typed, _core("SIZE", "A toroid's height.")] = None
+    permeability: Annotated[Typed, _core("VALUE|FILE", "A number, or the maker's table of complex permeability.")] = (
+        None
+    )
     inductance: Annotated[Typed, _loop("VALUE", "The loop's inductance, if known: 2.4uH.")] = None
     capacitance: Annotated[Typed, _loop("VALUE", "The capacitance that tunes it, if known: 100pF+-5%.")] = None
     matching_capacitor: Annotated[Typed, _loop("VALUE", "The series capacitor of a capacitive match.")] = None
+
+    @property
+    def files(self) -> list[Typed]:
+        """Whatever may name a file to read, which no output may overwrite."""
+        return [self.loop, self.permeability]
 
     def build(self) -> "Loop":
         from loopbench.analysis.loop import Loop
@@ -46,7 +75,7 @@ class LoopOptions:
             return Loop(**options)
         from loopbench.bench.loop_file import read_loop
 
-        return replace(read_loop(str(self.loop)), **options)
+        return read_loop(str(self.loop), **options)
 
 
 @dataclass(frozen=True)

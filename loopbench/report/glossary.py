@@ -26,7 +26,7 @@ _GROUPS = {
     },
     "Circuit": {
         "L_A": Term("Loop inductance"),
-        "L_geometric": Term("Inductance from its size", detail=True),
+        "mu_eff": Term("Effective permeability"),
         "C_r": Term("Total capacitance"),
         "C_self": Term("Loop's own capacitance"),
         "C_tune": Term("Tuning capacitor"),
@@ -38,6 +38,10 @@ _GROUPS = {
         "R_r": Term("Radiation resistance"),
         "R_l": Term("Loss resistance"),
         "R_conductor": Term("Loss in the conductor", detail=True),
+        "proximity_ratio": Term("Added by nearby turns", detail=True, percent=True),
+        "R_core": Term("Loss in the core"),
+        "R_capacitor": Term("Loss in the capacitor"),
+        "R_extra": Term("Extra loss"),
         "R_excess": Term("Loss elsewhere", detail=True),
         "conductor_share": Term("Conductor's share of loss", detail=True, percent=True),
         "R_parallel": Term("Resistance at resonance", detail=True),
@@ -50,6 +54,14 @@ _GROUPS = {
         "V_c": Term("Capacitor voltage, peak"),
         "I_loop": Term("Loop current, RMS"),
     },
+    "Without a capacitor": {
+        "R_in": Term("Input resistance"),
+        "X_in": Term("Input reactance"),
+        "G_in": Term("Input conductance", detail=True),
+        "B_in": Term("Input susceptance", detail=True),
+        "directivity": Term("Directivity"),
+        "effective_height": Term("Effective height"),
+    },
     "Cable and leads": {
         "cable_delay": Term("Cable delay, round trip", detail=True),
         "cable_loss": Term("Cable loss, round trip", detail=True),
@@ -58,6 +70,9 @@ _GROUPS = {
     },
 }
 _TERMS = {name: entry for group in _GROUPS.values() for name, entry in group.items()}
+
+PREDICTED = "_predicted"
+"""The ending of a quantity that holds what the loop's size alone predicts for another."""
 
 CIRCUITS = {
     "bare": "untuned loop",
@@ -78,7 +93,7 @@ PLUS_MINUS = "± is one standard uncertainty: the truth lies within twice that a
 
 
 def term(name: str) -> Term:
-    return _TERMS.get(name, Term(name))
+    return _TERMS.get(name.removesuffix(PREDICTED), Term(name))
 
 
 def grouped(names: list[str]) -> dict[str, list[str]]:

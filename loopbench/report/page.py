@@ -13,6 +13,7 @@ from loopbench.analysis.results import Failure
 from loopbench.report import summary
 from loopbench.report.glossary import term
 from loopbench.report.plots import bands_figure, fit_figure, render
+from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
 from loopbench.report.text import printable
 
@@ -30,7 +31,8 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
     for name, outcome in zip(names, outcomes, strict=True):
         sections.append({"name": name, "source": outcome.source} | _section(outcome))
         advance()
-    several = len(outcomes) > 1
+    several, predicted = len(outcomes) > 1, summary.is_prediction(outcomes)
+    overview = prediction_figure(results) if predicted else bands_figure(results) if several else None
     environment = Environment(
         loader=PackageLoader("loopbench.report", "."),
         autoescape=True,
@@ -40,11 +42,13 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         lstrip_blocks=True,
     )
     return environment.get_template("page.html").render(
-        title=names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
+        title="Prediction" if predicted else names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
+        advice=summary.capacitor_to_buy(results) if predicted else "",
+        comparison=summary.COMPARISON,
         version=__version__,
         format=FORMAT,
         bands=dict(islice(summary.across_bands(outcomes).items(), _MOST_COLUMNS)) if several else None,
-        bands_image=_image(bands_figure(results)) if several else None,
+        bands_image=_image(overview),
         sections=sections,
         legend=summary.legend(results),
     )
@@ -59,7 +63,8 @@ def _section(outcome: summary.Outcome) -> dict[str, Any]:
         "headlines": [(term(name).label, text) for name in _HEADLINES if (text := summary.shown(outcome, name))][:4],
         "warnings": outcome.warnings,
         "groups": summary.rows(outcome, details=True),
-        "loss": summary.loss_sentence(outcome),
+        "compared": summary.beside_predicted(outcome),
+        "loss": "" if summary.is_prediction([outcome]) else summary.loss_sentence(outcome),
         "unknowns": summary.unknowns([outcome], details=True),
         "drawing": schematic(outcome),
         "image": _image(fit_figure([outcome])),

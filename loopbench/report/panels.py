@@ -150,3 +150,11 @@ def _swr(s: Complexes) -> Floats:
 
 def _decibels(s: Complexes) -> Floats:
     return np.asarray(20 * np.log10(np.maximum(np.abs(s), 1e-10)))
+
+
+def tidy(axes: Axes) -> None:
+    axes.grid(color="0.9")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=9)
+    axes.title.set_fontsize(11)

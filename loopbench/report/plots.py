@@ -13,8 +13,9 @@ from loopbench.analysis.results import Result
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.report import panels
+from loopbench.report.prediction import prediction_figure
 from loopbench.report.rounding import finite
-from loopbench.report.summary import description, frequency_of, short_names, shown
+from loopbench.report.summary import description, frequency_of, is_prediction, short_names, shown
 from loopbench.report.text import printable
 
 _MOST_FITS = 6
@@ -22,7 +23,9 @@ _MOST_LABELS = 12
 
 
 def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
-    """The fits of one source, or several sources across the bands."""
+    """The fits of one source, several sources across the bands, or a prediction."""
+    if is_prediction(results):
+        return render(prediction_figure(results), image_format)
     figure = fit_figure(results) if len({result.source for result in results}) == 1 else bands_figure(results)
     if figure is None:
         raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
@@ -49,7 +52,7 @@ def fit_figure(results: Sequence[Result]) -> Figure | None:
         axes = list(part.subplots(2, 2).flat)
         panels.draw(axes, curves, reflection=result.connection in (None, "reflection"))
         for one in axes:
-            _tidy(one)
+            panels.tidy(one)
     return figure
 
 
@@ -78,7 +81,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
             axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         if len(found) <= _MOST_LABELS:
             _name_points(axes, [label for label, *_ in found], np.column_stack([x, y]))
-        _tidy(axes)
+        panels.tidy(axes)
     return figure
 
 
@@ -108,11 +111,3 @@ def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, floa
 def _label(text: str, longest: int) -> str:
     text = printable(text)
     return text if len(text) <= longest else f"…{text[1 - longest :]}"
-
-
-def _tidy(axes: Axes) -> None:
-    axes.grid(color="0.9")
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.tick_params(labelsize=9)
-    axes.title.set_fontsize(11)

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from loopbench.analysis.results import Failure, Quantity, Result
-from loopbench.report.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, grouped, term
+from loopbench.report.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.report.rounding import finite, format_number, format_quantity, is_known
 
 Outcome = Result | Failure
+
+COMPARISON = ("Against theory", "This loop", "Ideal loop of this size")
 
 _NEGLIGIBLE = 0.03  # of u
 _ACROSS_BANDS = {
@@ -21,6 +23,17 @@ _ACROSS_BANDS = {
     "bandwidth": "Bandwidth",
     "L_A": "L_A",
     "C_r": "C_r",
+    "efficiency_predicted": "Ideal efficiency",
+}
+_PREDICTIONS = {
+    "C_tune": "C_tune",
+    "V_c": "V_c, peak",
+    "efficiency": "Efficiency",
+    "bandwidth": "Bandwidth",
+    "Q_0": "Q_0",
+    "R_in": "R_in",
+    "X_in": "X_in",
+    "directivity": "Directivity",
 }
 
 
@@ -44,13 +57,18 @@ def shown(result: Result, name: str) -> str:
 def description(result: Result) -> str:
     circuit = CIRCUITS.get(result.circuit or "", result.circuit)
     way = "two loose probes" if result.connection == "probes" else result.connection
-    parts = (circuit, way and f"by {way}", result.verdict and f"verdict: {result.verdict}")
+    parts = (
+        "predicted for free space" if is_prediction([result]) else circuit,
+        way and f"by {way}",
+        result.verdict and f"verdict: {result.verdict}",
+    )
     return ", ".join(part for part in parts if part)
 
 
 def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
     """The known quantities under their headings."""
     names = [name for name, q in result.quantities.items() if is_known(q) and (details or not term(name).detail)]
+    names = [name for name in names if not name.endswith(PREDICTED)]
     return {heading: [_row(result, name) for name in members] for heading, members in grouped(names).items()}
 
 
@@ -62,6 +80,35 @@ def _row(result: Result, name: str) -> Row:
     parts = [(u, part) for u, part in parts if u * u >= _NEGLIGIBLE**2 * variance]
     budget = tuple((part, format_number(u * factor, unit, 2), u * u / variance) for u, part in parts)
     return Row(name, term(name).label, shown(result, name), quantity.basis or "", budget)
+
+
+def beside_predicted(result: Result) -> list[tuple[str, str, str]]:
+    """Label, what was found, and what the size predicts for a loop with no loss but its conductor's and core's."""
+    names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
+    return [(term(name).label, shown(result, name) or "-", shown(result, name + PREDICTED)) for name in names]
+
+
+def is_prediction(outcomes: Sequence[Outcome]) -> bool:
+    return all(isinstance(outcome, Result) and "R_in" in outcome.quantities for outcome in outcomes)
+
+
+def capacitor_to_buy(results: Sequence[Result]) -> str:
+    """The range and the rating that cover every predicted frequency, with two standard uncertainties to spare."""
+    tuned = [result for result in results if finite(result["C_tune"].value)]
+    if not tuned:
+        return ""
+
+    def reach(name: str, sign: int) -> list[float]:
+        known = [result[name] for result in tuned]
+        return [q.value + 2 * sign * (q.u or 0) for q in known if q.value is not None]
+
+    low, high = (format_number(c, "F", 3) for c in (min(reach("C_tune", -1)), max(reach("C_tune", 1))))
+    sentence = f"The capacitor should cover {low} to {high}"
+    if volts := reach("V_c", 1):
+        volts_text, amperes = format_number(max(volts), "V", 2), format_number(max(reach("I_loop", 1)), "A", 2)
+        sentence += f", and stand {volts_text} peak and {amperes} RMS at {shown(tuned[0], 'power')}"
+    rest = "" if len(tuned) == len(results) else " It leaves out the frequencies that a capacitor may not tune."
+    return f"{sentence}. That spans the 95 % intervals.{rest}"
 
 
 def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:
@@ -117,8 +164,10 @@ def short_names(outcomes: Sequence[Outcome]) -> list[str]:
 def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
     """Columns by heading, the most telling first, with a cell for each outcome. Empty columns are left out."""
     columns = {"File": short_names(outcomes), "Frequency": [_frequency_cell(outcome) for outcome in outcomes]}
+    if is_prediction(outcomes):
+        columns = {"Frequency": columns["File"]}
     columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
-    for name, heading in _ACROSS_BANDS.items():
+    for name, heading in (_PREDICTIONS if is_prediction(outcomes) else _ACROSS_BANDS).items():
         columns[heading] = [shown(o, name) if isinstance(o, Result) else "" for o in outcomes]
     return {heading: [cell or "-" for cell in cells] for heading, cells in columns.items() if any(cells)}
 

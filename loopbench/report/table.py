@@ -44,14 +44,25 @@ class _Printer:
             for row in rows:
                 grid.add_row(*map(self.text, (f"  {row.label}", row.name, row.value)), self.text(row.origin, "dim"))
         yield grid
-        if sentence := summary.loss_sentence(result):
-            yield from (Text(), self.text(sentence))
+        if compared := summary.beside_predicted(result):
+            grid = _grid(3)
+            grid.add_row(*(self.text(heading, "bold") for heading in summary.COMPARISON))
+            for label, *values in compared:
+                grid.add_row(*map(self.text, (f"  {label}", *values)))
+            yield from (Text(), grid)
+        advice = (
+            summary.capacitor_to_buy([result]) if summary.is_prediction([result]) else summary.loss_sentence(result)
+        )
+        if advice:
+            yield from (Text(), self.text(advice))
         yield from self.listing("Not determined", summary.unknowns([result], details=False))
         yield from self.listing("Warnings", [warning.message for warning in result.warnings])
         yield from (Text(), self.text(summary.legend([result]), "dim"))
 
     def bands(self, outcomes: Sequence[summary.Outcome]) -> Iterator[RenderableType]:
-        columns = self.fitting(summary.across_bands(outcomes))
+        every = summary.across_bands(outcomes)
+        tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}
+        columns = max(self.fitting(every), self.fitting(tight), key=len)
         grid = _grid(len(columns))
         grid.columns[0].max_width = _WIDEST_NAME
         grid.add_row(*(self.text(heading, "bold") for heading in columns))
@@ -59,12 +70,17 @@ class _Printer:
             grid.add_row(*map(self.text, cells))
         yield grid
         warned: defaultdict[str, list[str]] = defaultdict(list)
-        for name, outcome in zip(columns["File"], outcomes, strict=True):
+        for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             for warning in outcome.warnings if isinstance(outcome, Result) else ():
                 warned[warning.message].append(name)
         results = summary.only_results(outcomes)
+        if summary.is_prediction(outcomes) and (advice := summary.capacitor_to_buy(results)):
+            yield from (Text(), self.text(advice))
         yield from self.listing("Not determined", summary.unknowns(results, details=False))
-        yield from self.listing("Warnings", [f"{', '.join(dict.fromkeys(at))}: {say}" for say, at in warned.items()])
+        named = (
+            say if len(at) == len(outcomes) else f"{', '.join(dict.fromkeys(at))}: {say}" for say, at in warned.items()
+        )
+        yield from self.listing("Warnings", named)
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
         if "V_c, peak" in columns:
             notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")

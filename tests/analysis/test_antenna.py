@@ -20,7 +20,7 @@ def measured(x, relative=0.01):
 
 def run(loop, f, q0, **more):
     quantities, notices = describe(loop, measured(f, 1e-5), q0 and measured(q0), power=Given(100.0, None), **more)
-    assert set(quantities) - {"L_geometric"} == KEYS
+    assert {name for name in quantities if not name.endswith("_predicted")} == KEYS
     for q in quantities.values():
         if q.value is None:
             assert q.needs
@@ -107,7 +107,7 @@ def test_inductance_comes_from_the_best_source():
     size = {"diameter": "1m", "conductor": "20mm"}
     q, notices = run(Loop(**size, capacitance="50pF"), 14e6, 500)
     assert (q["L_A"].value, q["C_r"].basis) == (pytest.approx(2.5847e-6, rel=1e-4), "given")
-    assert q["L_geometric"].value == pytest.approx(2.508e-6, rel=1e-3)
+    assert q["L_A_predicted"].value == pytest.approx(2.508e-6, rel=1e-3)
     assert not notices
     loop = Loop(**size, capacitance="50pF", inductance="2.55uH")
     assert run(loop, 14e6, 500)[0]["L_A"].basis == "given"

@@ -21,7 +21,7 @@ def codes(expected):
 @pytest.mark.parametrize("name", NEC)
 def test_against_nec(name):
     sizes = {key: f"{x}±0" if isinstance(x, float) else x for key, x in NEC[name]["loop"].items()}
-    loop = Loop(**sizes, conductivity=1e25)
+    loop = Loop(**sizes, conductivity=1e20)
     for point in NEC[name]["points"]:
         e = expect(loop, point["frequency"], terminals=True)
         assert "approximate-theory" in codes(e)

@@ -37,6 +37,12 @@ def bare(resistance):
     return reflection(1 / (1 / (resistance + 2j * np.pi * WIDE * 2.4e-6) + 2j * np.pi * WIDE * 5e-12))
 
 
+@pytest.mark.parametrize("index", [58, 88, 290, 365])
+def test_noise_on_a_bare_loop_is_no_resonance(index):
+    case = TRIALS["bare, reflection, L_A"].make(np.random.default_rng([0, index]))
+    assert characterize(case.network)[0]["L_A"].value == pytest.approx(case.truth["L_A"], rel=0.002)
+
+
 @pytest.mark.parametrize("name", TRUTH)
 def test_fixture_gives_its_truth_within_the_stated_interval(fixtures, name):
     truth = TRUTH[name]

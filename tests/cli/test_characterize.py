@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -10,26 +9,9 @@ import pytest
 
 from loopbench import __version__
 from loopbench.bench import batch
-from loopbench.cli import main, terminal
+from loopbench.cli import terminal
 
 SIZE = ("--diameter", "1m", "--conductor", "22mm")
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path, fixtures):
-    """Runs the command in a folder that holds loop.s1p, and gives its status, output and messages."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-    monkeypatch.setenv("COLUMNS", "80")
-    shutil.copy(fixtures / "magloop.s1p", "loop.s1p")
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["loopbench", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_version(run):

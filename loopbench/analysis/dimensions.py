@@ -1,0 +1,96 @@
+"""Which dimensions describe each kind of loop, and which combinations cannot be built."""
+
+import math
+from collections.abc import Mapping
+
+from loopbench.errors import InputError
+from loopbench.units import format_value
+
+SHAPES = {
+    "circle": ("diameter",),
+    "square": ("side",),
+    "rectangle": ("width", "height"),
+    "triangle": ("side",),
+    "hexagon": ("side",),
+    "octagon": ("side",),
+    "polygon": ("side",),
+    "ellipse": ("width", "height"),
+}
+SIDES = {"triangle": 3, "square": 4, "hexagon": 6, "octagon": 8}
+
+_OUTLINE = ("diameter", "side", "width", "height")
+_STRAP = ("strap_width", "strap_thickness")
+_ROD = ("rod_length", "rod_diameter")
+_TOROID = ("toroid_outer", "toroid_inner", "toroid_height")
+_UNIT_HINT = "A number without a unit is in metres: write 22mm for 22 mm."
+
+Sizes = Mapping[str, float]
+
+
+def option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def missing_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int, core: str | None) -> tuple[str, ...]:
+    needed: list[str]
+    if core:
+        needed = [*(_ROD if core == "rod" else _TOROID), "permeability"]
+        if core == "rod" and not {"pitch", "conductor"} & sizes.keys():
+            needed.append("coil_length")
+    else:
+        needed = [*SHAPES[shape], *(_STRAP if set(_STRAP) & sizes.keys() else ["conductor"])]
+        needed += ["sides"] * (shape == "polygon" and sides is None)
+        needed += ["pitch"] * (turns > 1 and "coil_length" not in sizes)
+        needed += _ROD * ("permeability" in sizes)
+    return tuple(option(name) for name in needed if name not in sizes)
+
+
+def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int) -> None:
+    """Raise `InputError`, naming the option, for a loop that cannot exist."""
+    for one, other in ((("conductor", "wall"), _STRAP), (_ROD, _TOROID), (_STRAP, _ROD + _TOROID), (_OUTLINE, _TOROID)):
+        first, second = ([name for name in group if name in sizes] for group in (one, other))
+        if first and second:
+            raise _impossible(f"{option(first[0])} and {option(second[0])} do not go together. Give one of them.")
+    if shape != "circle" and set(_ROD + _TOROID) & sizes.keys():
+        raise _impossible(f"--shape {shape} does not go with a core. Leave --shape out.")
+    for name in _OUTLINE:
+        if name in sizes and name not in SHAPES[shape]:
+            takers = " or ".join([each for each, names in SHAPES.items() if name in names][:2])
+            takes = " and ".join(map(option, SHAPES[shape]))
+            raise _impossible(f"{option(name)} does not size this {shape}. Give {takes}, or --shape {takers}.")
+
+    across = "strap_thickness" if "strap_thickness" in sizes else "conductor"
+    along = "strap_width" if "strap_width" in sizes else "conductor"
+    for name in SHAPES[shape]:
+        opening = 1 / math.tan(math.pi / sides) if name == "side" and sides else 1.0
+        _less(sizes, across, name, opening, "the loop has no hole")
+        _less(sizes, along, name, opening, "it is a tube rather than a loop")
+    _less(sizes, "wall", "conductor", 0.5, "the tube has no hole", equal=True)
+    _less(sizes, "strap_thickness", "strap_width", 1, "they are swapped", equal=True)
+    _less(sizes, "toroid_inner", "toroid_outer", 1, "the toroid has no body")
+    _less(sizes, "conductor", "toroid_inner", turns**-0.5, "the winding does not pass through the toroid")
+    _less(sizes, "rod_diameter", "diameter", 1, "the coil lies inside its rod", equal=True)
+    _less(sizes, "coil_length", "rod_length", 1, "the coil hangs off its rod", equal=True)
+    if turns > 1:
+        _less(sizes, along, "pitch", 1, "the turns overlap", equal=True)
+        _less(sizes, along, "coil_length", 1 / turns, "the turns overlap (one layer is modelled)", equal=True)
+        for name in ("pitch", "conductor"):
+            _less(sizes, name, "rod_length", 1 / turns, "the coil hangs off its rod", equal=True)
+    if {"pitch", "coil_length"} <= sizes.keys() and abs(sizes["coil_length"] / sizes["pitch"] - turns) > 1 + turns / 10:
+        raise _impossible(f"--coil-length is not --pitch times {turns} --turns. Give one of the two lengths.")
+
+
+def _less(sizes: Sizes, small: str, large: str, factor: float, otherwise: str, equal: bool = False) -> None:
+    if small in sizes and large in sizes:
+        limit = sizes[large] * factor
+        if sizes[small] > limit * (1 + (1e-9 if equal else -1e-9)):
+            one, other, most = (format_value(size, "m", 3) for size in (sizes[small], sizes[large], limit))
+            bound = "" if factor == 1 else f"{most}, for "
+            raise _impossible(
+                f"{option(small)} ({one}) must be {'at most' if equal else 'less than'} {bound}{option(large)} "
+                f"({other}), or {otherwise}. {_UNIT_HINT}"
+            )
+
+
+def _impossible(message: str) -> InputError:
+    return InputError("impossible-geometry", message)

@@ -1,0 +1,138 @@
+"""What a loop should do, from its geometry alone."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from GTC import uncertainty, value
+
+from loopbench.analysis import antenna, geometry
+from loopbench.analysis.expected import Expected
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Pattern, Quantity, Result
+from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, source, unknown
+from loopbench.bands import Frequencies, Target, parse_frequencies
+from loopbench.errors import InputError, Notice
+from loopbench.theory.receiving import effective_height
+from loopbench.units import Given, parse_positive, parse_value
+
+CAPACITOR_Q_TOLERANCE = 0.2
+_MEASURED_ONLY = ("R_excess", "conductor_share")
+
+CANNOT_TUNE = Notice(
+    "cannot-tune",
+    "The loop's own capacitance is about enough to resonate it here, so a capacitor may not tune it. Make it smaller.",
+)
+
+
+def predict(
+    loop: Loop,
+    frequency: Frequencies,
+    *,
+    power: float | str = "100W",
+    capacitor_q: float | str | None = None,
+    extra_loss: float | str | None = None,
+) -> list[Result]:
+    """Predict a tuned loop in free space, with one result for each frequency.
+
+    `frequency` is one or several of "7.1MHz", "3.5-30MHz", "40m" (both edges of the band) or a number in Hz.
+    `power` is what the loop accepts. `capacitor_q` and `extra_loss`, a series resistance for joints and surroundings,
+    add to the loss; without them it is that of the conductor and core alone.
+    """
+    if loop.missing:
+        raise InputError(
+            "incomplete-geometry", f"A prediction needs the loop's size. Give {' and '.join(loop.missing)}."
+        )
+    watts = parse_positive(power, "W", "--power")
+    q = None if capacitor_q is None else parse_positive(capacitor_q, "", "--capacitor-q")
+    extra = None if extra_loss is None else parse_value(extra_loss, "ohm", "--extra-loss")
+    if extra is not None and extra.value < 0:
+        raise InputError("bad-option", "--extra-loss cannot be negative. Give a resistance such as 50mohm.")
+    return [_predict(loop, target, watts, q, extra) for target in parse_frequencies(frequency)]
+
+
+def _predict(loop: Loop, target: Target, power: Given, capacitor_q: Given | None, extra: Given | None) -> Result:
+    frequency = target.frequency + source(0.0, "frequency")
+    omega = 2 * math.pi * frequency
+    expected = geometry.expect(loop, frequency, terminals=True)
+    added: dict[str, Uncertain] = {}
+    if extra is not None:
+        added["R_extra"] = given(extra, "extra loss", 0.0)
+    if capacitor_q is not None and expected.inductance is not None:
+        own = 0.0 if expected.self_capacitance is None else omega**2 * expected.inductance * expected.self_capacitance
+        share = 1 - own if value(own) < 1 else 0.0
+        added["R_capacitor"] = (
+            omega * expected.inductance * share / given(capacitor_q, "capacitor Q", CAPACITOR_Q_TOLERANCE)
+        )
+
+    q0 = antenna.expected_q(expected, omega, sum(added.values()))
+    described, notices = antenna.describe(loop, frequency, q0, power=power, expected=expected)
+    quantities = {"f_0": Quantity(target.frequency, "Hz", 0.0, "given")}
+    needs = expected.needs or "the conductor's diameter (--conductor)"
+    for name, unit, number in (
+        ("Q_0", "", q0),
+        ("bandwidth", "Hz", None if q0 is None else frequency / q0),
+        ("bandwidth_swr2", "Hz", None if q0 is None else frequency / q0 / math.sqrt(2)),
+    ):
+        quantities[name] = unknown(unit, needs) if number is None else quantity(number, unit, "calculated")
+    typed = loop.inductance is not None or loop.capacitance is not None
+    for name, found in described.items():
+        if name not in _MEASURED_ONLY and not name.endswith("_predicted"):
+            found = replace(found, basis="calculated") if found.basis == "mixed" and not typed else found
+            quantities[name] = replace(found, needs=needs) if found.needs == antenna.RESOLVE_LOSS else found
+    quantities |= {
+        name: quantity(loss, "ohm", "given" if name == "R_extra" else "mixed") for name, loss in added.items()
+    }
+    quantities |= _untuned(expected, frequency, needs)
+
+    if quantities["C_tune"].at_most is not None:
+        notices.append(CANNOT_TUNE)
+    if q0 is not None and (left_out := _left_out(capacitor_q, extra)):
+        notices.append(left_out)
+    pattern = None if expected.directivity is None else _pattern(loop, target.frequency)
+    return Result(target.name, None, quantities, tuple(notices), pattern=pattern)
+
+
+def _untuned(expected: Expected, frequency: Uncertain, needs: str) -> dict[str, Quantity]:
+    """The loop at its terminals, with no capacitor."""
+    g, b, area = expected.conductance, expected.susceptance, expected.effective_area
+    resistance, reactance = (None, None) if g is None or b is None else _impedance(g, b)
+    numbers = {
+        "R_in": ("ohm", resistance),
+        "X_in": ("ohm", reactance),
+        "G_in": ("S", g),
+        "B_in": ("S", b),
+        "directivity": ("", expected.directivity),
+        "proximity_ratio": ("", expected.proximity_ratio),
+        "effective_height": ("m", None if area is None else lift(effective_height, frequency, area)),
+    }
+    return {
+        name: unknown(unit, needs) if x is None else quantity(x, unit, "calculated")
+        for name, (unit, x) in numbers.items()
+    }
+
+
+def _impedance(g: Uncertain, b: Uncertain) -> tuple[Uncertain, Uncertain]:
+    """Near self-resonance the impedance swings through its peak within what is unknown of B, which no slope shows."""
+    linear = g / (g**2 + b**2), -b / (g**2 + b**2)
+    swing = 1 / (value(g) + 1j * (value(b) + uncertainty(b) * np.linspace(-2, 2, 801)))
+    reaches = (np.abs(part - value(x)).max() / 2 for part, x in zip((swing.real, swing.imag), linear, strict=True))
+    resistance, reactance = (
+        x + source(math.sqrt(max(reach**2 - uncertainty(x) ** 2, 0)), "self-resonance")
+        for x, reach in zip(linear, reaches, strict=True)
+    )
+    return resistance, reactance
+
+
+def _left_out(capacitor_q: Given | None, extra: Given | None) -> Notice | None:
+    parts = ["the capacitor (--capacitor-q)"] * (capacitor_q is None)
+    parts += ["joints and surroundings (--extra-loss)"] * (extra is None)
+    message = f"No loss is counted for {' or for '.join(parts)}, so a built loop will be broader and less efficient."
+    return Notice("no-extra-loss", message) if parts else None
+
+
+def _pattern(loop: Loop, frequency: float) -> Pattern:
+    angle = np.linspace(0, 2 * np.pi, 181)
+    in_plane = geometry.pattern(loop, frequency, np.full_like(angle, np.pi / 2), angle)
+    through_axis = geometry.pattern(loop, frequency, np.pi - np.abs(np.pi - angle), np.where(angle > np.pi, np.pi, 0.0))
+    return Pattern(angle, in_plane, through_axis)

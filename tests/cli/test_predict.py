@@ -1,0 +1,36 @@
+import json
+from pathlib import Path
+
+import pytest
+
+SIZE = ("--diameter", "1m", "--conductor", "22mm")
+
+
+def test_bands_give_the_capacitor_to_buy(run):
+    status, out, _ = run("predict", *SIZE, "--frequency", "40m,20m", "--plot", "a.png", "--report", "a.html")
+    assert status == 0
+    assert "The capacitor should cover" in out
+    assert {"C_tune", "V_c,", "Efficiency", "Bandwidth"} <= set(out.splitlines()[0].split())
+    assert "--capacitor-q" in out
+    assert max(map(len, out.splitlines())) <= 80
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    assert "The capacitor should cover" in Path("a.html").read_text("utf-8")
+
+
+def test_json_has_the_untuned_loop_too(run):
+    status, out, _ = run("predict", *SIZE, "--frequency", "7.1MHz", "--json")
+    (result,) = json.loads(out)["results"]
+    assert status == 0
+    assert {"R_in", "X_in", "directivity", "proximity_ratio", "C_tune", "V_c"} <= result["quantities"].keys()
+    assert result["quantities"]["directivity"]["value"] == pytest.approx(1.5, rel=0.03)
+
+
+def test_impossible_geometry(run):
+    status, out, err = run("predict", "--diameter", "1m", "--conductor", "22", "--frequency", "40m")
+    assert (status, out) == (2, "")
+    assert "--conductor" in err
+
+
+def test_characterize_shows_theory_beside_the_measurement(run):
+    assert "Against theory" in run("characterize", "loop.s1p", *SIZE, "--report", "a.html")[1]
+    assert "Against theory" in Path("a.html").read_text("utf-8")
