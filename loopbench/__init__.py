@@ -7,13 +7,17 @@ if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
     from loopbench.analysis.predict import predict
     from loopbench.analysis.results import Quantity, Result
+    from loopbench.bench.calibrate import calibrate
     from loopbench.bench.characterize import characterize
+    from loopbench.bench.convert import convert
+    from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
     from loopbench.errors import InputError, LoopbenchError, Notice
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calibration",
     "Correction",
     "InputError",
     "Loop",
@@ -21,12 +25,15 @@ __all__ = [
     "Notice",
     "Quantity",
     "Result",
+    "calibrate",
     "characterize",
+    "convert",
     "predict",
 ]
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
+    "Calibration": "correction.calibration",
     "Correction": "correction.options",
     "InputError": "errors",
     "Loop": "analysis.loop",
@@ -34,7 +41,9 @@ _HOMES = {
     "Notice": "errors",
     "Quantity": "analysis.results",
     "Result": "analysis.results",
+    "calibrate": "bench.calibrate",
     "characterize": "bench.characterize",
+    "convert": "bench.convert",
     "predict": "analysis.predict",
 }
 

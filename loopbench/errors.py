@@ -1,5 +1,7 @@
 """What loopbench tells the user when something is wrong or doubtful."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -27,3 +29,12 @@ class LoopbenchError(Exception):
 
 class InputError(LoopbenchError, ValueError):
     """A file, an option or a sweep cannot be used."""
+
+
+@contextmanager
+def about(name: object) -> Iterator[None]:
+    """Put the name of a file before the message of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.code, f"{name}: {error.message}") from None

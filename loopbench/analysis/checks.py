@@ -25,7 +25,7 @@ def judge(found: Fit, estimates: Mapping[str, Estimate]) -> list[Notice]:
         raise no_fit(found.trace)
     notices = [] if found.model.circuit == "bare" else list(_sampling(found, estimates))
     extent = float(np.abs(found.trace.s[found.used] - found.trace.s[found.used].mean()).max())
-    if not is_good(found) and found.misfit > max(min(0.06 * extent, 0.05), 3 * found.trace.analyser_error):
+    if not is_good(found) and found.misfit > max(min(0.06 * extent, 0.05), 3 * found.trace.tolerance):
         raise no_fit(found.trace, found)
     if found.model.circuit in ("bare", "series", "parallel") and estimates["L_A"].u > estimates["L_A"].value / 3:
         raise no_fit(found.trace)
@@ -111,7 +111,7 @@ def _sampling(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]
 def _quality(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
     trace = found.trace
     doubt = estimates["cable_loss"].budget.get("noise", 0.0) / 8.686 if "cable_loss" in estimates else 0.0
-    if found.excess > max(3 * trace.analyser_error, 0.003) + 3 * doubt:
+    if found.excess > max(3 * trace.tolerance, 0.003) + 3 * doubt:
         message = f"The fitted reflection reaches {1 + found.excess:.3f}, and no passive loop exceeds 1"
         yield Notice("non-passive", f"{message}: the calibration is missing or stale. {CALIBRATE}")
     if not is_good(found):

@@ -10,8 +10,8 @@ from scipy.ndimage import median_filter
 
 from loopbench.analysis.estimate import Estimate
 from loopbench.analysis.solver import STEP, Parameter, Problem, Response, Values
-from loopbench.analysis.trace import NOISE_FLOOR, RAYLEIGH_MEDIAN, Trace
-from loopbench.arrays import Complexes, Floats, Mask
+from loopbench.analysis.trace import NOISE_FLOOR, Trace
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask
 from loopbench.errors import Notice
 
 SYSTEMATIC_SHARE = 0.03
@@ -81,7 +81,7 @@ class Fit:
     def excess(self) -> float:
         """How far the fitted curve, or the detuned point that it implies, lies outside what a passive device gives."""
         detuned = np.exp(-self.values.get("loss", 0.0))
-        return max(float(np.abs(self.fitted).max()), float(detuned), 1.0) - 1
+        return max(max(float(np.abs(self.fitted).max()), float(detuned)) - 1 - 2 * self.trace.level_error, 0.0)
 
     @cached_property
     def causes(self) -> dict[str, Floats]:
@@ -163,7 +163,7 @@ def fit(model: Model, trace: Trace) -> Fit | None:
 def _prior_sigma(trace: Trace, sigma: float) -> float:
     """The noise that priors are weighed against: no amount of averaging lets the analyser's error overrule them."""
     scale = min(1.0, float(np.abs(trace.s).max()))
-    return float(np.hypot(sigma, SYSTEMATIC_SHARE * trace.analyser_error * scale * np.sqrt(len(trace))))
+    return float(np.hypot(sigma, SYSTEMATIC_SHARE * trace.tolerance * scale * np.sqrt(len(trace))))
 
 
 def _inverse(matrix: Floats) -> Floats:

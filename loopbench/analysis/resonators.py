@@ -100,7 +100,7 @@ def _reflection_behind_cable(
 def _implausibility(found: Fit) -> float:
     """χ² up to a constant, with a penalty for a cable that amplifies or has a negative length."""
     freedom = 2 * len(found.trace) * min(1.0, found.rms**2 / (2 * found.sigma**2))
-    floor = 0.1 * found.trace.analyser_error
+    floor = 0.1 * found.trace.tolerance
     early = min(found.values["delay"], 0.0) / 20e-9
     return float(freedom * np.log(found.rms**2 + floor**2) + (found.excess / 0.1) ** 2 + early**2)
 

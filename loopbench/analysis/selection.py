@@ -74,7 +74,7 @@ def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
     if fed and len(fed.fit.trace) < len(trace):
         # With a cable to lean on, a fed circuit can find a faint circle in one stretch of a plain coil's sweep.
         bare = _lumped("bare", trace, pole, hints)
-        if not (bare and np.abs(trace.s - bare.fitted).max() < 5 * trace.noise + bare.trace.analyser_error):
+        if not (bare and np.abs(trace.s - bare.fitted).max() < 5 * trace.noise + bare.trace.tolerance):
             return fed
         fed = None
     names = ("bare", "series", "parallel") if hints.circuit == "auto" else (hints.circuit,)
@@ -95,7 +95,7 @@ def around(trace: Trace, pole: Pole) -> Trace:
 
 def is_good(found: Fit) -> bool:
     """Whether the circuit misses the trace by no more than an analyser's error could."""
-    return found.misfit <= max(2 * found.trace.analyser_error, 1e-3) * float(np.abs(found.fitted).max())
+    return found.misfit <= max(2 * found.trace.tolerance, 1e-3) * float(np.abs(found.fitted).max())
 
 
 def _resonates_at(found: Fit, pole: Pole) -> bool:
@@ -138,7 +138,7 @@ def _simplest(lumped: list[Fit], fed: Reading | None, hints: Hints) -> Reading |
     for found in lumped:
         # A sharp resonance straight at the port takes unusual parts, and a short arc behind a cable can mimic one.
         sharp = found.model.circuit != "bare" and loaded_resonance(found)[1] < found.values["f_0"] / SHARP
-        tolerated = (0.3 if sharp else 1.5) * best.trace.analyser_error
+        tolerated = (0.3 if sharp else 1.5) * best.trace.tolerance
         allowed = best.rms**2 * (1 + 12 / len(best.trace)) + max(tolerated, 2e-4) ** 2
         if found.rms**2 > allowed or found.used.mean() < best.used.mean() - 0.05:
             continue

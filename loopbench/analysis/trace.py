@@ -9,18 +9,21 @@ from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
 from loopbench.analysis.connections import REFLECTION, Connection
-from loopbench.arrays import Complexes, Floats, Mask
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask, evenly_picked, roughness
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
 """Given frequencies and S, returns independent one-sigma changes in S, one a row."""
 
 NOISE_FLOOR = 1e-9
-RAYLEIGH_MEDIAN = 1.1774
+_MOST_TOLERATED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one."""
+    """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one.
+
+    `level_error` is how far those together may move |S|.
+    """
 
     f: Floats
     s: Complexes
@@ -28,6 +31,7 @@ class Trace:
     connection: Connection = REFLECTION
     analyser_error: float = 0.004
     errors: Mapping[str, ErrorModes] = field(default_factory=dict)
+    level_error: float = 0.0
 
     def __len__(self) -> int:
         return len(self.f)
@@ -40,6 +44,11 @@ class Trace:
         """The resistance that the analyser presents to the device."""
         return self.connection.load * self.z0
 
+    @property
+    def tolerance(self) -> float:
+        """The error in S that a good circuit may miss the trace by."""
+        return float(np.hypot(self.analyser_error, min(self.level_error, _MOST_TOLERATED)))
+
     def between(self, low: float, high: float, at_least: int = 0) -> "Trace":
         """The points from `low` to `high`, with their neighbours if those are fewer than `at_least`."""
         start, stop = int(np.searchsorted(self.f, low)), int(np.searchsorted(self.f, high, side="right"))
@@ -50,7 +59,7 @@ class Trace:
 
     def thinned(self, count: int) -> "Trace":
         """At most `count` of the points, evenly picked."""
-        return self if len(self) <= count else self[np.linspace(0, len(self) - 1, count).round().astype(np.intp)]
+        return self if len(self) <= count else self[evenly_picked(len(self), count)]
 
     def averaged(self, count: int) -> "Trace":
         """At most `count` points, each the mean of a run of neighbours."""
@@ -77,13 +86,7 @@ class Trace:
     @cached_property
     def roughness(self) -> Floats:
         """How far each point but the outer four lies from the cubic through its neighbours, in units of the noise."""
-        count = len(self) - 4
-        f, s = ([values[k : k + count] for k in range(5)] for values in (self.f, self.unwound))
-        error, gain = s[2], np.ones(count)
-        for k in (0, 1, 3, 4):
-            weight = np.prod([(f[2] - f[m]) / (f[k] - f[m]) for m in (0, 1, 3, 4) if m != k], axis=0)
-            error, gain = error - weight * s[k], gain + weight**2
-        return np.asarray(np.abs(error) / np.sqrt(gain))
+        return roughness(self.f, self.unwound)
 
     @cached_property
     def noise(self) -> float:

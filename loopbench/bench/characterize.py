@@ -5,10 +5,11 @@ from dataclasses import replace
 from loopbench.analysis.characterize import analyse
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
-from loopbench.analysis.results import Result
-from loopbench.bench.traces import Source, load_trace
+from loopbench.analysis.results import Quantity, Result
+from loopbench.bench.traces import load_trace
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError
+from loopbench.errors import about
+from loopbench.formats.sweeps import Source
 
 
 def characterize(
@@ -35,8 +36,18 @@ def characterize(
     request = Request(loop or Loop(), circuit, connection, power, frequency, through_level)
     correction = correction or Correction()
     loaded = load_trace(source, connection, correction)
-    try:
+    with about(loaded.name):
         results = analyse(loaded.trace, loaded.name, request, correction.fit_cable)
-    except InputError as error:
-        raise InputError(error.code, f"{loaded.name}: {error.message}") from None
-    return [replace(result, warnings=(*loaded.warnings, *result.warnings)) for result in results]
+    return [
+        replace(_with_cable(result, correction), warnings=(*loaded.warnings, *result.warnings)) for result in results
+    ]
+
+
+def _with_cable(result: Result, correction: Correction) -> Result:
+    """Add what the measured cable is like at the loop's frequency. One that was fitted as well keeps its names."""
+    if correction.measured_cable is None or result.curves is None:
+        return result
+    frequency = result["frequency" if "frequency" in result.quantities else "f_0"].value
+    facts = correction.measured_cable.facts(frequency or float(result.curves.frequency.mean()))
+    cable = {name: Quantity(x, unit, u, "measured", {"cable": u}) for name, (x, u, unit) in facts.items()}
+    return replace(result, quantities={**cable, **result.quantities})

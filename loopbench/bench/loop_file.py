@@ -3,17 +3,14 @@
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
-
-from pydantic import ConfigDict, create_model
+from typing import Any
 
 from loopbench.analysis.loop import Loop, names_a_file
-from loopbench.errors import InputError
+from loopbench.errors import about
 from loopbench.formats.toml import read_toml
 
 # Only the keys are checked here. `Loop` checks the values, so that a fault reads as it does on the command line.
-_KEYS: dict[str, Any] = {field.name: (Any, None) for field in fields(Loop)}
-_LoopFile = create_model("_LoopFile", __config__=ConfigDict(extra="forbid"), format=(Literal[1], 1), **_KEYS)
+_KEYS = dict.fromkeys(field.name for field in fields(Loop))
 
 
 def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:
@@ -21,10 +18,8 @@ def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:
 
     A permeability table that it names is looked for beside it. `overrides` take the place of the file's values.
     """
-    values = read_toml(path, _LoopFile).model_dump(exclude={"format"}, exclude_none=True)
+    values = read_toml(path, _KEYS)
     if names_a_file(values.get("permeability")):
         values["permeability"] = Path(path).parent / values["permeability"]
-    try:
+    with about(path):
         return Loop(**values | overrides)
-    except InputError as error:
-        raise InputError(error.code, f"{path}: {error.message}") from None

@@ -1,8 +1,6 @@
 """From a file or a network to the one trace that an analysis needs."""
 
-import os
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from skrf import Network
@@ -11,10 +9,9 @@ from loopbench.analysis import connections
 from loopbench.analysis.trace import Trace
 from loopbench.arrays import Complexes
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, Notice
-from loopbench.formats.sweeps import read_sweep, tidy_network
-
-Source: TypeAlias = "str | os.PathLike[str] | Network"
+from loopbench.correction.steps import two_port
+from loopbench.errors import InputError, Notice, about
+from loopbench.formats.sweeps import Source, read_source, source_name
 
 
 @dataclass(frozen=True)
@@ -25,37 +22,55 @@ class Loaded:
 
 
 def load_trace(source: Source, connection: str | None, correction: Correction) -> Loaded:
-    """Read a sweep and pick the trace that `connection` measures. With None, the sweep itself shows which."""
-    if isinstance(source, Network):
-        name, reading = source.name or "network", tidy_network(source)
-    elif isinstance(source, str | os.PathLike):
-        name, reading = os.fspath(source), read_sweep(source)
-    else:
-        raise InputError("bad-source", f"A sweep is a path or an skrf.Network, not a {type(source).__name__}.")
-    network, warnings = reading.network, list(reading.warnings)
-    s11 = network.s[:, 0, 0]
-    s21 = network.s[:, 1, 0] if network.nports == 2 else np.zeros_like(s11)
+    """Read and correct a sweep, and pick the trace that `connection` measures. With None, the sweep shows which."""
+    name, reading = source_name(source), read_source(source)
+    with about(name):
+        trace, warnings = _trace(reading.network, connection, correction)
+    return Loaded(name, trace, (*reading.warnings, *warnings))
+
+
+def _trace(network: Network, connection: str | None, correction: Correction) -> tuple[Trace, list[Notice]]:
+    warnings = []
+    if connection not in (None, "reflection") and network.nports == 1:
+        message = f"The file holds one trace, which was taken as S21 because of --connection {connection}."
+        warnings.append(Notice("trace-assumed", message))
+        none = np.zeros(len(network.f), dtype=complex)
+        s = two_port(none, network.s[:, 0, 0], none, none)
+        network = Network(frequency=network.frequency, s=s, z0=network.z0[0, 0], comments=network.comments)
+    corrected = correction.apply(network)
+    warnings += corrected.warnings
+    s11 = corrected.network.s[:, 0, 0]
+    s21 = corrected.network.s[:, 1, 0] if network.nports == 2 else np.zeros_like(s11)
 
     if connection is None:
-        connection = _evident_connection(s11, s21, name)
+        connection = _evident_connection(s11, s21)
         if connection != "reflection":
             message = f"Read as a {connection} measurement, from its S11 and S21. --connection says otherwise."
             warnings.append(Notice("connection-assumed", message))
-    if connection != "reflection" and network.nports == 1:
-        message = f"The file holds one trace, which was taken as S21 because of --connection {connection}."
-        warnings.append(Notice("trace-assumed", message))
-        s21 = s11
-    s, parameter = (s11, "S11") if connection == "reflection" else (s21, "S21")
-    if not s.any():
-        message = f"{name}: a {connection} measurement needs {parameter}, which is empty here. Check --connection."
+    row, parameter = (0, "S11") if connection == "reflection" else (1, "S21")
+    if not network.s[:, row, 0].any():
+        message = f"a {connection} measurement needs {parameter}, which is empty here. Check --connection."
         raise InputError("wrong-connection", message)
+    if corrected.raw == parameter:
+        lacks = "a thru" if row else "a short, an open and a load"
+        message = (
+            f"the calibration cannot correct {parameter}, which a {connection} measurement uses. It needs {lacks}."
+        )
+        raise InputError("missing-standard", message)
 
-    z0 = float(network.z0[0, 0].real)
-    trace = Trace(network.f, np.ascontiguousarray(s), z0, connections.BY_NAME[connection], correction.residual_error)
-    return Loaded(name, trace, tuple(warnings))
+    trace = Trace(
+        network.f,
+        np.ascontiguousarray((s11, s21)[row]),
+        float(corrected.network.z0[0, 0].real),
+        connections.BY_NAME[connection],
+        correction.residual_error * corrected.gain(row),
+        corrected.errors(row),
+        corrected.level_error(row),
+    )
+    return trace, warnings
 
 
-def _evident_connection(s11: Complexes, s21: Complexes, name: str) -> str:
+def _evident_connection(s11: Complexes, s21: Complexes) -> str:
     """A part in series has S11 + S21 = 1 and one in shunt S21 − S11 = 1, whatever the part."""
     through = np.abs(s21)
     if s11.any() and np.quantile(through, 0.98) < 0.02 and not _has_peak(s21):
@@ -68,7 +83,7 @@ def _evident_connection(s11: Complexes, s21: Complexes, name: str) -> str:
         return "probes"
     raise InputError(
         "connection-unknown",
-        f"{name}: the file has a transmission trace, and it does not show how the loop was wired. "
+        "the file has a transmission trace, and it does not show how the loop was wired. "
         "Give --connection reflection, series-through, shunt-through or probes.",
     )
 

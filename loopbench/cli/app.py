@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from loopbench import __version__
+from loopbench.cli.calibrate import calibrate
 from loopbench.cli.characterize import characterize
+from loopbench.cli.convert import convert
 from loopbench.cli.flatten import flatten
 from loopbench.cli.predict import predict
 from loopbench.cli.terminal import emit, tell
@@ -20,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, predict):
+for command in (characterize, predict, calibrate, convert):
     app.command()(flatten(command))
 
 

@@ -25,7 +25,7 @@ def characterize(
     loopbench characterize 20m.s1p --diameter 1m --conductor 22mm
     """
     sources = expand(files)
-    prepare(output, [*sources, *loop.files])
+    prepare(output, [*sources, *loop.files, *correction.files])
 
     from loopbench.analysis.request import Request
     from loopbench.bench.batch import run_batch

@@ -9,25 +9,36 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from loopbench.errors import InputError
+
 if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
     from loopbench.correction.options import Correction
 
 
-def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 _loop, _core, _circuit, _correction, _output = (
-    partial(_option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Output")
+    partial(option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Output")
 )
 
 Typed = str | None
+Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 
 
 def typed(group: Any) -> dict[str, Any]:
     """The options of a group that the user gave."""
     return {name: value for name, value in asdict(group).items() if value is not None}
+
+
+def pairs(items: list[str] | None, name: str, example: str) -> list[tuple[str, str]]:
+    """Split each VALUE=FILE."""
+    split = [item.partition("=") for item in items or ()]
+    if not all(value and file for value, _, file in split):
+        raise InputError("bad-option", f"{name} takes a value and a file, as in {name} {example}.")
+    return [(value, file) for value, _, file in split]
 
 
 @dataclass(frozen=True)
@@ -92,11 +103,25 @@ class CircuitOptions:
 
 @dataclass(frozen=True)
 class CorrectionOptions:
+    cal: Annotated[Typed, _correction("FILE", "From `loopbench calibrate`, or from NanoVNA-Saver.")] = None
+    cable_open: Annotated[Typed, _correction("FILE", "The cable with its far end open.")] = None
+    cable_short: Annotated[Typed, _correction("FILE", "The cable with its far end shorted.")] = None
     cable: Annotated[
-        Typed,
-        _correction("MODE", "auto fits a cable left in the data; none does not. Default: auto for a matched loop."),
+        Typed, _correction("CABLE", "RG58:30m takes one out; auto fits one left in (default for a matched loop); none.")
     ] = None
-    analyser_error: Annotated[Typed, _correction("VALUE", "Error in S after calibration. Default: 0.004.")] = None
+    cable_table: Annotated[Typed, _correction("FILE", "A TOML file of further cable types.")] = None
+    deembed: Annotated[Typed, _correction("FILE.s2p", "A two-port after the cable, port 1 towards the analyser.")] = (
+        None
+    )
+    fixture_open: Annotated[Typed, _correction("FILE", "The fixture, empty.")] = None
+    fixture_short: Annotated[Typed, _correction("FILE", "The fixture, shorted.")] = None
+    analyser_error: Annotated[
+        Typed, _correction("VALUE", "Error in S after calibration. Default: 0.004, or what --cal says.")
+    ] = None
+
+    @property
+    def files(self) -> list[Typed]:
+        return [name for key, name in typed(self).items() if key not in ("cable", "analyser_error")]
 
     def build(self) -> "Correction":
         from loopbench.correction.options import Correction

@@ -37,11 +37,26 @@ def check_outputs(outputs: Mapping[str, str], inputs: Sequence[str]) -> None:
             fault = _fault(Path(name), inputs)
         except OSError as error:
             fault = f"{error.strerror}. Choose another name"
+        if not fault and Path(name).suffix.lower() in _SWEEPS:
+            # `--report *.s1p` makes the first sweep the output, and so takes it out of the inputs.
+            fault = "that is the name of a sweep. Put a name for the output straight after the option"
         other = claimed.setdefault(os.path.normcase(os.path.realpath(name)), option)
         if other != option:
             fault = f"{other} writes the same file. Give each its own name"
         if fault:
             raise InputError("bad-output", f"{option} {name}: {fault}.")
+
+
+def check_keepsake(name: str, inputs: Sequence[str | None], force: bool) -> None:
+    """Refuse an unusable name for a sweep or a calibration. Only --force replaces one: it cannot be made again."""
+    try:
+        fault = _fault(Path(name), [each for each in inputs if each is not None])
+        if not fault and Path(name).is_file() and not force:
+            fault = "it exists already. Choose another name, or add --force to replace it"
+    except (OSError, ValueError) as error:
+        fault = f"{getattr(error, 'strerror', error)}. Choose another name"
+    if fault:
+        raise InputError("bad-output", f"{name}: {fault}.")
 
 
 def _fault(path: Path, inputs: Sequence[str]) -> str | None:
@@ -51,9 +66,6 @@ def _fault(path: Path, inputs: Sequence[str]) -> str | None:
         return f"there is no folder {path.parent}. Create it, or choose another"
     if path.exists() and any(os.access(name, os.F_OK) and path.samefile(name) for name in inputs):
         return "that would overwrite an input. Choose another name"
-    if path.suffix.lower() in _SWEEPS:
-        # `--report *.s1p` makes the first sweep the output, and so takes it out of the inputs.
-        return "that is the name of a sweep. Put a name for the output straight after the option"
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         return "you may not write there. Choose another place"
     return None

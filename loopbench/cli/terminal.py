@@ -15,10 +15,13 @@ PATIENCE = 1.0
 """Seconds of work before a progress bar appears."""
 
 
-def emit(text: str) -> None:
-    """Print a result. A reader that has gone, as `head` does, is no fault, and the command carries on."""
+def emit(text: str, *, plain: bool = False) -> None:
+    """Print a result, or with `plain` one line that may hold anyone's text.
+
+    A reader that has gone, as `head` does, is no fault, and the command carries on.
+    """
     try:
-        _write(sys.stdout, text)
+        _write(sys.stdout, printable(text, getattr(sys.stdout, "encoding", None) or "utf-8") if plain else text)
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL.
             raise InputError("cannot-write", f"Cannot print the result: {error.strerror}. Send it elsewhere.") from None

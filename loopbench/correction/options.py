@@ -1,33 +1,182 @@
-"""The corrections that a user asks for."""
+"""The corrections that a user asks for, and the order in which they are made."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from loopbench.errors import InputError
+import numpy as np
+from skrf import Frequency, Network
+
+from loopbench.correction import steps
+from loopbench.correction.cable import MeasuredCable
+from loopbench.correction.calibration import Calibration
+from loopbench.correction.coax import Coax, find_coax
+from loopbench.correction.corrected import Corrected
+from loopbench.correction.fixture import fixture_step, two_port_step
+from loopbench.correction.steps import Step
+from loopbench.correction.sweeps import at_50_ohm, grid, load, require_one_grid
+from loopbench.errors import InputError, Notice, about
+from loopbench.formats.sweeps import Source
+from loopbench.formats.writing import tagged, tags
 from loopbench.units import parse_value
 
+USUAL_ERROR = 0.004
+SWEEPS = ("cable_open", "cable_short", "deembed", "fixture_open", "fixture_short")
 
-@dataclass(frozen=True, kw_only=True)
+Path: TypeAlias = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Correction:
-    """What stands between the analyser and the loop.
+    """What stands between the analyser and the loop. It is taken out in this order, from the analyser outwards.
 
-    `cable` is "auto" to fit a cable left in the data, or "none"; by default it is fitted for the coupled and
-    capacitive circuits only. `analyser_error` is the standard uncertainty of a full reflection after calibration.
+    A sweep is a path or an `skrf.Network`. Those of the cable and the fixture are taken with all that comes before
+    them in place, as the loop's is, and are corrected the same way.
+
+    Attributes:
+        cal: A `Calibration`, or its file.
+        cable_open, cable_short: The cable with its far end open and shorted.
+        cable: A type and length such as "RG58:30m", or with the two sweeps a type alone, which gives the length.
+            "auto" fits a cable left in the data, and "none" does not. By default one is fitted for the coupled and
+            capacitive circuits, unless the cable was measured.
+        cable_table: A file of further cable types.
+        deembed: Any two-port, its port 1 towards the analyser.
+        fixture_open, fixture_short: The fixture, empty and shorted.
+        analyser_error: The standard uncertainty of a full reflection after calibration: 0.004, or what `cal` says.
     """
 
-    cable: str | None = None
-    analyser_error: float | str = 0.004
+    cal: Calibration | Path | None = None
+    cable_open: "Source | None" = None
+    cable_short: "Source | None" = None
+    cable: str | Coax | None = None
+    cable_table: Path | None = None
+    deembed: "Source | None" = None
+    fixture_open: "Source | None" = None
+    fixture_short: "Source | None" = None
+    analyser_error: float | str | None = None
+
+    measured_cable: MeasuredCable | None = field(default=None, init=False, repr=False)
+    _removals: list[Step] = field(default_factory=list, init=False, repr=False)
+    _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.cable is not None and self.cable.lower() not in ("auto", "none"):
-            raise InputError("bad-option", f"--cable {self.cable!r} is not known. Give auto or none.")
+        read: dict[str, object] = {name: load(source) for name in SWEEPS if (source := getattr(self, name)) is not None}
+        if self.cal is not None and not isinstance(self.cal, Calibration):
+            read["cal"] = Calibration.load(self.cal)
+        if isinstance(self.cable, str):
+            mode = self.cable.strip().lower()
+            read["cable"] = mode if mode in ("auto", "none") else find_coax(self.cable, self.cable_table)
+        for name, value in read.items():
+            object.__setattr__(self, name, value)
         if not 0 <= self.residual_error <= 0.5:
             raise InputError("bad-option", "--analyser-error is an error in S. Give 0 to 0.5, such as 0.004.")
+        self._add_cable()
+        if self.deembed is not None:
+            self._add(*two_port_step(self.deembed))
+        if ends := self._ends("fixture"):
+            self._add(*fixture_step(*ends))
+
+    @property
+    def calibration(self) -> Calibration | None:
+        return self.cal if isinstance(self.cal, Calibration) else None
 
     @property
     def residual_error(self) -> float:
-        return parse_value(self.analyser_error, "", "--analyser-error").value
+        """The error in S that is left at the plane of calibration, beside the calibration's own."""
+        if self.analyser_error is not None:
+            return parse_value(self.analyser_error, "", "--analyser-error").value
+        return self.calibration.residual_error if self.calibration else USUAL_ERROR
 
     @property
     def fit_cable(self) -> bool | None:
         """Whether to fit a cable, or None to let the circuit decide."""
-        return None if self.cable is None else self.cable.lower() == "auto"
+        if self.cable in ("auto", "none"):
+            return self.cable == "auto"
+        return False if self.measured_cable else None
+
+    def apply(self, sweep: Network) -> Corrected:
+        """Correct a tidy sweep. Errors do not name it."""
+        if not (self.calibration or self._removals):
+            return Corrected(sweep, sweep.s)
+        sweep, notices = at_50_ohm(sweep), list(self._warnings)
+        chain, raw = self._chain(sweep)
+        s = steps.apply(chain, sweep.f, sweep.s)
+        notices += steps.coarse_grids(chain, sweep.f)
+        done = {}
+        if self.calibration:
+            notices += self.calibration.warnings
+            done["calibrated"] = f"{self.calibration.method}, kit {self.calibration.kit.name}, {self.calibration.date}"
+        if self._removals:
+            done["removed"] = ", ".join(
+                [*filter(None, [tags(sweep).get("removed")]), *(each.name for each in self._removals)]
+            )
+        corrected = Network(
+            frequency=sweep.frequency, s=s, z0=steps.Z0, name=sweep.name, comments=tagged(sweep.comments, done)
+        )
+        return Corrected(corrected, sweep.s, tuple(chain), tuple(dict.fromkeys(notices)), raw)
+
+    def _chain(self, sweep: Network) -> tuple[list[Step], str]:
+        said = tags(sweep)
+        if (self.calibration and {"calibrated", "removed"} & said.keys()) or any(
+            each.name in said.get("removed", "").split(", ") for each in self._removals
+        ):
+            done = "; ".join(f"{key}: {said[key]}" for key in ("calibrated", "removed") if key in said)
+            raise InputError(
+                "already-corrected", f"it was corrected before ({done}). Use the raw sweep, or leave the option out."
+            )
+        if not self.calibration:
+            return list(self._removals), ""
+        then, now = self.calibration.device_correction, said.get("device-correction", "unknown")
+        if {then, now} == {"on", "off"}:
+            raise InputError(
+                "device-correction",
+                f"the analyser's own calibration was {now} for this sweep, but {then} for the standards. Measure both "
+                "the same way.",
+            )
+        step, raw = self.calibration.step(sweep.s)
+        return [step, *self._removals], raw
+
+    def _add(self, step: Step, notices: list[Notice]) -> None:
+        self._removals.append(step)
+        self._warnings.extend(notices)
+
+    def _add_cable(self) -> None:
+        coax, ends = self.cable if isinstance(self.cable, Coax) else None, self._ends("cable")
+        if coax and bool(ends) == bool(coax.length):
+            advice = (
+                "Give the type alone, or leave out its sweeps" if ends else f"Give its length, as in {coax.name}:30m"
+            )
+            raise InputError("bad-option", f"--cable {coax.name}: the length comes either typed or measured. {advice}.")
+        if ends:
+            cable = MeasuredCable(*ends, self.residual_error, coax)
+            object.__setattr__(self, "measured_cable", cable)
+            self._add(cable.step, cable.warnings)
+        elif coax:
+            self._add(coax.step(), [])
+
+    def _ends(self, part: str) -> tuple[Network, Network] | None:
+        """The open and the short of the cable or the fixture, corrected as far as what comes before them reaches."""
+        ends = {end: getattr(self, f"{part}_{end}") for end in ("open", "short")}
+        if all(each is None for each in ends.values()):
+            return None
+        if any(each is None for each in ends.values()):
+            raise InputError("missing-standard", f"--{part}-open and --{part}-short go together. Give both.")
+        require_one_grid({f"{part}'s {end}": each for end, each in ends.items()})
+        opened, shorted = (self._standard(each) for each in ends.values())
+        return opened, shorted
+
+    def _standard(self, sweep: Network) -> Network:
+        with about(sweep.name):
+            chain = self._chain(sweep)[0]
+            inside = np.all(
+                [np.ones(len(sweep.f)), *(each.covers(sweep.f) for step in chain for each in step.measured)], axis=0
+            )
+            if inside.sum() < 2:
+                raise InputError(
+                    "outside-calibration", f"its {grid(sweep)} lie outside the calibration. Sweep it again."
+                )
+            f = sweep.f[inside]
+            self._warnings.extend(steps.coarse_grids(chain, f))
+            return Network(
+                frequency=Frequency.from_f(f, unit="Hz"), s=steps.apply(chain, f, sweep.s[inside]), z0=steps.Z0
+            )

@@ -7,6 +7,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import skrf
@@ -19,7 +20,7 @@ from loopbench.formats.text import read_text
 from loopbench.formats.tidy import tidy
 from loopbench.formats.touchstone import is_touchstone, read_touchstone
 
-__all__ = ["Reading", "read_sweep", "tidy_network"]
+Source: TypeAlias = "str | os.PathLike[str] | skrf.Network"
 
 _STATED_POINTS = re.compile(r"\b(?:points|nXvals) *[:=] *([0-9]{1,9})\b", re.IGNORECASE)
 
@@ -30,6 +31,14 @@ class Reading:
 
     network: skrf.Network
     warnings: tuple[Notice, ...] = ()
+
+
+def read_source(source: Source) -> Reading:
+    return read_sweep(source) if isinstance(source, str | os.PathLike) else tidy_network(source)
+
+
+def source_name(source: Source) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "") or "network")
 
 
 def read_sweep(path: str | os.PathLike[str]) -> Reading:

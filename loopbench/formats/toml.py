@@ -4,25 +4,28 @@ import difflib
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from types import GenericAlias
+from typing import Any, TypeAlias, get_args
 
 from loopbench.errors import InputError
+from loopbench.formats.stored import check_format
 from loopbench.formats.text import read_text
 
-if TYPE_CHECKING:
-    from pydantic import BaseModel
+FORMAT = 1
 
-Model = TypeVar("Model", bound="BaseModel")
+ANY_KEY = "*"
+Keys: TypeAlias = Mapping[str, Any]
+"""What a table may hold: for each key None (any value), a type, or the keys of a table. `ANY_KEY` is every name."""
 
 _MOST_FAULTS = 5
 
 
-def read_toml(path: str | os.PathLike[str], model: type[Model]) -> Model:
-    """Read a TOML file into `model`, which should forbid extra keys so that a misspelling is caught."""
-    from pydantic import ValidationError
+def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
+    """Read a TOML file, refusing a key that `keys` lacks so that a misspelling is caught. `format` is optional."""
+    from pydantic import TypeAdapter, ValidationError
 
     try:
-        table = tomllib.loads(read_text(path))
+        table = tomllib.loads(read_text(path).replace("\xa0", " "))  # Text copied from the web has no-break spaces.
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -31,13 +34,25 @@ def read_toml(path: str | os.PathLike[str], model: type[Model]) -> Model:
             f"{path}: not valid TOML: {error}. Write each key once, as key = value, with text and values that "
             'have a unit in straight quotes: diameter = "0.8m".',
         ) from None
+    check_format(table.pop("format", FORMAT), FORMAT, os.fspath(path))
+    model = _model(keys)
     try:
-        return model.model_validate(table)
+        TypeAdapter(model).validate_python(table, strict=True)
     except ValidationError as error:
-        # A misspelt key also shows up as a missing one, and the misspelling is the cause.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        described = dict.fromkeys(_describe(fault, model) for fault in faults)
+        described = dict.fromkeys(_describe(fault, model) for fault in error.errors())
         raise InputError("bad-key", f"{path}: {' '.join(list(described)[:_MOST_FAULTS])}") from None
+    return table
+
+
+def _model(keys: Any) -> Any:
+    from pydantic import ConfigDict, Field, create_model
+
+    if not isinstance(keys, Mapping):
+        return Any if keys is None else keys
+    if ANY_KEY in keys:
+        return GenericAlias(dict, (str, _model(keys[ANY_KEY])))
+    fields: dict[str, Any] = {f"key_{k}": (_model(keys[key]), Field(None, alias=key)) for k, key in enumerate(keys)}
+    return create_model("table", __config__=ConfigDict(extra="forbid"), **fields)
 
 
 def _describe(fault: Mapping[str, Any], model: type) -> str:
@@ -48,12 +63,10 @@ def _describe(fault: Mapping[str, Any], model: type) -> str:
         if nearest := difflib.get_close_matches(str(where[-1]).lower(), valid, n=1):
             return f"Unknown key {key!r}. Did you mean {nearest[0]!r}?"
         return f"Unknown key {key!r}. The keys are: {', '.join(valid)}."
-    if fault["type"] == "missing":
-        return f"The key {key!r} is missing. Add it."
-    message = fault["msg"].removeprefix("Value error, ").rstrip(".")
-    if fault["type"] != "value_error":
-        message = f"{message.replace('Input should', 'should')}, not {fault['input']!r:.60}"
-    return f"{key}: {message}." if key and not message.startswith(f"{key}:") else f"{message}."
+    message = (
+        "should be a table" if fault["type"] in ("model_type", "dict_type") else fault["msg"].removeprefix("Input ")
+    )
+    return f"{key} {message}, not {fault['input']!r:.60}."
 
 
 def _keys_beside(where: tuple[int | str, ...], model: type) -> list[str]:

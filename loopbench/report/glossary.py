@@ -63,6 +63,9 @@ _GROUPS = {
         "effective_height": Term("Effective height"),
     },
     "Cable and leads": {
+        "cable_length": Term("Cable length"),
+        "cable_electrical_length": Term("Cable's electrical length"),
+        "cable_impedance": Term("Cable impedance"),
         "cable_delay": Term("Cable delay, round trip", detail=True),
         "cable_loss": Term("Cable loss, round trip", detail=True),
         "L_lead": Term("Lead inductance", detail=True),

@@ -1,20 +1,11 @@
 import pytest
-from pydantic import BaseModel
 
 from loopbench.errors import InputError
 from loopbench.formats.output import write_file
 from loopbench.formats.text import MAX_BYTES, read_text
 from loopbench.formats.toml import read_toml
 
-
-class Rod(BaseModel, extra="forbid"):
-    permeability: float
-
-
-class Loop(BaseModel, extra="forbid"):
-    diameter: str
-    turns: int = 1
-    rod: Rod | None = None
+LOOP = {"diameter": None, "turns": int, "rod": {"permeability": None}}
 
 
 def test_unreadable_paths(tmp_path):
@@ -34,7 +25,7 @@ def test_unreadable_paths(tmp_path):
 
 def test_toml_from_notepad(tmp_path):
     (tmp_path / "loop.toml").write_bytes('diameter = "1m±5mm"\r\n'.encode("utf-16"))
-    assert read_toml(tmp_path / "loop.toml", Loop) == Loop(diameter="1m±5mm")
+    assert read_toml(tmp_path / "loop.toml", LOOP) == {"diameter": "1m±5mm"}
 
 
 @pytest.mark.parametrize(
@@ -43,15 +34,16 @@ def test_toml_from_notepad(tmp_path):
         ('diametre = "1m"', "Unknown key 'diametre'. Did you mean 'diameter'"),
         ('diameter = "1m"\n[rod]\npermability = 1', "'rod.permability'. Did you mean 'permeability'"),
         ('diameter = "1m"\nxyz = 1', "The keys are: diameter, turns, rod"),
-        ("", "'diameter' is missing"),
-        ('diameter = "1m"\nturns = "two"', "turns: should be a valid integer.*'two'"),
+        ("rod = 5", "rod should be a table"),
+        ("format = 2", "Upgrade loopbench"),
+        ('diameter = "1m"\nturns = "two"', "turns should be a valid integer.*'two'"),
         ("diameter = 1m", "line 1.*quotes"),
     ],
 )
 def test_toml_faults(tmp_path, text, message):
     (tmp_path / "loop.toml").write_text(text)
     with pytest.raises(InputError, match=f"loop.toml: .*{message}"):
-        read_toml(tmp_path / "loop.toml", Loop)
+        read_toml(tmp_path / "loop.toml", LOOP)
 
 
 def test_write_file_replaces_only_when_allowed(tmp_path):

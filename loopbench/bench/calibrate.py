@@ -1,0 +1,99 @@
+"""Making a calibration from sweeps of standards, and verifying it with a known part."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+from skrf import Network
+
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
+from loopbench.correction.calibration import Calibration, Verification
+from loopbench.correction.inputs import Measured
+from loopbench.correction.kit import Kit, read_kit
+from loopbench.correction.options import Correction
+from loopbench.correction.steps import Z0
+from loopbench.correction.sweeps import load
+from loopbench.errors import InputError, about
+from loopbench.formats.sweeps import Source, source_name
+from loopbench.formats.writing import tags
+from loopbench.units import parse_value
+
+
+def calibrate(
+    *,
+    short: "Source | None" = None,
+    open: "Source | None" = None,
+    load: "Source | None" = None,
+    thru: "Source | None" = None,
+    isolation: "Source | None" = None,
+    based_on: Calibration | str | os.PathLike[str] | None = None,
+    kit: str | os.PathLike[str] | None = None,
+    verify: "Iterable[tuple[Source | float, Source]]" = (),
+    instrument: str | None = None,
+) -> Calibration:
+    """Make a calibration from raw sweeps of standards, each a path or an `skrf.Network`. `.save(path)` keeps it.
+
+    A short, an open and a load correct reflections, a thru corrects transmission, and all four correct both fully.
+    `isolation` is S21 with both ports loaded. `kit` is a TOML file, without which the standards are taken as ideal.
+    `based_on` is an earlier calibration, ours or NanoVNA-Saver's, that supplies whatever is not given here.
+    `verify` pairs known parts, as a resistance such as "100ohm" or a reference sweep, with raw sweeps of them.
+    """
+    given = {"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation}
+    standards = _read({name: source for name, source in given.items() if source is not None})
+    earlier = based_on if based_on is None or isinstance(based_on, Calibration) else Calibration.load(based_on)
+    said = [tags(each) for each in standards.values()]
+    states = {each.get("device-correction") for each in said} | {earlier.device_correction if earlier else None}
+    if {"on", "off"} <= states:
+        message = "The analyser's own calibration was on for some standards and off for others. Sweep them all alike."
+        raise InputError("device-correction", message)
+
+    def first(key: str, otherwise: str) -> str:
+        return next((each[key] for each in said if key in each), otherwise)
+
+    calibration = Calibration(
+        {**(earlier.standards if earlier else {}), **standards},
+        read_kit(kit) if kit is not None else earlier.kit if earlier else Kit(),
+        first("date", earlier.date if earlier and not standards else datetime.now(UTC).isoformat(timespec="seconds")),
+        instrument or first("instrument", earlier.instrument if earlier else "unknown"),
+        next((state for state in ("on", "off") if state in states), "unknown"),
+    )
+    kept = earlier.verifications if earlier and not standards and kit is None else ()
+    return replace(calibration, verifications=(*kept, *(_verify(calibration, *pair) for pair in verify)))
+
+
+def _read(sources: Mapping[str, Source]) -> dict[str, Network]:
+    standards = {name: load(source) for name, source in sources.items()}
+    for name, network in standards.items():
+        if {"calibrated", "removed"} & tags(network).keys():
+            message = f"{network.name}: the {name} has been corrected already. A calibration needs the raw sweep."
+            raise InputError("already-corrected", message)
+    return standards
+
+
+def _verify(calibration: Calibration, part: "Source | float", source: Source) -> Verification:
+    raw = load(source)
+    with about(source_name(source)):
+        corrected = Correction(cal=calibration).apply(raw)
+        if corrected.raw == "S11":
+            raise InputError(
+                "missing-standard", "a verification compares S11, which needs a short, an open and a load."
+            )
+    name, inside, expected = _known(part, raw.f)
+    f, error = raw.f[inside], corrected.network.s[inside, 0, 0] - expected
+    noise = float(np.median(roughness(f, error))) / RAYLEIGH_MEDIAN if len(f) > 4 else 0.0
+    residual = np.sqrt(max(float(np.mean(np.abs(error) ** 2)) - 2 * noise**2, 0.0))
+    return Verification(name, float(residual), float(np.abs(error).max()))
+
+
+def _known(part: "Source | float", f: Floats) -> tuple[str, slice | np.ndarray, Complexes]:
+    """The part's name, the points at which it is known, and its reflection there."""
+    if isinstance(part, int | float) or (isinstance(part, str) and not os.path.lexists(part) and part[:1].isdigit()):
+        resistance = parse_value(part, "ohm", "--verify").value
+        return f"{resistance:g} ohm", slice(None), np.array((resistance - Z0) / (resistance + Z0), dtype=complex)
+    reference = load(part)
+    known = Measured(reference.f, reference.s[:, 0, 0])
+    if not (inside := known.covers(f)).any():
+        raise InputError("outside-calibration", f"--verify {reference.name}: it shares no frequencies with its sweep.")
+    return str(reference.name), inside, known.at(f[inside])

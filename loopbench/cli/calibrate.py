@@ -1,0 +1,56 @@
+"""`loopbench calibrate`."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.options import Force, Typed, option, pairs, typed
+from loopbench.cli.paths import check_keepsake
+from loopbench.cli.terminal import emit, tell
+from loopbench.errors import InputError
+
+
+@dataclass(frozen=True)
+class StandardOptions:
+    short: Annotated[Typed, option("Standards", "FILE", "The raw sweep of the short.")] = None
+    open: Annotated[Typed, option("Standards", "FILE", "The raw sweep of the open.")] = None
+    load: Annotated[Typed, option("Standards", "FILE", "The raw sweep of the load.")] = None
+    thru: Annotated[Typed, option("Standards", "FILE", "The ports' cables joined, for transmission.")] = None
+    isolation: Annotated[Typed, option("Standards", "FILE", "S21 with both ports loaded. Optional.")] = None
+    based_on: Annotated[
+        Typed, option("Standards", "CAL", "An earlier or NanoVNA-Saver calibration, for what is not given.", "--from")
+    ] = None
+    kit: Annotated[Typed, option("Standards", "FILE", "What the standards are, in TOML. Default: ideal.")] = None
+
+
+def calibrate(
+    standards: StandardOptions,
+    output: Annotated[Typed, typer.Option("--output", "-o", metavar="CAL", help="The file to write.")] = None,
+    verify: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PART=FILE", help="A raw sweep of a known part: 100ohm=FILE or REFERENCE.s1p=FILE."),
+    ] = None,
+    instrument: Annotated[Typed, typer.Option(metavar="NAME", help="The analyser, for the record.")] = None,
+    force: Force = False,
+) -> None:
+    """Make a calibration that serves any sweep inside its range.
+
+    loopbench calibrate --short short.s1p --open open.s1p --load load.s1p -o feed.cal
+    """
+    parts = pairs(verify, "--verify", "100ohm=resistor.s1p")
+    if output is not None:
+        sweeps = [name for key, name in typed(standards).items() if key != "based_on"]
+        check_keepsake(output, [*sweeps, *(name for pair in parts for name in pair)], force)
+    elif standards.based_on is None:
+        raise InputError("bad-option", "Name the file to write, as in -o feed.cal.")
+
+    from loopbench.bench.calibrate import calibrate as make
+    from loopbench.report.calibration import describe
+
+    calibration = make(**typed(standards), verify=parts, instrument=instrument)
+    for line in describe(calibration):
+        emit(line, plain=True)
+    if output is not None:
+        calibration.save(output, overwrite=force)
+        tell(f"Wrote {output}")

@@ -1,0 +1,32 @@
+"""`loopbench convert`."""
+
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.options import CorrectionOptions, Force
+from loopbench.cli.paths import check_keepsake
+from loopbench.cli.terminal import tell
+
+
+def convert(
+    source: Annotated[str, typer.Argument(metavar="IN", help="A sweep: Touchstone, CSV or a text export.")],
+    target: Annotated[str, typer.Argument(metavar="OUT", help="The Touchstone file to write: .s1p or .s2p.")],
+    correction: CorrectionOptions,
+    force: Force = False,
+) -> None:
+    """Write any sweep as plain Touchstone, with the corrections asked for.
+
+    loopbench convert raw.csv loop.s1p --cal feed.cal
+    """
+    check_keepsake(target, [source, *correction.files], force)
+
+    from loopbench.bench.convert import convert as convert_sweep
+
+    built = correction.build()
+    written = convert_sweep(source, target, built, overwrite=force)
+    for warning in written.warnings:
+        tell(f"Warning: {warning.message}")
+    if built.measured_cable:
+        tell(built.measured_cable.description(float(written.network.f.mean())))
+    tell(f"Wrote {target}")

@@ -1,0 +1,194 @@
+"""A calibration: the raw sweeps of the standards with their kit, and the step that corrects a sweep by them."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from skrf import Network
+from skrf.calibration import SOLT, OnePort, TwoPortOnePath
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.correction.inputs import Defined, Input, Measured, find_phase
+from loopbench.correction.kit import Kit
+from loopbench.correction.standards import judge_reflections, judge_thru
+from loopbench.correction.steps import Step, Values, network, two_port
+from loopbench.correction.sweeps import require_one_grid
+from loopbench.errors import InputError, Notice
+
+REFLECTS = ("short", "open", "load")
+STANDARDS = (*REFLECTS, "thru", "isolation")
+
+DRIFT = 0.001
+"""The residual error allowed for drift and connectors, where a verification shows no more."""
+
+_RAW_MATCH = 0.05
+
+
+class Verification(NamedTuple):
+    """How far the corrected sweep of a known part lies from it, in S: the RMS without noise, and the largest."""
+
+    part: str
+    residual: float
+    largest: float
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """What `calibrate` returns, and `Correction(cal=...)` takes.
+
+    Attributes:
+        standards: The raw sweeps, by name: short, open, load, thru and isolation, as far as they were measured.
+        kit: What the standards are.
+        date, instrument: When and on what they were measured, as far as is known.
+        device_correction: Whether the analyser's own calibration was "on" or "off" at the time, or "unknown".
+        verifications: The residual errors that known parts have shown.
+        warnings: What is doubtful about the standards. They travel with every result.
+    """
+
+    standards: Mapping[str, Network]
+    kit: Kit = field(default_factory=Kit)
+    date: str = "unknown"
+    instrument: str = "unknown"
+    device_correction: str = "unknown"
+    verifications: tuple[Verification, ...] = ()
+    warnings: tuple[Notice, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        missing = [name for name in REFLECTS if name not in self.standards]
+        if missing and (len(missing) < 3 or "thru" not in self.standards):
+            raise InputError("missing-standard", f"A calibration needs {', '.join('--' + name for name in missing)}.")
+        require_one_grid(self.standards)
+        for name in ("thru", "isolation"):
+            if name in self.standards and (self.standards[name].nports == 1 or "thru" not in self.standards):
+                message = f"The {name} needs S21, and a thru to go with it. Save the thru as a two-port file."
+                raise InputError("port-count", message)
+        notices = []
+        for port in range(2 if self.method == "solt" else int(self.reflects)):
+            raw = {name: self._raw(name, port, port) for name in REFLECTS}
+            notices += judge_reflections(self.frequency, raw, " on port 2" * port)
+        if "thru" in self.standards:
+            leak = self._raw("isolation", 1, 0) if "isolation" in self.standards else None
+            notices += judge_thru(self.frequency, self._raw("thru", 1, 0), leak)
+        object.__setattr__(self, "warnings", tuple(notices))
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Calibration":
+        """Open a loopbench calibration, or a NanoVNA-Saver one with ideal standards. The content shows which."""
+        from loopbench.correction.store import read_calibration
+
+        return read_calibration(path)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write one file that holds all of it. It is either complete or untouched."""
+        from loopbench.correction.store import calibration_text
+        from loopbench.formats.output import write_file
+
+        write_file(path, calibration_text(self), overwrite=overwrite)
+
+    @property
+    def frequency(self) -> Floats:
+        return np.asarray(next(iter(self.standards.values())).f)
+
+    @property
+    def reflects(self) -> bool:
+        return "load" in self.standards
+
+    @cached_property
+    def method(self) -> str:
+        """one-port, response, one-path or solt: the most that the standards allow."""
+        if not (self.reflects and "thru" in self.standards):
+            return "one-port" if self.reflects else "response"
+        if not all(self.standards[name].nports == 2 for name in REFLECTS) or not _both_ways(self.standards["thru"].s):
+            return "one-path"
+        spans = [np.median(np.abs(self._raw("open", port, port) - self._raw("short", port, port))) for port in (0, 1)]
+        return "solt" if spans[1] > 0.1 * spans[0] else "one-path"
+
+    @property
+    def residual_error(self) -> float:
+        return max([DRIFT, *(each.residual for each in self.verifications)])
+
+    def step(self, s: Complexes) -> tuple[Step, str]:
+        """The best correction of a sweep, by what it holds, and the parameter that it leaves raw, if any."""
+        two = s.shape[1] == 2
+        has_s11 = bool(s[:, 0, 0].any())
+        if not two and not self.reflects:
+            message = "the calibration has only a thru, which cannot correct a reflection. Add a short, open and load."
+            raise InputError("missing-standard", message)
+        if not two or self.method == "one-port":
+            return Step("calibration", "the calibration", self._port(0), _one_port, self._scale), "S21" * two
+        if self.method == "response" or not has_s11:
+            inputs = self._path(0) | {"match": Defined(0, _RAW_MATCH)}
+            return Step("calibration", "the calibration", inputs, _response, self._scale), "S11" * has_s11
+        ports = (0, 1) if self.method == "solt" and _both_ways(s) else (0,)
+        inputs = {name: each for port in ports for name, each in (self._port(port) | self._path(port)).items()}
+        inputs |= {f"kit thru {i}{j}": self.kit.standards["thru"].input(i, j) for i in (0, 1) for j in (0, 1)}
+        return Step("calibration", "the calibration", inputs, _two_port, self._scale), ""
+
+    def _raw(self, name: str, row: int, column: int) -> Complexes:
+        return np.asarray(self.standards[name].s[:, row, column])
+
+    @property
+    def _scale(self) -> float:
+        trip = (self._raw("open", 0, 0) - self._raw("short", 0, 0)) / 2 if self.reflects else self._raw("thru", 1, 0)
+        return float(np.median(np.abs(trip)))
+
+    def _port(self, port: int) -> dict[str, Input]:
+        f = self.frequency
+        delay = find_phase(f, self._raw("open", port, port) - self._raw("short", port, port)).delay
+        inputs: dict[str, Input] = {
+            f"{name} {port}": Measured(f, self._raw(name, port, port), delay) for name in REFLECTS
+        }
+        inputs |= {f"kit {name}": self.kit.standards[name].input() for name in REFLECTS}
+        if "thru" in self.standards:
+            # Without the thru's reflection, the other port's match is unknown, and is taken as perfect.
+            seen = self._raw("thru", port, port)
+            unknown = Measured(f, self._raw("load", port, port), delay, _RAW_MATCH * self._scale)
+            inputs[f"thru reflection {port}"] = Measured(f, seen, delay) if seen.any() else unknown
+        return inputs
+
+    def _path(self, port: int) -> dict[str, Input]:
+        f, leaks = self.frequency, "isolation" in self.standards
+        return {
+            f"thru {port}": Measured(f, self._raw("thru", 1 - port, port)),
+            f"leak {port}": Measured(f, self._raw("isolation", 1 - port, port), 0.0) if leaks else Defined(0),
+            "kit thru 10": self.kit.standards["thru"].input(1, 0),
+        }
+
+
+def _both_ways(s: Complexes) -> bool:
+    """Whether a sweep has S12 and S22. Analysers that measure one way fill them with zeros, or with copies."""
+    return s.shape[1] == 2 and all(
+        s[:, row, 1].any() and not np.array_equal(s[:, row, 1], s[:, 1 - row, 0]) for row in (0, 1)
+    )
+
+
+def _one_port(v: Values, s: Complexes) -> Complexes:
+    solved = OnePort([network(v[f"{name} 0"]) for name in REFLECTS], [network(v[f"kit {name}"]) for name in REFLECTS])
+    corrected = s.copy()
+    corrected[:, :1, :1] = solved.apply_cal(network(s[:, 0, 0])).s
+    return corrected
+
+
+def _response(v: Values, s: Complexes) -> Complexes:
+    """The ports' mismatch stays in. It acts on what the part reflects, which for one in series or shunt is 1 − S21."""
+    corrected = s.copy()
+    through = (s[:, 1, 0] - v["leak 0"]) / (v["thru 0"] - v["leak 0"]) * v["kit thru 10"]
+    corrected[:, 1, 0] = through * (1 - v["match"] * (1 - through))
+    return corrected
+
+
+def _two_port(v: Values, s: Complexes) -> Complexes:
+    """Measured one way only, the device is taken to be the same both ways, as any part in series or in shunt is."""
+    far = 1 if "thru 1" in v else 0
+    none = np.zeros(len(s), dtype=complex)
+    measured = [two_port(v[f"{name} 0"], none, none, v[f"{name} {far}"]) for name in REFLECTS]
+    passed = (v[f"thru {port}"] - v[f"leak {port}"] for port in (0, far))
+    measured.append(two_port(v["thru reflection 0"], next(passed), next(passed), v[f"thru reflection {far}"]))
+    ideals = [two_port(v[f"kit {name}"], none, none, v[f"kit {name}"]) for name in REFLECTS]
+    ideals.append(two_port(*(v[f"kit thru {place}"] for place in ("00", "10", "01", "11"))))
+    raw = network(two_port(s[:, 0, 0], s[:, 1, 0] - v["leak 0"], s[:, 1 - far, far] - v[f"leak {far}"], s[:, far, far]))
+    solved = (SOLT if far else TwoPortOnePath)([*map(network, measured)], [*map(network, ideals)], n_thrus=1)
+    return np.asarray(solved.apply_cal(raw if far else (raw, raw)).s)

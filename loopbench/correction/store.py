@@ -1,0 +1,114 @@
+"""Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
+
+import os
+from typing import Any
+
+import numpy as np
+from skrf import Frequency, Network
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.correction.calibration import REFLECTS, STANDARDS, Calibration, Verification
+from loopbench.correction.kit import KEYS, Kit, Standard, standard
+from loopbench.correction.steps import Z0, two_port
+from loopbench.errors import InputError, about
+from loopbench.formats import stored
+from loopbench.formats.saver import is_saver, read_saver
+from loopbench.formats.text import read_text
+from loopbench.units import Given
+
+FORMAT = 1
+_KIND = "calibration"
+
+
+def calibration_text(calibration: Calibration) -> str:
+    content = {
+        "date": calibration.date,
+        "instrument": calibration.instrument,
+        "device_correction": calibration.device_correction,
+        "kit": {"name": calibration.kit.name} | {each.kind: _standard_table(each) for each in calibration.kit.listed},
+        "verifications": [each._asdict() for each in calibration.verifications],
+        "standards": {name: _rows(network) for name, network in calibration.standards.items()},
+    }
+    return stored.to_text(_KIND, FORMAT, content)
+
+
+def read_calibration(path: str | os.PathLike[str]) -> Calibration:
+    text, name = read_text(path), os.fspath(path)
+    if text.lstrip().startswith("{"):
+        parts = _own(stored.from_text(text, name, _KIND, FORMAT), name)
+    elif is_saver(text):
+        parts = _from_saver(text, name)
+    else:
+        message = f"{name}: neither a loopbench nor a NanoVNA-Saver calibration. Make one with `loopbench calibrate`."
+        raise InputError("wrong-file", message)
+    with about(name):
+        return Calibration(**parts)
+
+
+def _own(content: dict[str, Any], path: str) -> dict[str, Any]:
+    try:
+        kit = content["kit"]
+        verifications = [
+            Verification(str(v["part"]), float(v["residual"]), float(v["largest"])) for v in content["verifications"]
+        ]
+        if not all(0 <= each.residual < 1e30 for each in verifications):
+            raise ValueError("a verification is out of range")
+        if unknown := (content["standards"].keys() - set(STANDARDS)) | (kit.keys() - {"name", *KEYS}):
+            raise ValueError(f"there is no standard {min(unknown)!r}")
+        return {
+            "standards": {name: _from_rows(rows, name) for name, rows in content["standards"].items()},
+            "kit": Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit)),
+            "verifications": tuple(verifications),
+            **{key: str(content[key]) for key in ("date", "instrument", "device_correction")},
+        }
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        cause = f"{error} is missing or out of place" if isinstance(error, KeyError) else error
+        raise InputError("damaged", f"{path}: this calibration is damaged ({cause}). Restore it.") from None
+
+
+def _from_saver(text: str, path: str) -> dict[str, Any]:
+    f, traces, notes = read_saver(text, path)
+    none = np.zeros(len(f), dtype=complex)
+    standards = {name: _network(f, traces[name][:, None, None], name) for name in REFLECTS}
+    if traces.get("thru", none).any():
+        standards["thru"] = _network(
+            f, two_port(traces.get("thru reflection", none), traces["thru"], none, none), "thru"
+        )
+        if traces.get("isolation", none).any():
+            standards["isolation"] = _network(f, two_port(none, traces["isolation"], none, none), "isolation")
+    return {"standards": standards, "instrument": f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver"}
+
+
+def _standard_table(each: Standard) -> dict[str, Any]:
+    table: dict[str, Any] = dict(sorted(each.values.items()))
+    if each.tolerance is not None:
+        table["tolerance"] = each.tolerance
+    return table if each.data is None else table | {"data": _rows(each.data)}
+
+
+def _standard(kind: str, table: dict[str, Any]) -> Standard:
+    if "tolerance" in table:
+        table["resistance"] = Given(float(table["resistance"]), float(table.pop("tolerance")))
+    if "data" in table:
+        table["data"] = _from_rows(table["data"], kind)
+    return standard(kind, table)
+
+
+def _rows(network: Network) -> list[list[float]]:
+    """Hertz, then real and imaginary parts of S11, or of S11, S12, S21 and S22."""
+    parts = np.ascontiguousarray(network.s).reshape(len(network.f), -1).view(float)
+    return list(np.column_stack([network.f, parts]).tolist())
+
+
+def _from_rows(rows: Any, name: str) -> Network:
+    table = np.array(rows, dtype=float)
+    if table.ndim != 2 or table.shape[1] not in (3, 9) or len(table) < 2 or not (np.abs(table) < 1e30).all():
+        raise ValueError(f"the {name} is not a sweep")
+    if table[0, 0] <= 0 or (np.diff(table[:, 0]) <= 0).any():
+        raise ValueError(f"the frequencies of the {name} are out of order")
+    ports = 1 if table.shape[1] == 3 else 2
+    return _network(table[:, 0], np.ascontiguousarray(table[:, 1:]).view(complex).reshape(-1, ports, ports), name)
+
+
+def _network(f: Floats, s: Complexes, name: str) -> Network:
+    return Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=Z0, name=name)
