@@ -31,6 +31,12 @@ class InputError(LoopbenchError, ValueError):
     """A file, an option or a sweep cannot be used."""
 
 
+class InstrumentError(LoopbenchError):
+    """An instrument cannot be reached, or does not do as it should."""
+
+    exit_status = 3
+
+
 @contextmanager
 def about(name: object) -> Iterator[None]:
     """Put the name of a file before the message of any `InputError` raised inside."""

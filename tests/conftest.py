@@ -17,3 +17,16 @@ def measurements():
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "fixtures"
+
+
+@pytest.fixture
+def scene():
+    """A simulated coupled loop of Q_0 1000 at 14.1 MHz, straight on the analyser's port."""
+    from loopbench.simulation.circuits import Device
+    from loopbench.simulation.scene import Scene
+
+    omega, inductance = 2 * 3.141592653589793 * 14.1e6, 2.45e-6
+    loop = Device(
+        "coupled", 14.1e6, inductance, 1 / (omega**2 * inductance), 0, omega * inductance / 1000, 0.5e-6, 5e-8
+    )
+    return Scene(loop)

@@ -1,0 +1,245 @@
+"""The three interfaces: analyser, generator and receiver. A driver fills in the methods that start with `_`."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar
+
+import numpy as np
+from skrf import Frequency, Network
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.drivers.link import Glitch, Link
+from loopbench.errors import InputError, InstrumentError
+from loopbench.formats.writing import tagged
+from loopbench.units import format_value
+
+Role = Literal["analyser", "generator", "receiver"]
+DeviceCorrection = Literal["on", "off", "unknown"]
+
+TRIES = 3
+_LEVEL_ROUNDING = 0.05  # dB
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How to work an instrument. All of it is plain data, so that a recording can keep it.
+
+    Attributes:
+        timeout: Seconds to wait for any reply, on top of the time that its sweep should take.
+        bandwidth: An analyser's IF bandwidth in Hz. None leaves it.
+        power: An analyser's source power in dBm, where it has such a setting. None leaves it.
+        max_level: The most that a generator may make available to 50 Ω, in dBm.
+        dialects: Users' SCPI dialects, as read from their files. They are tried before the built-in ones.
+    """
+
+    timeout: float = 3.0
+    bandwidth: float | None = None
+    power: float | None = None
+    max_level: float = 0.0
+    dialects: tuple[Mapping[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class Identity:
+    driver: str
+    model: str
+    firmware: str = ""
+    serial: str = ""
+
+    def __str__(self) -> str:
+        details = {"firmware": self.firmware, "serial number": self.serial}
+        return ", ".join([self.model, *(f"{name} {text}" for name, text in details.items() if text)])
+
+
+class Points(NamedTuple):
+    """One sweep, at the frequencies that the analyser reports. `s21` is None unless it was asked for."""
+
+    f: Floats
+    s11: Complexes
+    s21: Complexes | None
+    device_correction: DeviceCorrection
+
+
+class Drive(NamedTuple):
+    """A sine in Hz, and the power that it makes available to 50 Ω in dBm. An open circuit sees twice that voltage."""
+
+    frequency: float
+    level: float
+
+
+@dataclass(eq=False)
+class Instrument(ABC):
+    """`settings` holds what was read back from the instrument, as plain data. `lowest` and `highest` are in Hz."""
+
+    role: ClassVar[Role]
+
+    link: Link
+    setup: Setup
+    identity: Identity
+    lowest: float = 0.0
+    highest: float = math.inf
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def close(self) -> None:
+        """Leave the instrument as it was found, as far as it still answers, and let go of it."""
+        try:
+            self._retry(self._restore)
+        finally:
+            self.link.close()
+
+    @abstractmethod
+    def _restore(self) -> None:
+        """Undo every change. It may be called again after a `Glitch`."""
+
+    @abstractmethod
+    def _recover(self) -> None:
+        """Get back in step after a `Glitch` or an interruption, so that no old reply is taken for a new one."""
+
+    _in_step: bool = field(default=True, init=False)
+
+    def _retry(self, action: Callable[[], _T]) -> _T:
+        for _ in range(TRIES):
+            try:
+                if not self._in_step:
+                    self._recover()
+                self._in_step = False
+                result = action()
+            except Glitch as glitch:
+                cause = glitch.message
+            else:
+                self._in_step = True
+                return result
+        raise self.fault("no-answer", f"{cause}, {TRIES} times over. Check its cable, and switch it off and on.")
+
+    def fault(self, code: str, message: str) -> InstrumentError:
+        return InstrumentError(code, f"{self.identity.model} at {self.link.resource}: {message}")
+
+    def _require_in_range(self, *frequencies: float) -> None:
+        for f in frequencies:
+            if not self.lowest <= f <= self.highest:
+                side, limit = ("below", self.lowest) if f < self.lowest else ("above", self.highest)
+                message = f"The {self.identity.model} does not work {side} {format_value(limit, 'Hz')}"
+                raise InputError("out-of-range", f"{message}, and {format_value(f, 'Hz')} was asked for.")
+
+
+@dataclass(eq=False)
+class Analyser(Instrument):
+    """`most_points` is for one sweep on the instrument. `transmits` says whether it measures S21."""
+
+    role: ClassVar[Role] = "analyser"
+
+    most_points: int = 101
+    transmits: bool = True
+
+    def sweep(
+        self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
+    ) -> Network:
+        """A fresh, evenly spaced sweep of any length: S11, or with `transmission` S11 and S21 as a two-port.
+
+        `raw` leaves out the analyser's own calibration where it can be left out. The comments say whether it was.
+        """
+        if points < 2 or not 0 < start <= stop - (points - 1):
+            raise InputError(
+                "bad-option", "A sweep needs 2 points or more, at least 1 Hz apart, from --start up to --stop."
+            )
+        if transmission and not self.transmits:
+            raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")
+        self._require_in_range(start, stop)
+        grids = np.array_split(np.linspace(start, stop, points).round(), math.ceil(points / self.most_points))
+        parts = [self._retry(lambda grid=grid: self._checked(grid, transmission, raw)) for grid in grids]  # type: ignore[misc]
+        f, first = np.unique(np.concatenate([part.f for part in parts]), return_index=True)
+        s = np.zeros((len(f), 1 + transmission, 1 + transmission), dtype=complex)
+        s[:, 0, 0] = np.concatenate([part.s11 for part in parts])[first]
+        if transmission:
+            s[:, 1, 0] = np.concatenate([part.s21 for part in parts if part.s21 is not None])[first]
+        said = {
+            "instrument": str(self.identity),
+            "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            "device-correction": parts[0].device_correction,
+        }
+        return Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=50, comments=tagged("", said))
+
+    @abstractmethod
+    def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
+        """Trigger and read one sweep of 2 to `most_points` points. Raise `Glitch` for a reply that is not right."""
+
+    def _checked(self, grid: Floats, transmission: bool, raw: bool) -> Points:
+        found = self._measure(int(grid[0]), int(grid[-1]), len(grid), transmission, raw)
+        traces = [found.s11, *([found.s21] if transmission else [])]
+        if any(trace is None or len(trace) != len(found.f) for trace in traces) or len(found.f) < len(grid):
+            raise Glitch("it sent too few points")
+        if not all(trace is not None and (np.abs(trace) < 1e3).all() for trace in traces):
+            raise Glitch("it sent values that cannot be measurements")
+        step = (grid[-1] - grid[0]) / (len(grid) - 1)
+        slack = len(grid) + 0.1 * step + 2e-6 * grid[-1]
+        expected = np.linspace(grid[0], grid[-1], len(found.f))
+        if not (np.abs(found.f - expected) <= slack).all():
+            raise Glitch("it sent other frequencies than were asked for")
+        return found
+
+
+@dataclass(eq=False)
+class Generator(Instrument):
+    """A sine source of 50 Ω. Its output is off from the start, after any fault in `emit`, and after `close`."""
+
+    role: ClassVar[Role] = "generator"
+
+    def emit(self, frequency: float, level: float) -> Drive:
+        """Turn on a sine that makes `level` dBm available to 50 Ω, and return what the generator says it is."""
+        if level > self.setup.max_level:
+            message = f"{level:g} dBm is above the bench's limit of {self.setup.max_level:g} dBm."
+            raise InputError("level-too-high", f"{message} Ask for less, or raise max_level in the bench file.")
+        self._require_in_range(frequency)
+        try:
+            self.silence()
+            drive = self._retry(lambda: self._set(frequency, level))
+            if drive.level > self.setup.max_level + _LEVEL_ROUNDING:
+                raise self.fault("level-too-high", f"it set {drive.level:g} dBm, which is above the bench's limit.")
+            self._retry(lambda: self._switch(True))
+        except BaseException:
+            with suppress(InstrumentError):
+                self.silence()
+            raise
+        return drive
+
+    def silence(self) -> None:
+        self._retry(lambda: self._switch(False))
+
+    def close(self) -> None:
+        try:
+            self.silence()
+        except InstrumentError as error:
+            self.link.close()
+            raise InstrumentError(
+                error.code, f"{error.message} ITS OUTPUT MAY STILL BE ON: turn it off by hand."
+            ) from None
+        super().close()
+
+    @abstractmethod
+    def _set(self, frequency: float, level: float) -> Drive:
+        """Set a sine while the output is off, and read it back."""
+
+    @abstractmethod
+    def _switch(self, on: bool) -> None:
+        """Turn the output on or off, and make sure of it where the generator can say."""
+
+
+@dataclass(eq=False)
+class Receiver(Instrument):
+    """A tuned level meter of 50 Ω."""
+
+    role: ClassVar[Role] = "receiver"
+
+    def level(self, frequency: float) -> float:
+        """A fresh reading of the signal at `frequency`, or of the noise there, in dBm."""
+        self._require_in_range(frequency)
+        return self._retry(lambda: self._read(frequency))
+
+    @abstractmethod
+    def _read(self, frequency: float) -> float: ...

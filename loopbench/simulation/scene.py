@@ -1,0 +1,89 @@
+"""The simulated bench: what is connected, and what an imperfect instrument reads of it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.simulation.circuits import OPEN, Z0, Cable, Device, in_series, in_shunt, scattering
+
+STANDARDS = {"short": 0.0, "open": OPEN, "load": Z0}
+_THERMAL = -174.0  # dBm in 1 Hz
+
+
+@dataclass(eq=False)
+class Scene:
+    """A device at the end of a cable.
+
+    Attributes:
+        connection: reflection, series-through or shunt-through.
+        noise: Of the real and of the imaginary part of a trace, at an IF bandwidth of 1 kHz.
+        calibrated_at: Where the analyser's own calibration was made: "port", or "feed" for the cable's far end.
+        residual: What that calibration leaves of the analyser's errors, in S.
+        attached: What is at the far end: "device", "short", "open", "load", "thru" or "isolation".
+        drive: The generator's frequency and its open-circuit RMS voltage, or None while it is off.
+        transfer: The receiver's voltage for each volt of that, against frequency. None is a cable between the two.
+    """
+
+    device: Device
+    cable: Cable = field(default_factory=Cable)
+    connection: str = "reflection"
+    noise: float = 3e-4
+    calibrated_at: str = "port"
+    residual: float = 1e-3
+    seed: int = 0
+    attached: str = "device"
+    drive: tuple[float, float] | None = None
+    transfer: Callable[[Floats], Complexes] | None = None
+    noise_figure: float = 24.0
+    points_measured: int = field(default=0, init=False)
+
+    def __post_init__(self) -> None:
+        self.lock = threading.RLock()
+        self._rng = np.random.default_rng(self.seed)
+
+    def measure(self, f: Floats, bandwidth: float, corrected: bool) -> tuple[Complexes, Complexes]:
+        """S11 and S21 with fresh noise, with or without the analyser's own calibration."""
+        f = np.maximum(np.asarray(f, dtype=float), 1.0)
+        self.points_measured += len(f)
+        size = self.residual if corrected else 0.1
+        directivity, source, load, leak, reflection, transmission = (
+            size * share * np.exp(-2j * np.pi * f * delay)
+            for share, delay in ((0.5j, 2e-9), (0.8, 4e-9), (-0.6, 3e-9), (1e-3, 0), (-0.7, 0), (-0.9, 0))
+        )
+        lag = 1 if corrected else np.exp(-2j * np.pi * f * 2.5e-9)
+        chain, passes = self._chain(f)
+        if not (corrected and self.calibrated_at == "feed"):
+            chain = self.cable.chain(f) @ chain
+        s11, s21 = scattering(chain, load)
+        echo = 1 - source * s11
+        noise = self.noise * np.sqrt(bandwidth / 1e3) * (self._rng.normal(size=(2, len(f), 2)) @ np.array([1, 1j]))
+        return (
+            directivity + (1 + reflection) * lag * s11 / echo + noise[0],
+            leak + (1 + transmission) * lag * passes * s21 / echo + noise[1] / 3,
+        )
+
+    def received(self, f: Floats, bandwidth: float) -> Floats:
+        """What a receiver tuned to each frequency reads, in dBm."""
+        floor = 10 ** ((_THERMAL + self.noise_figure) / 20) * np.sqrt(bandwidth / 2)
+        wave = floor * (self._rng.normal(size=(len(f), 2)) @ np.array([1, 1j]))
+        if self.drive is not None:
+            frequency, emf = self.drive
+            direct = self.transfer is None or self.attached == "thru"
+            volts = emf * (0.5 if direct or self.transfer is None else abs(self.transfer(np.array([frequency]))[0]))
+            wave += volts * np.sqrt(1e3 / Z0) * 2.0 ** -np.minimum(2 * ((f - frequency) / bandwidth) ** 2, 100)
+        return np.asarray(20 * np.log10(np.abs(wave) + 1e-12))
+
+    def _chain(self, f: Floats) -> tuple[Complexes, bool]:
+        """What hangs on the cable, and whether it leads on to the second port."""
+        if self.attached == "thru":
+            return in_series(np.zeros(len(f), dtype=complex)), True
+        if self.attached == "device":
+            z = self.device.impedance(f)
+            if self.connection != "reflection":
+                return (in_series if self.connection == "series-through" else in_shunt)(z), True
+        else:
+            z = np.full(len(f), STANDARDS.get(self.attached, Z0), dtype=complex)
+        return in_shunt(z) @ in_series(np.full(len(f), OPEN, dtype=complex)), False
