@@ -1,0 +1,63 @@
+"""A RigExpert AA antenna analyser, which reports megahertz and ohms."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from loopbench.simulation.circuits import Z0
+from loopbench.simulation.instrument import Instrument, Reply
+from loopbench.simulation.scene import Scene
+from loopbench.simulation.serial.shell import table
+
+_OK, _ERROR = b"OK\r\n", b"ERROR\r\n"
+# These two bound the simulator's memory. The instrument's own limits are not known.
+_LINE_LENGTH = 256
+_MAX_STEPS = 100_000
+
+
+class RigExpert(Instrument):
+    serial = True
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self.centre, self.span = 15_000_000, 10_000_000
+        self.on = False
+        self._line = b""
+
+    def connected(self) -> bytes:
+        self._line = b""
+        return b""
+
+    def receive(self, data: bytes) -> Iterable[Reply]:
+        *lines, rest = re.split(rb"[\r\n]", self._line + data)
+        self._line = rest[:_LINE_LENGTH]
+        return [self._run(line.strip().upper()) for line in lines if line.strip()]
+
+    def panel(self) -> dict[str, Any]:
+        """The centre and span are left out, since no command reads them."""
+        return {"on": self.on}
+
+    def _run(self, line: bytes) -> Reply:
+        if line == b"VER":
+            return Reply(b"AA-170 401 SIMULATED\r\n" + _OK)
+        if line in (b"ON", b"OFF"):
+            self.on = line == b"ON"
+            return Reply(_OK)
+        match = re.fullmatch(rb"(FQ|SW|FRX)([0-9]{1,10})", line)
+        if not match:
+            return Reply(_ERROR)
+        if match[1] == b"FRX":
+            return self._sweep(int(match[2]))
+        setattr(self, "centre" if match[1] == b"FQ" else "span", int(match[2]))
+        return Reply(_OK)
+
+    def _sweep(self, steps: int) -> Reply:
+        if steps > _MAX_STEPS or self.span > 2 * self.centre:
+            return Reply(_ERROR)
+        f = np.rint(self.centre + self.span * np.linspace(-0.5, 0.5, steps + 1))
+        s11, _ = self.scene.measure(f, 1000, True)
+        z = Z0 * (1 + s11) / (1 - s11)
+        rows = table([f"{hz / 1e6:.6f},{ohms.real:.2f},{ohms.imag:.2f}" for hz, ohms in zip(f, z, strict=True)])
+        return Reply(rows.data + _OK, rows.garbled and rows.garbled + _OK)

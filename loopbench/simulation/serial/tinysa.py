@@ -1,0 +1,216 @@
+"""The tinySA and the tinySA Ultra: a receiver or a generator, never both at once."""
+
+import copy
+import math
+import struct
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from loopbench.arrays import Floats
+from loopbench.simulation.circuits import Z0
+from loopbench.simulation.instrument import Reply
+from loopbench.simulation.scene import Scene
+from loopbench.simulation.serial.shell import (
+    RefusalError,
+    Shell,
+    argument,
+    check_scan,
+    decimal,
+    grid,
+    integer,
+    table,
+    unsigned,
+)
+
+_UNITS: dict[str, Callable[[float], float]] = {
+    "dBm": lambda dbm: dbm,
+    "dBmV": lambda dbm: 20 * math.log10(_volts(dbm) * 1e3),
+    "dBuV": lambda dbm: 20 * math.log10(_volts(dbm) * 1e6),
+    "V": lambda dbm: _volts(dbm),
+    "W": lambda dbm: 1e-3 * 10 ** (dbm / 10),
+}
+_TEMPORARY, _STORED, _MEASURED = range(3)
+_STEPS_PER_DB = 32
+
+
+class TinySA(Shell):
+    """Starts as a receiver. `level_offset` is the calibration that shifts the limits of its output level, in dB."""
+
+    banner = b"tinySA Shell"
+    version: ClassVar[str] = "tinySA_v1.4-SIMULATED"
+    name: ClassVar[str] = "tinySA v0.3"
+    max_points: ClassVar[int] = 290
+    rbw_limits: ClassVar[tuple[float, float]] = (2, 600)  # kHz
+    level_limits: ClassVar[tuple[float, float]] = (-76, -7)  # dBm
+    zero = 128
+    level_offset = 0.0
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self.band, self.mode, self.unit = "low", "input", "dBm"
+        self.start, self.stop, self.points = 0, 350_000_000, self.max_points
+        self.rbw: float | None = None
+        self.attenuation: int | None = None
+        self.paused = self.output = self.lna = False
+        self.frequency, self.level = 10_000_000, self.level_limits[0]
+        self._frequencies = grid(self.start, self.stop, self.points)
+        self._traces = np.full((3, self.max_points), -150.0)
+        self.commands |= {
+            "version": lambda _: self.version,
+            "info": lambda _: f"{self.name}\nVersion: {self.version}\nBuild Time: SIMULATED",
+            "mode": self._mode,
+            "trace": self._trace,
+            "rbw": self._rbw,
+            "attenuate": self._attenuate,
+            "zero": self._zero,
+            "sweep": self._sweep,
+            "scan": self._scan,
+            "scanraw": self._scanraw,
+            "frequencies": lambda _: "\n".join(map(str, self._frequencies)),
+            "data": self._data,
+            "pause": lambda _: setattr(self, "paused", True),
+            "resume": self._resume,
+            "freq": self._freq,
+            "level": self._level,
+            "output": self._output,
+        }
+
+    def panel(self) -> dict[str, Any]:
+        names = "band mode unit start stop points rbw attenuation lna zero paused output"
+        return {name: getattr(self, name) for name in names.split()} | (
+            {"frequency": self.frequency, "level": self.level} if self.mode == "output" else {}
+        )
+
+    def _mode(self, arguments: list[str]) -> None:
+        usage = "mode low|high input|output"
+        self.band, mode = (
+            argument(arguments, usage, ("low", "high")),
+            argument(arguments[1:], usage, ("input", "output")),
+        )
+        self.output = False
+        self._drive()
+        self.mode = mode
+        self._resume([])
+
+    def _trace(self, arguments: list[str]) -> None:
+        self.unit = argument(arguments, f"trace {{{'|'.join(_UNITS)}}}", tuple(_UNITS))
+
+    def _rbw(self, arguments: list[str]) -> None:
+        word = argument(arguments, "rbw {:g}..{:g}|auto".format(*self.rbw_limits))
+        if word != "auto" and not self.rbw_limits[0] <= decimal(word) <= self.rbw_limits[1]:
+            return self._rbw([])
+        self.rbw = None if word == "auto" else decimal(word)
+        return None
+
+    def _attenuate(self, arguments: list[str]) -> None:
+        word = argument(arguments, "attenuate 0..31|auto", ("auto", *map(str, range(32))))
+        self.attenuation = None if word == "auto" else int(word)
+
+    def _zero(self, arguments: list[str]) -> None:
+        self.zero = integer(argument(arguments, f"zero {{level}}\n{self.zero}dBm"))
+
+    def _sweep(self, arguments: list[str]) -> str | None:
+        if not arguments:
+            return f"{self.start} {self.stop} {self.points}"
+        if len(arguments) < 2 or not arguments[0][0].isdigit():
+            raise RefusalError("usage: sweep {start(Hz)} {stop(Hz)} [points]")
+        self.start, self.stop = sorted(map(_hertz, arguments[:2]))
+        if len(arguments) > 2:
+            self.points = min(max(unsigned(arguments[2]), 2), self.max_points)
+        self._frequencies = grid(self.start, self.stop, self.points)
+        return None
+
+    def _resume(self, _: list[str]) -> None:
+        self.paused, self._frequencies = False, grid(self.start, self.stop, self.points)
+
+    def _request(self, name: str, arguments: list[str]) -> tuple[int, int, int]:
+        if len(arguments) < 2:
+            raise RefusalError(f"usage: {name} {{start(Hz)}} {{stop(Hz)}} [points]")
+        start, stop = map(_hertz, arguments[:2])
+        points = unsigned(arguments[2]) if len(arguments) > 2 else self.points
+        check_scan(start, stop, points, range(2, self.max_points + 1))
+        return start, stop, points
+
+    def _listen(self, frequencies: list[int]) -> Floats:
+        """In dBm. A generator hears only noise."""
+        scene = self.scene
+        if self.mode == "output":
+            scene = copy.copy(scene)
+            scene.drive = None
+        automatic = float(np.clip(2e-3 * (frequencies[1] - frequencies[0]), *self.rbw_limits))
+        levels = scene.received(np.array(frequencies, dtype=float), 1e3 * (self.rbw or automatic))
+        return np.asarray(np.rint(levels * _STEPS_PER_DB) / _STEPS_PER_DB)
+
+    def _scan(self, arguments: list[str]) -> Reply | None:
+        self._frequencies, self.paused = grid(*self._request("scan", arguments)), True
+        self._traces[_MEASURED, : len(self._frequencies)] = self._listen(self._frequencies)
+        mask = unsigned(arguments[3]) if len(arguments) > 3 else 0
+        traces = [trace for bit, trace in ((2, _MEASURED), (4, _STORED), (8, _TEMPORARY)) if mask & bit]
+        rows = [
+            f"{f} " * (mask & 1) + "".join(f"{self._shown(trace, i)} 0.000000000 " for trace in traces)
+            for i, f in enumerate(self._frequencies)
+        ]
+        return table(rows) if rows[0] else None
+
+    def _scanraw(self, arguments: list[str]) -> Reply:
+        start, stop, points = self._request("scanraw", arguments)
+        levels = self._listen([start + i * ((stop - start) // points) for i in range(points)])
+        values = np.clip((levels + self.zero) * _STEPS_PER_DB, 0, 0xFFFF)
+        data, marker = b"{" + b"".join(struct.pack("<cH", b"x", int(v)) for v in values) + b"}", 1 + points // 2 * 3
+        return Reply(data, data[:marker] + b"?" + data[marker + 1 :])
+
+    def _data(self, arguments: list[str]) -> Reply:
+        trace = int(argument(arguments, "data [0-2]", ("0", "1", "2")))
+        if trace == _MEASURED and not self.paused:
+            self._traces[trace, : len(self._frequencies)] = self._listen(self._frequencies)
+        return table([self._shown(trace, i) for i in range(len(self._frequencies))])
+
+    def _shown(self, trace: int, point: int) -> str:
+        """In the display's unit. The firmware prints -100 with the character that follows 9 as its digit."""
+        value = _UNITS[self.unit](self._traces[trace, point])
+        return "-:.000000e+01" if value == -100 else f"{value:.6e}"
+
+    def _freq(self, arguments: list[str]) -> None:
+        self.frequency, self.paused = _hertz(argument(arguments, "freq {frequency(Hz)}")), True
+        self._drive()
+
+    def _level(self, arguments: list[str]) -> None:
+        level = decimal(argument(arguments, "level {:g}..{:g}".format(*self.level_limits)))
+        self.level = min(max(level, self.level_limits[0] + self.level_offset), self.level_limits[1] + self.level_offset)
+        self._drive()
+
+    def _output(self, arguments: list[str]) -> None:
+        self.output = argument(arguments, "output on|off", ("on", "off")) == "on" and self.mode == "output"
+        self._drive()
+
+    def _drive(self) -> None:
+        """A receiver leaves the scene's drive alone, since it may be another instrument's."""
+        if self.mode == "output":
+            self.scene.drive = (float(self.frequency), 2 * _volts(self.level)) if self.output else None
+
+
+class TinySAUltra(TinySA):
+    version = "tinySA4_v1.4-SIMULATED\nHW Version:V0.4.5.1"
+    name = "tinySA ULTRA"
+    max_points = 450
+    rbw_limits = (0.2, 850)
+    level_limits = (-115, -18.5)
+    zero = 174
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self.commands["lna"] = self._lna
+
+    def _lna(self, arguments: list[str]) -> None:
+        self.lna = argument(arguments, "lna on|off", ("on", "off")) == "on"
+
+
+def _hertz(word: str) -> int:
+    return round(min(abs(decimal(word)), 1e11))
+
+
+def _volts(dbm: float) -> float:
+    """RMS, across 50 Ω."""
+    return math.sqrt(Z0 * 1e-3 * 10 ** (dbm / 10))
