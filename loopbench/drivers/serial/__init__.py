@@ -1,0 +1,5 @@
+"""Drivers for the instruments that appear as a serial port: NanoVNAs, RigExperts and tinySAs."""
+
+from loopbench.drivers.serial.detect import attach
+
+__all__ = ["attach"]
