@@ -1,0 +1,138 @@
+"""What the Keysight, Copper Mountain and Rohde & Schwarz analysers share: the stimulus, the memory and the formats."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.simulation.instrument import Reply
+from loopbench.simulation.scpi.parser import Scpi, Table, accept
+from loopbench.simulation.scpi.syntax import HERTZ, ScpiError, block, choice, count, number, reading, switch
+
+PARAMETER = choice("S11", "S21", "S12", "S22")
+_STIMULUS = ("start", "stop", "points", "sweep_type", "bandwidth", "power", "correction", "averaging", "averages")
+
+
+class Analyser(Scpi):
+    """Reading data triggers nothing: it gives the last sweep, whatever has been set or connected since.
+
+    An analyser that runs freely is always one reading behind. S12 and S22 read as S21 and S11. Where a model's limits
+    are not known, the ones here only keep the arithmetic finite.
+    """
+
+    frequency_range: ClassVar[tuple[float, float]] = (1.0, 1e11)
+    bandwidth_range: ClassVar[tuple[float, float]] = (1.0, 1e7)
+    most_points: ClassVar[int] = 100_001
+    byte_order: ClassVar[str] = "NORM"
+    length_digits: ClassVar[int] = 0
+    integers: ClassVar[str] = "d"
+    formats: ClassVar[dict[str, int]] = {"ASC,0": 0, "REAL,32": 32, "REAL,64": 64, "ASC": 0}
+    """Bits for each spelling, with 0 for text. The first spelling of each is the one that the query gives."""
+
+    def commands(self) -> Table:
+        hertz = number(*self.frequency_range, HERTZ)
+        sense, state = "[SENSe#]", self.channel
+        self.defaults["bits"] = 0
+        return {
+            **self.setting(f"{sense}:FREQuency:STARt", "start", 1e7, hertz),
+            **self.setting(f"{sense}:FREQuency:STOP", "stop", 1e9, hertz),
+            f"{sense}:FREQuency:CENTer": lambda n, text: self._place(n, hertz.parse(text), self._span(n)),
+            f"{sense}:FREQuency:CENTer?": lambda n: hertz.show(self._centre(n)),
+            f"{sense}:FREQuency:SPAN": lambda n, text: self._place(
+                n, self._centre(n), number(0, self.frequency_range[1], HERTZ).parse(text)
+            ),
+            f"{sense}:FREQuency:SPAN?": lambda n: hertz.show(self._span(n)),
+            **self.setting(f"{sense}:SWEep:POINts", "points", 201, count(2, self.most_points, self.integers)),
+            **self.setting(f"{sense}:SWEep:TYPE", "sweep_type", "LIN", choice("LINear", "LOGarithmic")),
+            f"{sense}:SWEep:TIME": accept,
+            f"{sense}:SWEep:TIME?": lambda n: hertz.show(state(n)["points"] / state(n)["bandwidth"]),
+            **self.setting(
+                f"{sense}:BANDwidth|BWIDth:[RESolution]", "bandwidth", 1e4, number(*self.bandwidth_range, HERTZ)
+            ),
+            **self.setting(f"{sense}:CORRection:[STATe]", "correction", True, switch()),
+            **self.setting(f"{sense}:AVERage:[STATe]", "averaging", False, switch()),
+            **self.setting(f"{sense}:AVERage:COUNt", "averages", 1, count(1, 65536, self.integers)),
+            f"{sense}:AVERage:CLEar": lambda _: self.changed("averaging"),
+            **self.setting(
+                "SOURce#:POWer|POWer1:[LEVel]:[IMMediate]:[AMPLitude]",
+                "power",
+                0.0,
+                number(-150, 30, {"DBM": 1}),
+            ),
+            **self.setting("OUTPut:[STATe]", "output", True, switch()),
+            **self.setting("INITiate#:CONTinuous", "continuous", True, switch()),
+            **self.setting("FORMat:BORDer", "byte_order", self.byte_order, choice("NORMal", "SWAPped")),
+            "FORMat:[DATA]": self._set_format,
+            "FORMat:[DATA]?": lambda: next(name for name, bits in self.formats.items() if bits == self.state["bits"]),
+            "ABORt": accept,
+        }
+
+    @abstractmethod
+    def runs_freely(self) -> bool:
+        """Whether one sweep follows another with no trigger."""
+
+    def preset(self) -> None:
+        super().preset()
+        self._memory: Complexes = np.zeros((2, 1), dtype=complex)
+        self._averaged = 0
+
+    def panel(self) -> dict[str, Any]:
+        return {name: value for name, value in self.state.items() if name not in ("bits", "byte_order")}
+
+    def changed(self, name: str) -> None:
+        if name in _STIMULUS:
+            self._averaged = 0
+        if name in ("start", "stop") and self.state["start"] > self.state["stop"]:
+            self.state["start"] = self.state["stop"] = self.state[name]
+
+    def grid(self, channel: int = 1) -> Floats:
+        state = self.channel(channel)
+        space = np.geomspace if state["sweep_type"] == "LOG" else np.linspace
+        return np.asarray(space(state["start"], state["stop"], state["points"]), dtype=float)
+
+    def sweep(self, sweeps: int = 1) -> None:
+        """With averaging on, earlier sweeps stay in the result until it is cleared or the stimulus changes."""
+        state = self.state
+        depth = state["averages"] if state["averaging"] else 1
+        new = min(sweeps, depth)
+        data = np.array(self.scene.measure(self.grid(), state["bandwidth"] / new, state["correction"]))
+        self._averaged = min(self._averaged + new, depth)
+        self._memory = data if new == self._averaged else self._memory + (data - self._memory) * new / self._averaged
+
+    def recall(self, channel: int, parameter: str) -> Complexes:
+        if channel != 1:
+            raise ScpiError(-221)
+        data = np.resize(self._memory[int(parameter in ("S21", "S12"))], self.state["points"])
+        if self.runs_freely():
+            self.sweep()
+        return data
+
+    def send(self, values: Floats | Complexes) -> Reply:
+        """Complex values go as real and imaginary parts in turn."""
+        flat = np.ascontiguousarray(values).view(float)
+        if not (bits := self.state["bits"]):
+            return reading(",".join(f"{value:+.11E}" for value in flat))
+        order = ">" if self.state["byte_order"] == "NORM" else "<"
+        return block(flat.astype(f"{order}f{bits // 8}").tobytes(), self.length_digits)
+
+    def frequencies(self, channel: int) -> Reply:
+        return Reply(self.send(self.grid(channel)).data)
+
+    def _set_format(self, name: str, length: str = "") -> None:
+        spelling = choice("ASCii", "REAL", "REAL32").parse(name) + (length and f",{count(0, 99).parse(length)}")
+        if spelling not in self.formats:
+            raise ScpiError(-224)
+        self.state["bits"] = self.formats[spelling]
+
+    def _centre(self, channel: int) -> float:
+        return float(self.channel(channel)["start"] + self._span(channel) / 2)
+
+    def _span(self, channel: int) -> float:
+        return float(self.channel(channel)["stop"] - self.channel(channel)["start"])
+
+    def _place(self, channel: int, centre: float, span: float) -> None:
+        low, high = self.frequency_range
+        half = min(span / 2, centre - low, high - centre)
+        self.channel(channel).update(start=centre - half, stop=centre + half)
+        self.changed("start")

@@ -1,0 +1,167 @@
+"""Analysers whose traces are numbered: Keysight's ENA and FieldFox, and Copper Mountain's."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from loopbench.arrays import Complexes
+from loopbench.simulation.instrument import Reply
+from loopbench.simulation.scpi.analyser import PARAMETER, Analyser
+from loopbench.simulation.scpi.parser import Table, accept
+from loopbench.simulation.scpi.syntax import WORD, ScpiError, choice, count, number, switch
+
+
+class Numbered(Analyser):
+    most_traces: ClassVar[int] = 4
+
+    def commands(self) -> Table:
+        self.defaults |= {"traces": ("S11",) * self.most_traces, "selected": 1}
+        trace = "CALCulate#:PARameter#"
+        return super().commands() | {
+            **self.setting("CALCulate#:PARameter:COUNt", "trace_count", 1, count(1, self.most_traces, self.integers)),
+            f"{trace}:DEFine": self._define,
+            f"{trace}:DEFine?": self._parameter,
+            f"{trace}:SELect": self._select,
+            **self.setting("CALCulate#:[SELected]:FORMat", "display", "MLOG", choice("MLOGarithmic", "POLar")),
+            "CALCulate#:[SELected]:DATA:SDATa?": lambda channel: self.send(self._selected(channel)),
+            "CALCulate#:[SELected]:DATA:FDATa?": self._formatted,
+            "[SENSe#]:FREQuency:DATA?": self.frequencies,
+            **self.setting("DISPlay:WINDow#:SPLit", "layout", "D1", WORD),
+        }
+
+    def changed(self, name: str) -> None:
+        super().changed(name)
+        self.state["selected"] = min(self.state["selected"], self.state["trace_count"])
+
+    def panel(self) -> dict[str, Any]:
+        return super().panel() | {"traces": self.state["traces"][: self.state["trace_count"]]}
+
+    def _parameter(self, channel: int, trace: int) -> str:
+        if not 1 <= trace <= self.most_traces:
+            raise ScpiError(-114)
+        return str(self.channel(channel)["traces"][trace - 1])
+
+    def _define(self, channel: int, trace: int, parameter: str) -> None:
+        self._parameter(channel, trace)
+        old = self.channel(channel)["traces"]
+        self.channel(channel)["traces"] = (*old[: trace - 1], PARAMETER.parse(parameter), *old[trace:])
+
+    def _select(self, channel: int, trace: int) -> None:
+        if not 1 <= trace <= self.channel(channel)["trace_count"]:
+            raise ScpiError(-221)
+        self.channel(channel)["selected"] = trace
+
+    def _selected(self, channel: int) -> Complexes:
+        return self.recall(channel, self._parameter(channel, self.channel(channel)["selected"]))
+
+    def _formatted(self, channel: int) -> Reply:
+        """As long as the complex data, but decibels and zeros unless the display is polar."""
+        data = self._selected(channel)
+        return self.send(data if self.state["display"] == "POL" else 20 * np.log10(np.abs(data) + 1e-10) + 0j)
+
+
+class FieldFox(Numbered):
+    identity = "Keysight Technologies,N9912A,SIMULATED,A.10.17"
+    byte_order = "SWAP"
+
+    def commands(self) -> Table:
+        return super().commands() | {
+            "INITiate:[IMMediate]": self._initiate,
+            "INSTrument:[SELect]": lambda mode: accept(choice("NA").parse(mode)),
+            "INSTrument:[SELect]?": lambda: '"NA"',
+        }
+
+    def runs_freely(self) -> bool:
+        return bool(self.state["continuous"])
+
+    def _initiate(self) -> None:
+        if self.runs_freely():
+            raise ScpiError(-213)
+        self.sweep()
+
+
+class BusTriggered(Numbered):
+    """A trigger counts only if it comes from the chosen source and the channel is not in hold."""
+
+    channels = 4
+    formats: ClassVar[dict[str, int]] = {"ASC": 0, "REAL32": 32, "REAL": 64}
+
+    def commands(self) -> Table:
+        sources = choice("INTernal", "EXTernal", "MANual", "BUS")
+        return super().commands() | {
+            **self.setting("TRIGger:[SEQuence]:SOURce", "trigger", "INT", sources),
+            **self.setting("TRIGger:[SEQuence]:SCOPe", "trigger_scope", "ALL", choice("ALL", "ACTive")),
+            **self.setting("TRIGger:[SEQuence]:AVERage", "trigger_averages", False, switch()),
+            "TRIGger:[SEQuence]:SINGle": self._single,
+            "TRIGger:[SEQuence]:[IMMediate]": self._trigger,
+            "*TRG": self._trigger,
+            "INITiate#:[IMMediate]": self._initiate,
+            "ABORt": self._abort,
+            **self.setting("DISPlay:SPLit", "windows", "D1", WORD),
+            "DISPlay:WINDow#:ACTivate": accept,
+            "SERVice:CHANnel:COUNt?": lambda: format(self.channels, self.integers),
+            "SERVice:CHANnel:ACTive?": lambda: format(1, self.integers),
+            "SERVice:CHANnel#:TRACe:ACTive?": lambda channel: format(self.channel(channel)["selected"], self.integers),
+        }
+
+    def preset(self) -> None:
+        super().preset()
+        self._abort()
+
+    def runs_freely(self) -> bool:
+        return bool(self.state["continuous"] and self.state["trigger"] == "INT")
+
+    def recall(self, channel: int, parameter: str) -> Complexes:
+        data = super().recall(channel, parameter)
+        self._finish()
+        return data
+
+    def _abort(self) -> None:
+        self._armed = self._under_way = False
+
+    def _initiate(self, channel: int) -> None:
+        if self.channel(channel)["continuous"]:
+            raise ScpiError(-213)
+        if channel == 1 and self.state["trigger"] == "INT":
+            self._under_way = True
+        elif channel == 1:
+            self._armed = True
+
+    def _trigger(self) -> None:
+        """`*OPC?` does not wait for this sweep, so the next reading is still the old one."""
+        if self.state["trigger"] not in ("BUS", "MAN") or not (self.state["continuous"] or self._armed):
+            raise ScpiError(-211)
+        self._armed, self._under_way = False, True
+
+    def _single(self) -> None:
+        self._trigger()
+        self._finish()
+
+    def _finish(self) -> None:
+        if self._under_way:
+            self._under_way = False
+            self.sweep(self.state["averages"] if self.state["trigger_averages"] else 1)
+
+
+class Ena(BusTriggered):
+    identity = "Agilent Technologies,E5062A,SIMULATED,A.03.00"
+    frequency_range = (3e5, 3e9)
+    bandwidth_range = (10.0, 3e4)
+    most_points = 1601
+    length_digits = 6
+    integers = "+d"
+
+    def commands(self) -> Table:
+        return super().commands() | self.setting("SOURce#:POWer:ATTenuation", "attenuation", 0.0, number(0, 40))
+
+
+class CopperMountain(BusTriggered):
+    identity = "CMT, M5065, SIMULATED, 25.3.1/2"
+    frequency_range = (3e5, 6.5e9)
+    most_traces = 16
+
+    def commands(self) -> Table:
+        return super().commands() | {
+            **self.setting("DISPlay:SPLit", "windows", 1, count(1, 16)),
+            "[SENSe#]:DATA:CORRdata?": lambda channel, name: self.send(self.recall(channel, PARAMETER.parse(name))),
+        }
