@@ -1,0 +1,6 @@
+"""Drivers for SCPI analysers and generators. What differs between makes is in tables, called dialects."""
+
+from loopbench.drivers.scpi.detect import attach
+from loopbench.drivers.scpi.dialect import read_dialect
+
+__all__ = ["attach", "read_dialect"]

@@ -1,0 +1,93 @@
+"""The driver for every SCPI network analyser that a dialect describes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from loopbench.arrays import Complexes, Floats
+from loopbench.drivers.instruments import DeviceCorrection, Points
+from loopbench.drivers.link import Glitch
+from loopbench.drivers.scpi import replies
+from loopbench.drivers.scpi.stimulus import SweptDriver
+
+_BINARY = {"little-64": "<f8", "big-64": ">f8", "little-32": "<f4", "big-32": ">f4"}
+
+
+@dataclass(eq=False, kw_only=True)
+class ScpiAnalyser(SweptDriver):
+    _defined: set[str] = field(default_factory=set, init=False)
+    _found_corrected: bool | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self.most_points, self.transmits = self.dialect["most_points"], bool(self.dialect.get("s21"))
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        # Correction is noted first and so put back last: an analyser may drop it when the stimulus changes.
+        if (correction := self._setting("correction")) and self._found_corrected is None:
+            self._found_corrected = replies.truth(self._get(correction))
+            self._remember(correction)
+        if selected := self._setting("selected"):
+            self._remember(selected)
+        self._prepare_stimulus()
+
+    def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
+        names = ["s11", "s21"][: 1 + transmission]
+        for name in names:
+            self._define(name, self.dialect[name])
+        first, last, count = self._stimulate(start, stop, points)
+        self.settings["correction"] = correction = self._correct(raw)
+        self.session.send(*self.dialect["trigger"])
+        if replies.number(done := self.session.ask("*OPC?", self._sweep_time(count))) != 1:
+            raise replies.unexpected(done, "the end of the sweep")
+        traces = [self._trace(self.dialect[name], count) for name in names]
+        f = np.linspace(first, last, count)
+        # 32 bits resolve only 4 Hz at 60 MHz, which is worse than the grid between the ends that were read back.
+        if self.dialect.get("frequencies") and not self.dialect["encoding"].endswith("32"):
+            f = self._values(self.dialect["frequencies"], count)
+        self._check("a sweep")
+        return Points(f, traces[0], traces[1] if transmission else None, correction)
+
+    def _define(self, name: str, trace: Mapping[str, Any]) -> None:
+        if name in self._defined:
+            return
+        if "number" in trace and (traces := self._setting("traces")) and self._number(traces) < trace["number"]:
+            self._remember(traces)
+            self._put(traces, str(trace["number"]))
+        if "define" in trace:
+            self._hold(f"{name} trace", trace["define"])
+        if "create" in trace:
+            self._undo.setdefault(name, lambda: self._delete(trace))
+            self._delete(trace)
+            self.session.send(trace["create"])
+        self._check(f"being given a trace of {name.upper()}")
+        self._defined.add(name)
+
+    def _delete(self, trace: Mapping[str, Any]) -> None:
+        """The trace may not be there, or be left from a run that was cut off, so an error means nothing."""
+        if "delete" in trace:
+            self.session.send(trace["delete"])
+            self.session.errors()
+
+    def _correct(self, raw: bool) -> DeviceCorrection:
+        if not (setting := self._setting("correction")):
+            return "unknown"
+        on = replies.truth(self._ensure(setting, "ON" if self._found_corrected and not raw else "OFF"))
+        self.session.errors()  # If it will not switch, the read-back has said so.
+        return "on" if on else "off"
+
+    def _trace(self, trace: Mapping[str, Any], count: int) -> Complexes:
+        if "select" in trace:
+            self.session.send(trace["select"])
+        values = self._values(trace["data"], 2 * count)
+        return np.asarray(values[::2] + 1j * values[1::2], dtype=complex)
+
+    def _values(self, query: str, count: int) -> Floats:
+        if kind := _BINARY.get(self.dialect["encoding"]):
+            return self.session.block(query, kind, count, self._transfer_time(count))
+        values = replies.numbers(self.session.ask(query, self._transfer_time(count)))
+        if len(values) != count:
+            raise Glitch(f"it sent {len(values)} numbers in place of {count}")
+        return values

@@ -1,0 +1,68 @@
+"""Reading the text of replies. Whatever is not as it should be is a `Glitch`."""
+
+import re
+
+import numpy as np
+
+from loopbench.arrays import Floats
+from loopbench.drivers.link import Glitch
+
+_NUMBER = r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[Ee][+-]?0?[0-9]{1,2})?"
+_QUANTITY = re.compile(rf"({_NUMBER})(?:HZ|VPP|V|DBM)?", re.IGNORECASE)
+_PLAIN = re.compile(rf"\s*{_NUMBER}\s*")
+_TRUTHS = {"ON": True, "TRUE": True, "1": True, "+1": True, "OFF": False, "FALSE": False, "0": False, "+0": False}
+
+
+def unexpected(reply: str | bytes, due: str) -> Glitch:
+    return Glitch(f"it sent {reply[:40]!a} in place of {due}")
+
+
+def text(line: bytes) -> str:
+    line = line.strip()
+    if re.search(rb"[^ -~]", line):
+        raise unexpected(line, "text")
+    return line.decode("ascii")
+
+
+def number(reply: str) -> float:
+    if not _PLAIN.fullmatch(reply):
+        raise unexpected(reply, "a number")
+    return float(reply)
+
+
+def numbers(reply: str) -> Floats:
+    return np.array([number(each) for each in reply.split(",")])
+
+
+def truth(reply: str) -> bool:
+    if reply.upper() not in _TRUTHS:
+        raise unexpected(reply, "on or off")
+    return _TRUTHS[reply.upper()]
+
+
+def part(reply: str, which: int | str) -> str:
+    """From a list with commas, the item at a position (from 1) or after a key, without any header, quotes or unit."""
+    items = [item.strip() for item in re.sub(r"^\w+:\w+ ", "", reply).strip("\"'").split(",")]
+    if isinstance(which, str):
+        index = items.index(which) + 1 if which in items else len(items)
+    else:
+        index = which - 1
+    if index >= len(items):
+        raise unexpected(reply, f"a list with item {which}")
+    quantity = _QUANTITY.fullmatch(items[index])
+    return quantity[1] if quantity else items[index]
+
+
+def agree(one: str, other: str) -> bool:
+    """Whether two values mean the same: `REAL,+64` and `REAL,64`, `ON` and `1`, or `SIN` and `SINUSOID`."""
+    ones, others = ([item.strip(" \"'").upper() for item in each.split(",")] for each in (one, other))
+    return len(ones) == len(others) and all(map(_same, ones, others))
+
+
+def _same(one: str, other: str) -> bool:
+    if one in _TRUTHS and other in _TRUTHS:
+        return _TRUTHS[one] == _TRUTHS[other]
+    if _PLAIN.fullmatch(one) and _PLAIN.fullmatch(other):
+        return float(one) == float(other)
+    short, long = sorted((one, other), key=len)
+    return short == long or (len(short) >= 3 and long.isalpha() and long.startswith(short))

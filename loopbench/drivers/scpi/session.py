@@ -1,0 +1,92 @@
+"""SCPI messages over a link: queries, binary blocks, the error queue, and getting back in step."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopbench.arrays import Floats
+from loopbench.drivers.link import Glitch, Link
+from loopbench.drivers.scpi import replies
+
+_LONGEST_QUEUE = 120
+_MOST_STALE_LINES = 200
+_EVENT_ERRORS = 0b111100
+
+
+@dataclass(eq=False)
+class Session:
+    """`identity` is the reply to *IDN?. `error_query` is empty for an instrument that reports no errors."""
+
+    link: Link
+    timeout: float
+    identity: str = ""
+    error_query: str = ""
+
+    def send(self, *commands: str) -> None:
+        for command in commands:
+            self.link.write(command.encode("ascii") + b"\n")
+
+    def ask(self, query: str, extra_time: float = 0.0) -> str:
+        self.send(query)
+        return replies.text(self.link.read_until(b"\n", self.timeout + extra_time))
+
+    def knows(self, query: str) -> bool:
+        """An unknown query is met with silence and an error. Silence alone is a fault."""
+        try:
+            self.ask(query)
+        except Glitch:
+            if self.recover() or not self.error_query:
+                return False
+            raise
+        return True
+
+    def block(self, query: str, kind: str, count: int, extra_time: float) -> Floats:
+        """Read exactly `count` numbers of a NumPy type. It goes by length, since the payload may hold line feeds."""
+        self.send(query)
+        timeout = self.timeout + extra_time
+        head = self.link.read_exactly(2, timeout)
+        if not re.fullmatch(rb"#[1-9]", head):
+            raise replies.unexpected(head, "a block of data")
+        length, size = self.link.read_exactly(int(head[1:]), timeout), count * np.dtype(kind).itemsize
+        if not length.isdigit() or int(length) != size:
+            raise replies.unexpected(head + length, f"a block of {size} bytes")
+        payload = self.link.read_exactly(size, timeout)
+        if len(payload) != size or self.link.read_until(b"\n", timeout).strip():
+            raise Glitch("its block of data is not as long as it said")
+        with np.errstate(invalid="ignore"):
+            values = np.frombuffer(payload, kind).astype(float)
+            if not (np.abs(values) < 1e15).all():
+                raise Glitch("it sent values that cannot be measurements")
+        return values
+
+    def errors(self) -> list[str]:
+        """Empty the error queue, and return what was in it."""
+        if not self.error_query:
+            return []
+        if self.error_query.upper() == "*ESR?":
+            events = int(replies.number(self.ask(self.error_query)))
+            return [f"event status {events}"] if events & _EVENT_ERRORS else []
+        found: list[str] = []
+        for _ in range(_LONGEST_QUEUE):
+            reply = self.ask(self.error_query)
+            if not (error := re.fullmatch(r'([+-]?[0-9]{1,9}) *, *"?[A-Za-z"].*', reply)):
+                raise replies.unexpected(reply, "an error code")
+            if int(error[1]) == 0:
+                return found
+            found.append(reply[:120])
+        raise Glitch("its error queue does not empty")
+
+    def recover(self) -> list[str]:
+        """Be rid of late replies, and return the errors that were waiting.
+
+        A new socket has no old replies, but USB and GPIB may, so whatever comes before the identity is dropped too.
+        """
+        self.link.reopen()
+        self.send("*IDN?")
+        for stale in range(_MOST_STALE_LINES):
+            if self.link.read_until(b"\n", self.timeout).strip().endswith(self.identity.encode("ascii")):
+                if stale:
+                    self.link.drain()
+                return self.errors()
+        raise Glitch("it does not stop sending")
