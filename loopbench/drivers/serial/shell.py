@@ -54,7 +54,7 @@ class Shell:
         return (int(said[1]), int(said[2]), int(said[3])) if said else None
 
     def restore_span(self, span: Span | None) -> None:
-        """Only what differs is set, since setting a start and a stop takes the panel out of its centre and span mode."""
+        """Only what differs is set, since a start and a stop take the panel out of its centre and span mode."""
         if span is None or (now := self.span()) == span:
             return
         self.do("sweep " + " ".join(map(str, span[:2] if now and now[2] == span[2] else span)))
