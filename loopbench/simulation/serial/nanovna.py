@@ -1,11 +1,13 @@
 """The NanoVNAs with a text shell: edy555's firmware, DiSlord's, and the NanoVNA-F's."""
 
+import copy
 import struct
 import time
 from typing import Any, ClassVar
 
 import numpy as np
 
+from loopbench.arrays import Complexes, Floats
 from loopbench.simulation.instrument import Reply
 from loopbench.simulation.scene import Scene
 from loopbench.simulation.serial.shell import (
@@ -69,12 +71,15 @@ class NanoVNA(Shell):
     def _measure(self, mask: int = 0, first: int = 0) -> None:
         """Sweeps into memory, from the point `first` on."""
         f = np.array(self._frequencies[first:], dtype=float)
-        traces = np.array(self.scene.measure(f, self.bandwidth, self.corrected and not mask & _NO_CALIBRATION))
+        traces = self._traces(f, self.corrected and not mask & _NO_CALIBRATION)
         if not mask & _NO_DELAY:
             traces *= np.exp(2j * np.pi * f * self.delay * 1e-12)
         if not mask & _NO_OFFSET:
             traces[1] *= 10 ** (self.s21_offset / 20)
         self._memory[:, first : first + len(f)] = traces
+
+    def _traces(self, f: Floats, corrected: bool) -> Complexes:
+        return np.array(self.scene.measure(f, self.bandwidth, corrected))
 
     def _restart(self) -> None:
         self._frequencies = grid(self.start, self.stop, self.points)
@@ -194,12 +199,13 @@ class Edy555(NanoVNA):
 
 
 class DiSlord(NanoVNA):
-    """The firmware of the NanoVNA-H and -H4."""
+    """The firmware of the NanoVNA-H and -H4. Outside `calibration_span` it silently corrects as at the nearer end."""
 
     line_length = 63
     stale = 0.5
     automatic_power = 255
     widest = 4000
+    calibration_span = (50e3, 900e6)
 
     def __init__(self, scene: Scene, board: str, version: str, max_points: int, lowest: int) -> None:
         super().__init__(scene, max_points, lowest)
@@ -212,6 +218,30 @@ class DiSlord(NanoVNA):
             "scan_bin": lambda arguments: self._scan(arguments, _BINARY),
             "bandwidth": self._bandwidth,
         }
+
+    def _traces(self, f: Floats, corrected: bool) -> Complexes:
+        ends = np.clip(f, *self.calibration_span)
+        if not corrected or (ends == f).all():
+            return super()._traces(f, corrected)
+        traces = np.empty((2, len(f)), dtype=complex)
+        traces[:, ends == f] = super()._traces(f[ends == f], True)
+        for end in np.unique(ends[ends != f]):
+            beyond = (ends == end) & (f != end)
+            traces[:, beyond] = self._correct_as_at(end, *super()._traces(f[beyond], False))
+        return traces
+
+    def _correct_as_at(self, frequency: float, s11: Complexes, s21: Complexes) -> Complexes:
+        """Applies the map from raw to corrected readings that the standards give at one frequency."""
+        bench = copy.copy(self.scene)
+        bench.noise = 0
+        readings = []
+        for standard in ("short", "open", "load", "thru"):
+            bench.attached = standard
+            readings.append([np.ravel(bench.measure(np.array([frequency]), 1, on)) for on in (False, True)])
+        *reflections, (raw_thru, thru) = readings
+        raw, shown = np.array(reflections)[:, :, 0].T
+        a, b, c = np.linalg.solve(np.column_stack([raw, np.ones(3), -raw * shown]), shown)
+        return np.array([(a * s11 + b) / (c * s11 + 1), s21 * thru[1] / raw_thru[1]])
 
     def _set_points(self, points: int) -> None:
         self.points = min(max(points, 21), self.max_points)

@@ -177,7 +177,7 @@ class LiteVNA(NanoVNAV2):
         self._forget_sweep()
 
     def _forward(self, count: int) -> Complexes:
-        return 2.0**28 * np.exp(2j * np.pi * self._rng.random(count))
+        return np.asarray(2.0**28 * np.exp(2j * np.pi * self._rng.random(count)))
 
     def _checksum(self, body: bytes) -> int:
         return 0

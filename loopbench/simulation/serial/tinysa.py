@@ -39,7 +39,7 @@ class TinySA(Shell):
     """Starts as a receiver. `level_offset` is the calibration that shifts the limits of its output level, in dB."""
 
     banner = b"tinySA Shell"
-    version: ClassVar[str] = "tinySA_v1.4-SIMULATED"
+    version: ClassVar[str] = "tinySA_v1.4-0-SIMULATED"
     name: ClassVar[str] = "tinySA v0.3"
     max_points: ClassVar[int] = 290
     rbw_limits: ClassVar[tuple[float, float]] = (2, 600)  # kHz
@@ -192,7 +192,7 @@ class TinySA(Shell):
 
 
 class TinySAUltra(TinySA):
-    version = "tinySA4_v1.4-SIMULATED\nHW Version:V0.4.5.1"
+    version = "tinySA4_v1.4-0-SIMULATED\nHW Version:V0.4.5.1"
     name = "tinySA ULTRA"
     max_points = 450
     rbw_limits = (0.2, 850)
