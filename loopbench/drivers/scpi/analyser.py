@@ -43,7 +43,7 @@ class ScpiAnalyser(SweptDriver):
         if replies.number(done := self.session.ask("*OPC?", self._sweep_time(count))) != 1:
             raise replies.unexpected(done, "the end of the sweep")
         traces = [self._trace(self.dialect[name], count) for name in names]
-        f = np.linspace(first, last, count)
+        f: Floats = np.linspace(first, last, count)
         # 32 bits resolve only 4 Hz at 60 MHz, which is worse than the grid between the ends that were read back.
         if self.dialect.get("frequencies") and not self.dialect["encoding"].endswith("32"):
             f = self._values(self.dialect["frequencies"], count)

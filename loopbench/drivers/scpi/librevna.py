@@ -17,7 +17,7 @@ _SHORTEST_POLL = 0.02  # s
 _MOST_POLLS = 500
 
 
-def _at(header: str, **more: str) -> Setting:
+def _at(header: str, **more: object) -> Setting:
     return {"set": f"{header} {{value}}", "query": f"{header}?", **more}
 
 
@@ -29,6 +29,7 @@ LIBREVNA: Dialect = {
     "hold": {
         "mode": _at(":DEV:MODE", value="VNA"),
         "sweep type": _at(":VNA:SWEEP", value="FREQUENCY"),
+        "spacing": _at(":VNA:SWEEPTYPE", value="LIN", optional=True),
         "averages": _at(":VNA:ACQ:AVG", value="1"),
     },
     "settings": {

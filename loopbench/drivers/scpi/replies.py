@@ -43,10 +43,7 @@ def truth(reply: str) -> bool:
 def part(reply: str, which: int | str) -> str:
     """From a list with commas, the item at a position (from 1) or after a key, without any header, quotes or unit."""
     items = [item.strip() for item in re.sub(r"^\w+:\w+ ", "", reply).strip("\"'").split(",")]
-    if isinstance(which, str):
-        index = items.index(which) + 1 if which in items else len(items)
-    else:
-        index = which - 1
+    index = which - 1 if isinstance(which, int) else [*items, which].index(which) + 1
     if index >= len(items):
         raise unexpected(reply, f"a list with item {which}")
     quantity = _QUANTITY.fullmatch(items[index])
