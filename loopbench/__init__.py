@@ -7,19 +7,25 @@ if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
     from loopbench.analysis.predict import predict
     from loopbench.analysis.results import Quantity, Result
+    from loopbench.bench.bench import Bench
     from loopbench.bench.calibrate import calibrate
     from loopbench.bench.characterize import characterize
     from loopbench.bench.convert import convert
+    from loopbench.bench.identify import identify
+    from loopbench.bench.sweep import sweep
+    from loopbench.bench.tune import tune
     from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
-    from loopbench.errors import InputError, LoopbenchError, Notice
+    from loopbench.errors import InputError, InstrumentError, LoopbenchError, Notice
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bench",
     "Calibration",
     "Correction",
     "InputError",
+    "InstrumentError",
     "Loop",
     "LoopbenchError",
     "Notice",
@@ -28,11 +34,19 @@ __all__ = [
     "calibrate",
     "characterize",
     "convert",
+    "identify",
     "predict",
+    "sweep",
+    "tune",
 ]
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
+    "sweep": "bench.sweep",
+    "Bench": "bench.bench",
+    "InstrumentError": "errors",
+    "identify": "bench.identify",
+    "tune": "bench.tune",
     "Calibration": "correction.calibration",
     "Correction": "correction.options",
     "InputError": "errors",

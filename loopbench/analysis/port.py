@@ -28,6 +28,7 @@ def measure(reading: Reading, frequency: float | None = None, level: Given | Non
     rivals = []
     if "tilt" in found.values:
         rivals.append(("feed loss", _derive(found, _loss_in_feed(found.values), frequency, level.value)))
+        rivals.append(("cable impedance", _derive(found, _reactive_cable(found.values), frequency, level.value)))
     if found.trace.connection is PROBES:
         tolerance = 0.02 * level.value if level.tolerance is None else level.tolerance
         lowest = max(level.value - tolerance, 1.02 * found.values["peak"])
@@ -157,6 +158,13 @@ def _loss_in_feed(p: dict[str, float]) -> dict[str, float]:
     tilt = min(abs(p["tilt"]), 5 * p["loss"], 1.2)
     touching = (1 - detuned**2) / (1 - detuned * np.cos(tilt))
     return p | {"loss": 0.0, "diameter": min(2 * detuned * p["diameter"] / touching, (2 + p["diameter"]) / 2)}
+
+
+def _reactive_cable(p: dict[str, float]) -> dict[str, float]:
+    """Skin effect turns a cable's impedance by its loss over its phase, and so hides up to that much of the loss."""
+    phase = 2 * np.pi * p["f_L"] * max(p["delay"], 0.0)
+    hidden = 2 * max(p["loss"], 0.0) * phase / (1 + phase**2)
+    return p | {"diameter": min(p["diameter"] * np.exp(hidden), (2 + p["diameter"]) / 2)}
 
 
 def _mismatch(found: Fit, f: Any, p: Values) -> Any:

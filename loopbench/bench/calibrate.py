@@ -9,6 +9,8 @@ import numpy as np
 from skrf import Network
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
+from loopbench.bench.bench import Bench
+from loopbench.bench.standards import USUAL_POINTS, guide, take
 from loopbench.correction.calibration import Calibration, Verification
 from loopbench.correction.inputs import Measured
 from loopbench.correction.kit import Kit, read_kit
@@ -22,6 +24,7 @@ from loopbench.units import parse_value
 
 
 def calibrate(
+    bench: Bench | None = None,
     *,
     short: "Source | None" = None,
     open: "Source | None" = None,
@@ -30,8 +33,10 @@ def calibrate(
     isolation: "Source | None" = None,
     based_on: Calibration | str | os.PathLike[str] | None = None,
     kit: str | os.PathLike[str] | None = None,
-    verify: "Iterable[tuple[Source | float, Source]]" = (),
+    verify: "Iterable[tuple[Source | float, Source | None]]" = (),
     instrument: str | None = None,
+    points: int = USUAL_POINTS,
+    two_port: bool = False,
 ) -> Calibration:
     """Make a calibration from raw sweeps of standards, each a path or an `skrf.Network`. `.save(path)` keeps it.
 
@@ -39,8 +44,19 @@ def calibrate(
     `isolation` is S21 with both ports loaded. `kit` is a TOML file, without which the standards are taken as ideal.
     `based_on` is an earlier calibration, ours or NanoVNA-Saver's, that supplies whatever is not given here.
     `verify` pairs known parts, as a resistance such as "100ohm" or a reference sweep, with raw sweeps of them.
+
+    A `bench` asks for the standards and sweeps them itself, with so many `points` and with `two_port` a thru as well.
+    It also sweeps each part in `verify` that is paired with None.
     """
     given = {"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation}
+    defined = None if kit is None else read_kit(kit)
+    parts = list(verify)
+    if bench is not None:
+        if any(source is not None for source in given.values()):
+            raise InputError("bad-option", "The standards come either from files or from --vna. Give one of the two.")
+        with bench:
+            given |= {} if based_on else guide(bench, points, two_port)
+            parts = [(part, _ask_for(bench, part, points) if sweep is None else sweep) for part, sweep in parts]
     standards = _read({name: source for name, source in given.items() if source is not None})
     earlier = based_on if based_on is None or isinstance(based_on, Calibration) else Calibration.load(based_on)
     said = [tags(each) for each in standards.values()]
@@ -54,13 +70,13 @@ def calibrate(
 
     calibration = Calibration(
         {**(earlier.standards if earlier else {}), **standards},
-        read_kit(kit) if kit is not None else earlier.kit if earlier else Kit(),
+        defined or (earlier.kit if earlier else Kit()),
         first("date", earlier.date if earlier and not standards else datetime.now(UTC).isoformat(timespec="seconds")),
         instrument or first("instrument", earlier.instrument if earlier else "unknown"),
         next((state for state in ("on", "off") if state in states), "unknown"),
     )
     kept = earlier.verifications if earlier and not standards and kit is None else ()
-    return replace(calibration, verifications=(*kept, *(_verify(calibration, *pair) for pair in verify)))
+    return replace(calibration, verifications=(*kept, *(_verify(calibration, *pair) for pair in parts)))
 
 
 def _read(sources: Mapping[str, Source]) -> dict[str, Network]:
@@ -72,7 +88,17 @@ def _read(sources: Mapping[str, Source]) -> dict[str, Network]:
     return standards
 
 
-def _verify(calibration: Calibration, part: "Source | float", source: Source) -> Verification:
+def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
+    bench.ask(f"Connect the known part, {part}, and press Enter.", f"resistor {part}")
+    sweep = take(bench, points, transmission=False)
+    if bench.workshop:
+        bench.workshop.do("device")
+    return sweep
+
+
+def _verify(calibration: Calibration, part: "Source | float", source: "Source | None") -> Verification:
+    if source is None:
+        raise InputError("bad-option", f"--verify {part} needs its sweep, as in --verify 100ohm=resistor.s1p.")
     raw = load(source)
     with about(source_name(source)):
         corrected = Correction(cal=calibration).apply(raw)

@@ -1,17 +1,28 @@
 """From a file or a network to the one trace that an analysis needs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from skrf import Network
 
 from loopbench.analysis import connections
+from loopbench.analysis.results import Quantity
 from loopbench.analysis.trace import Trace
 from loopbench.arrays import Complexes
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import two_port
 from loopbench.errors import InputError, Notice, about
 from loopbench.formats.sweeps import Source, read_source, source_name
+from loopbench.formats.writing import tags
+
+RAW_ERROR = 0.05
+
+SIMULATED = Notice("simulated", "This is a simulation: no instrument measured it.")
+UNCALIBRATED = Notice(
+    "uncalibrated",
+    "This is raw data, so the intervals are wide. Run `loopbench calibrate --vna`, and give its file as --cal.",
+)
 
 
 @dataclass(frozen=True)
@@ -19,17 +30,27 @@ class Loaded:
     name: str
     trace: Trace
     warnings: tuple[Notice, ...]
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
 
 
-def load_trace(source: Source, connection: str | None, correction: Correction) -> Loaded:
-    """Read and correct a sweep, and pick the trace that `connection` measures. With None, the sweep shows which."""
+def load_trace(source: Source, connection: str | None, correction: Correction, *, errors: bool = True) -> Loaded:
+    """Read and correct a sweep, and pick the trace that `connection` measures. With None, the sweep shows which.
+
+    Without `errors`, the correction's own are left out, which is quicker.
+    """
     name, reading = source_name(source), read_source(source)
     with about(name):
-        trace, warnings = _trace(reading.network, connection, correction)
-    return Loaded(name, trace, (*reading.warnings, *warnings))
+        trace, warnings = _trace(reading.network, connection, correction, errors)
+    said = tags(reading.network)
+    if said.get("device-correction") == "off" and not (correction.calibration or "calibrated" in said):
+        warnings.append(UNCALIBRATED)
+        trace = replace(trace, analyser_error=RAW_ERROR) if correction.analyser_error is None else trace
+    return Loaded(name, trace, (*[SIMULATED] * ("simulated" in said), *reading.warnings, *warnings))
 
 
-def _trace(network: Network, connection: str | None, correction: Correction) -> tuple[Trace, list[Notice]]:
+def _trace(
+    network: Network, connection: str | None, correction: Correction, errors: bool
+) -> tuple[Trace, list[Notice]]:
     warnings = []
     if connection not in (None, "reflection") and network.nports == 1:
         message = f"The file holds one trace, which was taken as S21 because of --connection {connection}."
@@ -58,15 +79,13 @@ def _trace(network: Network, connection: str | None, correction: Correction) -> 
         )
         raise InputError("missing-standard", message)
 
-    trace = Trace(
-        network.f,
-        np.ascontiguousarray((s11, s21)[row]),
-        float(corrected.network.z0[0, 0].real),
-        connections.BY_NAME[connection],
-        correction.residual_error * corrected.gain(row),
-        corrected.errors(row),
-        corrected.level_error(row),
-    )
+    s, z0 = np.ascontiguousarray((s11, s21)[row]), float(corrected.network.z0[0, 0].real)
+    trace = Trace(network.f, s, z0, connections.BY_NAME[connection], correction.residual_error)
+    if errors and corrected.steps:
+        residual = correction.residual_error * corrected.gain(row)
+        trace = replace(
+            trace, analyser_error=residual, errors=corrected.errors(row), level_error=corrected.level_error(row)
+        )
     return trace, warnings
 
 

@@ -11,8 +11,12 @@ from loopbench.cli.calibrate import calibrate
 from loopbench.cli.characterize import characterize
 from loopbench.cli.convert import convert
 from loopbench.cli.flatten import flatten
+from loopbench.cli.identify import identify
 from loopbench.cli.predict import predict
+from loopbench.cli.simulate import simulate
+from loopbench.cli.sweep import sweep
 from loopbench.cli.terminal import emit, tell
+from loopbench.cli.tune import tune
 from loopbench.errors import LoopbenchError
 
 app = typer.Typer(
@@ -22,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, predict, calibrate, convert):
+for command in (characterize, predict, calibrate, convert, sweep, tune, identify, simulate):
     app.command()(flatten(command))
 
 

@@ -1,11 +1,13 @@
 """`loopbench calibrate`."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
-from loopbench.cli.options import Force, Typed, option, pairs, typed
+from loopbench.cli.live import working
+from loopbench.cli.options import BenchOptions, Force, Typed, option, typed
 from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
@@ -26,19 +28,24 @@ class StandardOptions:
 
 def calibrate(
     standards: StandardOptions,
+    bench: BenchOptions,
     output: Annotated[Typed, typer.Option("--output", "-o", metavar="CAL", help="The file to write.")] = None,
     verify: Annotated[
         list[str] | None,
         typer.Option(metavar="PART=FILE", help="A raw sweep of a known part: 100ohm=FILE or REFERENCE.s1p=FILE."),
     ] = None,
     instrument: Annotated[Typed, typer.Option(metavar="NAME", help="The analyser, for the record.")] = None,
+    points: Annotated[int, option("Bench", "N", "Points in each sweep. Default: 201.")] = 201,
+    two_port: Annotated[bool, option("Bench", None, "Ask for a thru as well.", "--two-port")] = False,
     force: Force = False,
 ) -> None:
     """Make a calibration that serves any sweep inside its range.
 
     loopbench calibrate --short short.s1p --open open.s1p --load load.s1p -o feed.cal
+
+    loopbench calibrate --vna COM3 --start 3MHz --stop 30MHz --verify 100ohm -o feed.cal
     """
-    parts = pairs(verify, "--verify", "100ohm=resistor.s1p")
+    parts = [(part, sweep or None) for part, _, sweep in (each.partition("=") for each in verify or ())]
     if output is not None:
         sweeps = [name for key, name in typed(standards).items() if key != "based_on"]
         check_keepsake(output, [*sweeps, *(name for pair in parts for name in pair)], force)
@@ -48,7 +55,10 @@ def calibrate(
     from loopbench.bench.calibrate import calibrate as make
     from loopbench.report.calibration import describe
 
-    calibration = make(**typed(standards), verify=parts, instrument=instrument)
+    with working(bench) if bench.live else nullcontext() as live:
+        calibration = make(
+            live, **typed(standards), verify=parts, instrument=instrument, points=points, two_port=two_port
+        )
     for line in describe(calibration):
         emit(line, plain=True)
     if output is not None:

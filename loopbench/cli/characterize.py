@@ -1,39 +1,59 @@
 """`loopbench characterize`."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from loopbench.cli.options import CircuitOptions, CorrectionOptions, LoopOptions, OutputOptions, typed
+from loopbench.cli.live import files_or_bench, working
+from loopbench.cli.options import (
+    BenchOptions,
+    CircuitOptions,
+    CorrectionOptions,
+    LoopOptions,
+    OutputOptions,
+    Typed,
+    option,
+    typed,
+)
 from loopbench.cli.output import deliver, prepare
-from loopbench.cli.paths import expand
 from loopbench.cli.terminal import progress
 
 
 def characterize(
-    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Sweeps: Touchstone, CSV or text exports.")],
     loop: LoopOptions,
     circuit: CircuitOptions,
     correction: CorrectionOptions,
+    bench: BenchOptions,
     output: OutputOptions,
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FILE]...", help="Sweeps: Touchstone, CSV or text exports.", show_default=False),
+    ] = None,
+    precision: Annotated[Typed, option("Bench", "SHARE", "Repeat until noise moves Q by less. Default: 0.3%.")] = None,
 ) -> None:
-    """Find a loop's Q, inductance, loss and efficiency from its sweeps.
+    """Find a loop's Q, inductance, loss and efficiency, from its sweeps or on a live analyser.
 
     A sweep alone gives the resonance and Q. Add the loop's size for the rest:
 
     loopbench characterize 20m.s1p --diameter 1m --conductor 22mm
+
+    loopbench characterize --vna COM3 --diameter 1m --conductor 22mm
     """
-    sources = expand(files)
-    prepare(output, [*sources, *loop.files, *correction.files])
+    sources = files_or_bench(files, bench)
+    prepare(output, [*sources, *loop.files, *correction.files, bench.bench])
 
     from loopbench.analysis.request import Request
     from loopbench.bench.batch import run_batch
     from loopbench.bench.characterize import characterize as characterize_one
 
-    options = {"loop": loop.build(), "power": output.power, **typed(circuit)}
+    options: dict[str, Any] = {"loop": loop.build(), "power": output.power, **typed(circuit)}
     Request(**options)  # A bad option fails here, once, rather than for each file.
-    job = partial(characterize_one, correction=correction.build(), **options)
+    options |= {"correction": correction.build()} | ({} if precision is None else {"precision": precision})
+    if bench.live:
+        with working(bench) as live:
+            results = characterize_one(live, **options)
+        deliver(results, output)
     with progress("Fitting", len(sources)) as advance:
-        outcomes = run_batch(job, sources, advance)
+        outcomes = run_batch(partial(characterize_one, **options), sources, advance)
     deliver(outcomes, output)

@@ -20,11 +20,13 @@ def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-_loop, _core, _circuit, _correction, _output = (
-    partial(option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Output")
+_loop, _core, _circuit, _correction, _bench, _output = (
+    partial(option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Bench", "Output")
 )
 
 Typed = str | None
+Generator = Annotated[Typed, _bench("RESOURCE", "The signal generator.")]
+Receiver = Annotated[Typed, _bench("RESOURCE", "The receiver.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 
 
@@ -127,6 +129,22 @@ class CorrectionOptions:
         from loopbench.correction.options import Correction
 
         return Correction(**typed(self))
+
+
+@dataclass(frozen=True)
+class BenchOptions:
+    vna: Annotated[Typed, _bench("RESOURCE", "COM3, /dev/ttyACM0, HOST:PORT, a VISA resource, or sim:magloop.")] = None
+    bench: Annotated[
+        Typed, _bench("FILE", "A TOML file that names the instruments. Options override it.", "--bench")
+    ] = None
+    start: Annotated[Typed, _bench("VALUE", "The lowest frequency to look at: 3MHz.")] = None
+    stop: Annotated[Typed, _bench("VALUE", "The highest: 30MHz.")] = None
+    bandwidth: Annotated[Typed, _bench("VALUE", "The analyser's IF bandwidth. Default: as it is.")] = None
+    visa_library: Annotated[Typed, _bench("NAME", "@py (default), @ivi for a vendor's, or a path.")] = None
+
+    @property
+    def live(self) -> bool:
+        return self.vna is not None or self.bench is not None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -25,7 +25,7 @@ def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> None:
         image_format(output.plot)
 
 
-def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> None:
+def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
     from loopbench.analysis.results import Failure
     from loopbench.formats.output import write_file
     from loopbench.report.document import to_json

@@ -94,6 +94,13 @@ class Correction:
             return self.cable == "auto"
         return False if self.measured_cable else None
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The frequencies that can be corrected."""
+        grids = [each.f for step in self._removals for each in step.measured]
+        grids += [self.calibration.frequency] if self.calibration else []
+        return max((float(f[0]) for f in grids), default=0.0), min((float(f[-1]) for f in grids), default=np.inf)
+
     def apply(self, sweep: Network) -> Corrected:
         """Correct a tidy sweep. Errors do not name it."""
         if not (self.calibration or self._removals):
@@ -105,6 +112,9 @@ class Correction:
         done = {}
         if self.calibration:
             notices += self.calibration.warnings
+            if self.calibration.device_correction == "unknown" and (now := tags(sweep).get("device-correction")):
+                message = f"The analyser's own calibration was {now} for this sweep, and --cal does not say how it was"
+                notices.append(Notice("device-correction", f"{message} for the standards. Both must be the same."))
             done["calibrated"] = f"{self.calibration.method}, kit {self.calibration.kit.name}, {self.calibration.date}"
         if self._removals:
             done["removed"] = ", ".join(

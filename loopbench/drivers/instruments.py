@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any, ClassVar, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -136,6 +137,8 @@ class Analyser(Instrument):
 
     most_points: int = 101
     transmits: bool = True
+    unfinished: Network | None = field(default=None, init=False)
+    """The segments that the last sweep had finished, if it failed."""
 
     def sweep(
         self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
@@ -152,7 +155,20 @@ class Analyser(Instrument):
             raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")
         self._require_in_range(start, stop)
         grids = np.array_split(np.linspace(start, stop, points).round(), math.ceil(points / self.most_points))
-        parts = [self._retry(lambda grid=grid: self._checked(grid, transmission, raw)) for grid in grids]  # type: ignore[misc]
+        parts: list[Points] = []
+        self.unfinished = None
+        try:
+            for grid in grids:
+                parts.append(self._retry(partial(self._checked, grid, transmission, raw)))
+                if parts[-1].device_correction != parts[0].device_correction:
+                    parts.pop()
+                    raise self.fault("settings-changed", "its calibration was switched in mid-sweep. Sweep again.")
+        except BaseException:
+            self.unfinished = self._network(parts, transmission) if parts else None
+            raise
+        return self._network(parts, transmission)
+
+    def _network(self, parts: list[Points], transmission: bool) -> Network:
         f, first = np.unique(np.concatenate([part.f for part in parts]), return_index=True)
         s = np.zeros((len(f), 1 + transmission, 1 + transmission), dtype=complex)
         s[:, 0, 0] = np.concatenate([part.s11 for part in parts])[first]
@@ -190,18 +206,18 @@ class Generator(Instrument):
 
     role: ClassVar[Role] = "generator"
 
-    def emit(self, frequency: float, level: float) -> Drive:
-        """Turn on a sine that makes `level` dBm available to 50 Ω, and return what the generator says it is."""
-        if level > self.setup.max_level:
-            message = f"{level:g} dBm is above the bench's limit of {self.setup.max_level:g} dBm."
-            raise InputError("level-too-high", f"{message} Ask for less, or raise max_level in the bench file.")
-        self._require_in_range(frequency)
+    def emit(self, frequency: float, level: float, on: bool = True) -> Drive:
+        """Set a sine that makes `level` dBm available to 50 Ω, and return what the generator says it is."""
         try:
             self.silence()
+            if not level <= self.setup.max_level:
+                message = f"{level:g} dBm is above the bench's limit of {self.setup.max_level:g} dBm."
+                raise InputError("level-too-high", f"{message} Ask for less, or raise max_level in the bench file.")
+            self._require_in_range(frequency)
             drive = self._retry(lambda: self._set(frequency, level))
-            if drive.level > self.setup.max_level + _LEVEL_ROUNDING:
+            if not drive.level <= self.setup.max_level + _LEVEL_ROUNDING:
                 raise self.fault("level-too-high", f"it set {drive.level:g} dBm, which is above the bench's limit.")
-            self._retry(lambda: self._switch(True))
+            self._retry(lambda: self._switch(on))
         except BaseException:
             with suppress(InstrumentError):
                 self.silence()

@@ -18,6 +18,7 @@ _GROUPS = {
         "f_match": Term("Best match at"),
         "swr_min": Term("Lowest SWR, at analyser"),
         "f_0": Term("Resonance of loop alone"),
+        "f_drift": Term("Moved between repeats"),
         "bandwidth": Term("Bandwidth, SWR 2.62"),
         "bandwidth_swr2": Term("Bandwidth, SWR 2"),
         "Q_0": Term("Unloaded Q"),

@@ -1,0 +1,93 @@
+"""The adaptive search beside a uniform sweep, on random simulated loops: python -m benchmarks.search [COUNT]"""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks.loops import spread
+from loopbench import Bench, InputError, characterize
+from loopbench.drivers.instruments import Analyser, Identity, Points, Setup
+from loopbench.simulation.circuits import Cable, Device
+from loopbench.simulation.scene import Scene
+
+LOW, HIGH = 3e6, 30e6
+
+
+@dataclass(eq=False)
+class _Direct(Analyser):
+    """A 101-point analyser on a scene, with no wire in between, which is much quicker."""
+
+    scene: Any = None
+
+    def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
+        f = np.linspace(start, stop, points).round()
+        return Points(f, *self.scene.measure(f, 1e3, not raw), "off" if raw else "on")
+
+    def _restore(self) -> None:
+        pass
+
+    _recover = _restore
+
+
+class DirectBench(Bench):
+    def __init__(self, scene: Scene, **options: Any) -> None:
+        super().__init__(**{"start": LOW, "stop": HIGH} | options)
+        self.direct = _Direct(None, Setup(), Identity("direct", "simulated"), 1e4, 1e9, scene=scene)
+
+    def instrument(self, role: str) -> Analyser:
+        return self.direct
+
+    def _call(self, role: str, name: str, arguments: dict[str, Any]) -> Any:
+        return getattr(self.direct, name)(**arguments)
+
+
+def tuned(frequency: float, q: float, coupling: float = 1.0, feed: float = 0.5e-6) -> Device:
+    omega, inductance = 2 * np.pi * frequency, 2.4e-6
+    loss = omega * inductance / q
+    mutual = np.sqrt(coupling * loss * (50 + (omega * feed) ** 2 / 50)) / omega
+    return Device("coupled", frequency, inductance, 1 / (omega**2 * inductance), 0, loss, feed, mutual)
+
+
+def random_scene(rng: Generator, q: float, cable: bool) -> Scene:
+    """Coupling from 1/2 to 2, noise from 3e-4 to 1e-3, and 1 to 30 m of coax of 48 to 52 Ω."""
+    device = tuned(spread(rng, LOW, HIGH), q, spread(rng, 0.5, 2), rng.uniform(0.2e-6, 0.7e-6))
+    line = Cable(rng.uniform(1, 30) * cable, 0.66, rng.uniform(48, 52), rng.uniform(1.8, 4.6))
+    return Scene(device, line, noise=spread(rng, 3e-4, 1e-3), seed=int(rng.integers(1 << 30)))
+
+
+def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[int, float, float]:
+    """The points measured, and the relative error and u of Q_0, which are NaN with no answer."""
+    rng = np.random.default_rng([5, seed])
+    q = q or spread(rng, 100, 2500)
+    scene = random_scene(rng, q, cable)
+    bench = DirectBench(scene)
+    try:
+        found = characterize(bench.sweep(LOW, HIGH, uniform) if uniform else bench)[0]
+    except InputError:
+        return scene.points_measured, np.nan, np.nan
+    if found.circuit == "bare" or found["Q_0"].value is None:
+        return scene.points_measured, np.nan, np.nan
+    return scene.points_measured, found["Q_0"].value / q - 1, found["Q_0"].u / q
+
+
+def main(count: int = 200) -> None:
+    print("| Loops | Sweep | Points: median, most | Answered | Within 2 % | Error: median, largest | 2u covers |")
+    print("|---|---|---|---|---|---|---|")
+    for q, cable in ((2000, False), (2000, True), (None, True)):
+        for uniform in (0, 1000, 20_000) if cable else (0,):
+            points, error, u = np.abs([attempt(seed, q, cable, uniform) for seed in range(count)]).T
+            answered = np.isfinite(error)
+            loops = f"Q_0 {q or '100 to 2500'}, {'with a' if cable else 'no'} cable"
+            sizes = f"{np.median(error[answered]):.2%}, {error[answered].max():.2%}" if answered.any() else "-"
+            covers = f"{np.mean((error <= 2 * u)[answered]):.1%}" if answered.any() else "-"
+            print(
+                f"| {loops} | {'uniform' if uniform else 'adaptive'} | {np.median(points):.0f}, {points.max():.0f} | "
+                f"{answered.mean():.1%} | {np.mean(error <= 0.02):.1%} | {sizes} | {covers} |"
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

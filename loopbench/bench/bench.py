@@ -1,0 +1,242 @@
+"""The instruments on the bench, real or simulated, and the person at it."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, fields
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Self, cast
+
+from skrf import Network
+
+from loopbench.drivers.detect import attach
+from loopbench.drivers.instruments import Analyser, Drive, Instrument, Role, Setup
+from loopbench.drivers.traffic import Tap
+from loopbench.drivers.visa import VisaLink, visa_name
+from loopbench.errors import InputError, InstrumentError, about
+from loopbench.formats.toml import read_toml
+from loopbench.formats.writing import tagged
+from loopbench.simulation.workshop import USUAL_MODELS, Workshop, is_simulated, split
+from loopbench.units import parse_positive, parse_value
+
+if TYPE_CHECKING:
+    from types import TracebackType
+
+OPTIONS: dict[Role, str] = {"analyser": "vna", "generator": "generator", "receiver": "receiver"}
+_NOT_IN_FILES = ("prompt", "say")
+
+
+class Watcher(Protocol):
+    """Is told of everything as it happens, as a recording must be."""
+
+    def swept(self, sweep: Network) -> None: ...
+
+    def heard(self, role: str, line: str) -> None: ...
+
+
+def _at_the_keyboard(message: str) -> str:
+    print(message, end=" ", file=sys.stderr, flush=True)
+    if not sys.stdin or not (line := sys.stdin.readline()):
+        raise InputError(
+            "no-operator", "This step needs someone at the bench, and the input has ended. Run it in a terminal."
+        )
+    return line
+
+
+@dataclass(kw_only=True, eq=False)
+class Bench:
+    """Instruments are opened when first needed. They are closed, and left as they were, when the outermost `with` ends.
+
+    A resource is a serial port, HOST:PORT, a VISA resource, or "sim:DEVICE" with an optional "@MODEL".
+
+    Attributes:
+        vna, generator, receiver: Their resources. One simulated instrument brings the others with it.
+        start, stop: The range to search or to sweep.
+        bandwidth, source_power: The analyser's IF bandwidth, and its level in dBm. By default they stay as they are.
+        max_level: The most that the generator may make available to 50 Ω, in dBm.
+        timeout: Seconds to wait for a reply, on top of the time that a sweep should take.
+        visa_library: "@py" for pyvisa-py, "@ivi" for a vendor's library, or its path.
+        dialects: Files that describe further SCPI instruments.
+        prompt: Asks the person at the bench to do something, and returns what they typed.
+        say: Tells them how the work goes.
+        sweeps: Every sweep taken so far, also after a fault.
+    """
+
+    vna: str | None = None
+    generator: str | None = None
+    receiver: str | None = None
+    start: float | str | None = None
+    stop: float | str | None = None
+    bandwidth: float | str | None = None
+    source_power: float | str | None = None
+    max_level: float | str = "0dBm"
+    timeout: float | str = 3.0
+    visa_library: str = "@py"
+    dialects: Sequence[str | os.PathLike[str]] = ()
+    prompt: Callable[[str], str] = field(default=_at_the_keyboard, repr=False)
+    say: Callable[[str], None] = field(default=lambda _: None, repr=False)
+    sweeps: list[Network] = field(default_factory=list, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        typed = {"start": self.start, "stop": self.stop, "bandwidth": self.bandwidth}
+        low, high, bandwidth = (
+            x if x is None else parse_positive(x, "Hz", f"--{key}").value for key, x in typed.items()
+        )
+        if (low or 1e3) < 1e3 or (high or 1e3) < 1e3 or (low or 0) >= (high or 1e12):
+            raise InputError(
+                "bad-option", "--start must lie below --stop, both with their unit: --start 3MHz --stop 30MHz."
+            )
+        self.limits = (low, high)
+        self._setup = Setup(
+            min(parse_positive(self.timeout, "s", "timeout").value, 3600),
+            bandwidth,
+            None if self.source_power is None else parse_value(self.source_power, "dBm", "source_power").value,
+            parse_value(self.max_level, "dBm", "max_level").value,
+            tuple(self._dialect(path) for path in self.dialects),
+        )
+        named = [resource for key in OPTIONS.values() if (resource := getattr(self, key)) is not None]
+        devices = {split(resource)[0] for resource in named if is_simulated(resource)}
+        if devices and (len(devices) > 1 or not all(map(is_simulated, named))):
+            raise InputError(
+                "bad-resource", "A bench is either real, or simulated with one device. Name only one sim:."
+            )
+        for resource in () if devices else named:
+            visa_name(resource)
+        self._device = min(devices, default=None)
+        self.workshop = None if self._device is None else Workshop(self._device)
+        self.watchers: list[Watcher] = []
+        self._open: dict[Role, tuple[Any, Tap]] = {}
+        self._depth = 0
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
+        """Read a bench file, whose keys are the attributes. Dialects are looked for beside it."""
+        keys: dict[str, Any] = {each.name: None for each in fields(cls) if each.init and each.name not in _NOT_IN_FILES}
+        values = read_toml(
+            path, keys | dict.fromkeys([*OPTIONS.values(), "visa_library"], str) | {"dialects": list[str]}
+        )
+        values["dialects"] = [Path(path).parent / name for name in values.get("dialects", ())]
+        with about(path):
+            return cls(**values | overrides)
+
+    def __enter__(self) -> Self:
+        self._depth += 1
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: "TracebackType | None") -> None:
+        self._depth -= 1
+        if self._depth:
+            return
+        with ExitStack() as stack:
+            if self.workshop:
+                stack.callback(self.workshop.close)
+            # The generator goes last on the stack, so that it is the first to be shut.
+            for role in sorted(self._open, key=lambda role: role == "generator"):
+                stack.callback(self._close, role, error is not None)
+
+    @property
+    def highest_level(self) -> float:
+        return self._setup.max_level
+
+    def has(self, role: Role) -> bool:
+        return getattr(self, OPTIONS[role]) is not None
+
+    def instrument(self, role: Role) -> Instrument:
+        if role not in self._open:
+            link = VisaLink(self._address(role), self.visa_library)
+            link.resource = getattr(self, OPTIONS[role]) or f"sim:{self._device}"
+            tap = Tap(link, role, self._setup, partial(self._heard, role))
+            self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
+        return cast(Instrument, self._open[role][0])
+
+    @property
+    def analyser(self) -> Analyser:
+        return cast(Analyser, self.instrument("analyser"))
+
+    def sweep(
+        self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
+    ) -> Network:
+        """A fresh sweep: S11, or S11 and S21. `raw` leaves out the analyser's own calibration where it can."""
+        with self:
+            asked = {
+                "start": float(start),
+                "stop": float(stop),
+                "points": points,
+                "transmission": transmission,
+                "raw": raw,
+            }
+            analyser = self.analyser
+            try:
+                return self._keep(self._call("analyser", "sweep", asked))
+            finally:
+                if analyser.unfinished is not None:
+                    self._keep(analyser.unfinished)
+                    analyser.unfinished = None
+
+    def emit(self, frequency: float, level: float, *, on: bool = True) -> Drive:
+        """Set the generator to a sine that makes `level` dBm available to 50 Ω. It stays on until the `with` ends."""
+        with self:
+            return cast(Drive, self._call("generator", "emit", {"frequency": frequency, "level": level, "on": on}))
+
+    def silence(self) -> None:
+        with self:
+            self._call("generator", "silence", {})
+
+    def level(self, frequency: float) -> float:
+        """What the receiver reads, in dBm."""
+        with self:
+            return cast(float, self._call("receiver", "level", {"frequency": frequency}))
+
+    def ask(self, message: str, action: str | None = None) -> str:
+        """Have something done, and return what was typed. On a simulated bench, `action` does it."""
+        if self.workshop is None:
+            return self.prompt(message).strip().lower()
+        if action is not None:
+            self.say(f"{message} (Done by the simulator.)")
+            self.workshop.do(action)
+        return ""
+
+    def _address(self, role: Role) -> str:
+        resource: str | None = getattr(self, OPTIONS[role])
+        if self.workshop:
+            return self.workshop.serve((resource and split(resource)[1]) or USUAL_MODELS[role]).address
+        if resource is None:
+            raise InputError(
+                "no-instrument", f"This needs the {role}. Give --{OPTIONS[role]}, or name it in a --bench file."
+            )
+        return resource
+
+    def _call(self, role: Role, name: str, arguments: dict[str, Any]) -> Any:
+        method = getattr(self.instrument(role), name)
+        return self._open[role][1].call(name, arguments, partial(method, **arguments))
+
+    def _close(self, role: Role, failing: bool) -> None:
+        """After a fault, a second one in tidying up would only hide it, unless it leaves a generator on."""
+        try:
+            self._call(role, "close", {})
+        except InstrumentError:
+            if role == "generator" or not failing:
+                raise
+        finally:
+            del self._open[role]
+
+    def _keep(self, sweep: Network) -> Network:
+        sweep.name = self.vna or f"sim:{self._device}"
+        if self.workshop:
+            sweep.comments = tagged(sweep.comments, {"simulated": "yes, no instrument measured this"})
+        self.sweeps.append(sweep)
+        for watcher in self.watchers:
+            watcher.swept(sweep)
+        return sweep
+
+    def _heard(self, role: str, line: str) -> None:
+        for watcher in self.watchers:
+            watcher.heard(role, line)
+
+    @staticmethod
+    def _dialect(path: str | os.PathLike[str]) -> Any:
+        from loopbench.drivers.scpi import read_dialect
+
+        return read_dialect(path)

@@ -1,0 +1,81 @@
+"""Saying what is attached, and testing that it behaves as its driver expects."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loopbench.bench.bench import OPTIONS, Bench
+from loopbench.drivers.instruments import Role
+from loopbench.errors import InstrumentError, LoopbenchError
+from loopbench.formats.writing import tags
+
+_CENTRE = 10e6
+_LOW_LEVEL = -30.0
+_MOST_SEGMENTED = 1100
+
+
+@dataclass(frozen=True)
+class SelfTest:
+    """One instrument. Each of `checks` is what was tried, whether it passed, and what was seen."""
+
+    role: str
+    resource: str
+    identity: str
+    driver: str
+    settings: Mapping[str, Any]
+    checks: tuple[tuple[str, bool, str], ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(passed for _, passed, _ in self.checks)
+
+
+def identify(bench: Bench) -> list[SelfTest]:
+    """Identify and try each instrument that the bench names. A generator's output stays off."""
+    tests = []
+    with bench:
+        for role in filter(bench.has, OPTIONS):
+            instrument = bench.instrument(role)
+            checks = tuple(_attempt(name, check) for name, check in _checks(bench, role))
+            found = (instrument.link.resource, str(instrument.identity), instrument.identity.driver)
+            tests.append(SelfTest(role, *found, dict(instrument.settings), checks))
+    return tests
+
+
+def _attempt(name: str, check: Callable[[], str]) -> tuple[str, bool, str]:
+    try:
+        return name, True, check()
+    except LoopbenchError as error:
+        return name, False, error.message
+
+
+def _checks(bench: Bench, role: Role) -> Iterator[tuple[str, Callable[[], str]]]:
+    instrument = bench.instrument(role)
+    centre = float(np.clip(_CENTRE, 1.2 * instrument.lowest, instrument.highest / 1.2))
+    if role == "generator":
+        level = min(_LOW_LEVEL, bench.highest_level)
+        yield "Sets a sine, output off", lambda: "{:.0f} Hz, {:.2f} dBm".format(*bench.emit(centre, level, on=False))
+    elif role == "receiver":
+        yield "Reads a level", lambda: f"{bench.level(centre):.1f} dBm"
+    else:
+        analyser = bench.analyser
+        yield "Sweeps afresh each time", lambda: _repeats(bench, centre)
+        yield "Gives raw data", lambda: _sweep(bench, centre, 11, raw=True)
+        if analyser.transmits:
+            yield "Measures S21", lambda: _sweep(bench, centre, 11, transmission=True)
+        if analyser.most_points < _MOST_SEGMENTED:
+            yield "Sweeps in segments", lambda: _sweep(bench, centre, analyser.most_points + 1)
+
+
+def _sweep(bench: Bench, centre: float, points: int, **how: bool) -> str:
+    sweep = bench.sweep(0.9 * centre, 1.1 * centre, points, **how)
+    return f"{len(sweep.f)} points; its own calibration was {tags(sweep)['device-correction']}"
+
+
+def _repeats(bench: Bench, centre: float) -> str:
+    first, second = (bench.sweep(0.9 * centre, 1.1 * centre, 21).s for _ in range(2))
+    if np.array_equal(first, second):
+        raise InstrumentError("stale-data", "Two sweeps are the same to the last digit, so the second may be old data.")
+    return f"they differ by {np.sqrt(np.mean(np.abs(first - second) ** 2)):.2g} in S"

@@ -1,0 +1,77 @@
+"""Measuring a live loop until it is known as well as was asked."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from skrf import Network
+
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.port import loaded_resonance
+from loopbench.analysis.request import Request
+from loopbench.analysis.selection import Hints
+from loopbench.analysis.survey import Finding, survey
+from loopbench.bench.bench import Bench
+from loopbench.bench.repeats import Repeats
+from loopbench.bench.scanner import FERRITE, HF, Scanner, joined
+from loopbench.bench.search import SEGMENT_RATIOS, Resonance, measure, search
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError
+from loopbench.units import format_value
+
+USUAL_PRECISION = 0.003
+MOST_POINTS = 1000
+"""No repeat that would go past this many points is begun, after the first two."""
+
+
+def with_simulated_loop(bench: Bench, loop: Loop) -> Loop:
+    """A simulated loop brings its own geometry, unless the user has given one."""
+    if bench.workshop is None or loop.sized:
+        return loop
+    try:
+        return replace(loop, **bench.workshop.description.loop)
+    except TypeError:
+        raise InputError(
+            "bad-key", f"{bench.vna}: [loop] takes the keys of a loop file. Check their spelling."
+        ) from None
+
+
+def scanner_for(bench: Bench, request: Request, correction: Correction) -> Scanner:
+    return Scanner(bench, correction, request.connection or "reflection", FERRITE if request.loop.core else HF)
+
+
+def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISION, most: int = 3) -> list[Repeats]:
+    """Repeated sweeps of each resonance in range. With none, one sweep of the whole range."""
+    if request.circuit == "bare":
+        return [Repeats((scanner.survey(SEGMENT_RATIOS[0]),))]
+    resonances, overview = search(scanner, most)
+    hints = Hints(request.circuit, scanner.correction.fit_cable, request.loop)
+    measured = [Repeats(_repeat(scanner, each, hints, precision), overview) for each in resonances]
+    return measured or [Repeats((overview,))]
+
+
+def fit_live(scanner: Scanner, sweep: Network, hints: Hints) -> Finding | None:
+    """The strongest resonance in a sweep, if it can be fitted."""
+    with suppress(InputError):
+        finding = survey(scanner.trace(sweep), hints)[0]
+        return None if finding.fit.model.circuit == "bare" else finding
+    return None
+
+
+def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: float) -> tuple[Network, ...]:
+    scanner.bench.say(f"Measuring the resonance at {format_value(resonance.frequency, 'Hz', 6)}")
+    before = scanner.points
+    sweeps = [measure(scanner, resonance)]
+    each = scanner.points - before
+    if first := fit_live(scanner, sweeps[0], hints):
+        seen = Resonance(*loaded_resonance(first.fit))
+        if abs(seen.frequency - resonance.frequency) > seen.width / 2 or not 0.5 < seen.width / resonance.width < 2:
+            resonance, sweeps = seen, []
+    while len(sweeps) < 2 or scanner.points + each <= MOST_POINTS:
+        sweeps.append(measure(scanner, resonance))
+        if len(sweeps) > 1:
+            # Only the noise averages away. Where the fit fails, the analysis will say why.
+            finding = fit_live(scanner, joined(sweeps), hints)
+            q = finding.estimates["Q_0"] if finding else None
+            if q is None or q.budget.get("noise", 0) <= precision * abs(q.value):
+                break
+    return tuple(sweeps)

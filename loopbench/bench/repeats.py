@@ -1,0 +1,77 @@
+"""Repeated sweeps of one resonance: averaged where it stood still, and with its drift reported."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from skrf import Network
+
+from loopbench.analysis.fitting import Fit
+from loopbench.analysis.line import with_matched_cable
+from loopbench.analysis.port import loaded_resonance
+from loopbench.analysis.results import Quantity
+from loopbench.analysis.selection import Hints
+from loopbench.analysis.survey import survey
+from loopbench.analysis.trace import ErrorModes
+from loopbench.arrays import Complexes, Floats
+from loopbench.bench.scanner import joined
+from loopbench.bench.traces import Loaded, load_trace
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError, Notice
+from loopbench.units import format_value
+
+_HARMLESS = 0.01  # Of the loaded bandwidth.
+
+
+@dataclass(frozen=True, eq=False)
+class Repeats:
+    """Sweeps on one grid, in the order in which they were taken, and the wide one that found the resonance."""
+
+    sweeps: tuple[Network, ...]
+    overview: Network | None = None
+
+
+class _Place(NamedTuple):
+    frequency: float
+    u: float
+    width: float
+
+
+def load_repeats(repeats: Repeats, connection: str, correction: Correction, hints: Hints) -> Loaded:
+    load, sweeps = partial(load_trace, connection=connection, correction=correction), repeats.sweeps
+    fits = []
+    if len(sweeps) > 1:
+        with suppress(InputError):
+            fits = [survey(load(each, errors=False).trace, hints)[0].fit for each in (sweeps[0], sweeps[-1])]
+    if not fits or any(found.model.circuit == "bare" for found in fits):
+        return load(joined(sweeps))
+    first, last = map(_place, fits)
+    drift, u = last.frequency - first.frequency, float(np.hypot(first.u, last.u))
+    still = abs(drift) < max(_HARMLESS * first.width, 4 * u)
+    # An average of a moving resonance is too broad.
+    loaded = load(joined(sweeps) if still else sweeps[-1])
+    trace, warnings = loaded.trace, loaded.warnings
+    if repeats.overview is not None:
+        trace = with_matched_cable(trace, fits[-1], load(repeats.overview, errors=False).trace)
+    if not still:
+        errors: dict[str, ErrorModes] = {**trace.errors, "drift": partial(_drift_modes, drift, last)}
+        message = (
+            f"The resonance moved by {format_value(drift, 'Hz', 2)}, {abs(drift) / first.width:.0%} of its width, "
+            "between repeats, so only the last was used. Keep the loop and yourself still, and let it settle."
+        )
+        trace, warnings = replace(trace, errors=errors), (*warnings, Notice("drift", message))
+    return Loaded(loaded.name, trace, warnings, {"f_drift": Quantity(drift, "Hz", u, "measured", {"noise": u})})
+
+
+def _place(found: Fit) -> _Place:
+    frequency, width = loaded_resonance(found)
+    name = "f_L" if "f_L" in found.values else "f_0"
+    return _Place(frequency, found.estimate(lambda p: {name: p[name]})[name].budget.get("noise", 0.0), width)
+
+
+def _drift_modes(drift: float, place: _Place, f: Floats, s: Complexes) -> Complexes:
+    """The resonance may be off by the drift, and may have moved by as much while the sweep crossed it."""
+    shift = np.gradient(s, f) * drift
+    return np.array([shift, shift * np.clip((f - place.frequency) / (2 * place.width), -0.5, 0.5)])

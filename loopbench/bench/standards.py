@@ -1,0 +1,70 @@
+"""Guiding the user through the standards of a calibration on a live analyser."""
+
+from collections.abc import Sequence
+
+from skrf import Network
+
+from loopbench.bench.bench import Bench
+from loopbench.bench.scanner import HF
+from loopbench.correction.calibration import REFLECTS
+from loopbench.correction.standards import judge_reflections, judge_thru
+from loopbench.errors import InputError, Notice
+
+USUAL_POINTS = 201
+_MOST_FAILURES = 5
+_STEPS = {
+    **{name: f"Connect the {name} where the loop will be" for name in REFLECTS},
+    "thru": "Join the cables of the two ports",
+}
+
+
+def take(bench: Bench, points: int, transmission: bool) -> Network:
+    """A raw sweep of the bench's whole range."""
+    low, high = bench.limits
+    low = low or max(min(HF[0], (high or HF[1]) / 3), bench.analyser.lowest)
+    high = high or min(max(HF[1], 3 * low), bench.analyser.highest)
+    return bench.sweep(low, high, points, transmission=transmission, raw=True)
+
+
+def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
+    """Ask for each standard, sweep it afresh and check it. Typing the name of an earlier one takes that again."""
+    names = [*REFLECTS, *["thru"] * thru]
+    taken: dict[str, Network] = {}
+    failures = 0
+    bench.say(f"Found {bench.analyser.identity}")
+    while True:
+        due = next((name for name in names if name not in taken), None)
+        redo = f", or type {_either(list(taken))} to take it again" if taken else ""
+        answer = bench.ask(f"{_STEPS[due] + ' and press Enter' if due else 'Press Enter to finish'}{redo}.", due)
+        if answer:
+            if taken.pop(answer, None) is None:
+                bench.say(f"{answer!r} has not been taken.")
+            continue
+        if due is None:
+            if bench.workshop:
+                bench.workshop.do("device")
+            if thru:  # The load's sweep had nothing on the second port, so its S21 is the leakage.
+                taken["isolation"] = taken["load"]
+            return taken
+        sweep = take(bench, points, thru)
+        try:
+            doubts = _check({**taken, due: sweep}, due)
+        except InputError as fault:
+            if (failures := failures + 1) == _MOST_FAILURES:
+                raise
+            bench.say(fault.message)
+        else:
+            taken[due] = sweep
+            bench.say(" ".join([f"The {due} is taken.", *(doubt.message for doubt in doubts)]))
+
+
+def _check(sweeps: dict[str, Network], newest: str) -> list[Notice]:
+    f = sweeps[newest].f
+    if newest == "thru":
+        return judge_thru(f, sweeps["thru"].s[:, 1, 0], None)
+    notices = judge_reflections(f, {name: sweeps[name].s[:, 0, 0] for name in REFLECTS if name in sweeps})
+    return [notice for notice in notices if newest in notice.message]
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

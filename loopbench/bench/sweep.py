@@ -1,0 +1,30 @@
+"""One plain sweep from a live analyser."""
+
+from loopbench.bench.bench import Bench
+from loopbench.bench.convert import convert
+from loopbench.bench.scanner import Scanner
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError
+from loopbench.formats.lines import MAX_POINTS
+from loopbench.formats.sweeps import Reading
+
+
+def sweep(
+    bench: Bench,
+    points: int = 101,
+    *,
+    transmission: bool = False,
+    raw: bool = False,
+    correction: Correction | None = None,
+) -> Reading:
+    """Sweep from the bench's `start` to its `stop`, and return the corrected `network` and its `warnings`.
+
+    `transmission` adds S21. `raw` leaves out the analyser's own calibration, as a correction's own one does anyway.
+    """
+    correction = correction or Correction()
+    if None in bench.limits or not 2 <= points <= MAX_POINTS:
+        raise InputError("bad-option", "A sweep needs --start, --stop, and from 2 to 2,000,000 --points.")
+    with bench:
+        scanner = Scanner(bench, correction)
+        taken = bench.sweep(*scanner.range, points, transmission=transmission, raw=raw or scanner.raw)
+    return convert(taken, correction=correction)

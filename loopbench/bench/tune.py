@@ -1,0 +1,100 @@
+"""Following a resonance while the user turns the capacitor."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopbench.analysis.characterize import result_of
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.port import loaded_resonance
+from loopbench.analysis.request import Request
+from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.selection import Hints
+from loopbench.bench.bench import Bench
+from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
+from loopbench.bench.scanner import Scanner
+from loopbench.bench.search import Resonance, close_in, search
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError
+from loopbench.units import parse_positive
+
+_POINTS = 51
+_WIDER = (25, 200)  # Bandwidths to look over, in turn, for a resonance that has left the sweep.
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """One look at the loop. Its `result` is that of `characterize`, with `f_offset`, `C_add` and `swr_target`.
+
+    `turn` is "more" or "less" capacitance, or "stop" within a tenth of the bandwidth. `match` is "over" or "under"
+    coupled, or "matched" within SWR 1.2.
+    """
+
+    result: Result
+    turn: str
+    match: str
+
+
+def tune(
+    bench: Bench,
+    target: float | str,
+    loop: Loop | None = None,
+    *,
+    circuit: str = "auto",
+    correction: Correction | None = None,
+) -> Generator[Tuning | None, None, None]:
+    """Measure again and again, for as long as the caller asks for more. None means that no resonance shows just now."""
+    wanted = parse_positive(target, "Hz", "--target").value
+    if wanted < 1e3:
+        raise InputError("out-of-range", f"--target reads as {wanted:g} Hz. Give it with its unit, such as 7.1MHz.")
+    request = Request(with_simulated_loop(bench, loop or Loop()), circuit)
+    scanner = scanner_for(bench, request, correction or Correction())
+    scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
+    hints = Hints(circuit, scanner.correction.fit_cable, request.loop)
+    with bench:
+        at = _find(scanner, None, wanted)
+        while True:
+            del bench.sweeps[:-10]
+            sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
+            finding = None if sweep is None else fit_live(scanner, sweep, hints)
+            if finding and finding.estimates.get("f_match") and sweep is not None:
+                at = Resonance(*loaded_resonance(finding.fit))
+                yield _tuning(result_of(finding, sweep.name, request), wanted)
+            else:
+                yield None
+                at = _find(scanner, at, wanted)
+
+
+def _find(scanner: Scanner, last: Resonance | None, wanted: float) -> Resonance | None:
+    for widths in _WIDER if last else ():
+        if last and (found := close_in(scanner, last.frequency, min(widths * last.width, 0.3 * last.frequency))):
+            return found
+    return min(search(scanner)[0], key=lambda each: abs(np.log(each.frequency / wanted)), default=None)
+
+
+def _tuning(result: Result, wanted: float) -> Tuning:
+    match, total, curves = result["f_match"], result["C_r"], result.curves
+    assert match.value is not None
+    assert curves is not None
+    offset, share = match.value - wanted, (match.value / wanted) ** 2 - 1
+    added = {"f_offset": replace(match, value=offset), "C_add": total}
+    if total.value is not None:
+        budget = {label: abs(share) * u for label, u in total.budget.items()}
+        budget["resonance"] = 2 * total.value * (match.u or 0) / wanted
+        added["C_add"] = replace(
+            total, value=share * total.value, u=float(np.linalg.norm([*budget.values()])), budget=budget
+        )
+    if curves.frequency[0] <= wanted <= curves.frequency[-1]:
+        size = np.sqrt(np.interp(wanted, curves.frequency, np.abs(curves.fitted) ** 2)).clip(max=0.999)
+        u = float(2 * np.sqrt(np.mean(np.abs(curves.measured - curves.fitted) ** 2) + 0.004**2) / (1 - size) ** 2)
+        added["swr_target"] = Quantity(float((1 + size) / (1 - size)), "", u, "measured", {"analyser": u})
+    width, coupling = (
+        result["bandwidth"].value or result["bandwidth"].at_most or 0.0,
+        result["coupling"].value or np.inf,
+    )
+    return Tuning(
+        replace(result, quantities={**result.quantities, **added}),
+        "stop" if abs(offset) <= width / 10 else "more" if offset > 0 else "less",
+        "matched" if 1 / 1.2 <= coupling <= 1.2 else "over" if coupling > 1 else "under",
+    )

@@ -1,0 +1,74 @@
+"""`loopbench identify`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from loopbench.cli.live import working
+from loopbench.cli.options import BenchOptions, Force, Generator, Receiver, Typed
+from loopbench.cli.paths import check_keepsake
+from loopbench.cli.terminal import emit, tell
+from loopbench.errors import InstrumentError
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+
+class _Transcript(list[str]):
+    def swept(self, sweep: "Network") -> None:
+        """The traffic holds the sweeps already."""
+
+    def heard(self, role: str, line: str) -> None:
+        self.append(line)
+
+
+def identify(
+    bench: BenchOptions,
+    generator: Generator = None,
+    receiver: Receiver = None,
+    transcript: Annotated[Typed, typer.Option(metavar="FILE", help="Save every byte, to send with a report.")] = None,
+    force: Force = False,
+) -> None:
+    """Say what is attached, and test it. With no instrument named, list the serial ports.
+
+    loopbench identify --vna COM3 --transcript nanovna.txt
+    """
+    if not (bench.live or generator or receiver):
+        _list_ports()
+        return
+    if transcript is not None:
+        check_keepsake(transcript, [bench.bench], force)
+
+    from loopbench.bench.identify import identify as test
+    from loopbench.formats.output import write_file
+
+    lines = _Transcript()
+    try:
+        with working(bench, generator=generator, receiver=receiver) as live:
+            live.watchers.append(lines)
+            tests = test(live)
+    finally:
+        if transcript is not None and lines:
+            write_file(transcript, "".join(lines), overwrite=force)
+            tell(f"Wrote {transcript}")
+    for each in tests:
+        emit(f"{each.resource}: {each.identity} ({each.role}, driver {each.driver})", plain=True)
+        for name, value in each.settings.items():
+            emit(f"  {name}: {value}", plain=True)
+        for name, passed, seen in each.checks:
+            emit(f"  {'ok    ' if passed else 'FAILED'} {name}: {seen}", plain=True)
+    if not all(each.passed for each in tests):
+        raise InstrumentError(
+            "self-test", "The self-test failed. Please report it, with the file from --transcript FILE."
+        )
+
+
+def _list_ports() -> None:
+    """This only asks the system. Nothing is opened, and nothing is sent to the network."""
+    from serial.tools.list_ports import comports
+
+    ports = sorted(comports())
+    for port in ports:
+        emit(f"{port.device}: {port.description}", plain=True)
+    example = ports[-1].device if ports else "sim:magloop"
+    tell(f"{'' if ports else 'No serial port was found. '}Test an instrument with: loopbench identify --vna {example}")

@@ -1,0 +1,67 @@
+"""What every command does with a live bench: open it, talk to the user, and keep the sweeps if it fails."""
+
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from loopbench.cli.options import BenchOptions, typed
+from loopbench.cli.paths import expand
+from loopbench.cli.terminal import tell
+from loopbench.errors import InputError, InstrumentError, LoopbenchError
+
+if TYPE_CHECKING:
+    from loopbench.bench.bench import Bench
+
+
+def files_or_bench(files: list[str] | None, bench: BenchOptions) -> list[str]:
+    if bool(files) == bench.live:
+        raise InputError(
+            "bad-option", "Give either files or an analyser, as in --vna COM3. To try it: --vna sim:magloop."
+        )
+    if files and (unused := next(iter(typed(bench)), None)):
+        raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live analyser. Leave it out with files.")
+    return expand(files or [])
+
+
+@contextmanager
+def working(options: BenchOptions, **resources: str | None) -> Iterator["Bench"]:
+    from loopbench.bench.bench import Bench
+
+    given = typed(options) | {key: name for key, name in resources.items() if name is not None}
+    bench = Bench.load(given.pop("bench"), **given, say=tell) if options.bench else Bench(**given, say=tell)
+    try:
+        with _tidy_on_signals(), bench:
+            yield bench
+    except (InstrumentError, InputError) as error:
+        if bench.sweeps and not bench.watchers and (isinstance(error, InstrumentError) or not bench.workshop):
+            raise type(error)(error.code, f"{error.message} {_rescue(bench)}") from None
+        raise
+
+
+@contextmanager
+def _tidy_on_signals() -> Iterator[None]:
+    """Being told to end, or losing the terminal, must turn a generator off just as Ctrl-C does."""
+    with ExitStack() as undo:
+        for name in ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ():
+            if number := getattr(signal, name, None):
+                undo.callback(signal.signal, number, signal.signal(number, lambda got, _: sys.exit(128 + got)))
+        yield
+
+
+def _rescue(bench: "Bench") -> str:
+    from loopbench.formats.output import write_file
+    from loopbench.formats.writing import touchstone_text
+
+    for parent in (".", None):
+        with suppress(OSError, LoopbenchError):
+            folder = Path(tempfile.mkdtemp(prefix=time.strftime("loopbench-%Y%m%d-%H%M%S-"), dir=parent))
+            for number, sweep in enumerate(bench.sweeps, 1):
+                write_file(folder / f"{number:03}.s{sweep.nports}p", touchstone_text(sweep))
+            return f"The sweeps taken so far are in {folder}."
+    return "The sweeps taken so far could not be written."

@@ -1,0 +1,40 @@
+"""`loopbench simulate`."""
+
+import sys
+import time
+from contextlib import closing, suppress
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.terminal import emit, tell
+from loopbench.errors import InputError
+
+
+def simulate(
+    device: Annotated[str, typer.Argument(help="magloop, ferrite, bare, capacitor, or a TOML file.")] = "magloop",
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="An instrument to serve; repeatable. Default: nanovna-h.")
+    ] = None,
+    port: Annotated[int, typer.Option(metavar="N", help="The first TCP port. Default: a pty, or any free port.")] = 0,
+) -> None:
+    """Serve simulated instruments to any program on this computer, until Ctrl-C.
+
+    loopbench simulate magloop --model litevna --model ena
+    """
+    from loopbench.simulation.workshop import ACTIONS, USUAL_MODELS, Workshop, split
+
+    name, named = split(device)
+    with closing(Workshop(name)) as workshop, suppress(KeyboardInterrupt):
+        for number, each in enumerate([*filter(None, [named]), *(model or ())] or [USUAL_MODELS["analyser"]]):
+            server = workshop.serve(each.lower(), port and port + number)
+            emit(f"{each}: {server.address} {server.resource}")
+        tell(f"To change what is connected, type: {ACTIONS}. Ctrl-C ends it.")
+        with suppress(OSError, UnicodeError):
+            for line in filter(str.strip, sys.stdin or ()):
+                try:
+                    workshop.do(line)
+                except InputError as error:
+                    tell(error.message)
+        while True:
+            time.sleep(1)

@@ -1,0 +1,38 @@
+"""`loopbench sweep`."""
+
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.live import working
+from loopbench.cli.options import BenchOptions, CorrectionOptions, Force
+from loopbench.cli.paths import check_keepsake
+from loopbench.cli.terminal import tell
+
+
+def sweep(
+    output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="The file: .s1p, or .s2p with S21.")],
+    bench: BenchOptions,
+    correction: CorrectionOptions,
+    points: Annotated[int, typer.Option(metavar="N", help="Any number: a long sweep is taken in segments.")] = 101,
+    raw: Annotated[bool, typer.Option("--raw", help="Leave out the analyser's own calibration.")] = False,
+    force: Force = False,
+) -> None:
+    """Take one plain sweep, and save it as Touchstone.
+
+    loopbench sweep --vna COM3 --start 7MHz --stop 7.3MHz --points 401 -o 40m.s1p
+    """
+    check_keepsake(output, [*correction.files, bench.bench], force)
+
+    from loopbench.bench.convert import ports_of
+    from loopbench.bench.sweep import sweep as take
+    from loopbench.formats.output import write_file
+    from loopbench.formats.writing import touchstone_text
+
+    transmission, built = ports_of(output) == 2, correction.build()
+    with working(bench) as live:
+        taken = take(live, points, transmission=transmission, raw=raw, correction=built)
+        write_file(output, touchstone_text(taken.network), overwrite=force)
+    for warning in taken.warnings:
+        tell(f"Warning: {warning.message}")
+    tell(f"Wrote {output}")

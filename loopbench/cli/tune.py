@@ -1,0 +1,54 @@
+"""`loopbench tune`."""
+
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
+from itertools import islice
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.live import working
+from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions
+from loopbench.cli.terminal import emit
+
+_SIMULATED_LOOKS = 60
+_SIMULATED_HAND = 0.7  # How much of the advised turn it makes.
+
+
+def tune(
+    target: Annotated[str, typer.Option(metavar="VALUE", help="The frequency to tune to: 7.1MHz.")],
+    bench: BenchOptions,
+    loop: LoopOptions,
+    correction: CorrectionOptions,
+    circuit: Annotated[str, typer.Option(metavar="NAME", help="As for characterize.")] = "auto",
+    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after so many looks.")] = None,
+) -> None:
+    """Follow the resonance while you turn the capacitor. Ctrl-C ends it.
+
+    loopbench tune --vna COM3 --target 7.1MHz --diameter 1m --conductor 22mm
+    """
+    from rich.console import Console
+    from rich.live import Live
+
+    from loopbench.bench.tune import tune as follow
+    from loopbench.report.tuning import line, panel
+
+    built, corrected = loop.build(), correction.build()
+    with suppress(KeyboardInterrupt), working(bench) as live, ExitStack() as stack:
+        console = Console()
+        screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None
+        looks = stack.enter_context(closing(follow(live, target, built, circuit=circuit, correction=corrected)))
+        for tuning in islice(looks, count or (_SIMULATED_LOOKS if live.workshop else None)):
+            live.say = lambda _: None
+            if screen:
+                screen.update(panel(tuning, console.encoding), refresh=True)
+            else:
+                emit(line(tuning), plain=True)
+            if live.workshop and tuning:
+                if tuning.turn == "stop" and count is None:
+                    break
+                offset, match = (tuning.result[name].value or 0.0 for name in ("f_offset", "f_match"))
+                change = live.workshop.scene.device.capacitance * ((match / (match - offset)) ** 2 - 1)
+                live.workshop.do(f"turn {_SIMULATED_HAND * change}")
+                time.sleep(0.2 if screen else 0)

@@ -1,0 +1,87 @@
+"""A transcript of all that passes between a driver and its instrument: JSON, one timed event a line."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import numpy as np
+from skrf import Network
+
+from loopbench.drivers.instruments import Role, Setup
+from loopbench.drivers.link import Link
+from loopbench.errors import InstrumentError, LoopbenchError
+from loopbench.formats.writing import tags
+
+FORMAT = 1
+
+_T = TypeVar("_T")
+
+
+class Tap:
+    """A `Link` that hands each line of its transcript to `write`. Bytes are written as Latin-1 text."""
+
+    def __init__(self, link: Link, role: Role | None, setup: Setup, write: Callable[[str], None]) -> None:
+        self.resource, self.serial = link.resource, link.serial
+        self._link, self._write, self._started = link, write, time.monotonic()
+        head = {"resource": self.resource, "serial": self.serial, "role": role, "setup": asdict(setup)}
+        write(json.dumps({"loopbench": "traffic", "format": FORMAT, **head}) + "\n")
+
+    def call(self, name: str, arguments: dict[str, Any], action: Callable[[], _T]) -> _T:
+        """Run one of the driver's methods, between a line that says which and one that says how it ended."""
+        self._log({"call": name, "with": arguments})
+        try:
+            result = action()
+        except LoopbenchError as error:
+            self._log({"raised": error.code})
+            raise
+        self._log({"returned": digest(result)})
+        return result
+
+    def write(self, data: bytes) -> None:
+        self._pass("write", data.decode("latin-1"), lambda: self._link.write(data))
+
+    def read_until(self, end: bytes, timeout: float) -> bytes:
+        return self._pass("read_until", end.decode("latin-1"), lambda: self._link.read_until(end, timeout))
+
+    def read_exactly(self, count: int, timeout: float) -> bytes:
+        return self._pass("read_exactly", count, lambda: self._link.read_exactly(count, timeout))
+
+    def drain(self, quiet: float = 0.05) -> bytes:
+        return self._pass("drain", None, lambda: self._link.drain(quiet))
+
+    def pause(self, seconds: float) -> None:
+        self._link.pause(seconds)
+
+    def set_baud(self, rate: int) -> None:
+        self._pass("set_baud", rate, lambda: self._link.set_baud(rate))
+
+    def reopen(self) -> None:
+        self._pass("reopen", None, self._link.reopen)
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _pass(self, name: str, argument: object, action: Callable[[], _T]) -> _T:
+        try:
+            result = action()
+        except InstrumentError as error:
+            self._log({name: argument, "fault": [error.code, error.message]})
+            raise
+        self._log({name: argument} | ({"got": result.decode("latin-1")} if isinstance(result, bytes) else {}))
+        return result
+
+    def _log(self, event: dict[str, Any]) -> None:
+        self._write(json.dumps({"t": round(time.monotonic() - self._started, 3), **event}) + "\n")
+
+
+def digest(result: object) -> Any:
+    """What a driver returned, as a little plain data. A sweep is summed with weights, so that order counts."""
+    if isinstance(result, Network):
+        weight = np.linspace(1, 2, len(result.f))
+        sums = [weight @ result.f, *(weight @ result.s[:, :, 0]).view(float)]
+        return [len(result.f), tags(result).get("device-correction"), *map(float, sums)]
+    if hasattr(result, "identity"):
+        return str(result.identity)
+    return list(result) if isinstance(result, tuple) else result

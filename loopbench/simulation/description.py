@@ -1,0 +1,107 @@
+"""Simulated benches as files describe them. The built-in ones are in `devices/`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from loopbench.errors import InputError, about
+from loopbench.formats.toml import ANY_KEY, read_toml
+from loopbench.simulation.circuits import Z0, Cable, Device
+from loopbench.simulation.scene import Scene
+from loopbench.units import parse_value
+
+BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("devices").glob("*.toml"))}
+
+_UNITS = {
+    "device": {
+        "frequency": "Hz",
+        "inductance": "H",
+        "capacitance": "F",
+        "q": "",
+        "radiation_resistance": "ohm",
+        "coupling": "",
+        "feed_inductance": "H",
+    },
+    "cable": {"length": "m", "velocity_factor": "", "impedance": "ohm", "loss": "dB"},
+    "analyser": {"noise": "", "residual": ""},
+}
+_WORDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "device": {
+        "circuit": ("coupled", "parallel", "series", "bare", "capacitor"),
+        "connection": ("reflection", "series-through", "shunt-through"),
+    },
+    "analyser": {"calibrated_at": ("port", "feed")},
+}
+_MAY_BE_ZERO = ("radiation_resistance", "feed_inductance", "length", "loss", "noise", "residual")
+_KEYS = {
+    **{table: dict.fromkeys([*units, *_WORDS.get(table, ())]) for table, units in _UNITS.items()},
+    "loop": {ANY_KEY: None},
+    "seed": int,
+}
+
+
+@dataclass(frozen=True)
+class Description:
+    """`loop` is the geometry that the device brings, with the keys of a loop file."""
+
+    scene: Scene
+    loop: Mapping[str, Any]
+
+
+def describe(name: str) -> Description:
+    """`name` is a built-in device, or the path of a file."""
+    if name not in BUILT_IN and not name.lower().endswith(".toml"):
+        raise InputError(
+            "bad-resource", f"sim:{name} is not known. Choose from {', '.join(BUILT_IN)}, or give FILE.toml."
+        )
+    file = read_toml(BUILT_IN.get(name, name), _KEYS)
+    with about(name):
+        device, cable, analyser = (_values(table, file.get(table, {})) for table in ("device", "cable", "analyser"))
+        connection = device.pop("connection", "reflection")
+        scene = Scene(_device(**device), Cable(**cable), connection, seed=abs(file.get("seed", 0)), **analyser)
+    return Description(scene, file.get("loop", {}))
+
+
+def _values(table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, each in typed.items():
+        if key in _UNITS[table]:
+            values[key] = parse_value(each, _UNITS[table][key], f"{table}.{key}").value
+            if not (1e-18 < values[key] < 1e12 or (values[key] == 0 and key in _MAY_BE_ZERO)):
+                raise InputError(
+                    "out-of-range", f"{table}.{key} cannot be {each}. Give a value above zero, with its unit."
+                )
+        elif each in _WORDS[table][key]:
+            values[key] = each
+        else:
+            raise InputError(
+                "bad-key", f"{table}.{key} {each!r} is not known. Choose from {', '.join(_WORDS[table][key])}."
+            )
+    return values
+
+
+def _device(
+    circuit: str = "coupled",
+    frequency: float | None = None,
+    inductance: float = 0.0,
+    capacitance: float | None = None,
+    q: float = 1000.0,
+    radiation_resistance: float = 0.0,
+    coupling: float = 1.0,
+    feed_inductance: float = 0.0,
+) -> Device:
+    """`q` holds at `frequency`. A tuned circuit resonates there, unless it is given a capacitance."""
+    if frequency is None or not (capacitance if circuit == "capacitor" else inductance):
+        part = "capacitance" if circuit == "capacitor" else "inductance"
+        raise InputError("bad-key", f"A {circuit} device needs device.frequency and device.{part}. Add them.")
+    omega = 2 * math.pi * frequency
+    if capacitance is None:
+        capacitance = 0.0 if circuit == "bare" else 1 / (omega**2 * inductance)
+    total = (1 / (omega * capacitance) if circuit == "capacitor" else omega * inductance) / q
+    if radiation_resistance > total:
+        raise InputError("out-of-range", "device.radiation_resistance is more than device.q allows. Lower one of them.")
+    mutual = math.sqrt(coupling * total * (Z0 + (omega * feed_inductance) ** 2 / Z0)) / omega
+    loss = total - radiation_resistance
+    return Device(circuit, frequency, inductance, capacitance, radiation_resistance, loss, feed_inductance, mutual)

@@ -1,0 +1,73 @@
+"""A simulated bench at work: its instruments on their ports, and a pair of hands to change what is connected."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from loopbench.errors import InputError
+from loopbench.simulation.description import describe
+from loopbench.simulation.instrument import Instrument
+from loopbench.simulation.scene import STANDARDS, Scene
+from loopbench.simulation.server import Server
+from loopbench.units import parse_value
+
+PREFIX = "sim:"
+USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
+
+
+def is_simulated(resource: str) -> bool:
+    return resource.lower().startswith(PREFIX)
+
+
+def split(resource: str) -> tuple[str, str | None]:
+    """The device and the model in "sim:magloop@litevna"."""
+    rest = resource[len(PREFIX) :] if is_simulated(resource) else resource
+    name, at, model = rest.rpartition("@")
+    return (name, model.lower()) if at and not model.lower().endswith(".toml") else (rest, None)
+
+
+def models() -> dict[str, Callable[[Scene], Instrument]]:
+    families = (import_module(f"loopbench.simulation.{family}").MODELS for family in ("serial", "scpi"))
+    return {name: make for family in families for name, make in family.items()}
+
+
+class Workshop:
+    def __init__(self, name: str) -> None:
+        self.description = describe(name)
+        self.scene = self.description.scene
+        self.servers: list[Server] = []
+        self._as_built = self.scene.device
+
+    def serve(self, model: str, port: int = 0) -> Server:
+        if model not in (known := models()):
+            raise InputError("bad-resource", f"There is no simulated {model!r}. Choose from {', '.join(known)}.")
+        self.servers.append(Server(known[model](self.scene), port))
+        return self.servers[-1]
+
+    def close(self) -> None:
+        while self.servers:
+            self.servers.pop().close()
+
+    def do(self, action: str) -> None:
+        """Carry out one of `ACTIONS`, such as "open" or "turn 2pF"."""
+        verb, _, amount = action.strip().partition(" ")
+        scene = self.scene
+        with scene.lock:
+            if verb in (*STANDARDS, "thru", "isolation"):
+                scene.attached = verb
+            elif verb == "device":
+                scene.attached, scene.device = "device", self._as_built
+            elif verb == "resistor":
+                ohms = abs(parse_value(amount, "ohm", verb).value)
+                scene.attached, scene.device = (
+                    "device",
+                    replace(self._as_built, circuit="resistor", loss_resistance=ohms),
+                )
+            elif verb == "turn":
+                capacitance = max(scene.device.capacitance + parse_value(amount, "F", verb).value, 1e-12)
+                scene.device = replace(scene.device, capacitance=capacitance)
+            else:
+                raise InputError("bad-option", f"{action.strip()!r} is not known. Type one of: {ACTIONS}.")
+
+
+ACTIONS = "device, short, open, load, thru, isolation, resistor 100ohm, turn 2pF"
