@@ -59,14 +59,15 @@ def describe(
     *,
     inductance: Uncertain | None = None,
     radiation_resistance: Uncertain | None = None,
+    radiation_q: Uncertain | None = None,
     power: Given,
     q0_at_least: float | None = None,
     expected: Expected | None = None,
 ) -> tuple[dict[str, Quantity], list[Notice]]:
     """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
 
-    Pass `inductance` and `radiation_resistance` where the sweep itself measured them. Where it did not resolve the
-    loss, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
+    Pass `inductance`, and `radiation_resistance` or `radiation_q`, where they were measured. Where the loss was not
+    resolved, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
     accepts. V_c is peak and I_loop is RMS. `expected` is the theory, where the caller has it already.
 
     Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
@@ -74,7 +75,7 @@ def describe(
     omega = 2 * math.pi * frequency
     expected = expected or expect(loop, frequency)
     terms, notices = _reactances(loop, omega, inductance, expected)
-    terms |= _radiation(omega, terms["L_A"], radiation_resistance, expected)
+    terms |= _radiation(omega, terms["L_A"], radiation_resistance, radiation_q, expected)
     terms["R_conductor"] = _Term(expected.conductor_resistance, "calculated", expected.needs)
     terms["R_core"] = _Term(expected.core_resistance or 0.0, "calculated")
     terms["power"] = _Term(given(power, "power", 0), "given")
@@ -89,10 +90,10 @@ def describe(
     notices += _findings(quantities, bounded)
     if bounded:
         quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in _FALL_WITH_Q + _RISE_WITH_Q}
-    if radiation_resistance is not None and expected.radiation_q is not None:
+    if terms["Q_rad"].basis != "calculated" and terms["R_r"].x is not None and expected.radiation_q is not None:
         calculated = omega * expected.inductance / expected.radiation_q
-        advice = "Other losses that rise steeply with frequency pass for radiation; check the loop's surroundings."
-        notices += _compare("radiation", "ohm", ("the sweep", radiation_resistance), ("its size", calculated), advice)
+        advice = "Other losses, such as the ground's, can pass for radiation; check the loop's size and surroundings."
+        notices += _compare("radiation", "ohm", ("measurement", terms["R_r"].x), ("its size", calculated), advice)
     return quantities, [*expected.notices, *notices]
 
 
@@ -121,7 +122,7 @@ def _predicted(expected: Expected, omega: Uncertain, terms: dict[str, _Term]) ->
     if inductance is not None and expected.core_resistance is not None:
         numbers["R_core"] = ("ohm", expected.core_resistance)
         numbers["G_m"] = ("S", expected.core_resistance / (omega * inductance) ** 2)
-    if q_rad is not None and terms["R_r"].basis == "measured":
+    if q_rad is not None and terms["Q_rad"].basis != "calculated":
         numbers["R_r_predicted"] = ("ohm", omega * inductance / q_rad)
     if q0 is not None and expected.conductor_resistance is not None:
         numbers["Q_0_predicted"] = ("", q0)
@@ -137,7 +138,7 @@ def _reactances(
     """L_A from its best source, checked against the others, and the capacitances that follow."""
     capacitance = loop.given("capacitance")
     ranked = {
-        "the sweep": _Term(measured, "measured"),
+        "measurement": _Term(measured, "measured"),
         "--inductance": _Term(loop.given("inductance"), "given"),
         "--capacitance": _Term(None if capacitance is None else 1 / (omega**2 * capacitance)),
         "its size": _Term(expected.inductance, "calculated"),
@@ -162,9 +163,15 @@ def _reactances(
     return {"L_A": best, "C_r": c_r, "C_self": c_self, "C_tune": c_tune}, notices
 
 
-def _radiation(omega: Uncertain, l_a: _Term, measured: Uncertain | None, expected: Expected) -> dict[str, _Term]:
-    if measured is not None:
-        r_r = _Term(measured, "measured")
+def _radiation(
+    omega: Uncertain, l_a: _Term, r: Uncertain | None, q: Uncertain | None, expected: Expected
+) -> dict[str, _Term]:
+    """From a measured Q_rad or R_r if there is one."""
+    if q is not None:
+        q_rad = _Term(q, "measured")
+        return {"Q_rad": q_rad, "R_r": _derive(lambda q, inductance: omega * inductance / q, q_rad, l_a)}
+    if r is not None:
+        r_r = _Term(r, "measured")
         return {"R_r": r_r, "Q_rad": _derive(lambda inductance, r: omega * inductance / r, l_a, r_r)}
     q = expected.radiation_q
     if q is not None:

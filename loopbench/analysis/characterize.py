@@ -1,5 +1,6 @@
 """From a trace to results: the fit, and what is known of the loop."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +10,11 @@ from loopbench.analysis import antenna
 from loopbench.analysis.connections import PROBES
 from loopbench.analysis.estimate import Estimate, correlated
 from loopbench.analysis.fitting import Fit
+from loopbench.analysis.learned import Experiment, Numbers
 from loopbench.analysis.netlist import elements
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import Finding, survey
-from loopbench.analysis.trace import Trace
+from loopbench.analysis.survey import Finding
 from loopbench.analysis.uncertain import positive, unknown
 from loopbench.errors import Notice
 
@@ -43,43 +43,52 @@ LOSS_UNRESOLVED = Notice(
 )
 
 
-def analyse(trace: Trace, source: str, request: Request, fit_cable: bool | None = None) -> list[Result]:
-    """One result for each resonance in the trace, strongest first."""
-    findings = survey(trace, Hints(request.circuit, fit_cable, request.loop), request.hertz, request.level)
-    return [result_of(finding, source, request) for finding in findings]
+def numbers_of(finding: Finding, name: str) -> Numbers:
+    estimates = _trusted(finding)
+    names = {"frequency": "frequency", "q0": "Q_0", "inductance": "L_A", "radiation_resistance": "R_r"}
+    names |= {"self_capacitance": "C_self", "cable_delay": "cable_delay"}
+    known = {key: estimates[each] for key, each in names.items() if each in estimates}
+    if _lowest_q(estimates["damping"]):
+        del known["q0"]
+    return Numbers(name, finding.fit.model.circuit, **dict(zip(known, correlated(*known.values()), strict=True)))
 
 
-def result_of(finding: Finding, source: str, request: Request) -> Result:
-    found, estimates = finding.fit, dict(finding.estimates)
-    if not _fixes_inductance(found, estimates):
-        estimates.pop("L_A", None)
-        estimates.pop("C_match", None)
+def result_of(finding: Finding, source: str, request: Request, experiments: Sequence[Experiment] = ()) -> Result:
+    found, estimates = finding.fit, _trusted(finding)
     lowest_q = _lowest_q(estimates["damping"])
     quantities = _port_quantities(found, estimates, lowest_q)
 
-    if "R_r" in estimates and not estimates["R_r"].value > 4 * estimates["R_r"].u:
-        del estimates["R_r"]
-    names = [name for name in ("frequency", "Q_0", "L_A", "R_r", "C_self") if name in estimates]
-    measured = dict(zip(names, correlated(*(estimates[name] for name in names)), strict=True))
+    numbers, lessons = numbers_of(finding, source), []
+    for experiment in experiments:
+        lessons.append(experiment(numbers, request.loop))
+        if lessons[-1].inductance is not None:
+            numbers = replace(numbers, inductance=lessons[-1].inductance)
     described, notices = antenna.describe(
         request.loop,
-        measured["frequency"],
-        None if lowest_q else measured["Q_0"],
+        numbers.frequency,
+        numbers.q0,
         q0_at_least=lowest_q,
-        inductance=measured.get("L_A"),
-        radiation_resistance=measured.get("R_r"),
+        inductance=numbers.inductance,
+        radiation_resistance=numbers.radiation_resistance,
+        radiation_q=next((each.radiation_q for each in lessons if each.radiation_q is not None), None),
         power=request.watts,
     )
     # G_m by the maker's table gives way to one that the sweep has determined.
     quantities = quantities | described | {name: q for name, q in quantities.items() if q.value is not None}
     if found.model.circuit == "bare":
-        quantities |= _stray_capacitance(estimates, measured)
+        quantities |= _stray_capacitance(estimates, numbers)
     elif request.frequency is not None:
         notices.append(
             Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
         )
     if lowest_q:
         notices.insert(0, LOSS_UNRESOLVED)
+    for lesson in lessons:
+        calculated = (
+            name for name in lesson.quantities if name in quantities and quantities[name].basis == "calculated"
+        )
+        quantities |= {f"{name}_predicted": quantities[name] for name in calculated} | dict(lesson.quantities)
+        notices += lesson.notices
 
     return Result(
         source,
@@ -89,7 +98,19 @@ def result_of(finding: Finding, source: str, request: Request) -> Result:
         connection=found.trace.connection.name,
         curves=curves_of(found),
         elements=elements(finding, quantities["L_A"].value),
+        series={name: each for lesson in lessons for name, each in lesson.series.items()},
     )
+
+
+def _trusted(finding: Finding) -> dict[str, Estimate]:
+    """The estimates, less those that the sweep does not really determine."""
+    estimates = dict(finding.estimates)
+    if not _fixes_inductance(finding.fit, estimates):
+        estimates.pop("L_A", None)
+        estimates.pop("C_match", None)
+    if "R_r" in estimates and not estimates["R_r"].value > 4 * estimates["R_r"].u:
+        del estimates["R_r"]
+    return estimates
 
 
 def curves_of(found: Fit) -> Curves:
@@ -141,12 +162,12 @@ def _port_quantities(found: Fit, estimates: dict[str, Estimate], lowest_q: float
     return quantities
 
 
-def _stray_capacitance(estimates: dict[str, Estimate], measured: dict[str, Any]) -> dict[str, Quantity]:
+def _stray_capacitance(estimates: dict[str, Estimate], numbers: Numbers) -> dict[str, Quantity]:
     """A bare loop's own capacitance, where the sweep shows it, and the capacitor that then remains to be added."""
     stray = estimates["C_self"]
     if stray.value < 3 * stray.u:
         return {"f_self": unknown("Hz", "a sweep that reaches nearer to the loop's self-resonance")}
-    needed = 1 / ((2 * np.pi * measured["frequency"]) ** 2 * measured["L_A"]) - measured["C_self"]
+    needed = 1 / ((2 * np.pi * numbers.frequency) ** 2 * numbers.inductance) - numbers.self_capacitance
     at_self_resonance = estimates["frequency"].u > 0
     needs = "--frequency, well below the loop's self-resonance"
     return {

@@ -56,6 +56,19 @@ class Pattern:
     through_axis: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A quantity against frequency or a dial, with the standard uncertainty of each point. All of it is finite."""
+
+    x: Floats
+    values: Floats
+    u: Floats
+    unit: str
+    basis: Basis = "measured"
+    x_name: str = "frequency"
+    x_unit: str = "Hz"
+
+
 @dataclass(frozen=True)
 class Element:
     """A part of the fitted circuit. The first letter of `name` is its kind, as in SPICE: R, L, C or K.
@@ -84,6 +97,7 @@ class Result:
     curves: Curves | None = field(default=None, repr=False, compare=False)
     elements: tuple[Element, ...] = field(default=(), repr=False)
     pattern: Pattern | None = field(default=None, repr=False, compare=False)
+    series: Mapping[str, Series] = field(default_factory=dict, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]

@@ -198,6 +198,11 @@ class Bench:
             self.workshop.do(action)
         return ""
 
+    def reset(self) -> None:
+        """On a simulated bench, connect the device again as it was built."""
+        if self.workshop:
+            self.workshop.do("device")
+
     def _address(self, role: Role) -> str:
         resource: str | None = getattr(self, OPTIONS[role])
         if self.workshop:

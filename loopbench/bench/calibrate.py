@@ -91,8 +91,7 @@ def _read(sources: Mapping[str, Source]) -> dict[str, Network]:
 def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
     bench.ask(f"Connect the known part, {part}, and press Enter.", f"resistor {part}")
     sweep = take(bench, points, transmission=False)
-    if bench.workshop:
-        bench.workshop.do("device")
+    bench.reset()
     return sweep
 
 

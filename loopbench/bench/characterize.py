@@ -1,19 +1,22 @@
 """The main job: a sweep goes in, and what it says of the loop comes out."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from loopbench.analysis.characterize import analyse
+from loopbench.analysis.characterize import result_of
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.selection import Hints
+from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
-from loopbench.bench.live import USUAL_PRECISION, acquire, scanner_for, with_simulated_loop
+from loopbench.bench.experiments import Experiments, Sweep
+from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.bench.repeats import Repeats, load_repeats
-from loopbench.bench.traces import load_trace
+from loopbench.bench.traces import Loaded, load_trace
 from loopbench.correction.options import Correction
-from loopbench.errors import about
+from loopbench.errors import InputError, Notice, about
 from loopbench.units import parse_positive
 
 if TYPE_CHECKING:
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def characterize(
-    source: "Source | Bench",
+    source: "Source | Sequence[Source] | Bench",
     loop: Loop | None = None,
     *,
     circuit: str = "auto",
@@ -31,45 +34,82 @@ def characterize(
     frequency: float | str | None = None,
     through_level: float | str | None = None,
     precision: float | str = USUAL_PRECISION,
+    added: "Iterable[tuple[float | str, Source]]" = (),
+    added_leads: float | str | None = None,
+    capped: "Source | None" = None,
+    without_core: "Source | None" = None,
+    same_cable: bool = False,
 ) -> list[Result]:
-    """Characterise a loop from a sweep, given as a path or an `skrf.Network`, or live on a `Bench`.
+    """Characterise a loop from a sweep (a path or an `skrf.Network`), from a list of them, or live on a `Bench`.
 
-    Returns one result for each resonance, strongest first. Raises `InputError`, naming the sweep to take instead,
-    where this one cannot tell.
+    Returns one result for each resonance, in the order of the sweeps and the strongest first. Raises `InputError`,
+    naming the sweep to take instead, where one cannot tell.
 
-    `loop` is what is known of the loop. `circuit` is auto, bare, series, parallel, coupled or capacitive.
-    `connection` is reflection, series-through, shunt-through or probes; by default a file shows which.
-    `power` is what the loop accepts. `frequency` is where a bare loop is described, and `through_level` is |S21| with
-    the cables of two probes joined. A bench repeats its sweeps until noise moves Q_0 by less than `precision`.
+    Args:
+        loop: What is known of the loop.
+        circuit: auto, bare, series, parallel, coupled or capacitive.
+        connection: reflection, series-through, shunt-through or probes. By default a file shows which.
+        power: What the loop accepts.
+        frequency: Where an untuned loop is described.
+        through_level: |S21| with the cables of two probes joined.
+        precision: A bench repeats its sweeps until noise moves Q_0 by less than this share.
+        added: Pairs of a capacitor and the sweep with it across the tuning, and `added_leads` its lead inductance.
+        capped, without_core: The sweep in a Wheeler cap, and with the core taken out. On a bench, each of these
+            second sweeps may be "live", and is then asked for.
+        same_cable: Fit the sweeps of several bands together, through one cable.
     """
     request = Request(loop or Loop(), circuit, connection, power, frequency, through_level)
-    correction = correction or Correction()
-    if not isinstance(source, Bench):
-        return analyse_source(source, request, correction)
+    experiments, correction = Experiments.typed(added, added_leads, capped, without_core), correction or Correction()
     wanted = parse_positive(precision, "", "--precision").value
+    if not isinstance(source, Bench):
+        return analyse(
+            list(source) if isinstance(source, list | tuple) else [source], request, correction, experiments, same_cable
+        )
     request = replace(request, loop=with_simulated_loop(source, request.loop))
     with source:
-        found = acquire(scanner_for(source, request, correction), request, wanted)
-    results = [result for each in found for result in analyse_source(each, request, correction)]
-    return sorted(results, key=lambda result: result["swr_min"].value or 1e9)
-
-
-def analyse_source(source: "Source | Repeats", request: Request, correction: Correction) -> list[Result]:
-    if isinstance(source, Repeats):
-        hints = Hints(request.circuit, correction.fit_cable, request.loop)
-        loaded = load_repeats(source, request.connection or "reflection", correction, hints)
-    else:
-        loaded = load_trace(source, request.connection, correction)
-    with about(loaded.name):
-        results = analyse(loaded.trace, loaded.name, request, correction.fit_cable)
-    return [
-        replace(
-            result,
-            quantities={**_cable(result, correction), **result.quantities, **loaded.quantities},
-            warnings=(*loaded.warnings, *result.warnings),
+        scanner = scanner_for(source, request, correction)
+        one = same_cable or bool(experiments.sweeps)
+        found = (
+            acquire_bands(scanner, request, wanted)
+            if same_cable
+            else acquire(scanner, request, wanted, 1 if one else 3)
         )
-        for result in results
-    ]
+        experiments = experiments.guided(source, lambda: acquire(scanner, request, wanted, 1)[0])
+    return analyse(found, request, correction, experiments, same_cable)
+
+
+def analyse(
+    sweeps: Sequence[Sweep], request: Request, correction: Correction, experiments: Experiments, same_cable: bool
+) -> list[Result]:
+    """All that follows once the sweeps are there, whether they come from files, a bench or a recording."""
+    if experiments.sweeps and (same_cable or len(sweeps) != 1):
+        raise InputError(
+            "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
+        )
+    hints = Hints(request.circuit, correction.fit_cable, request.loop)
+
+    def load(sweep: Sweep) -> Loaded:
+        if isinstance(sweep, Repeats):
+            return load_repeats(sweep, request.connection or "reflection", correction, hints)
+        return load_trace(sweep, request.connection, correction)
+
+    def fit(loaded: Loaded) -> list[Finding]:
+        with about(loaded.name):
+            return survey(loaded.trace, hints, request.hertz, request.level)
+
+    def second(sweep: Sweep) -> tuple[str, Finding, tuple[Notice, ...]]:
+        loaded = load(sweep)
+        return loaded.name, fit(loaded)[0], loaded.warnings
+
+    every = [load(sweep) for sweep in sweeps]
+    pairs = [(loaded, finding) for loaded in every for finding in fit(loaded)]
+    steps, doubts = experiments.analyses(second)
+    results = []
+    for loaded, finding in pairs[:1] if steps else pairs:
+        result = result_of(finding, loaded.name, request, steps)
+        quantities = {**_cable(result, correction), **result.quantities, **loaded.quantities}
+        results.append(replace(result, quantities=quantities, warnings=(*loaded.warnings, *result.warnings, *doubts)))
+    return results
 
 
 def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:

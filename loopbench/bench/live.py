@@ -23,6 +23,9 @@ MOST_POINTS = 1000
 """No repeat that would go past this many points is begun, after the first two."""
 
 
+_SIMULATED_BANDS = ("retune 0.5", "retune 0.72", "retune 1.28", "retune 1.5")
+
+
 def with_simulated_loop(bench: Bench, loop: Loop) -> Loop:
     """A simulated loop brings its own geometry, unless the user has given one."""
     if bench.workshop is None or loop.sized:
@@ -41,12 +44,27 @@ def scanner_for(bench: Bench, request: Request, correction: Correction) -> Scann
 
 def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISION, most: int = 3) -> list[Repeats]:
     """Repeated sweeps of each resonance in range. With none, one sweep of the whole range."""
+    scanner.points = 0
     if request.circuit == "bare":
         return [Repeats((scanner.survey(SEGMENT_RATIOS[0]),))]
     resonances, overview = search(scanner, most)
     hints = Hints(request.circuit, scanner.correction.fit_cable, request.loop)
+    resonances.sort(key=lambda each: -each.depth)
     measured = [Repeats(_repeat(scanner, each, hints, precision), overview) for each in resonances]
     return measured or [Repeats((overview,))]
+
+
+def acquire_bands(scanner: Scanner, request: Request, precision: float) -> list[Repeats]:
+    """The resonance at each tuning, for as many as the user sets."""
+    bench, found = scanner.bench, []
+    simulated = iter(_SIMULATED_BANDS)
+    while True:
+        found += acquire(scanner, request, precision, 1)
+        action = next(simulated, None)
+        answer = bench.ask("Tune to the next band and press Enter, or type done. Leave the cable as it is.", action)
+        if answer or (bench.workshop and action is None):
+            bench.reset()
+            return found
 
 
 def fit_live(scanner: Scanner, sweep: Network, hints: Hints) -> Finding | None:

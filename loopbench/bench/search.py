@@ -26,10 +26,11 @@ _FAINTEST, _CLEAR = 4.5, 15.0  # Of a bend in the trace, over the noise.
 
 
 class Resonance(NamedTuple):
-    """As the analyser sees it: `width` is the loaded bandwidth."""
+    """As the analyser sees it: `width` is the loaded bandwidth, and `depth` the size of its circle."""
 
     frequency: float
     width: float
+    depth: float = 1.0
 
 
 class _Lead(NamedTuple):
@@ -63,7 +64,7 @@ def close_in(scanner: Scanner, centre: float, reach: float) -> Resonance | None:
         step = float(np.median(np.diff(trace.f)))
         pole, bend = _best_pole(trace), next(_bends(trace), None)
         if pole and (pole.width > 2 * step or step < 2):
-            return Resonance(pole.frequency, pole.width)
+            return Resonance(pole.frequency, pole.width, abs(pole.circle))
         if bend is None:
             return None
         centre, reach = bend.frequency, bend.reach

@@ -41,8 +41,7 @@ def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
                 bench.say(f"{answer!r} has not been taken.")
             continue
         if due is None:
-            if bench.workshop:
-                bench.workshop.do("device")
+            bench.reset()
             if thru:  # The load's sweep had nothing on the second port, so its S21 is the leakage.
                 taken["isolation"] = taken["load"]
             return taken

@@ -10,6 +10,7 @@ from loopbench.cli.options import (
     BenchOptions,
     CircuitOptions,
     CorrectionOptions,
+    ExperimentOptions,
     LoopOptions,
     OutputOptions,
     Typed,
@@ -24,6 +25,7 @@ def characterize(
     loop: LoopOptions,
     circuit: CircuitOptions,
     correction: CorrectionOptions,
+    experiments: ExperimentOptions,
     bench: BenchOptions,
     output: OutputOptions,
     files: Annotated[
@@ -41,7 +43,7 @@ def characterize(
     loopbench characterize --vna COM3 --diameter 1m --conductor 22mm
     """
     sources = files_or_bench(files, bench)
-    prepare(output, [*sources, *loop.files, *correction.files, bench.bench])
+    prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
 
     from loopbench.analysis.request import Request
     from loopbench.bench.batch import run_batch
@@ -50,10 +52,13 @@ def characterize(
     options: dict[str, Any] = {"loop": loop.build(), "power": output.power, **typed(circuit)}
     Request(**options)  # A bad option fails here, once, rather than for each file.
     options |= {"correction": correction.build()} | ({} if precision is None else {"precision": precision})
+    options |= experiments.build()
     if bench.live:
         with working(bench) as live:
             results = characterize_one(live, **options)
         deliver(results, output)
+    if experiments.same_cable or any(experiments.files):
+        deliver(characterize_one(sources, **options), output)
     with progress("Fitting", len(sources)) as advance:
         outcomes = run_batch(partial(characterize_one, **options), sources, advance)
     deliver(outcomes, output)

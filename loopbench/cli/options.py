@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from loopbench.errors import InputError
-
 if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
     from loopbench.correction.options import Correction
@@ -20,8 +18,9 @@ def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-_loop, _core, _circuit, _correction, _bench, _output = (
-    partial(option, name) for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Bench", "Output")
+_loop, _core, _circuit, _correction, _second, _bench, _output = (
+    partial(option, name)
+    for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Second experiment", "Bench", "Output")
 )
 
 Typed = str | None
@@ -33,14 +32,6 @@ Force = Annotated[bool, typer.Option("--force", help="Replace the output if it e
 def typed(group: Any) -> dict[str, Any]:
     """The options of a group that the user gave."""
     return {name: value for name, value in asdict(group).items() if value is not None}
-
-
-def pairs(items: list[str] | None, name: str, example: str) -> list[tuple[str, str]]:
-    """Split each VALUE=FILE."""
-    split = [item.partition("=") for item in items or ()]
-    if not all(value and file for value, _, file in split):
-        raise InputError("bad-option", f"{name} takes a value and a file, as in {name} {example}.")
-    return [(value, file) for value, _, file in split]
 
 
 @dataclass(frozen=True)
@@ -132,6 +123,27 @@ class CorrectionOptions:
 
 
 @dataclass(frozen=True)
+class ExperimentOptions:
+    added: Annotated[
+        list[str] | None,
+        _second("VALUE=FILE", "A known capacitor added: 100pF+-1%=FILE, or with --vna 100pF. Repeatable."),
+    ] = None
+    added_leads: Annotated[Typed, _second("VALUE", "Its lead inductance. Default: 10nH+-10nH.")] = None
+    same_cable: Annotated[bool, _second(None, "Fit several bands through one cable.", "--same-cable")] = False
+    capped: Annotated[Typed, _second("FILE|live", "The sweep inside a Wheeler cap.")] = None
+    without_core: Annotated[Typed, _second("FILE|live", "The sweep with the core taken out.")] = None
+
+    @property
+    def files(self) -> list[Typed]:
+        return [self.capped, self.without_core, *(sweep for _, sweep in self.build()["added"])]
+
+    def build(self) -> dict[str, Any]:
+        return typed(self) | {
+            "added": [(part, sweep or "live") for part, _, sweep in (each.partition("=") for each in self.added or ())]
+        }
+
+
+@dataclass(frozen=True)
 class BenchOptions:
     vna: Annotated[Typed, _bench("RESOURCE", "COM3, /dev/ttyACM0, HOST:PORT, a VISA resource, or sim:magloop.")] = None
     bench: Annotated[
@@ -152,5 +164,6 @@ class OutputOptions:
     json: Annotated[bool, _output(None, "Print JSON instead of the table.", "--json")] = False
     report: Annotated[Typed, _output("FILE.html", "Write one web page: circuit, plots, budget, warnings.")] = None
     plot: Annotated[Typed, _output("FILE.png", "Plot data against fit, or efficiency across several files.")] = None
+    csv: Annotated[Typed, _output("FILE.csv", "Write every quantity and curve as rows.")] = None
     spice: Annotated[Typed, _output("FILE", "Write the fitted circuit as a SPICE subcircuit.")] = None
     power: Annotated[str, _output("VALUE", "What the loop accepts, for voltage and current. Default: 100W.")] = "100W"

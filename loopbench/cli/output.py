@@ -55,7 +55,7 @@ def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
 
 
 def _files(output: OutputOptions) -> dict[str, str]:
-    files = {"--spice": output.spice, "--plot": output.plot, "--report": output.report}
+    files = {"--csv": output.csv, "--spice": output.spice, "--plot": output.plot, "--report": output.report}
     return {option: name for option, name in files.items() if name is not None}
 
 
@@ -74,6 +74,10 @@ def _table(outcomes: "Sequence[Outcome]") -> str:
 def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> bytes:
     from loopbench.report.summary import only_results
 
+    if option == "--csv":
+        from loopbench.report.rows import to_csv
+
+        return to_csv(only_results(outcomes)).encode()
     if option == "--spice":
         from loopbench.report.spice import to_spice
 

@@ -3,6 +3,7 @@
 import glob
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from loopbench.errors import InputError
@@ -37,7 +38,7 @@ def check_outputs(outputs: Mapping[str, str], inputs: Sequence[str]) -> None:
             fault = _fault(Path(name), inputs)
         except OSError as error:
             fault = f"{error.strerror}. Choose another name"
-        if not fault and Path(name).suffix.lower() in _SWEEPS:
+        if not fault and Path(name).suffix.lower() in _SWEEPS and not (option == "--csv" and _may_be_rows(Path(name))):
             # `--report *.s1p` makes the first sweep the output, and so takes it out of the inputs.
             fault = "that is the name of a sweep. Put a name for the output straight after the option"
         other = claimed.setdefault(os.path.normcase(os.path.realpath(name)), option)
@@ -45,6 +46,15 @@ def check_outputs(outputs: Mapping[str, str], inputs: Sequence[str]) -> None:
             fault = f"{other} writes the same file. Give each its own name"
         if fault:
             raise InputError("bad-output", f"{option} {name}: {fault}.")
+
+
+def _may_be_rows(path: Path) -> bool:
+    """Whether the name is free for --csv, or holds what --csv wrote before."""
+    if path.suffix.lower() != ".csv" or not path.exists():
+        return path.suffix.lower() == ".csv"
+    with suppress(OSError), path.open("rb") as stream:
+        return stream.readline(100).startswith(b"source,quantity,")
+    return False
 
 
 def check_keepsake(name: str, inputs: Sequence[str | None], force: bool) -> None:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from loopbench.analysis.results import Failure, Quantity, Result
+from loopbench.analysis.results import Failure, Quantity, Result, Series
 from loopbench.report.rounding import finite
 
 FORMAT = 1
@@ -25,7 +25,12 @@ def _entry(outcome: Result | Failure) -> dict[str, Any]:
         "verdict": outcome.verdict,
         "quantities": {name: _quantity(quantity) for name, quantity in outcome.quantities.items()},
         "warnings": [{"code": warning.code, "message": warning.message} for warning in outcome.warnings],
-    }
+    } | ({"series": {name: _series(each) for name, each in outcome.series.items()}} if outcome.series else {})
+
+
+def _series(series: Series) -> dict[str, Any]:
+    described = {"unit": series.unit, "basis": series.basis, "against": series.x_name, "x_unit": series.x_unit}
+    return described | {name: [_number(x) for x in getattr(series, name)] for name in ("x", "values", "u")}
 
 
 def _quantity(quantity: Quantity) -> dict[str, Any]:

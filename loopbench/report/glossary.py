@@ -48,6 +48,8 @@ _GROUPS = {
         "R_parallel": Term("Resistance at resonance", detail=True),
         "G_m": Term("Shunt conductance", detail=True),
         "Q_rad": Term("Q if it only radiated", detail=True),
+        "Q_capped": Term("Unloaded Q in the cap"),
+        "efficiency_capped": Term("Efficiency by the cap", percent=True),
         "efficiency": Term("Efficiency", percent=True),
     },
     "On transmit": {

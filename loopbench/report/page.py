@@ -15,6 +15,7 @@ from loopbench.report.glossary import term
 from loopbench.report.plots import bands_figure, fit_figure, render
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
+from loopbench.report.series import series_figure
 from loopbench.report.text import printable
 
 FORMAT = 1
@@ -66,6 +67,7 @@ def _section(outcome: summary.Outcome) -> dict[str, Any]:
         "compared": summary.beside_predicted(outcome),
         "loss": "" if summary.is_prediction([outcome]) else summary.loss_sentence(outcome),
         "unknowns": summary.unknowns([outcome], details=True),
+        "series_image": _image(series_figure([outcome])),
         "drawing": schematic(outcome),
         "image": _image(fit_figure([outcome])),
     }

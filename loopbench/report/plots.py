@@ -15,6 +15,7 @@ from loopbench.errors import InputError
 from loopbench.report import panels
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.rounding import finite
+from loopbench.report.series import series_figure
 from loopbench.report.summary import description, frequency_of, is_prediction, short_names, shown
 from loopbench.report.text import printable
 
@@ -23,10 +24,11 @@ _MOST_LABELS = 12
 
 
 def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
-    """The fits of one source, several sources across the bands, or a prediction."""
+    """The series or else the fits of one source, several sources across the bands, or a prediction."""
     if is_prediction(results):
         return render(prediction_figure(results), image_format)
-    figure = fit_figure(results) if len({result.source for result in results}) == 1 else bands_figure(results)
+    alone = len({result.source for result in results}) == 1
+    figure = (series_figure(results) or fit_figure(results)) if alone else bands_figure(results)
     if figure is None:
         raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
     return render(figure, image_format)

@@ -11,6 +11,7 @@ from rich.text import Text
 from loopbench.analysis.results import Result
 from loopbench.report import summary
 from loopbench.report.glossary import PLUS_MINUS
+from loopbench.report.rows import series_columns
 from loopbench.report.text import printable
 
 _GAP = 2
@@ -44,6 +45,8 @@ class _Printer:
             for row in rows:
                 grid.add_row(*map(self.text, (f"  {row.label}", row.name, row.value)), self.text(row.origin, "dim"))
         yield grid
+        if columns := series_columns(result):
+            yield from (Text(), self.columns(columns))
         if compared := summary.beside_predicted(result):
             grid = _grid(3)
             grid.add_row(*(self.text(heading, "bold") for heading in summary.COMPARISON))
@@ -60,15 +63,7 @@ class _Printer:
         yield from (Text(), self.text(summary.legend([result]), "dim"))
 
     def bands(self, outcomes: Sequence[summary.Outcome]) -> Iterator[RenderableType]:
-        every = summary.across_bands(outcomes)
-        tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}
-        columns = max(self.fitting(every), self.fitting(tight), key=len)
-        grid = _grid(len(columns))
-        grid.columns[0].max_width = _WIDEST_NAME
-        grid.add_row(*(self.text(heading, "bold") for heading in columns))
-        for cells in zip(*columns.values(), strict=True):
-            grid.add_row(*map(self.text, cells))
-        yield grid
+        yield (grid := self.columns(summary.across_bands(outcomes)))
         warned: defaultdict[str, list[str]] = defaultdict(list)
         for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             for warning in outcome.warnings if isinstance(outcome, Result) else ():
@@ -82,9 +77,19 @@ class _Printer:
         )
         yield from self.listing("Warnings", named)
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
-        if "V_c, peak" in columns:
+        if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
             notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
+
+    def columns(self, every: dict[str, list[str]]) -> Table:
+        tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}
+        columns = max(self.fitting(every), self.fitting(tight), key=len)
+        grid = _grid(len(columns))
+        grid.columns[0].max_width = _WIDEST_NAME
+        grid.add_row(*(self.text(heading, "bold") for heading in columns))
+        for cells in zip(*columns.values(), strict=True):
+            grid.add_row(*map(self.text, cells))
+        return grid
 
     def fitting(self, columns: dict[str, list[str]]) -> dict[str, list[str]]:
         """The columns that there is room for, and never fewer than four."""

@@ -16,6 +16,7 @@ class Device:
 
     `circuit` is coupled, parallel, series, bare, capacitor or resistor. For a capacitor, `inductance` is its leads'.
     `mutual` and `feed_inductance` belong to a coupling loop, and the latter also to a parallel circuit's leads.
+    `air_inductance` is what a winding has without its core.
     """
 
     circuit: str
@@ -26,12 +27,15 @@ class Device:
     loss_resistance: float = 0.0
     feed_inductance: float = 0.0
     mutual: float = 0.0
+    core_resistance: float = 0.0
+    air_inductance: float = 0.0
 
     def impedance(self, f: Floats) -> Complexes:
         s, u = 2j * np.pi * f, f / self.frequency
         if self.circuit == "resistor":
             return np.full(len(f), self.loss_resistance, dtype=complex)
-        coil = self.radiation_resistance * u**4 + self.loss_resistance * np.sqrt(u) + s * self.inductance
+        loss = self.loss_resistance * np.sqrt(u) + self.core_resistance * u**2
+        coil = self.radiation_resistance * u**4 + loss + s * self.inductance
         if self.circuit in ("bare", "parallel"):
             return np.asarray(s * self.feed_inductance + coil / (1 + s * self.capacitance * coil))
         ring = coil + 1 / (s * self.capacitance)

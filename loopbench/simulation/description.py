@@ -21,6 +21,8 @@ _UNITS = {
         "capacitance": "F",
         "q": "",
         "radiation_resistance": "ohm",
+        "core_resistance": "ohm",
+        "air_inductance": "H",
         "coupling": "",
         "feed_inductance": "H",
     },
@@ -89,6 +91,8 @@ def _device(
     capacitance: float | None = None,
     q: float = 1000.0,
     radiation_resistance: float = 0.0,
+    core_resistance: float = 0.0,
+    air_inductance: float = 0.0,
     coupling: float = 1.0,
     feed_inductance: float = 0.0,
 ) -> Device:
@@ -100,8 +104,10 @@ def _device(
     if capacitance is None:
         capacitance = 0.0 if circuit == "bare" else 1 / (omega**2 * inductance)
     total = (1 / (omega * capacitance) if circuit == "capacitor" else omega * inductance) / q
-    if radiation_resistance > total:
-        raise InputError("out-of-range", "device.radiation_resistance is more than device.q allows. Lower one of them.")
+    if radiation_resistance + core_resistance > total:
+        raise InputError("out-of-range", "The device's resistances are more than device.q allows. Lower them, or it.")
     mutual = math.sqrt(coupling * total * (Z0 + (omega * feed_inductance) ** 2 / Z0)) / omega
-    loss = total - radiation_resistance
-    return Device(circuit, frequency, inductance, capacitance, radiation_resistance, loss, feed_inductance, mutual)
+    losses = (radiation_resistance, total - radiation_resistance - core_resistance)
+    return Device(
+        circuit, frequency, inductance, capacitance, *losses, feed_inductance, mutual, core_resistance, air_inductance
+    )

@@ -5,14 +5,18 @@ from dataclasses import replace
 from importlib import import_module
 
 from loopbench.errors import InputError
+from loopbench.simulation.circuits import Device
 from loopbench.simulation.description import describe
 from loopbench.simulation.instrument import Instrument
 from loopbench.simulation.scene import STANDARDS, Scene
 from loopbench.simulation.server import Server
-from loopbench.units import parse_value
+from loopbench.units import parse_positive, parse_value
 
 PREFIX = "sim:"
 USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
+ACTIONS = "device, short, open, load, thru, isolation, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore"
+
+_CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
 
 
 def is_simulated(resource: str) -> bool:
@@ -63,11 +67,22 @@ class Workshop:
                     "device",
                     replace(self._as_built, circuit="resistor", loss_resistance=ohms),
                 )
-            elif verb == "turn":
-                capacitance = max(scene.device.capacitance + parse_value(amount, "F", verb).value, 1e-12)
-                scene.device = replace(scene.device, capacitance=capacitance)
             else:
-                raise InputError("bad-option", f"{action.strip()!r} is not known. Type one of: {ACTIONS}.")
+                scene.device = self._changed(verb, amount)
 
-
-ACTIONS = "device, short, open, load, thru, isolation, resistor 100ohm, turn 2pF"
+    def _changed(self, verb: str, amount: str) -> Device:
+        device = self.scene.device
+        if verb in ("turn", "add"):
+            return replace(device, capacitance=max(device.capacitance + parse_value(amount, "F", verb).value, 1e-12))
+        if verb == "retune":
+            ratio = parse_positive(amount, "", verb).value
+            return replace(device, capacitance=self._as_built.capacitance / ratio**2)
+        if verb == "cap":
+            return replace(device, radiation_resistance=0.0, inductance=_CAPPED * device.inductance)
+        if verb != "uncore":
+            raise InputError("bad-option", f"{verb!r} is not known. Type one of: {ACTIONS}.")
+        if not device.air_inductance:
+            raise InputError("bad-option", "This simulated loop has no core to take out. Try sim:ferrite.")
+        share = device.air_inductance / device.inductance
+        link = {"feed_inductance": share**0.5 * device.feed_inductance, "mutual": share**0.5 * device.mutual}
+        return replace(device, inductance=device.air_inductance, core_resistance=0.0, radiation_resistance=0.0, **link)

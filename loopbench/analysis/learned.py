@@ -1,0 +1,44 @@
+"""What one sweep measured, and what a second experiment adds to that."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Quantity, Series
+from loopbench.analysis.uncertain import Uncertain
+from loopbench.errors import Notice
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Uncertain numbers from one sweep, with their correlations. Any that it did not determine is None.
+
+    `frequency` is f_0, or where an untuned loop is described. `name` is the sweep's, for messages.
+    """
+
+    name: str
+    circuit: str
+    frequency: Uncertain
+    q0: Uncertain | None = None
+    inductance: Uncertain | None = None
+    radiation_resistance: Uncertain | None = None
+    self_capacitance: Uncertain | None = None
+    cable_delay: Uncertain | None = None
+
+
+@dataclass(frozen=True)
+class Learned:
+    """`inductance` and `radiation_q` take the place of calculated ones in all that follows from them.
+
+    `quantities` join the result. One that replaces a calculated value leaves that beside it, as `<name>_predicted`.
+    """
+
+    inductance: Uncertain | None = None
+    radiation_q: Uncertain | None = None
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    series: Mapping[str, Series] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+
+
+Experiment = Callable[[Numbers, Loop], Learned]
+"""Takes the main sweep's numbers, with any inductance that an earlier experiment found."""
