@@ -28,10 +28,10 @@ def _rows(tuning: Tuning) -> dict[str, str]:
         known = result.quantities.get(name)
         return "" if known is None or known.value is None else format_number(known.value, known.unit, digits)
 
-    offset = brief("f_offset", 3)
+    offset, add = brief("f_offset", 3), result["C_add"]
     rows = {
         "Turn": _TURNS[tuning.turn],
-        "Add": shown(result, "C_add"),
+        "Add": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",
         "Resonance": brief("f_match", 6),
         "Offset": offset if offset.startswith("-") else f"+{offset}",
         "SWR": brief("swr_min", 3),
