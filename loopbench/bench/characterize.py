@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from loopbench.analysis.characterize import result_of
+from loopbench.analysis.joint import Band, fit_together
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.loss_budget import with_loss_budget
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.selection import Hints
@@ -101,15 +103,26 @@ def analyse(
         loaded = load(sweep)
         return loaded.name, fit(loaded)[0], loaded.warnings
 
+    def attempt(loaded: Loaded) -> Sequence[Finding | InputError]:
+        try:
+            return survey(loaded.trace, hints, request.hertz, request.level)
+        except InputError as refusal:
+            return [refusal]
+
     every = [load(sweep) for sweep in sweeps]
-    pairs = [(loaded, finding) for loaded in every for finding in fit(loaded)]
+    if same_cable:
+        tried = [(loaded, alone) for loaded in every for alone in attempt(loaded)]
+        together = fit_together([Band(loaded.name, loaded.trace, alone) for loaded, alone in tried], hints)
+        pairs = [(loaded, finding) for (loaded, _), finding in zip(tried, together, strict=True)]
+    else:
+        pairs = [(loaded, finding) for loaded in every for finding in fit(loaded)]
     steps, doubts = experiments.analyses(second)
     results = []
     for loaded, finding in pairs[:1] if steps else pairs:
         result = result_of(finding, loaded.name, request, steps)
         quantities = {**_cable(result, correction), **result.quantities, **loaded.quantities}
         results.append(replace(result, quantities=quantities, warnings=(*loaded.warnings, *result.warnings, *doubts)))
-    return results
+    return with_loss_budget(results) if same_cable else results
 
 
 def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:

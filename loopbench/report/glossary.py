@@ -44,6 +44,9 @@ _GROUPS = {
         "R_capacitor": Term("Loss in the capacitor"),
         "R_extra": Term("Extra loss"),
         "R_excess": Term("Loss elsewhere", detail=True),
+        "R_capacitor_like": Term("Capacitor-like loss"),
+        "R_unexplained": Term("Unexplained loss"),
+        "R_r_fitted": Term("R_r by fit, a cross-check", detail=True),
         "conductor_share": Term("Conductor's share of loss", detail=True, percent=True),
         "R_parallel": Term("Resistance at resonance", detail=True),
         "G_m": Term("Shunt conductance", detail=True),
@@ -64,6 +67,11 @@ _GROUPS = {
         "B_in": Term("Input susceptance", detail=True),
         "directivity": Term("Directivity"),
         "effective_height": Term("Effective height"),
+    },
+    "In a known field": {
+        "antenna_factor": Term("Antenna factor"),
+        "antenna_factor_magnetic": Term("Magnetic antenna factor"),
+        "effective_area": Term("Effective area"),
     },
     "Cable and leads": {
         "cable_length": Term("Cable length"),

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from loopbench import __version__
 from loopbench.analysis.results import Failure
-from loopbench.report import summary
+from loopbench.report import loss_budget, summary
 from loopbench.report.glossary import term
-from loopbench.report.plots import bands_figure, fit_figure, render
+from loopbench.report.plots import bands_figure, fit_figure, loss_figure, render
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
 from loopbench.report.series import series_figure
@@ -50,6 +50,10 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         format=FORMAT,
         bands=dict(islice(summary.across_bands(outcomes).items(), _MOST_COLUMNS)) if several else None,
         bands_image=_image(overview),
+        losses=loss_budget.columns(outcomes),
+        losses_heading=loss_budget.HEADING,
+        losses_model=loss_budget.model_sentences(outcomes),
+        losses_image=_image(loss_figure(results)),
         sections=sections,
         legend=summary.legend(results),
     )

@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from loopbench.analysis.results import Result
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
-from loopbench.report import panels
+from loopbench.report import loss_budget, panels
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.rounding import finite
 from loopbench.report.series import series_figure
@@ -21,14 +21,17 @@ from loopbench.report.text import printable
 
 _MOST_FITS = 6
 _MOST_LABELS = 12
+_LOSS_COLOURS = (panels.BLUE, panels.ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
 
 
 def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
-    """The series or else the fits of one source, several sources across the bands, or a prediction."""
+    """The series or else the fits of one source, several sources across the bands, a loss budget, or a prediction."""
     if is_prediction(results):
         return render(prediction_figure(results), image_format)
     alone = len({result.source for result in results}) == 1
-    figure = (series_figure(results) or fit_figure(results)) if alone else bands_figure(results)
+    figure = loss_figure(results) or (
+        (series_figure(results) or fit_figure(results)) if alone else bands_figure(results)
+    )
     if figure is None:
         raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
     return render(figure, image_format)
@@ -83,6 +86,33 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
             axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         if len(found) <= _MOST_LABELS:
             _name_points(axes, [label for label, *_ in found], np.column_stack([x, y]))
+        panels.tidy(axes)
+    return figure
+
+
+def loss_figure(results: Sequence[Result]) -> Figure | None:
+    """The parts of the resistance side by side in each band, and below them as shares of the total."""
+    bands = sorted(loss_budget.budgeted(results), key=lambda result: result["f_0"].value or 0)
+    if not bands:
+        return None
+    colours = zip(loss_budget.PARTS, _LOSS_COLOURS, strict=True)
+    parts = {name: colour for name, colour in colours if all(shown(result, name) for result in bands)}
+    figure = Figure(figsize=(10, 7.6), layout="constrained")
+    ohms, shares = figure.subplots(2, sharex=True)
+    places, width = np.arange(len(bands)), 0.8 / len(parts)
+    total = np.array([result["R_total"].value for result in bands])
+    for index, (name, colour) in enumerate(parts.items()):
+        value, u = np.array([(result[name].value, result[name].u or 0.0) for result in bands]).T
+        at = places + width * (index + 0.5) - 0.4
+        for axes, factor in ((ohms, 1.0), (shares, 100 / total)):
+            label = loss_budget.PARTS[name]
+            axes.bar(at, factor * value, width, yerr=2 * factor * u, color=colour, capsize=3, label=label)
+    ohms.set(ylabel="Resistance (Ω)", title="Loss budget, with 95 % intervals that include the choice of loss law")
+    ohms.legend(frameon=False)
+    shares.set(xlabel="Band (MHz)", ylabel="Share of the total (%)")
+    shares.set_xticks(places, [f"{(result['f_0'].value or 0) / 1e6:.4g}" for result in bands])
+    for axes in (ohms, shares):
+        axes.axhline(0, color=panels.INK, linewidth=0.8)
         panels.tidy(axes)
     return figure
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from loopbench.analysis.results import Result
-from loopbench.report import summary
+from loopbench.report import loss_budget, summary
 from loopbench.report.glossary import PLUS_MINUS
 from loopbench.report.rows import series_columns
 from loopbench.report.text import printable
@@ -64,6 +64,9 @@ class _Printer:
 
     def bands(self, outcomes: Sequence[summary.Outcome]) -> Iterator[RenderableType]:
         yield (grid := self.columns(summary.across_bands(outcomes)))
+        if budget := loss_budget.columns(outcomes):
+            yield from (Text(), self.text(loss_budget.HEADING, "bold"), self.columns(budget, fewest=len(budget) - 1))
+            yield from (Text(), self.text(loss_budget.model_sentences(outcomes)))
         warned: defaultdict[str, list[str]] = defaultdict(list)
         for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             for warning in outcome.warnings if isinstance(outcome, Result) else ():
@@ -81,9 +84,9 @@ class _Printer:
             notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
 
-    def columns(self, every: dict[str, list[str]]) -> Table:
+    def columns(self, every: dict[str, list[str]], fewest: int = 4) -> Table:
         tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}
-        columns = max(self.fitting(every), self.fitting(tight), key=len)
+        columns = max(self.fitting(every, 4), self.fitting(tight, fewest), key=len)
         grid = _grid(len(columns))
         grid.columns[0].max_width = _WIDEST_NAME
         grid.add_row(*(self.text(heading, "bold") for heading in columns))
@@ -91,14 +94,14 @@ class _Printer:
             grid.add_row(*map(self.text, cells))
         return grid
 
-    def fitting(self, columns: dict[str, list[str]]) -> dict[str, list[str]]:
-        """The columns that there is room for, and never fewer than four."""
+    def fitting(self, columns: dict[str, list[str]], fewest: int) -> dict[str, list[str]]:
+        """The columns that there is room for, and never fewer than `fewest`."""
         kept: dict[str, list[str]] = {}
         room = self.width + _GAP
         for heading, cells in columns.items():
             widest = max(cell_len(printable(cell, self.encoding)) for cell in (heading, *cells))
             needed = _GAP + (widest if kept else min(widest, _WIDEST_NAME))
-            if needed <= room or len(kept) < 4:
+            if needed <= room or len(kept) < fewest:
                 kept[heading] = cells
                 room -= needed
         return kept

@@ -1,0 +1,58 @@
+"""The loss budget across bands, as columns and in words."""
+
+from collections.abc import Sequence
+
+from loopbench.analysis.loss_budget import MODEL_LINE
+from loopbench.analysis.results import Result
+from loopbench.report import summary
+from loopbench.report.rounding import finite
+
+HEADING = "Loss budget"
+PARTS = {
+    "R_r": "Radiation",
+    "R_conductor": "Conductor",
+    "R_core": "Core",
+    "R_capacitor_like": "Capacitor-like",
+    "R_unexplained": "Unexplained",
+}
+
+
+def budgeted(outcomes: Sequence[summary.Outcome]) -> list[Result]:
+    """The results that have a share in a budget."""
+    return [result for result in summary.only_results(outcomes) if summary.shown(result, "R_unexplained")]
+
+
+def columns(outcomes: Sequence[summary.Outcome]) -> dict[str, list[str]]:
+    """Columns by heading, or none where there is no budget."""
+    results = budgeted(outcomes)
+    cells = {"f_0": [f"{(result['f_0'].value or 0) / 1e6:.4g} MHz" for result in results]}
+    for name, heading in (PARTS | {"R_total": "Total"}).items():
+        cells[heading] = [summary.shown(result, name) for result in results]
+    return {heading: column for heading, column in cells.items() if any(column)}
+
+
+def model_sentences(outcomes: Sequence[summary.Outcome]) -> str:
+    """How far the split depends on the loss law, and what a fit makes of the radiation."""
+    results = budgeted(outcomes)
+    if not results:
+        return ""
+    moved = max(3**0.5 * r["R_capacitor_like"].budget.get(MODEL_LINE, 0.0) / (r["R_total"].value or 1) for r in results)
+    words = (
+        "Radiation and conductor are calculated from the loop's size. Capacitor-like is any loss that rises in "
+        "proportion to f. Taking the unexplained loss as constant, or as rising with f² to f³, moves up to "
+        f"{moved:.0%} of the total between those two, which their ± includes. A mix of constant and steep loss can "
+        "still pass for a capacitor's."
+    )
+    top = max(results, key=lambda result: result["f_0"].value or 0)
+    fitted, calculated = top.quantities.get("R_r_fitted"), top["R_r"]
+    if fitted is None or not finite(fitted.value) or not finite(calculated.value):
+        return words
+    u = ((fitted.u or 0) ** 2 + (calculated.u or 0) ** 2) ** 0.5
+    if abs(fitted.value - calculated.value) > 2 * u:
+        verdict = "They disagree: loss in the surroundings can pass for radiation, so the calculated value is used"
+    else:
+        verdict = "They agree" if u < calculated.value / 3 else "That is too loose to test the calculation"
+    return (
+        f"{words} As a cross-check only, a fitted f⁴ term gives {summary.shown(top, 'R_r_fitted')} in the highest "
+        f"band, beside the calculated {summary.shown(top, 'R_r')}. {verdict}."
+    )
