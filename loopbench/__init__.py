@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from loopbench.bench.calibrate import calibrate
     from loopbench.bench.characterize import characterize
     from loopbench.bench.convert import convert
+    from loopbench.bench.field import field
     from loopbench.bench.identify import identify
     from loopbench.bench.sweep import sweep
     from loopbench.bench.tune import tune
@@ -34,6 +35,7 @@ __all__ = [
     "calibrate",
     "characterize",
     "convert",
+    "field",
     "identify",
     "predict",
     "sweep",
@@ -46,6 +48,7 @@ _HOMES = {
     "Bench": "bench.bench",
     "InstrumentError": "errors",
     "identify": "bench.identify",
+    "field": "bench.field",
     "tune": "bench.tune",
     "Calibration": "correction.calibration",
     "Correction": "correction.options",

@@ -10,6 +10,7 @@ from loopbench import __version__
 from loopbench.cli.calibrate import calibrate
 from loopbench.cli.characterize import characterize
 from loopbench.cli.convert import convert
+from loopbench.cli.field import field
 from loopbench.cli.flatten import flatten
 from loopbench.cli.identify import identify
 from loopbench.cli.predict import predict
@@ -26,7 +27,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, predict, calibrate, convert, sweep, tune, identify, simulate):
+for command in (characterize, predict, calibrate, convert, sweep, tune, field, identify, simulate):
     app.command()(flatten(command))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from loopbench.errors import InputError, about
 from loopbench.formats.toml import ANY_KEY, read_toml
 from loopbench.simulation.circuits import Z0, Cable, Device
+from loopbench.simulation.induction import Induction
 from loopbench.simulation.scene import Scene
 from loopbench.units import parse_value
 
@@ -28,6 +29,13 @@ _UNITS = {
     },
     "cable": {"length": "m", "velocity_factor": "", "impedance": "ohm", "loss": "dB"},
     "analyser": {"noise": "", "residual": ""},
+    "field": {
+        **dict.fromkeys(["probe_diameter", "probe_conductor", "distance", "diameter", "spread"], "m"),
+        **dict.fromkeys(["probe_turns", "turns", "mu_eff"], ""),
+        **dict.fromkeys(["start", "stop"], "Hz"),
+        "probe_resistor": "ohm",
+        "winding_capacitance": "F",
+    },
 }
 _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
     "device": {
@@ -35,8 +43,11 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "connection": ("reflection", "series-through", "shunt-through"),
     },
     "analyser": {"calibrated_at": ("port", "feed")},
+    "field": {"terminals": ("feed", "winding")},
 }
 _MAY_BE_ZERO = ("radiation_resistance", "feed_inductance", "length", "loss", "noise", "residual")
+_TOLD = ("probe_diameter", "probe_conductor", "probe_turns", "probe_resistor", "distance")
+_MOST_PROBE_TURNS = 100
 _KEYS = {
     **{table: dict.fromkeys([*units, *_WORDS.get(table, ())]) for table, units in _UNITS.items()},
     "loop": {ANY_KEY: None},
@@ -46,10 +57,15 @@ _KEYS = {
 
 @dataclass(frozen=True)
 class Description:
-    """`loop` is the geometry that the device brings, with the keys of a loop file."""
+    """`loop` is the geometry that the device brings, with the keys of a loop file.
+
+    `probe` is what its user would know of the transmitting loop, and `field_range` the frequencies that suit it.
+    """
 
     scene: Scene
     loop: Mapping[str, Any]
+    probe: Mapping[str, Any]
+    field_range: tuple[float | None, float | None]
 
 
 def describe(name: str) -> Description:
@@ -63,7 +79,20 @@ def describe(name: str) -> Description:
         device, cable, analyser = (_values(table, file.get(table, {})) for table in ("device", "cable", "analyser"))
         connection = device.pop("connection", "reflection")
         scene = Scene(_device(**device), Cable(**cable), connection, seed=abs(file.get("seed", 0)), **analyser)
-    return Description(scene, file.get("loop", {}))
+        field = _values("field", file.get("field", {}))
+        span = field.pop("start", None), field.pop("stop", None)
+        scene.induction = _induction(**field) if field else None
+    probe = {key: typed for key, typed in file.get("field", {}).items() if key in _TOLD}
+    return Description(scene, file.get("loop", {}), probe, span)
+
+
+def _induction(turns: float = 1, mu_eff: float = 1, probe_turns: float = 1, **rest: Any) -> Induction:
+    if lacking := [key for key in ("probe_diameter", "probe_conductor", "distance", "diameter") if key not in rest]:
+        raise InputError("bad-key", f"[field] needs {' and '.join(lacking)}. Add what is missing.")
+    if probe_turns not in range(1, _MOST_PROBE_TURNS + 1):
+        raise InputError("out-of-range", f"Give field.probe_turns as a whole number, 1 to {_MOST_PROBE_TURNS}.")
+    area = turns * mu_eff * math.pi * rest["diameter"] ** 2 / 4
+    return Induction(effective_area=area, probe_turns=int(probe_turns), **rest)
 
 
 def _values(table: str, typed: Mapping[str, Any]) -> dict[str, Any]:

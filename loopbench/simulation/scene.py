@@ -8,6 +8,7 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.simulation.circuits import OPEN, Z0, Cable, Device, in_series, in_shunt, scattering
+from loopbench.simulation.induction import Induction
 
 STANDARDS = {"short": 0.0, "open": OPEN, "load": Z0}
 _THERMAL = -174.0  # dBm in 1 Hz
@@ -22,9 +23,10 @@ class Scene:
         noise: Of the real and of the imaginary part of a trace, at an IF bandwidth of 1 kHz.
         calibrated_at: Where the analyser's own calibration was made: "port", or "feed" for the cable's far end.
         residual: What that calibration leaves of the analyser's errors, in S.
-        attached: What is at the far end: "device", "short", "open", "load", "thru" or "isolation".
+        attached: What is at the far end: "device", "short", "open", "load", "thru", "isolation" or "field".
         drive: The generator's frequency and its open-circuit RMS voltage, or None while it is off.
         transfer: The receiver's voltage for each volt of that, against frequency. None is a cable between the two.
+        induction: The transmitting loop that "field" attaches, with the device on the second port.
     """
 
     device: Device
@@ -38,6 +40,7 @@ class Scene:
     drive: tuple[float, float] | None = None
     transfer: Callable[[Floats], Complexes] | None = None
     noise_figure: float = 24.0
+    induction: Induction | None = None
     points_measured: int = field(default=0, init=False)
 
     def __post_init__(self) -> None:
@@ -80,6 +83,8 @@ class Scene:
         """What hangs on the cable, and whether it leads on to the second port."""
         if self.attached == "thru":
             return in_series(np.zeros(len(f), dtype=complex)), True
+        if self.attached == "field" and self.induction:
+            return self.induction.chain(self.device, f), True
         if self.attached == "device":
             z = self.device.impedance(f)
             if self.connection != "reflection":

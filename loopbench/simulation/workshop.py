@@ -14,7 +14,9 @@ from loopbench.units import parse_positive, parse_value
 
 PREFIX = "sim:"
 USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
-ACTIONS = "device, short, open, load, thru, isolation, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore"
+ACTIONS = (
+    "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore"
+)
 
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
 
@@ -60,7 +62,13 @@ class Workshop:
             if verb in (*STANDARDS, "thru", "isolation"):
                 scene.attached = verb
             elif verb == "device":
-                scene.attached, scene.device = "device", self._as_built
+                scene.attached, scene.device, scene.transfer = "device", self._as_built, None
+            elif verb == "field":
+                if (induction := scene.induction) is None:
+                    raise InputError(
+                        "bad-option", "This simulated device has no transmitting loop. Add [field], or try sim:ferrite."
+                    )
+                scene.attached, scene.transfer = verb, lambda f: induction.transfer(scene.device, f)
             elif verb == "resistor":
                 ohms = abs(parse_value(amount, "ohm", verb).value)
                 scene.attached, scene.device = (

@@ -1,0 +1,95 @@
+"""`loopbench field`."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from loopbench.cli.live import working
+from loopbench.cli.options import (
+    BenchOptions,
+    CorrectionOptions,
+    Generator,
+    LoopOptions,
+    OutputOptions,
+    Receiver,
+    Typed,
+    option,
+    typed,
+)
+from loopbench.cli.output import deliver, prepare
+from loopbench.errors import InputError
+
+_probe, _levels = partial(option, "Transmitting loop"), partial(option, "Levels")
+
+
+@dataclass(frozen=True)
+class FieldOptions:
+    probe_diameter: Annotated[Typed, _probe("SIZE", "Across the transmitting loop, centre to centre: 10cm.")] = None
+    probe_conductor: Annotated[Typed, _probe("SIZE", "Its wire's diameter: 1mm.")] = None
+    probe_turns: Annotated[Typed, _probe("N", "Default: 1.")] = None
+    probe_resistor: Annotated[Typed, _probe("VALUE", "A resistor in series with it: 47ohm. Default: none.")] = None
+    probe_inductance: Annotated[Typed, _probe("VALUE", "Its inductance, if measured. Default: from its size.")] = None
+    distance: Annotated[Typed, _probe("SIZE", "From its centre to that of the loop under test: 50cm+-2mm.")] = None
+    arrangement: Annotated[Typed, _probe("NAME", "coaxial (default) or coplanar.")] = None
+    level: Annotated[Typed, _levels("LEVEL", "The generator's: -10dBm. Default: 0dBm, or what the bench allows.")] = (
+        None
+    )
+    frequency: Annotated[Typed, _levels("VALUES", "Where a generator is read: 1MHz,2MHz or 0.1-1MHz:21.")] = None
+    load: Annotated[
+        Typed, _levels("VALUE", "The receiver's input: 50ohm (default), high-z or a resistance.", "--load")
+    ] = None
+    load_capacitance: Annotated[
+        Typed, _levels("VALUE", "Across a high-Z input, with its cable. Default: up to 300pF.")
+    ] = None
+    drive_into: Annotated[Typed, _levels("NAME", "What a CSV's generator was set for: 50ohm (default) or high-z.")] = (
+        None
+    )
+    volts: Annotated[Typed, _levels("NAME", "What a plain V or mV in a CSV means: rms, pp or peak.")] = None
+    level_error: Annotated[
+        Typed, _levels("LEVEL", "Limit on reading over drive. Default: 0.2dB to 2dB, by source.")
+    ] = None
+    thru: Annotated[Typed, _levels("FILE", "For a sweep: S21 with the two cables joined.")] = None
+
+
+def field(
+    setup: FieldOptions,
+    loop: LoopOptions,
+    correction: CorrectionOptions,
+    bench: BenchOptions,
+    output: OutputOptions,
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]", help="An S21 sweep, or a CSV of frequency, drive and reading.", show_default=False
+        ),
+    ] = None,
+    generator: Generator = None,
+    receiver: Receiver = None,
+) -> None:
+    """Measure antenna factor, effective area and radiation resistance in the field of a small transmitting loop.
+
+    loopbench field --generator sim:ferrite
+
+    loopbench field readings.csv --probe-diameter 10cm --distance 50cm --diameter 30cm --conductor 2mm
+    """
+    live = bench.live or generator is not None or receiver is not None
+    if live == (file is not None):
+        message = "Give a file, or --generator and --receiver, or --vna. To try it: --generator sim:ferrite."
+        raise InputError("bad-option", message)
+    if not live and (unused := next(iter(typed(bench)), None)):
+        raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live bench. Leave it out with a file.")
+    if output.spice is not None:
+        raise InputError("bad-option", "--spice needs a fitted circuit. Use `loopbench characterize` for that.")
+    prepare(output, [file, setup.thru, *loop.files, *correction.files, bench.bench])
+
+    from loopbench.bench.field import field as measure
+
+    options: dict[str, Any] = {"loop": loop.build(), **typed(setup)}
+    options["correction"] = correction.build() if typed(correction) else None
+    if file is not None:
+        deliver(measure(file, **options), output)
+    with working(bench, generator=generator, receiver=receiver) as instruments:
+        results = measure(instruments, **options)
+    deliver(results, output)
