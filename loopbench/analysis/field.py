@@ -24,6 +24,7 @@ from loopbench.theory.small_loop import radiation_resistance
 from loopbench.units import format_value
 
 _Z0 = 50.0
+_POOR_MATCH = 0.05
 _FLATNESS = 0.15  # Of the level's limit, for each decade of frequency.
 _TILT = math.radians(5)
 _SMALL = 0.1  # Wavelengths of wire or of distance.
@@ -38,6 +39,8 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Res
     f, size = transfer.f, sizes(loop)
     expected = expect(loop, float(f[0]))
     circuit = _circuit(float(f[0]), loop, setup, expected)
+    if setup.load is None and transfer.mismatch > _POOR_MATCH:
+        circuit = circuit._replace(load=_Z0 * (1 + within(transfer.mismatch, "receiver's load")))
     log, modes = _response(transfer, loop, setup, size, circuit.load)
     given = loop.given("inductance")
     known = expected.inductance if given is None else given
@@ -45,7 +48,8 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Res
     low = (2 * np.pi * f) ** 2 * reach < _NEAR_RESONANCE
     notices = [*transfer.notices, *_doubts(f, loop, setup, bool(size))]
 
-    fit, basis, needs = None, "mixed", _UNTUNED
+    basis: Basis = "mixed"
+    fit, needs, narrow = None, _UNTUNED, low.sum() < 4 or f[low].max() < 2 * f[0]
     if low.any() and loop.capacitance is None and loop.matching_capacitor is None:
         fit, basis = _best_fit(f, log, transfer.noise, modes, circuit, known, low, notices)
     if fit is None or not fit.fits:
@@ -66,12 +70,12 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Res
         "antenna_factor": Series(f, ETA_0 * np.exp(-log), ETA_0 * np.exp(-log) * u, "1/m"),
         "antenna_factor_magnetic": Series(f, np.exp(-log), np.exp(-log) * u, "S/m"),
     }
-    if fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and _rests_on_a_guess(fit))):
+    if fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and (narrow or _rests_on_a_guess(fit)))):
         fit, needs = None, _INDUCTANCE
     if fit is None:
         quantities |= {key: unknown(unit, needs) for key, unit in _UNITS.items()}
     else:
-        if f[low].max() < 2 * f[0] or low.sum() < 4:
+        if narrow:
             message = (
                 "So few or close frequencies cannot show that the loop is untuned, which the effective area assumes."
             )
@@ -225,9 +229,9 @@ def _doubts(f: Floats, loop: Loop, setup: Setup, sized: bool) -> list[Notice]:
             "The loop's size is not known, so it was taken as a point. That needs a distance of five times its size."
         )
         notices.append(Notice("size-unknown", f"{message} Give its dimensions."))
-    if lengths(loop)[1] > distance:
+    if lengths(loop)[1] > 0.75 * distance:
         message = (
-            "The rod is longer than the distance, so the field along it is far from even and its allowance is rough."
+            "The rod is long beside the distance, so the field along it is far from even and its allowance is rough."
         )
         notices.append(Notice("too-close", f"{message} Move the loops apart."))
     if f[-1] > (limit := _SMALL * C_0 / (math.pi * setup.number("probe_diameter") * setup.turns)):

@@ -64,7 +64,7 @@ def fit_response(
     area = log - np.log(2 * np.pi * f * MU_0)
     changes = np.array([mode.change for mode in modes])
     if inductance is None:
-        corners = np.geomspace(f.min() / 10, f.max() * 10, 60)
+        corners = np.geomspace(f.min() / 10, f.max() * 1000, 100)
         trials = min(value(circuit.load), 1e4) / (2 * np.pi * corners)
         start = min(trials, key=lambda each: np.cov(area + circuit.divider(f, each), aweights=noise**-2.0, ddof=0))
         centre, width, prior = math.log(start), _ANY, source(1.0, "loop's inductance")
@@ -76,18 +76,21 @@ def fit_response(
         henries = math.exp(centre + np.clip(width * p[1], -30, 30))
         return np.asarray(area + p[6:] @ changes + circuit.divider(f, henries, p[2:6]) - p[0])
 
+    def weighted(p: Floats, sigma: Floats) -> Floats:
+        return np.concatenate([misses(p) / sigma, p[1:]])
+
     p, scatter = np.zeros(1 + len(inputs)), 1.0
     p[0] = np.median(misses(p))
     for _ in range(2):
         sigma = noise * scatter
-        solved = least_squares(lambda q, s: np.concatenate([misses(q) / s, q[1:]]), p, args=(sigma,), max_nfev=60)
+        solved = least_squares(weighted, p, args=(sigma,), max_nfev=60)
         p, left = solved.x, misses(solved.x)
         scatter = max(math.sqrt(np.sum((left / noise) ** 2) / (len(f) - 2)), 1.0) if len(f) > 3 else 1.0
         if scatter < 1.05:
             break
 
     # Each row says how one parameter answers to the noise of each reading, and then to each input.
-    gain = -np.linalg.pinv(solved.jac)[:2]
+    gain = -np.linalg.pinv(np.asarray(solved.jac))[:2]
     errors = []
     for row in gain:
         error = source(float(np.linalg.norm(row[: len(f)] * noise * scatter / sigma)), "noise")

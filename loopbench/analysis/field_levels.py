@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import convolve1d
 
 from loopbench.analysis.trace import Trace
-from loopbench.arrays import Floats, Mask
+from loopbench.arrays import Complexes, Floats, Mask
 from loopbench.errors import InputError, Notice
 from loopbench.formats.readings import Readings
 from loopbench.units import format_value
@@ -17,6 +17,8 @@ NEPER = math.log(10) / 20
 """One dB."""
 
 _CLEAR = 10.0  # The least ratio of signal to noise, in power.
+_STRONG = 1000.0
+_NEIGHBOURS = np.array([1.0] * 5 + [0.0] + [1.0] * 5)
 _LINEAR = 0.3  # dB by which two levels may disagree.
 _MANY = 10  # Readings from which their own scatter shows how good each is.
 _MOST_POINTS = 2001
@@ -32,7 +34,7 @@ class Transfer:
         noise: The standard deviation of each point.
         level_limit: The usual limit on an error common to all points, in dB.
         referred: Whether that plain cable was measured, rather than taken as a 50 Ω load on the source.
-        mismatch: The limit on the relative error of the source's 50 Ω.
+        mismatch: The limit on the relative error of the source's 50 Ω, and of an uncorrected second port's.
         errors: Further one-sigma errors by name, one a row.
     """
 
@@ -87,12 +89,14 @@ def from_sweep(trace: Trace, thru: Trace | None, isolation: Trace | None, raw: b
     if isolation is not None and np.mean(np.abs(isolation.s) ** 2) > 2.6 * isolation.noise**2:
         s, sigma = s - _onto(trace, isolation, isolation.s), math.hypot(sigma, isolation.noise)
     power = np.abs(s) ** 2 / (2 * sigma**2)
-    # Judging each point by itself would keep just those that the noise has raised.
-    clear = ((median_filter(power, 9, mode="mirror") > _CLEAR) & (power > 2)) | (power > 10 * _CLEAR)
+    # A weak point is judged and weighted by its neighbours. By itself, it would count more where noise had raised it.
+    around = convolve1d(np.minimum(power, _STRONG), _NEIGHBOURS / _NEIGHBOURS.sum(), mode="mirror") - 1
+    clear = (around > _CLEAR) & (power > 1) | (power > _STRONG)
+    level = sigma * np.sqrt(2 * np.where(power > _STRONG, power, np.maximum(around, 1)))
     notices = _dropped(trace.f, clear)
     kept = np.flatnonzero(clear)[:: math.ceil(clear.sum() / _MOST_POINTS)]
-    f, s = trace.f[kept], s[kept]
-    log, level = np.log(np.abs(s)), np.sqrt(median_filter(np.abs(s) ** 2, 5, mode="mirror"))
+    f, s, level = trace.f[kept], s[kept], level[kept]
+    log = np.log(np.abs(s))
     errors = {name: np.real(modes(f, s) / s) for name, modes in trace.errors.items()}
     errors["crosstalk"] = _CROSSTALK / level[None]
     if thru is not None:
@@ -104,7 +108,7 @@ def from_sweep(trace: Trace, thru: Trace | None, isolation: Trace | None, raw: b
     return Transfer(f, log, noise, limit, True, 0.25 if raw else 0.02, errors, tuple(notices))
 
 
-def _onto(trace: Trace, other: Trace, values: "np.typing.NDArray[np.inexact]") -> "np.typing.NDArray[np.inexact]":
+def _onto(trace: Trace, other: Trace, values: Floats | Complexes) -> Complexes:
     if other.f[0] > 1.001 * trace.f[0] or other.f[-1] < 0.999 * trace.f[-1]:
         raise InputError("out-of-range", "The thru does not cover the sweep. Take both over the same range.")
     return np.asarray(np.interp(trace.f, other.f, values))

@@ -21,8 +21,12 @@ _ONE_VOLT = 10 * math.log10(1e3 / 50)  # dBm
 _DECIBELS = {"dbm": 0.0, "dbv": _ONE_VOLT, "dbmv": _ONE_VOLT - 60, "dbuv": _ONE_VOLT - 120}
 _MEASURES = {"rms": 1.0, "eff": 1.0, "pp": 8**-0.5, "pkpk": 8**-0.5, "pk": 2**-0.5, "peak": 2**-0.5, "p": 2**-0.5}
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_UNIT = re.compile(r"(?<![a-z])(?:[kmg]?hz|db[a-z]*|[mun]?v(?:[ _]?(?:rms|eff|p-?p|pk-?pk|peak|pk|p))?)(?![a-z])")
+_UNIT = re.compile(
+    r"(?<![a-z])(?:(?:[kmg] ?)?hz|d ?b(?: ?[mu]? ?v| ?m|[a-z]*)|(?:[mun] ?)?v(?:[ _]?(?:rms|eff|p-?p|pk-?pk|peak|pk|p))?)(?![a-z])"
+)
 _CELL = re.compile(r"([-+]?[0-9.,]*[0-9]\.?(?:e[-+]?[0-9]+)?)([a-z_-]*)")
+_COMMENT = re.compile(r"#(?!div/0|value!|num!|ref!|n/a|name\?)|!|//|```")  # A spreadsheet's errors are cells.
+_GROUPED = re.compile(r"[-+]?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+|[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+")
 _ROLES = {  # The first that matches a heading names its column.
     "frequency": r"freq|^f\b|^f_|hz",
     "floor": r"floor|noise",
@@ -90,7 +94,7 @@ def read_readings(path: str | os.PathLike[str], drive_into: str | None = None, v
             raise InputError("no-header", f"{path}: the column {one} has no {other} to go with it. Add that column.")
     headings = _cells(lines[top], separator)
     rows = {n: _cells(line, separator) for n, line in enumerate(lines, 1) if n > top + 1 and line != lines[top]}
-    rows = {n: row for n, row in rows.items() if row and not row[0].startswith(("#", "!", "//"))}
+    rows = {n: row for n, row in rows.items() if row and not _COMMENT.match(row[0])}
     if rows and not re.search("[0-9]", "".join(rows[first := min(rows)])):  # The units have a row of their own.
         headings = [
             f"{name} {unit}" for name, unit in zip(headings, [*rows.pop(first), *[""] * len(headings)], strict=False)
@@ -163,11 +167,14 @@ def _split(cell: str, heading: str, commas: bool) -> tuple[float, str]:
     if not (match := _CELL.fullmatch(re.sub(r"[\s']", "", cell))):
         raise ValueError(f"{cell!r:.40} under {heading!r:.40} is not a number. Mend the row")
     digits, named = match[1], _UNIT.findall(heading)
+    if grouped := _GROUPED.fullmatch(digits):
+        digits = digits.replace("," if grouped[1] else ".", "")
     if commas and "," not in digits and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", digits):
         raise ValueError(
             f"{digits} could hold a decimal mark or a thousands separator. Use one decimal mark throughout"
         )
-    number = parse_value(digits.replace(",", ".") if commas else digits, "", heading).value
+    digits = digits.replace(",", ".") if commas else digits
+    number = float(digits) if "," not in digits and digits.count(".") < 2 else parse_value(digits, "", heading).value
     if not (unit := match[2] or (named[-1] if named else "")):
         raise ValueError(f"{cell!r:.40} under {heading!r:.40} has no unit. Name it in the header: {_EXAMPLE}")
     return number, re.sub("[ _-]", "", unit)

@@ -53,7 +53,7 @@ class Induction:
 
     def transfer(self, device: Device, f: Floats) -> Complexes:
         """The voltage across 50 Ω for each volt behind the generator's 50 Ω."""
-        return scattering(self.chain(device, f))[1] / 2
+        return np.asarray(scattering(self.chain(device, f))[1] / 2)
 
     def _probe(self, f: Floats) -> Complexes:
         radius, wire, turns = self.probe_diameter / 2, self.probe_conductor / 2, self.probe_turns

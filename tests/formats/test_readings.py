@@ -22,6 +22,7 @@ def read(tmp_path):
         ("My rod\n\nFreq [kHz];Generator [Vpp];Reading [dBµV]\n;;\n1500;0,6325;46,99\n", {"encoding": "utf-16"}),
         ("f,drive,reading,note\n1.5 MHz,1.265 Vpp,223.6 µVrms,quiet\n", {"drive_into": "high-z"}),
         ("freq\tdrive\treading\nHz\tmV\tmV\n1.5e6\t223.6\t0.2236\n", {"volts": "rms"}),
+        ("Frequency (k Hz);Drive (d Bm);Reading (m Vpp)\n1.500,0;0;0,6325\n", {}),
         ("freq_hz drive_dbm reading_mvpp\n1500000   0  0.6325\n", {}),
     ],
 )
@@ -39,6 +40,7 @@ def test_units_and_layouts(read, text, options):
         ("f (MHz),drive (dBm),reading (dBm)\n1,0\n", "line 2"),
         ("f (MHz),drive (dBm),reading (dBm)\n1,5,0,-60\n", "4 values"),
         ("f (kHz);drive (dBm);reading (dBm)\n1.500;0;-60,5\n", "thousands"),
+        ("f (MHz),drive (dBm),reading (dBm)\n#DIV/0!,0,0\n2,0,0\n", "not a number"),
         ("f (MHz),reading (dBm)\n1,0\n", "three columns"),
         ("# loopbench readings, format 2\nf (MHz),drive (dBm),reading (dBm)\n1,0,0\n", "Update"),
     ],

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -33,7 +34,7 @@ def test_small_coplanar_loops_are_two_dipoles():
 def test_retardation_against_nec(distance, tmp_path):
     """With both loops shorted, the mean currents are in the ratio ωM/|Z|. At 2 m, retardation adds 60 %."""
     paths = [ring(0.3, [0, 0, z]) for z in (0, distance)]
-    wires = [np.concatenate(pair) for path in paths for pair in zip(path[:-1], path[1:], strict=True)]
+    wires = [np.concatenate(pair) for path in paths for pair in pairwise(path)]
     cards = [f"GW {n} 1 {' '.join(f'{x:.7f}' for x in ends)} 0.001" for n, ends in enumerate(wires, 1)]
     (tmp_path / "in").write_text("\n".join(["CE", *cards, "GE 0", "EX 0 1 1 0 1 0", "FR 0 1 0 0 30 0", "XQ", "EN", ""]))
     subprocess.run(["nec2c", "-iin", "-oout"], cwd=tmp_path, check=True, timeout=60)
