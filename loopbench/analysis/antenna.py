@@ -5,7 +5,7 @@ C_r is all the capacitance that resonates it.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from GTC import uncertainty, value
@@ -63,19 +63,25 @@ def describe(
     power: Given,
     q0_at_least: float | None = None,
     expected: Expected | None = None,
+    mixed: Collection[str] = (),
 ) -> tuple[dict[str, Quantity], list[Notice]]:
     """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
 
     Pass `inductance`, and `radiation_resistance` or `radiation_q`, where they were measured. Where the loss was not
     resolved, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
     accepts. V_c is peak and I_loop is RMS. `expected` is the theory, where the caller has it already.
+    `mixed` names those of L_A and Q_rad that were passed in but lean on the dimensions too.
 
     Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
     """
     omega = 2 * math.pi * frequency
     expected = expected or expect(loop, frequency)
     terms, notices = _reactances(loop, omega, inductance, expected)
+    if "L_A" in mixed:
+        terms |= {name: terms[name]._replace(basis="mixed") for name in ("L_A", "C_r")}
     terms |= _radiation(omega, terms["L_A"], radiation_resistance, radiation_q, expected)
+    if "Q_rad" in mixed:
+        terms |= {name: terms[name]._replace(basis="mixed") for name in ("Q_rad", "R_r")}
     terms["R_conductor"] = _Term(expected.conductor_resistance, "calculated", expected.needs)
     terms["R_core"] = _Term(expected.core_resistance or 0.0, "calculated")
     terms["power"] = _Term(given(power, "power", 0), "given")
@@ -90,7 +96,8 @@ def describe(
     notices += _findings(quantities, bounded)
     if bounded:
         quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in _FALL_WITH_Q + _RISE_WITH_Q}
-    if terms["Q_rad"].basis != "calculated" and terms["R_r"].x is not None and expected.radiation_q is not None:
+    measured = terms["Q_rad"].basis != "calculated" and "Q_rad" not in mixed
+    if measured and terms["R_r"].x is not None and expected.radiation_q is not None:
         calculated = omega * expected.inductance / expected.radiation_q
         advice = "Other losses, such as the ground's, can pass for radiation; check the loop's size and surroundings."
         notices += _compare("radiation", "ohm", ("measurement", terms["R_r"].x), ("its size", calculated), advice)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from loopbench.analysis import antenna
+from loopbench.analysis import antenna, ferrite
 from loopbench.analysis.connections import PROBES
 from loopbench.analysis.estimate import Estimate, correlated
 from loopbench.analysis.fitting import Fit
-from loopbench.analysis.learned import Experiment, Numbers
+from loopbench.analysis.learned import Experiment, Learned, Numbers
 from loopbench.analysis.netlist import elements
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
@@ -63,20 +63,27 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
         lessons.append(experiment(numbers, request.loop))
         if lessons[-1].inductance is not None:
             numbers = replace(numbers, inductance=lessons[-1].inductance)
+    lessons.append(_core(finding, numbers, request, lessons))
+    radiating = next((each for each in lessons if each.radiation_q is not None), Learned())
+    cored = bool(request.loop.core) or any("inductance_ratio" in each.quantities for each in lessons)
+    mixed = ["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * any("L_A" in each.quantities for each in lessons)
+    expected = ferrite.expectation(request.loop, numbers.frequency)
     described, notices = antenna.describe(
         request.loop,
         numbers.frequency,
         numbers.q0,
         q0_at_least=lowest_q,
         inductance=numbers.inductance,
-        radiation_resistance=numbers.radiation_resistance,
-        radiation_q=next((each.radiation_q for each in lessons if each.radiation_q is not None), None),
+        radiation_resistance=None if cored else numbers.radiation_resistance,  # A core's loss can rise as steeply.
+        radiation_q=radiating.radiation_q,
         power=request.watts,
+        expected=expected,
+        mixed=mixed,
     )
     # G_m by the maker's table gives way to one that the sweep has determined.
     quantities = quantities | described | {name: q for name, q in quantities.items() if q.value is not None}
     if found.model.circuit == "bare":
-        quantities |= _stray_capacitance(estimates, numbers)
+        quantities |= _stray_capacitance(finding, numbers)
     elif request.frequency is not None:
         notices.append(
             Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
@@ -89,6 +96,10 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
         )
         quantities |= {f"{name}_predicted": quantities[name] for name in calculated} | dict(lesson.quantities)
         notices += lesson.notices
+    if any("R_core" in lesson.quantities for lesson in lessons):
+        quantities |= ferrite.predicted_conductance(expected, numbers.frequency)
+        notices = [each for each in notices if each.code not in ("no-core-loss", "loss-below-conductor")]
+    notices += ferrite.disagreements(quantities)
 
     return Result(
         source,
@@ -99,6 +110,19 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
         curves=curves_of(found),
         elements=elements(finding, quantities["L_A"].value),
         series={name: each for lesson in lessons for name, each in lesson.series.items()},
+    )
+
+
+def _core(finding: Finding, numbers: Numbers, request: Request, earlier: Sequence[Learned]) -> Learned:
+    """What the core's dimensions add to the sweep, less whatever a second experiment has told already."""
+    told = {name for lesson in earlier for name, each in lesson.quantities.items() if each.basis}
+    if "L_A" in told:
+        return Learned()
+    lesson = ferrite.from_dimensions(numbers, finding.estimates["damping"], finding.winding, request.loop)
+    return replace(
+        lesson,
+        quantities={name: each for name, each in lesson.quantities.items() if name not in told},
+        notices=() if "inductance_ratio" in told else lesson.notices,
     )
 
 
@@ -162,16 +186,20 @@ def _port_quantities(found: Fit, estimates: dict[str, Estimate], lowest_q: float
     return quantities
 
 
-def _stray_capacitance(estimates: dict[str, Estimate], numbers: Numbers) -> dict[str, Quantity]:
+def _stray_capacitance(finding: Finding, numbers: Numbers) -> dict[str, Quantity]:
     """A bare loop's own capacitance, where the sweep shows it, and the capacitor that then remains to be added."""
+    estimates = finding.estimates
     stray = estimates["C_self"]
+    unseen = unknown("Hz", "a sweep that reaches nearer to the loop's self-resonance")
+    f_self = estimates["f_self"].quantity("Hz") if "f_self" in estimates else unseen
     if stray.value < 3 * stray.u:
-        return {"f_self": unknown("Hz", "a sweep that reaches nearer to the loop's self-resonance")}
+        # With a changing core, f_self is where the sweep's own reactance crosses zero, whatever C is.
+        return {"f_self": f_self if finding.winding else unseen}
     needed = 1 / ((2 * np.pi * numbers.frequency) ** 2 * numbers.inductance) - numbers.self_capacitance
     at_self_resonance = estimates["frequency"].u > 0
     needs = "--frequency, well below the loop's self-resonance"
     return {
-        "f_self": estimates["f_self"].quantity("Hz"),
+        "f_self": f_self,
         "C_self": stray.quantity("F"),
         "C_tune": unknown("F", needs) if at_self_resonance else positive(needed, "F", "measured", needs),
     }

@@ -22,11 +22,11 @@ from loopbench.units import format_value
 
 _TABLE_REAL, _TABLE_LOSS = 0.2, 0.7  # Limits on how far one core's µ′ and µ″ lie from its maker's typical curve.
 _ROLL_OFF = 0.3  # A further limit on µ′, as a share of µ″: cores differ in the frequency at which µ′ falls away.
-_SOLVER_ERROR = 0.003
+SOLVER_ERROR = 0.003
 _CLOSE_WOUND = 1.1  # Pitch over the bare wire's diameter, for enamelled turns that touch.
 _CLOSEST = 1.02  # The same for the thinnest enamel.
 _FORMER = 0.05  # Of the rod's diameter: the usual gap for paper or tape, and the limit on it.
-_LEADS = 20e-9  # Limit on the inductance of a few centimetres of lead, H.
+LEADS = 20e-9  # Limit on the inductance of a few centimetres of lead, H.
 _LEAD_CAPACITANCE = 1e-12
 _MANGANESE_ZINC = 1000  # Initial permeability from which a ferrite is taken to be MnZn rather than NiZn.
 _PERMITTIVITY = {"MnZn": 1e5, "NiZn": 12.0}
@@ -61,8 +61,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
         mu, initial, notices = table.at(f), table.real[0], []
         if mu.real <= 0:
             return _no_inductance(f"µ′ in {table.name} has fallen to {mu.real:.3g}", f)
-        real = mu.real * (1 + _within(_TABLE_REAL, "permeability")) + _within(_ROLL_OFF * mu.imag, "core roll-off")
-        imaginary = max(-mu.imag, 0.0) * (1 + _within(_TABLE_LOSS, "core loss"))
+        real, imaginary = tabulated(mu)
     else:
         real, imaginary = loop.given("permeability"), 0.0
         mu, initial, notices = complex(value(real)), value(real), [_NO_CORE_LOSS]
@@ -71,16 +70,16 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
     kind = "MnZn" if initial >= _MANGANESE_ZINC else "NiZn"
     phase = math.pi * f / C_0 * math.sqrt(abs(mu) * _PERMITTIVITY[kind]) * _thickness(loop)
     wave = min(phase**2 / 8, 1) * abs(mu)
-    real, imaginary = real + _within(wave, "core size"), imaginary + _within(wave, "core size")
+    real, imaginary = real + within(wave, "core size"), imaginary + within(wave, "core size")
     if phase > _LARGE_CORE:
         notices.append(_large_core(kind, f * _LARGE_CORE / phase))
 
     conductor = loop.given("conductor")
-    winding = (_on_rod if loop.core == "rod" else _on_toroid)(loop, conductor, real, imaginary)
-    inductance, wire = winding.inductance + _within(_LEADS, "capacitor leads"), loop.turns * winding.turn_length
+    winding = (_on_rod if loop.core == "rod" else on_toroid)(loop, conductor, real, imaginary)
+    inductance, wire = winding.inductance + within(LEADS, "capacitor leads"), loop.turns * winding.turn_length
     resistance = proximity = None
     if conductor is not None:
-        per_metre, internal, proximity = _conductor(loop, frequency, conductor, winding.pitch)
+        per_metre, internal, proximity = wound_wire(loop, frequency, conductor, winding.pitch)
         resistance, inductance = per_metre * wire, inductance + internal * wire
     core = omega * winding.loss if isinstance(table, PermeabilityTable) else None
     area = winding.effective_area
@@ -117,68 +116,80 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
     )
 
 
-def _on_rod(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
+def tabulated(mu: complex) -> tuple[Uncertain, Uncertain]:
+    """µ′ and µ″ of one core, from its maker's typical µ′ − jµ″."""
+    real = mu.real * (1 + within(_TABLE_REAL, "permeability")) + within(_ROLL_OFF * mu.imag, "core roll-off")
+    return real, max(-mu.imag, 0.0) * (1 + within(_TABLE_LOSS, "core loss"))
+
+
+def rod_winding(loop: Loop, conductor: Uncertain | None) -> tuple[Uncertain, Uncertain, Uncertain, Uncertain]:
+    """The rod's length and diameter, and the winding's diameter and pitch."""
     length, across = _sizes(loop, "length", "diameter")
     diameter, pitch, turns = loop.given("diameter"), loop.spacing(), loop.turns
     if pitch is None:
         assert conductor is not None
         spread = min(_CLOSE_WOUND, max(value(length) / turns / value(conductor), 1))
-        pitch = conductor * (spread + _within(_CLOSE_WOUND - 1, "pitch"))
+        pitch = conductor * (spread + within(_CLOSE_WOUND - 1, "pitch"))
     if diameter is None:
         # With no wire given, it is anything up to the pitch, or a fifth of the rod.
         half = min(value(pitch), value(across) / 5) / 2
-        wire = half + _within(half, "conductor diameter") if conductor is None else conductor
-        diameter = across + wire + _within(_FORMER * value(across), "winding diameter")
+        wire = half + within(half, "conductor diameter") if conductor is None else conductor
+        diameter = across + wire + within(_FORMER * value(across), "winding diameter")
+    return length, across, diameter, pitch
+
+
+def _on_rod(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
+    (length, across, diameter, pitch), turns = rod_winding(loop, conductor), loop.turns
 
     @cache
     def solve(rod: float, coil: float, winding: float, mu_real: float, mu_loss: float) -> RodResponse:
         return solve_rod(complex(mu_real, -mu_loss), rod, 1.0, coil, winding, turns)
 
     point = (length / across, turns * pitch / across, diameter / across, real, imaginary)
-    scale = across * (1 + source(_SOLVER_ERROR, "formula"))
+    scale = across * (1 + source(SOLVER_ERROR, "formula"))
     sheet = scale * lift(lambda *x: solve(*x).inductance.real, *point)
     loss = scale * lift(lambda *x: -solve(*x).inductance.imag, *point)
-    mu_eff = lift(lambda *x: abs(solve(*x).mu_eff), *point) * (1 + source(_SOLVER_ERROR, "formula"))
-    inductance = sheet + MU_0 * diameter / 2 * turns * _round_wire(turns, pitch, conductor)
+    mu_eff = lift(lambda *x: abs(solve(*x).mu_eff), *point) * (1 + source(SOLVER_ERROR, "formula"))
+    inductance = sheet + MU_0 * diameter / 2 * turns * round_wire(turns, pitch, conductor)
     area = turns * mu_eff * math.pi * diameter**2 / 4
     return _Winding(inductance, loss, mu_eff, math.pi * diameter, pitch, value(diameter - across) / 2, area)
 
 
-def _round_wire(turns: int, pitch: Uncertain, conductor: Uncertain | None) -> Uncertain:
+def round_wire(turns: int, pitch: Uncertain, conductor: Uncertain | None) -> Uncertain:
     """Rosa's correction from a current sheet to separate turns, in µ₀ times the radius, for each turn.
 
     The core mirrors the field close to the wire, which can double the correction.
     """
     if conductor is None:
-        return _within(2.0, "round wire")
+        return within(2.0, "round wire")
     mutual = (math.log(2 * math.pi) - 1.5) * (1 - 1 / turns) - math.log(turns) / (6 * turns)
     correction = math.log(2 * max(value(pitch) / value(conductor), 1)) - 1.5 - mutual
-    return correction + _within(max(abs(correction), 0.5), "round wire")
+    return correction + within(max(abs(correction), 0.5), "round wire")
 
 
-def _on_toroid(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
+def on_toroid(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
     outer, inner, height = _sizes(loop, "outer", "inner", "height")
     wire, turns, pitch = 0.0 if conductor is None else conductor, loop.turns, loop.spacing()
     air = lift(lambda *x: toroid_inductance(*x).real, 1.0, outer, inner, height, turns)
-    air = air * (1 + _within(0.05, "rounded edges"))
-    turn_length = (outer - inner + 2 * height + math.pi * wire) * (1.1 + _within(0.1, "slack in the turns"))
+    air = air * (1 + within(0.05, "rounded edges"))
+    turn_length = (outer - inner + 2 * height + math.pi * wire) * (1.1 + within(0.1, "slack in the turns"))
     if pitch is None:  # Spread evenly, and taken half way across the face.
         pitch = math.pi * (outer + inner) / 2 / turns
     # Flux that misses the core: round each wire, and from turns that are bunched rather than spread.
-    round_wire = 0.15 * MU_0 * turns * value(turn_length)
+    round_each = 0.15 * MU_0 * turns * value(turn_length)
     bunched = 0.25 * MU_0 * turns**2 * math.sqrt(value((outer - inner) / 2 * height))
-    leakage = round_wire + _within(round_wire, "round wire") + _within(bunched, "spread of the turns")
+    leakage = round_each + within(round_each, "round wire") + within(bunched, "spread of the turns")
     return _Winding(air * real + leakage, air * imaginary, real, turn_length, pitch, value(wire) / 2)
 
 
-def _conductor(
+def wound_wire(
     loop: Loop, frequency: Uncertain, conductor: Uncertain, pitch: Uncertain
 ) -> tuple[Uncertain, Uncertain, Uncertain]:
     """Resistance and internal inductance per metre of wound wire, and the proximity ratio R_p/R_0."""
     conductivity = loop.given("conductivity")
     if conductivity is None:
         metal = METALS[loop.material]
-        conductivity = metal.conductivity * (1 + _within(metal.tolerance, "conductivity"))
+        conductivity = metal.conductivity * (1 + within(metal.tolerance, "conductivity"))
     skin = (frequency, conductor, conductivity)
     alone = lift(lambda *x: wire_impedance(*x).real, *skin)
     internal = lift(lambda *x: wire_impedance(*x).imag, *skin) / (2 * math.pi * frequency)
@@ -189,7 +200,7 @@ def _conductor(
     ratio = lift(lambda s: winding_factor(f, loop.turns, s * thick, thick, sigma), spacing) - 1
     # The ratio is for straight wires in air. The core reshapes the field at every turn, and crowds even a lone one.
     skin_effect = min(value(alone) * sigma * math.pi * thick**2 / 4 - 1, 1)
-    ratio = ratio + _within(0.7 * value(ratio) + 0.3 * skin_effect, "field at the wire")
+    ratio = ratio + within(0.7 * value(ratio) + 0.3 * skin_effect, "field at the wire")
     return alone * (1 + ratio), internal, ratio
 
 
@@ -203,7 +214,7 @@ def _self_capacitance(winding: _Winding, turns: int, conductor: Uncertain | None
     per_metre = EPSILON_0 / max(math.acosh(height) / (2 * math.pi), (height - 1) * radius / pitch)
     # A floating core sits at the winding's middle voltage, so a twelfth of the capacitance to it shows at the ends.
     most = 2 * least + per_metre * turns * math.pi * diameter / 12 + _LEAD_CAPACITANCE
-    return (least + most) / 2 + _within((most - least) / 2, "winding capacitance")
+    return (least + most) / 2 + within((most - least) / 2, "winding capacitance")
 
 
 def _sizes(loop: Loop, *names: str) -> list[Uncertain]:
@@ -218,7 +229,7 @@ def _thickness(loop: Loop) -> float:
     return float(min((outer - inner) / 2, height))
 
 
-def _within(limit: float, label: str) -> Uncertain:
+def within(limit: float, label: str) -> Uncertain:
     return source(limit / math.sqrt(3), label)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from loopbench.analysis import circuits
+from loopbench.analysis import circuits, dispersive
 from loopbench.analysis.connections import PROBES, REFLECTION
 from loopbench.analysis.estimate import Estimate
 from loopbench.analysis.fitting import Fit, Reading
@@ -58,7 +58,9 @@ def _derive(found: Fit, p: Values, frequency: float | None, level: float) -> dic
     circuit, load = found.model.circuit, found.trace.load
     if found.trace.connection is PROBES:
         return _probes(p, level)
-    if circuit == "bare":
+    if dispersive.is_dispersive(p):
+        derived = _dispersive(found, p, frequency or p["f_ref"])
+    elif circuit == "bare":
         derived = _bare(p, frequency)
     elif circuit in SIGNS:
         derived = _fed(p, SIGNS[circuit], load)
@@ -99,6 +101,36 @@ def _bare(p: Values, frequency: float | None) -> dict[str, Any]:
         "C_self": p["C"],
         "R_r": circuits.bare_resistance(u, {name: p[name] for name in circuits.RADIATION_LAWS}),
     }
+
+
+def _dispersive(found: Fit, p: Values, at: float) -> dict[str, Any]:
+    z = dispersive.coil(at, p)
+    damping = z.real / z.imag
+    derived = {"frequency": at, "damping": damping, "Q_0": 1 / (damping + 1e-30), "bandwidth": at * damping}
+    if near := dispersive.self_resonance(found):
+        here, above = ((1 / dispersive.impedance(near * step, p)).imag for step in (1, 1.001))
+        derived["f_self"] = near * (1 - 0.001 * here / (above - here))
+    return derived | {"L_A": z.imag / (2 * np.pi * at), "C_self": p["C"]}
+
+
+def winding(reading: Reading, points: int = 40) -> list[tuple[float, Estimate, Estimate]]:
+    """The series inductance and resistance across the sweep of a coil whose core changes, and else nothing."""
+    found = reading.fit
+    if not dispersive.is_dispersive(found.values):
+        return []
+    swept = found.trace.f[found.trace.f > 0]
+    frequencies = np.geomspace(swept[0], swept[-1], points).tolist()
+
+    def derive(p: Values) -> dict[str, Any]:
+        z = dispersive.coil(np.array(frequencies), p)
+        parts = {"L": z.imag / (2 * np.pi * np.array(frequencies)), "R": z.real}
+        return {f"{name}{k}": part[..., k : k + 1] for name, part in parts.items() for k in range(points)}
+
+    estimates = found.estimate(derive)
+    for label, rival in reading.rivals:
+        for name, other in derive(rival.values).items():
+            estimates[name] = estimates[name].widened(label, float(other[0] - estimates[name].value) / np.sqrt(3))
+    return [(f, estimates[f"L{k}"], estimates[f"R{k}"]) for k, f in enumerate(frequencies)]
 
 
 def _series(p: Values, load: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from GTC import uncertainty, value
 from loopbench.analysis import circuits
 from loopbench.analysis.antenna import expected_inductance
 from loopbench.analysis.connections import PROBES
+from loopbench.analysis.dispersive import read_dispersive
 from loopbench.analysis.fitting import Fit, Reading, fit
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.lumped import lumped_model
@@ -16,6 +17,7 @@ from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.resonators import SIGNS, fit_fed, fit_probes
 from loopbench.analysis.trace import Trace
 from loopbench.errors import Notice
+from loopbench.theory.constants import C_0, MU_0
 from loopbench.units import format_value
 
 SHORT_LEADS = 0.25
@@ -26,6 +28,14 @@ ABSURD_LEADS = 10.0
 
 MOST_STRAY_CAPACITANCE = 30e-12
 SHARP = 25.0
+WIDE = 3.0
+"""The ratio of frequencies from which a sweep can show a core's permeability changing."""
+
+CHANGING_CORE = Notice(
+    "core-dispersion",
+    "The inductance and the loss change with frequency as a ferrite core's do. L_A and R_total hold only at the "
+    "frequency stated (--frequency), and none of the loss is counted as radiation.",
+)
 
 LEADS_OR_LINK = Notice(
     "circuit-ambiguous",
@@ -74,14 +84,17 @@ def read_whole(trace: Trace, pole: Pole | None, hints: Hints) -> Reading | None:
     if fed and len(fed.fit.trace) < len(trace):
         # With a cable to lean on, a fed circuit can find a faint circle in one stretch of a plain coil's sweep.
         bare = _lumped("bare", trace, pole, hints)
-        if not (bare and np.abs(trace.s - bare.fitted).max() < 5 * trace.noise + bare.trace.tolerance):
-            return fed
+        if not (bare and follows(bare, 1.0)):
+            cored = _with_core(trace, None, hints) if hints.circuit == "auto" else None
+            return cored if cored and follows(cored.fit) else fed
         fed = None
     names = ("bare", "series", "parallel") if hints.circuit == "auto" else (hints.circuit,)
     lumped = [found for name in names if (found := _lumped(name, trace, pole, hints))]
     if len(lumped) > 1 and lumped[0].model.circuit == "bare" and _is_tuned(lumped[0]):
         lumped.append(lumped.pop(0))
     best = _simplest(lumped, fed, hints) if hints.circuit == "auto" else next(map(Reading, lumped), None)
+    if "bare" in names and (cored := _with_core(trace, best, hints)):
+        return cored
     if "bare" in names and not (best and is_good(best.fit)):
         best = _lower_part(trace, hints) or best
     return _with_other_loss_law(best) if best and best.fit.model.circuit == "bare" else best
@@ -96,6 +109,11 @@ def around(trace: Trace, pole: Pole) -> Trace:
 def is_good(found: Fit) -> bool:
     """Whether the circuit misses the trace by no more than an analyser's error could."""
     return found.misfit <= max(2 * found.trace.tolerance, 1e-3) * float(np.abs(found.fitted).max())
+
+
+def follows(found: Fit, tolerances: float = 2.0) -> bool:
+    """Whether the circuit passes every point, and so leaves no room for a faint or a narrow resonance."""
+    return bool(np.abs(found.trace.s - found.fitted).max() < 5 * found.trace.noise + tolerances * found.trace.tolerance)
 
 
 def _resonates_at(found: Fit, pole: Pole) -> bool:
@@ -158,6 +176,34 @@ def _is_tuned(bare: Fit) -> bool:
     p, f = bare.values, bare.trace.f
     resonant = (2 * np.pi * f[-1]) ** 2 * p["L"] * p["C"] > 1
     return bool(p["C"] > MOST_STRAY_CAPACITANCE or (resonant and f[-1] < 2.5 * f[0]))
+
+
+def _with_core(trace: Trace, best: Reading | None, hints: Hints) -> Reading | None:
+    cored = read_dispersive(trace) if _may_have_core(trace, best, hints) else None
+    if cored is None or not is_good(cored.fit):
+        return None
+    return cored if hints.loop.core else replace(cored, doubts=(CHANGING_CORE,))
+
+
+def _may_have_core(trace: Trace, best: Reading | None, hints: Hints) -> bool:
+    """Whether to try a core whose permeability changes: one is described, or no plain coil explains the sweep."""
+    in_air = hints.loop.sized and not hints.loop.core
+    if hints.cable or in_air or trace.f[-1] < WIDE * trace.f[0]:
+        return False
+    if best is None or not is_good(best.fit):
+        return True
+    p, circuit = best.fit.values, best.fit.model.circuit
+    if circuit == "parallel":
+        # One relaxation is an inductor across a resistor, which passes for a heavily damped tuned circuit.
+        stray = 1 / (2 * np.pi * p["f_0"] * p["Z_c"]) < MOST_STRAY_CAPACITANCE
+        return bool(stray and (p["damping"] > 1 / SHARP or p["f_0"] > trace.f[-1]))
+    if circuit != "bare":
+        return False
+    # No loop radiates more than one thick turn of the same inductance, whose radius is L/2µ₀.
+    most = 20 * np.pi**2 * (np.pi * p["f_ref"] / C_0 * p["L"] / MU_0) ** 4
+    steep = sum(p[name] for name in circuits.RADIATION_LAWS)
+    shows = steep * 2 * trace.load / (trace.load**2 + (2 * np.pi * p["f_ref"] * p["L"]) ** 2) > 2 * trace.tolerance
+    return bool(hints.loop.core or (shows and steep > 2 * most))
 
 
 def _lower_part(trace: Trace, hints: Hints) -> Reading | None:

@@ -1,18 +1,18 @@
 """From a trace to one judged fit for each resonance in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from loopbench.analysis import checks
+from loopbench.analysis import checks, dispersive
 from loopbench.analysis.connections import REFLECTION, SERIES_THROUGH
 from loopbench.analysis.estimate import Estimate
 from loopbench.analysis.fitting import Fit, Reading
 from loopbench.analysis.poles import Pole, fastest_pole, find_poles
-from loopbench.analysis.port import loaded_resonance, measure
-from loopbench.analysis.selection import Hints, around, is_good, read_resonance, read_whole
+from loopbench.analysis.port import loaded_resonance, measure, winding
+from loopbench.analysis.selection import WIDE, Hints, around, follows, is_good, read_resonance, read_whole
 from loopbench.analysis.tails import find_tails
 from loopbench.analysis.trace import Trace
 from loopbench.errors import InputError, Notice
@@ -39,11 +39,12 @@ SHORT_ARC = Notice(
 
 @dataclass(frozen=True)
 class Finding:
-    """A fit that may be reported, with what it measures (see `port.measure`)."""
+    """A fit that may be reported, with what it measures (see `port.measure` and `port.winding`)."""
 
     fit: Fit
     estimates: Mapping[str, Estimate]
     warnings: tuple[Notice, ...]
+    winding: Sequence[tuple[float, Estimate, Estimate]] = ()
 
 
 def survey(trace: Trace, hints: Hints, frequency: float | None = None, level: Given | None = None) -> list[Finding]:
@@ -58,9 +59,20 @@ def survey(trace: Trace, hints: Hints, frequency: float | None = None, level: Gi
         except np.linalg.LinAlgError:
             raise checks.no_fit(trace) from None
         except InputError as refusal:
+            if refusal.code != "bad-option" and _is_cored_coil(trace, hints):
+                return [_without_a_dip(trace, hints, frequency, level)]
             if refusal.code not in ("too-sparse", "bad-option") and _turns_backwards(trace, hints):
                 raise InputError("phase-reversed", PHASE_REVERSED) from None
             raise
+
+
+def _is_cored_coil(trace: Trace, hints: Hints) -> bool:
+    """A large coil turns so fast in the first steps of a wide sweep that it passes for an unresolved resonance."""
+    if hints.circuit == "auto" and trace.f[-1] > WIDE * trace.f[0]:
+        with suppress(InputError, np.linalg.LinAlgError):
+            whole = _without_a_dip(trace, hints, None, None)
+            return bool(whole.winding) and follows(whole.fit)
+    return False
 
 
 def _turns_backwards(trace: Trace, hints: Hints) -> bool:
@@ -77,10 +89,13 @@ def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | 
     poles = [] if hints.circuit == "bare" else find_poles(trace)
     if poles and all(pole.q < BROAD for pole in poles) and hints.circuit == "auto":
         # Any lossy coil's reflection sags where its reactance passes the analyser's resistance.
-        with suppress(InputError):
+        try:
             whole = _without_a_dip(trace, hints, frequency, level)
             if len(whole.fit.trace) == len(trace) and "f_L" not in whole.fit.values and is_good(whole.fit):
                 return [whole]
+        except InputError as refusal:
+            if refusal.code == "bad-option" and _without_a_dip(trace, hints, None, level).winding:
+                raise
     findings, refusals = [], []
     for pole in poles:
         try:
@@ -144,7 +159,15 @@ def _finding(reading: Reading | None, trace: Trace, frequency: float | None, lev
     if reading.fit.model.circuit == "bare":
         frequency = _bare_frequency(reading.fit, frequency)
     estimates = measure(reading, frequency, level)
-    return Finding(reading.fit, estimates, (*checks.judge(reading.fit, estimates), *reading.doubts))
+    across = winding(reading)
+    clear = [f for f, inductance, _ in across if inductance.value > 3 * inductance.u]
+    if clear and frequency and not estimates["L_A"].value > 3 * estimates["L_A"].u:
+        span = " to ".join(format_value(f, "Hz", 2) for f in (clear[0], clear[-1]))
+        message = (
+            f"the coil shows no clear inductance at {format_value(frequency, 'Hz')}. Choose --frequency from {span}."
+        )
+        raise InputError("bad-option", message)
+    return Finding(reading.fit, estimates, (*checks.judge(reading.fit, estimates), *reading.doubts), across)
 
 
 def _bare_frequency(found: Fit, asked: float | None) -> float | None:
@@ -153,6 +176,12 @@ def _bare_frequency(found: Fit, asked: float | None) -> float | None:
     That is where its reactance equals the analyser's resistance, or by series-through its self-resonance (None).
     """
     low, high = float(found.trace.f[0]), float(found.trace.f[-1])
+    if asked is None and dispersive.is_dispersive(found.values):
+        # Stay below the core's roll-off too.
+        f = np.geomspace(max(low, high / 1e4), high, 200)
+        z = dispersive.coil(f, found.values)
+        past = (z.imag > found.trace.load) | ((z.real > z.imag / 2) & (z.real > 0.05 * found.trace.load))
+        return min(max(float(f"{f[past.argmax() if past.any() else -1]:.2g}"), low), high)
     if asked is None:
         resonant = (2 * np.pi * high) ** 2 * found.values["L"] * found.values["C"] > 1
         clearest = float(f"{found.trace.load / (2 * np.pi * found.values['L']):.2g}")

@@ -9,6 +9,7 @@ from loopbench.analysis.added import added_capacitors
 from loopbench.analysis.characterize import numbers_of
 from loopbench.analysis.learned import Experiment, Numbers
 from loopbench.analysis.survey import Finding
+from loopbench.analysis.uncored import without_core
 from loopbench.analysis.wheeler import wheeler_cap
 from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats
@@ -99,6 +100,8 @@ class Experiments:
             )
         if self.capped is not None:
             steps.append(partial(wheeler_cap, numbers(self.capped)))
+        if self.without_core is not None:
+            steps.append(partial(without_core, numbers(self.without_core)))
         return steps, notices
 
 
