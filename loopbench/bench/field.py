@@ -20,7 +20,7 @@ from loopbench.bench.live import with_simulated_loop
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, about
+from loopbench.errors import InputError, InstrumentError, about
 from loopbench.formats.readings import Readings, holds_readings, read_readings
 from loopbench.units import format_value, parse_value
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _CORED, _AIR = (20e3, 1e6), (300e3, 10e6)
 _POINTS = 25
 _SEGMENT_RATIO = 1.6
+_ANALYSER_STARTS = (100e3, 300e3)
 _LEVELS = (0.0, -10.0, -20.0)  # dBm. The first that the generator can give is used.
 _THRU_LEVEL = -20.0
 _SECOND_LEVEL = -10.0  # dB
@@ -174,7 +175,10 @@ def take_readings(
 def take_sweeps(bench: Bench, usual: tuple[float, float], correction: Correction) -> Sweeps:
     """With no calibration file, a thru and the crosstalk stand in for one."""
     scanner = Scanner(bench, correction, "probes", usual)
-    scanner.range  # noqa: B018 (a range that cannot be swept is refused before anyone is asked to do anything)
+    low, high = scanner.range
+    if bench.limits == (None, None) and low <= usual[0] < usual[1] <= high:
+        low, high = usual
+    scanner.range = (low if bench.limits[0] else _lowest(scanner, low, high), high)
 
     def sweep(message: str, action: str) -> Network:
         bench.ask(message, action)
@@ -184,6 +188,19 @@ def take_sweeps(bench: Bench, usual: tuple[float, float], correction: Correction
     if correction.calibration is None:
         thru, isolation = sweep(_JOIN, "thru"), sweep("Part the two cables, and press Enter.", "isolation")
     return Sweeps(sweep(_WIRE.format("port 1", "port 2"), "field"), thru, isolation)
+
+
+def _lowest(scanner: Scanner, low: float, high: float) -> float:
+    """Some analysers show where their range begins only by refusing a sweep."""
+    for start in (each for each in _ANALYSER_STARTS if low < each < high):
+        try:
+            scanner.take(low, start, _POINTS)
+            break
+        except InstrumentError as error:
+            if error.code != "out-of-range":
+                raise
+            low = start
+    return low
 
 
 def _usual_range(bench: Bench, loop: Loop) -> tuple[float, float]:

@@ -22,7 +22,8 @@ _DECIBELS = {"dbm": 0.0, "dbv": _ONE_VOLT, "dbmv": _ONE_VOLT - 60, "dbuv": _ONE_
 _MEASURES = {"rms": 1.0, "eff": 1.0, "pp": 8**-0.5, "pkpk": 8**-0.5, "pk": 2**-0.5, "peak": 2**-0.5, "p": 2**-0.5}
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _UNIT = re.compile(
-    r"(?<![a-z])(?:(?:[kmg] ?)?hz|d ?b(?: ?[mu]? ?v| ?m|[a-z]*)|(?:[mun] ?)?v(?:[ _]?(?:rms|eff|p-?p|pk-?pk|peak|pk|p))?)(?![a-z])"
+    r"(?<![a-z])(?:(?:[kmg] ?)?hz|d ?b(?: ?[mu]? ?v| ?m|[a-z]*)"
+    r"|(?:[mun] ?)?v(?:[ _]?(?:rms|eff|p-?p|pk-?pk|peak|pk|p))?)(?![a-z])"
 )
 _CELL = re.compile(r"([-+]?[0-9.,]*[0-9]\.?(?:e[-+]?[0-9]+)?)([a-z_-]*)")
 _COMMENT = re.compile(r"#(?!div/0|value!|num!|ref!|n/a|name\?)|!|//|```")  # A spreadsheet's errors are cells.

@@ -72,7 +72,7 @@ class Induction:
             r = np.sqrt(a * a + b * b + z * z - 2 * a * b * cosine)
             delayed = np.pi * _MU_0 * a * b * np.mean(cosine * np.expm1(-1j * k * r) / r, axis=1)
             total += share * (_maxwell(a, b, z) + delayed)
-        return total * self.probe_turns * self.effective_area / (np.pi * b * b)
+        return np.asarray(total * self.probe_turns * self.effective_area / (np.pi * b * b), dtype=complex)
 
 
 def _maxwell(a: float, b: float, z: float) -> float:

@@ -23,6 +23,10 @@ def test_the_rods_permeability_through_real_drivers(model):
     assert bench.workshop.scene.drive is None
 
 
+def test_an_analyser_that_starts_higher():
+    assert field(Bench(vna="sim:ferrite@librevna"))[0].series["antenna_factor"].x[0] == 100e3
+
+
 def test_intervals_cover_the_truth():
     assert np.mean([covered(*trial(*case, seed)) for case in CASES for seed in range(4)]) >= 0.93
 
