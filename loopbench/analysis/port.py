@@ -195,7 +195,9 @@ def _loss_in_feed(p: dict[str, float]) -> dict[str, float]:
 def _reactive_cable(p: dict[str, float]) -> dict[str, float]:
     """Skin effect turns a cable's impedance by its loss over its phase, and so hides up to that much of the loss."""
     phase = 2 * np.pi * p["f_L"] * max(p["delay"], 0.0)
-    hidden = 2 * max(p["loss"], 0.0) * phase / (1 + phase**2)
+    # The fitted loss is itself short by what is hidden, so thin coax sets the least that is allowed for.
+    thin_coax = 0.012 * np.sqrt(14e6 / p["f_L"]) * phase * (phase > 1)
+    hidden = max(2 * p["loss"], thin_coax) * phase / (1 + phase**2)
     return p | {"diameter": min(p["diameter"] * np.exp(hidden), (2 + p["diameter"]) / 2)}
 
 

@@ -9,7 +9,7 @@ from loopbench.analysis.results import Quantity
 UNKNOWN = "unknown"
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
-_UNPREFIXED = ("", "%", "dB")
+_UNPREFIXED = ("", "%", "dB", "m²", "1/m")
 _MOST_DIGITS = 10
 
 

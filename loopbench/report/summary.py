@@ -62,7 +62,7 @@ def description(result: Result) -> str:
         way and f"by {way}",
         result.verdict and f"verdict: {result.verdict}",
     )
-    return ", ".join(part for part in parts if part)
+    return ", ".join(filter(None, parts)) or "measured in a known field"
 
 
 def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
