@@ -105,6 +105,10 @@ def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | 
             refusals += [refusal] if refusal.code != "no-resonance" else []
 
     resolved = [loaded_resonance(finding.fit) for finding in findings]
+    # With a cable to lean on, a fed circuit can follow one stretch of a core's roll-off.
+    vague = (each.estimates["Q_0"].value < BROAD and "f_L" in each.fit.values for each in findings)
+    if findings and all(vague) and _is_cored_coil(trace, hints):
+        return [_without_a_dip(trace, hints, frequency, level)]
     tails = [
         tail
         for tail in ([] if hints.circuit == "bare" else find_tails(trace))

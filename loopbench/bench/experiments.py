@@ -56,7 +56,7 @@ class Experiments:
         """Ask for each change in turn, and measure."""
 
         def take(sweep: "Sweep | None", change: str, action: str) -> "Sweep | None":
-            if not _is_live(sweep):
+            if not is_live(sweep):
                 return sweep
             bench.ask(f"{change}, leave the tuning alone, and press Enter.", action)
             taken = measure()
@@ -81,7 +81,7 @@ class Experiments:
 
     def analyses(self, find: Find) -> tuple[list[Experiment], list[Notice]]:
         """In the order in which they build on each other, with the warnings of their sweeps."""
-        if any(map(_is_live, self.sweeps)):
+        if any(map(is_live, self.sweeps)):
             raise InputError(
                 "bad-option", "A second experiment needs its sweep, as in --added 100pF=FILE, or else --vna."
             )
@@ -105,5 +105,5 @@ class Experiments:
         return steps, notices
 
 
-def _is_live(sweep: object) -> bool:
+def is_live(sweep: object) -> bool:
     return isinstance(sweep, str) and sweep == LIVE
