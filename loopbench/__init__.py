@@ -4,9 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from loopbench.analysis.capacitor.spec import Requirements
     from loopbench.analysis.loop import Loop
     from loopbench.analysis.predict import predict
-    from loopbench.analysis.results import Quantity, Result
+    from loopbench.analysis.results import Check, Quantity, Result, Series
     from loopbench.bench.bench import Bench
     from loopbench.bench.calibrate import calibrate
     from loopbench.bench.characterize import characterize
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from loopbench.bench.identify import identify
     from loopbench.bench.sweep import sweep
     from loopbench.bench.tune import tune
+    from loopbench.bench.verify_cap import verify_cap
     from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
     from loopbench.errors import InputError, InstrumentError, LoopbenchError, Notice
@@ -24,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Bench",
     "Calibration",
+    "Check",
     "Correction",
     "InputError",
     "InstrumentError",
@@ -31,7 +34,9 @@ __all__ = [
     "LoopbenchError",
     "Notice",
     "Quantity",
+    "Requirements",
     "Result",
+    "Series",
     "calibrate",
     "characterize",
     "convert",
@@ -40,10 +45,15 @@ __all__ = [
     "predict",
     "sweep",
     "tune",
+    "verify_cap",
 ]
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
+    "verify_cap": "bench.verify_cap",
+    "Requirements": "analysis.capacitor.spec",
+    "Check": "analysis.results",
+    "Series": "analysis.results",
     "sweep": "bench.sweep",
     "Bench": "bench.bench",
     "InstrumentError": "errors",

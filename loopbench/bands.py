@@ -30,7 +30,7 @@ RANGE_POINTS = 11
 MOST_POINTS = 1000
 LOWEST, HIGHEST = 1e3, 1e11
 
-Frequencies: TypeAlias = "str | float | Iterable[str | float]"
+Frequencies: TypeAlias = str | float | Iterable[str | float]
 
 _RANGE = re.compile(r"(.+?)\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*(.+?)(?:\s*:\s*([0-9]{1,9}))?")
 

@@ -70,6 +70,15 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Check:
+    """One requirement, judged by the 95 % interval. `message` says what was found and what was asked."""
+
+    name: str
+    verdict: Verdict
+    message: str
+
+
+@dataclass(frozen=True)
 class Element:
     """A part of the fitted circuit. The first letter of `name` is its kind, as in SPICE: R, L, C or K.
 
@@ -97,6 +106,7 @@ class Result:
     curves: Curves | None = field(default=None, repr=False, compare=False)
     elements: tuple[Element, ...] = field(default=(), repr=False)
     pattern: Pattern | None = field(default=None, repr=False, compare=False)
+    checks: tuple[Check, ...] = ()
     series: Mapping[str, Series] = field(default_factory=dict, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:

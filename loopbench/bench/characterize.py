@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from loopbench.analysis.characterize import result_of
@@ -15,8 +16,8 @@ from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Experiments, Sweep
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
-from loopbench.bench.repeats import Repeats, load_repeats
-from loopbench.bench.traces import Loaded, load_trace
+from loopbench.bench.repeats import load_sweep
+from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about
 from loopbench.units import parse_positive
@@ -90,10 +91,7 @@ def analyse(
         )
     hints = Hints(request.circuit, correction.fit_cable, request.loop)
 
-    def load(sweep: Sweep) -> Loaded:
-        if isinstance(sweep, Repeats):
-            return load_repeats(sweep, request.connection or "reflection", correction, hints)
-        return load_trace(sweep, request.connection, correction)
+    load = partial(load_sweep, connection=request.connection, correction=correction, hints=hints)
 
     def fit(loaded: Loaded) -> list[Finding]:
         with about(loaded.name):

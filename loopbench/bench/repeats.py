@@ -20,6 +20,7 @@ from loopbench.bench.scanner import joined
 from loopbench.bench.traces import Loaded, load_trace
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
+from loopbench.formats.sweeps import Source
 from loopbench.units import format_value
 
 _HARMLESS = 0.01  # Of the loaded bandwidth.
@@ -39,7 +40,13 @@ class _Place(NamedTuple):
     width: float
 
 
-def load_repeats(repeats: Repeats, connection: str, correction: Correction, hints: Hints) -> Loaded:
+def load_sweep(sweep: "Source | Repeats", connection: str | None, correction: Correction, hints: Hints) -> Loaded:
+    if isinstance(sweep, Repeats):
+        return _load_repeats(sweep, connection or "reflection", correction, hints)
+    return load_trace(sweep, connection, correction)
+
+
+def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hints: Hints) -> Loaded:
     load, sweeps = partial(load_trace, connection=connection, correction=correction), repeats.sweeps
     fits = []
     if len(sweeps) > 1:

@@ -1,6 +1,7 @@
 """The list of commands, and the one place where an error becomes a message and an exit status."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -18,6 +19,7 @@ from loopbench.cli.simulate import simulate
 from loopbench.cli.sweep import sweep
 from loopbench.cli.terminal import emit, tell
 from loopbench.cli.tune import tune
+from loopbench.cli.verify_cap import verify_cap
 from loopbench.errors import LoopbenchError
 
 app = typer.Typer(
@@ -27,7 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, predict, calibrate, convert, sweep, tune, field, identify, simulate):
+for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tune, field, identify, simulate):
     app.command()(flatten(command))
 
 
@@ -56,3 +58,11 @@ def run() -> None:
     except LoopbenchError as error:
         tell(error.message)
         sys.exit(error.exit_status)
+    except Exception as error:
+        if os.environ.get("LOOPBENCH_DEBUG"):
+            raise
+        tell(
+            f"loopbench failed ({type(error).__name__}: {error}). Please report this with the command and its files. "
+            "LOOPBENCH_DEBUG=1 shows where."
+        )
+        sys.exit(LoopbenchError.exit_status)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from loopbench.analysis.results import Failure, Quantity, Result, Series
@@ -23,6 +24,7 @@ def _entry(outcome: Result | Failure) -> dict[str, Any]:
         "circuit": outcome.circuit,
         "connection": outcome.connection,
         "verdict": outcome.verdict,
+        "checks": [asdict(check) for check in outcome.checks],
         "quantities": {name: _quantity(quantity) for name, quantity in outcome.quantities.items()},
         "warnings": [{"code": warning.code, "message": warning.message} for warning in outcome.warnings],
     } | ({"series": {name: _series(each) for name, each in outcome.series.items()}} if outcome.series else {})

@@ -25,6 +25,14 @@ _GROUPS = {
         "Q_L": Term("Loaded Q"),
         "coupling": Term("Coupling (1 is matched)"),
     },
+    "Capacitor": {
+        "C": Term("Capacitance"),
+        "C_min": Term("Least capacitance"),
+        "C_max": Term("Greatest capacitance"),
+        "ESR": Term("Series resistance"),
+        "Q": Term("Q"),
+        "ESL": Term("Lead inductance"),
+    },
     "Circuit": {
         "L_A": Term("Loop inductance"),
         "L_series": Term("Winding's inductance"),
@@ -36,6 +44,9 @@ _GROUPS = {
         "C_r": Term("Total capacitance"),
         "C_self": Term("Loop's own capacitance"),
         "C_tune": Term("Tuning capacitor"),
+        "C_tune_min": Term("Least that the loop needs"),
+        "C_tune_max": Term("Most that the loop needs"),
+        "C_per_bandwidth": Term("Change for one bandwidth"),
         "f_self": Term("Self-resonance"),
         "C_match": Term("Matching capacitor"),
     },
@@ -58,6 +69,7 @@ _GROUPS = {
         "R_parallel": Term("Resistance at resonance", detail=True),
         "G_m": Term("Shunt conductance", detail=True),
         "Q_rad": Term("Q if it only radiated", detail=True),
+        "efficiency_cost": Term("Share of power lost in it", percent=True),
         "Q_capped": Term("Unloaded Q in the cap"),
         "efficiency_capped": Term("Efficiency by the cap", percent=True),
         "efficiency": Term("Efficiency", percent=True),
@@ -96,6 +108,7 @@ PREDICTED = "_predicted"
 """The ending of a quantity that holds what the loop's size alone predicts for another."""
 
 CIRCUITS = {
+    "capacitor": "capacitor",
     "bare": "untuned loop",
     "series": "series-tuned loop",
     "parallel": "parallel-tuned loop",
@@ -120,5 +133,7 @@ def term(name: str) -> Term:
 def grouped(names: list[str]) -> dict[str, list[str]]:
     """Sort names under their headings, in reading order. Those that the glossary lacks come last."""
     groups = {heading: [name for name in group if name in names] for heading, group in _GROUPS.items()}
+    if groups["Resonance"] == ["frequency"]:
+        groups = {"Frequency": groups.pop("Resonance")} | groups
     groups["Other"] = [name for name in names if name not in _TERMS]
     return {heading: members for heading, members in groups.items() if members}

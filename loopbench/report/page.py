@@ -21,7 +21,23 @@ from loopbench.report.text import printable
 FORMAT = 1
 
 _MOST_COLUMNS = 8
-_HEADLINES = ("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self")
+_HEADLINES = (
+    "C",
+    "C_min",
+    "C_max",
+    "Q",
+    "ESR",
+    "antenna_factor",
+    "effective_area",
+    "f_match",
+    "swr_min",
+    "Q_0",
+    "efficiency",
+    "L_A",
+    "f_0",
+    "R_total",
+    "f_self",
+)
 
 
 def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = lambda: None) -> str:
@@ -66,6 +82,7 @@ def _section(outcome: summary.Outcome) -> dict[str, Any]:
         "failure": None,
         "description": summary.description(outcome).capitalize(),
         "headlines": [(term(name).label, text) for name in _HEADLINES if (text := summary.shown(outcome, name))][:4],
+        "checks": outcome.checks,
         "warnings": outcome.warnings,
         "groups": summary.rows(outcome, details=True),
         "compared": summary.beside_predicted(outcome),

@@ -7,28 +7,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from loopbench.analysis.results import Quantity, Result
-from loopbench.arrays import evenly_picked
-from loopbench.report.glossary import term
+from loopbench.arrays import Floats, evenly_picked
+from loopbench.report.glossary import PREDICTED, term
 from loopbench.report.rounding import format_number, format_quantity
 from loopbench.report.text import printable
 
 FORMAT = 1
 
-_MOST_ROWS = 12
+_MOST_ROWS = 14
 
 
-def series_columns(result: Result) -> dict[str, list[str]]:
-    """Columns by heading. A long series gives only a few rows."""
-    if not result.series:
-        return {}
-    first = next(iter(result.series.values()))
-    xs = first.x[evenly_picked(len(first.x), _MOST_ROWS)]
-    columns = {first.x_name.capitalize(): [format_number(float(x), first.x_unit, 4) for x in xs]}
-    for name, each in result.series.items():
+def series_tables(result: Result) -> list[dict[str, list[str]]]:
+    """Columns by heading, for each thing that series run against. A long series gives only a few rows."""
+    tables: dict[str, dict[str, list[str]]] = {}
+    rows: dict[str, Floats] = {}
+    for name, each in sorted(result.series.items(), key=lambda item: item[0].endswith(PREDICTED)):
+        xs = rows.setdefault(each.x_name, each.x[evenly_picked(len(each.x), _MOST_ROWS)])
+        columns = tables.setdefault(
+            each.x_name, {each.x_name.capitalize(): [format_number(float(x), each.x_unit, 5) for x in xs]}
+        )
         at = [np.flatnonzero(each.x == x) for x in xs]
         points = [Quantity(float(each.values[k[0]]), each.unit, float(each.u[k[0]])) if len(k) else None for k in at]
         columns[name] = [format_quantity(point, term(name).percent) if point else "-" for point in points]
-    return columns
+    return list(tables.values())
 
 
 def to_csv(results: Sequence[Result]) -> str:

@@ -112,6 +112,14 @@ def _capacitive(d: Drawing) -> None:
     _tank(d, "C_r")
 
 
+def _capacitor(d: Drawing) -> None:
+    d.series("L", shown(d.result, "ESL") or UNKNOWN)
+    d.series("R", shown(d.result, "ESR") or UNKNOWN)
+    d.advance(20)
+    d.shunt("C" if "C" in d.result.quantities else "C_max")
+    d.x += _LABEL
+
+
 def _fed_loop(d: Drawing) -> None:
     d.advance(100)
     d.shunt("L_feed", value="", left=True)
@@ -142,6 +150,7 @@ def _probes(d: Drawing) -> None:
 
 _CIRCUITS: dict[str, Callable[[Drawing], None]] = {
     "bare": lambda d: _tank(d, "C_self"),
+    "capacitor": _capacitor,
     "series": _series,
     "parallel": _parallel,
     "coupled": _coupled,

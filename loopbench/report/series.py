@@ -32,7 +32,7 @@ def _panel(axes: Axes, name: str, found: Series, predicted: Series | None) -> No
         scale(float(np.abs(values).max()), unit)
         for values, unit in ((found.x, found.x_unit), (found.values, found.unit))
     )
-    for each, colour, label in ((found, panels.BLUE, found.basis), (predicted, "tab:orange", "predicted")):
+    for each, colour, label in ((found, panels.BLUE, "measured"), (predicted, "tab:orange", "predicted")):
         if each is not None:
             x, y, u = each.x / 10.0**x_power, each.values / 10.0**y_power, each.u / 10.0**y_power
             axes.plot(

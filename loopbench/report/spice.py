@@ -34,7 +34,7 @@ def to_spice(results: Sequence[Result]) -> str:
 def _subcircuit(result: Result, name: str) -> list[str]:
     lines = [_comment(f"{key} = {text}") for key in ("frequency", "f_0", "Q_0") if (text := shown(result, key))]
     inductance = result.quantities.get("L_A")
-    if inductance is None or not finite(inductance.value):
+    if inductance is not None and not finite(inductance.value):
         lines.append(
             _comment("L_A is unknown. The impedance at the terminals holds; values and currents inside do not")
         )

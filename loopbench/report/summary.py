@@ -15,6 +15,9 @@ COMPARISON = ("Against theory", "This loop", "Ideal loop of this size")
 
 _NEGLIGIBLE = 0.03  # of u
 _ACROSS_BANDS = {
+    "C": "C",
+    "Q": "Q",
+    "ESR": "ESR",
     "Q_0": "Q_0",
     "efficiency": "Efficiency",
     "R_l": "Loss R_l",

@@ -8,14 +8,15 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from loopbench.analysis.results import Result
+from loopbench.analysis.results import Check, Result
 from loopbench.report import loss_budget, summary
 from loopbench.report.glossary import PLUS_MINUS
-from loopbench.report.rows import series_columns
+from loopbench.report.rows import series_tables
 from loopbench.report.text import printable
 
 _GAP = 2
 _WIDEST_NAME = 24
+_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
 
 
 def table(outcomes: Sequence[summary.Outcome], width: int = 80, encoding: str = "utf-8") -> RenderableType:
@@ -45,7 +46,7 @@ class _Printer:
             for row in rows:
                 grid.add_row(*map(self.text, (f"  {row.label}", row.name, row.value)), self.text(row.origin, "dim"))
         yield grid
-        if columns := series_columns(result):
+        for columns in series_tables(result):
             yield from (Text(), self.columns(columns))
         if compared := summary.beside_predicted(result):
             grid = _grid(3)
@@ -61,6 +62,7 @@ class _Printer:
         yield from self.listing("Not determined", summary.unknowns([result], details=False))
         yield from self.listing("Warnings", [warning.message for warning in result.warnings])
         yield from (Text(), self.text(summary.legend([result]), "dim"))
+        yield from self.checks(result.checks, f"Verdict: {result.verdict}")
 
     def bands(self, outcomes: Sequence[summary.Outcome]) -> Iterator[RenderableType]:
         yield (grid := self.columns(summary.across_bands(outcomes)))
@@ -83,6 +85,22 @@ class _Printer:
         if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
             notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
+        for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
+            if isinstance(outcome, Result):
+                yield from self.checks(
+                    [each for each in outcome.checks if each.verdict != "pass"], f"{name}: {outcome.verdict}"
+                )
+
+    def checks(self, checks: Sequence[Check], heading: str) -> Iterator[RenderableType]:
+        grid = _grid(3)
+        for check in checks:
+            grid.add_row(
+                self.text(f"  {check.verdict}", _COLOURS[check.verdict]),
+                self.text(check.name),
+                self.text(check.message),
+            )
+        if checks:
+            yield from (Text(), self.text(heading, "bold"), grid)
 
     def columns(self, every: dict[str, list[str]], fewest: int = 4) -> Table:
         tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}

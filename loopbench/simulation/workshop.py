@@ -1,11 +1,12 @@
 """A simulated bench at work: its instruments on their ports, and a pair of hands to change what is connected."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
 from loopbench.errors import InputError
-from loopbench.simulation.circuits import Device
+from loopbench.simulation.circuits import Z0, Device
 from loopbench.simulation.description import describe
 from loopbench.simulation.instrument import Instrument
 from loopbench.simulation.scene import STANDARDS, Scene
@@ -15,10 +16,13 @@ from loopbench.units import parse_positive, parse_value
 PREFIX = "sim:"
 USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
 ACTIONS = (
-    "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore"
+    "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore, "
+    "dial 0.5, resonate, reference"
 )
 
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
+_UNMESHED = 0.1  # A variable capacitor's least, over its greatest.
+_COIL_Q, _COIL_STRAY, _REFERENCE_Q, _LINK = 300, 4e-12, 10_000, 0.4e-6
 
 
 def is_simulated(resource: str) -> bool:
@@ -42,7 +46,7 @@ class Workshop:
         self.description = describe(name)
         self.scene = self.description.scene
         self.servers: list[Server] = []
-        self._as_built = self.scene.device
+        self._as_built, self._connection = self.scene.device, self.scene.connection
 
     def serve(self, model: str, port: int = 0) -> Server:
         if model not in (known := models()):
@@ -63,6 +67,9 @@ class Workshop:
                 scene.attached = verb
             elif verb == "device":
                 scene.attached, scene.device, scene.transfer = "device", self._as_built, None
+                scene.connection = self._connection
+            elif verb in ("resonate", "reference"):
+                scene.device, scene.connection = _resonator(self._as_built, verb == "reference"), "reflection"
             elif verb == "field":
                 if (induction := scene.induction) is None:
                     raise InputError(
@@ -82,6 +89,9 @@ class Workshop:
         device = self.scene.device
         if verb in ("turn", "add"):
             return replace(device, capacitance=max(device.capacitance + parse_value(amount, "F", verb).value, 1e-12))
+        if verb == "dial":
+            meshed = min(abs(parse_value(amount, "", verb).value), 1.0)
+            return replace(device, capacitance=self._as_built.capacitance * (_UNMESHED + (1 - _UNMESHED) * meshed))
         if verb == "retune":
             ratio = parse_positive(amount, "", verb).value
             return replace(device, capacitance=self._as_built.capacitance / ratio**2)
@@ -94,3 +104,14 @@ class Workshop:
         share = device.air_inductance / device.inductance
         link = {"feed_inductance": share**0.5 * device.feed_inductance, "mutual": share**0.5 * device.mutual}
         return replace(device, inductance=device.air_inductance, core_resistance=0.0, radiation_resistance=0.0, **link)
+
+
+def _resonator(part: Device, reference: bool) -> Device:
+    """A coil that the capacitor tunes to its own `frequency`, or that a reference of the same value does."""
+    if part.circuit != "capacitor":
+        raise InputError("bad-option", "This simulated device is no capacitor. Try sim:capacitor.")
+    omega, total = 2 * math.pi * part.frequency, part.capacitance + _COIL_STRAY
+    reactance, share = 1 / (omega * total), part.capacitance / total
+    loss = reactance / _COIL_Q + (reactance * share / _REFERENCE_Q if reference else part.loss_resistance * share**2)
+    mutual = math.sqrt(reactance / _COIL_Q * (Z0 + (omega * _LINK) ** 2 / Z0)) / omega
+    return Device("coupled", part.frequency, reactance / omega, total, 0.0, loss, _LINK, mutual)

@@ -18,6 +18,7 @@ def test_the_published_format(result):
         "circuit": "series",
         "connection": "reflection",
         "verdict": None,
+        "checks": [],
         "warnings": [{"code": "cable-in-data", "message": "A cable was fitted."}],
     }
     budget = {"noise": 0.3, "feed loss": 4.19}

@@ -1,0 +1,1 @@
+"""A tuning capacitor: what it is, and whether it will do."""

@@ -1,0 +1,79 @@
+"""A capacitor's loss from the Q of a circuit that it tunes: 1/Q_0 = 1/Q_coil + share/Q.
+
+`share` is the part's share of all the capacitance. The coil's Q is known, or follows from a second sweep in which a
+reference capacitor tunes it.
+"""
+
+import math
+from dataclasses import dataclass
+
+from GTC import uncertainty, value
+
+from loopbench.analysis.learned import Numbers
+from loopbench.analysis.uncertain import Uncertain, given, source
+from loopbench.errors import InputError, Notice
+from loopbench.units import Given, format_value
+
+_GOOD_PART = 2e-4  # Limit on 1/Q of a reference whose Q is not given: air, vacuum or the best ceramic.
+_STRAY = 10e-12  # Limit on the coil's and the wiring's capacitance.
+_COIL_Q_TOLERANCE, _REFERENCE_Q_TOLERANCE = 0.1, 0.3
+_JOINTS = 0.005  # Limit on how far changing the capacitor changes the rest of the loss, as a share of it.
+_FAR = 0.1
+
+
+@dataclass(frozen=True)
+class Resonated:
+    """The part's 1/Q at `frequency`, which may read negative."""
+
+    frequency: float
+    dissipation: Uncertain
+    notices: tuple[Notice, ...]
+
+
+def resonated(
+    tuned: Numbers,
+    reference: Numbers | None,
+    reference_q: Given | None,
+    coil_q: Given | None,
+    capacitance: Uncertain | None,
+) -> Resonated:
+    stray = _STRAY / 2 + source(_STRAY / math.sqrt(12), "stray capacitance")
+    share = 0.85 + source(0.09, "stray capacitance") if capacitance is None else capacitance / (capacitance + stray)
+    notices = []
+    if reference is not None:
+        known = _GOOD_PART / 2 + source(_GOOD_PART / math.sqrt(12), "reference Q")
+        known = known if reference_q is None else _inverse(reference_q, "reference Q", _REFERENCE_Q_TOLERANCE)
+        ratio = value(reference.frequency) / value(tuned.frequency)
+        # A coil's Q rises as √f, until radiation or its core makes it fall.
+        coil = (_damping(reference) - share * known) * ratio ** (0.25 + source(0.6, "detuning"))
+        coil *= 1 + source(_JOINTS / math.sqrt(3), "joints")
+        if abs(math.log(ratio)) > _FAR:
+            apart = " and ".join(format_value(value(each.frequency), "Hz") for each in (tuned, reference))
+            message = f"The part and the reference resonate at {apart}, which widens the interval."
+            notices.append(Notice("reference-differs", f"{message} Use a reference of about the same capacitance."))
+    elif coil_q is not None:
+        coil = _inverse(coil_q, "coil Q", _COIL_Q_TOLERANCE)
+    else:
+        message = "One resonance cannot part the capacitor's loss from the coil's, so all of it may be the capacitor's."
+        notices.append(Notice("no-reference", f"{message} Give --reference or --coil-q."))
+        # Anywhere from none of the loss to all of it: the interval's two ends.
+        return Resonated(
+            value(tuned.frequency), _damping(tuned) / share * (0.5 + source(0.26, "coil Q")), tuple(notices)
+        )
+    dissipation = (_damping(tuned) - coil) / share
+    if value(dissipation) < -3 * uncertainty(dissipation):
+        cause = "--reference-q, or use a better reference" if reference else "--coil-q"
+        message = f"{tuned.name}: its Q_0 of {value(tuned.q0):.0f} is more than the coil alone would have."
+        raise InputError("not-a-pair", f"{message} Check which file is which, and {cause}.")
+    return Resonated(value(tuned.frequency), dissipation, tuple(notices))
+
+
+def _damping(numbers: Numbers) -> Uncertain:
+    if numbers.q0 is None or numbers.circuit == "bare":
+        message = f"{numbers.name}: shows no resonance whose Q can be measured."
+        raise InputError("no-resonance", f"{message} Couple a small loop to the coil, and sweep a few bandwidths.")
+    return 1 / numbers.q0
+
+
+def _inverse(typed: Given, label: str, tolerance: float) -> Uncertain:
+    return 1 / given(typed, label, tolerance)

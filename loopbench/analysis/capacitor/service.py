@@ -1,0 +1,174 @@
+"""What a loop asks of its capacitor at each frequency, and whether this one gives it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from GTC import uncertainty, value
+
+from loopbench.analysis import geometry
+from loopbench.analysis.antenna import expected_q
+from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Check, Quantity, Series
+from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
+from loopbench.analysis.verdicts import COVERAGE, interval, within, worst
+from loopbench.bands import Target
+from loopbench.errors import InputError, Notice
+from loopbench.units import Given, format_value
+
+_USUAL_OWN = 5e-12  # C_self where nothing is known of it, give or take as much.
+_NEEDS_LOSS = "the loop's size, or a saved result that has its Q_0"
+_UNITS = {"C_tune": "F", "C_per_bandwidth": "F", "efficiency_cost": "", "V_c": "V", "I_loop": "A"}
+
+NO_VOLTAGE_TEST = Notice(
+    "rating-not-tested",
+    "A VNA works with millivolts, so it cannot test a voltage rating. Only a high-voltage test can.",
+)
+
+
+@dataclass(frozen=True)
+class Need:
+    """A loop at one frequency, without its capacitor's loss. `resistance` is None where its loss is not known."""
+
+    target: Target
+    inductance: Uncertain
+    own: Uncertain
+    resistance: Uncertain | None
+
+    @property
+    def omega(self) -> float:
+        return 2 * math.pi * self.target.frequency
+
+    @property
+    def total(self) -> Uncertain:
+        return 1 / (self.omega**2 * self.inductance)
+
+    @property
+    def capacitance(self) -> Uncertain:
+        return self.total - self.own
+
+
+def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
+    """`loop` is a description, or the quantities of a measured loop, whose loss includes the capacitor that it had."""
+    unknown_own = _USUAL_OWN + source(_USUAL_OWN / math.sqrt(3), "loop's own capacitance")
+    if not isinstance(loop, Loop):
+        return _from_result(loop, target, unknown_own)
+    omega, expected = 2 * math.pi * target.frequency, geometry.expect(loop, target.frequency + source(0.0, "frequency"))
+    inductance = loop.given("inductance") or expected.inductance
+    if inductance is None:
+        raise InputError(
+            "incomplete-geometry",
+            f"The loop's inductance is not known. Give {' and '.join(loop.missing) or '--inductance'}.",
+        )
+    q = expected_q(expected, omega)
+    # Past its self-resonance, a loop's own capacitance is more than would tune it.
+    beyond = expected.inductance is not None and any(each.code == "loop-too-large" for each in expected.notices)
+    own = expected.self_capacitance or (1.2 / (omega**2 * inductance) if beyond else unknown_own)
+    return Need(target, inductance, own, None if q is None else omega * inductance / q)
+
+
+def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Uncertain) -> Need:
+    def number(name: str) -> Uncertain | None:
+        known = saved.get(name)
+        return None if known is None or known.value is None else known.value + source(known.u or 0.0, f"loop's {name}")
+
+    inductance, total, radiation, at = (
+        number("L_A"),
+        number("R_total"),
+        number("R_r"),
+        number("frequency") or number("f_0"),
+    )
+    if inductance is None:
+        raise InputError(
+            "incomplete-geometry", "The saved result has no L_A. Characterise it again with the loop's size."
+        )
+    if total is not None and at is not None:
+        ratio = target.frequency / value(at)
+        lost = (total - (radiation or 0.0)) * ratio ** (
+            (0.8 if radiation else 1.5) + source(0.4 if radiation else 1.0, "loss law")
+        )
+        total = lost + (radiation or 0.0) * ratio ** (4.1 + source(0.15, "loss law"))
+    return Need(target, inductance, number("C_self") or unknown_own, total if at is not None else None)
+
+
+def demands(
+    needs: Sequence[Need], dissipation: Uncertain | None, power: Given
+) -> tuple[dict[str, Quantity], dict[str, Series]]:
+    """The hardest case of each quantity, and with several frequencies all of them. The part's Q is taken as steady.
+
+    Voltage and current count its loss only as far as that is certain, since a better part sees more of both.
+    """
+    seen = dissipation is not None and value(dissipation) > COVERAGE * uncertainty(dissipation)
+    columns: dict[str, list[Uncertain]] = {"C_tune": [each.capacitance for each in needs]}
+    if all(each.resistance is not None for each in needs):
+        for each in needs:
+            reactance, share = each.omega * each.inductance, max(value(each.capacitance / each.total), 0.0)
+            added = reactance * share * (0.0 if dissipation is None else dissipation)
+            total: Uncertain = (each.resistance or 0.0) + (added if seen else 0.0)
+            current = (given(power, "power", 0) / total) ** 0.5
+            row = {
+                "C_per_bandwidth": 2 * each.total * total / reactance,
+                "V_c": math.sqrt(2) * reactance * current,
+                "I_loop": current,
+            }
+            row |= {"efficiency_cost": added / total} if seen else {}
+            for name, number in row.items():
+                columns.setdefault(name, []).append(number)
+    quantities = {name: unknown(unit, _NEEDS_LOSS) for name, unit in _UNITS.items()}
+    for name, numbers in columns.items():
+        quantities[name] = quantity(
+            (min if name == "C_per_bandwidth" else max)(numbers, key=value), _UNITS[name], "mixed"
+        )
+    quantities["power"] = Quantity(power.value, "W", 0.0, "given")
+    if "V_c" in columns and not seen:
+        most = None if dissipation is None else _most_cost(needs, dissipation)
+        quantities["efficiency_cost"] = Quantity(
+            None, "", basis=None if most is None else "mixed", at_most=most, needs="the part's Q: --resonance"
+        )
+    ends = [
+        positive(pick(columns["C_tune"], key=value), "F", "mixed", "a lower frequency or a smaller loop")
+        for pick in (min, max)
+    ]
+    if len(needs) == 1:
+        return quantities | {"C_tune": ends[0]}, {}
+    del quantities["C_tune"]
+    x = np.array([each.target.frequency for each in needs])
+    series = {
+        name: Series(x, np.array([*map(value, numbers)]), np.array([*map(uncertainty, numbers)]), _UNITS[name], "mixed")
+        for name, numbers in columns.items()
+    }
+    return quantities | {"C_tune_min": ends[0], "C_tune_max": ends[1]}, series
+
+
+def _most_cost(needs: Sequence[Need], dissipation: Uncertain) -> float:
+    most = max(value(dissipation), 0.0) + COVERAGE * uncertainty(dissipation)
+    added = [(most * each.omega * value(each.inductance), value(each.resistance)) for each in needs]
+    return float(max(part / (part + rest) for part, rest in added))
+
+
+def band_checks(needs: Sequence[Need], least: Uncertain, most: Uncertain) -> Iterator[Check]:
+    """A variable part must cover the whole band. A fixed one, whose `least` is its `most`, must resonate inside it."""
+    for name, group in groupby(needs, key=lambda each: each.target.band or each.target.name):
+        band = sorted(group, key=lambda each: each.target.frequency)
+        high, low = band[0].capacitance, band[-1].capacitance
+        margins = (most - low, high - least) if least is most else (most - high, low - least)
+        verdict = worst(within(interval(quantity(margin, "F", "mixed")), least=0) for margin in margins)
+        wanted = " to ".join(dict.fromkeys(format_value(value(each), "F", 3) for each in (low, high)))
+        said = f"It needs {wanted}." if value(low) > 0 else "The loop's own capacitance is already too much."
+        yield Check(f"tunes {name}", verdict or "inconclusive", said)
+
+
+def rating_checks(quantities: Mapping[str, Quantity], asked: Requirements) -> Iterator[Check]:
+    for name, key, unit, kind in (("voltage", "V_c", "V", "peak"), ("current", "I_loop", "A", "RMS")):
+        if rating := asked.number(f"{name}_rating"):
+            known = quantities.get(key)
+            if known is None or known.value is None:
+                yield Check(name, "inconclusive", f"It needs {_NEEDS_LOSS}, and --frequency.")
+            else:
+                sees, stands = (format_value(x, unit, 3) for x in (known.value, rating))
+                yield Check(
+                    name, within(interval(known), most=rating), f"It sees {sees} {kind}, and is rated {stands}."
+                )

@@ -1,0 +1,72 @@
+"""What is asked of a capacitor."""
+
+import re
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from loopbench.errors import InputError
+from loopbench.units import format_value, parse_positive
+
+USUAL_TOLERANCE = 0.1
+
+Typed: TypeAlias = float | str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirements:
+    """Each one that is given is a check. Values are text such as "100pF", or numbers in SI units.
+
+    Attributes:
+        nominal, tolerance: The marked value, and the share by which the part may differ: 10 % by default.
+        min_q: The least Q.
+        range: What a variable capacitor must cover, as "10pF-250pF" or a pair.
+        voltage_rating, current_rating: What the maker says it stands, peak and RMS. These are compared with a loop's.
+    """
+
+    nominal: Typed = None
+    tolerance: Typed = None
+    min_q: Typed = None
+    range: str | tuple[float | str, float | str] | None = None
+    voltage_rating: Typed = None
+    current_rating: Typed = None
+
+    def __post_init__(self) -> None:
+        read: dict[str, object] = {}
+        for name, unit in (("min_q", ""), ("voltage_rating", "V"), ("current_rating", "A"), ("tolerance", "")):
+            if (typed := getattr(self, name)) is not None:
+                read[name] = parse_positive(typed, unit, "--" + name.replace("_", "-")).value
+        if self.nominal is not None:
+            marked = parse_positive(self.nominal, "F", "--nominal")
+            read["nominal"] = _capacitance(marked.value, "--nominal")
+            read.setdefault("tolerance", marked.tolerance / marked.value if marked.tolerance else USUAL_TOLERANCE)
+        elif self.tolerance is not None:
+            raise InputError("bad-option", "--tolerance needs --nominal, the value that it is a share of.")
+        if self.range is not None:
+            read["range"] = _range(self.range)
+        for name, each in read.items():
+            object.__setattr__(self, name, each)
+        if self.number("tolerance") >= 1:
+            raise InputError("out-of-range", "--tolerance is a share. Write 5% or 0.05.")
+
+    def number(self, name: str) -> float:
+        """A requirement in SI units, or zero if it was not given."""
+        return float(getattr(self, name) or 0.0)
+
+
+def _capacitance(typed: float | str, option: str) -> float:
+    farads = parse_positive(typed, "F", option).value
+    if not 1e-14 < farads < 1e-3:
+        raise InputError("out-of-range", f"{option} reads as {format_value(farads, 'F')}. Give its unit, as in 100pF.")
+    return farads
+
+
+def _range(typed: str | tuple[float | str, float | str]) -> tuple[float, float]:
+    ends: list[float | str] = (
+        [*re.split(r"\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*", typed.strip())] if isinstance(typed, str) else [*typed]
+    )
+    if len(ends) != 2 or not all(ends):
+        raise InputError("bad-option", "--range takes the least and the most capacitance, as in 10pF-250pF.")
+    if isinstance(ends[0], str) and not ends[0][-1].isalpha():
+        ends[0] += re.sub(r"^[\d.,eE+\-\s]*", "", str(ends[1]))
+    low, high = sorted(_capacitance(end, "--range") for end in ends)
+    return low, high

@@ -1,0 +1,91 @@
+"""`loopbench verify-cap`."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from loopbench.cli.live import files_or_bench, working
+from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, OutputOptions, Typed, option, typed
+from loopbench.cli.output import deliver, prepare
+from loopbench.cli.terminal import progress
+from loopbench.errors import InputError
+
+_asked, _how, _loss = (partial(option, name) for name in ("Requirements", "Measurement", "Loss by resonance"))
+
+
+@dataclass(frozen=True)
+class RequirementOptions:
+    nominal: Annotated[Typed, _asked("VALUE", "The marked value, or a variable part's greatest: 100pF.")] = None
+    tolerance: Annotated[Typed, _asked("SHARE", "How far it may be off. Default: 10%.")] = None
+    min_q: Annotated[Typed, _asked("Q", "The least Q at --frequency.")] = None
+    range: Annotated[Typed, _asked("LOW-HIGH", "What a variable part must cover: 10pF-250pF.")] = None
+    voltage_rating: Annotated[Typed, _asked("VALUE", "Its peak rating, to compare with the loop's: 5kV.")] = None
+    current_rating: Annotated[Typed, _asked("VALUE", "Its RMS rating: 30A.")] = None
+
+
+@dataclass(frozen=True)
+class MeasurementOptions:
+    frequency: Annotated[
+        Typed, _how("WHERE", "Where to state Q. With a loop, where to tune it: 7.1MHz or 40m,20m.")
+    ] = None
+    connection: Annotated[
+        Typed, _how("NAME", "reflection, series-through or shunt-through. Default: as the file shows.")
+    ] = None
+    resonance: Annotated[Typed, _loss("FILE|live", "A coil or the loop, tuned by the part.")] = None
+    reference: Annotated[Typed, _loss("FILE|live", "The same, tuned by a reference capacitor.")] = None
+    reference_q: Annotated[Typed, _loss("Q", "The reference's Q. Default: 5000 or more.")] = None
+    coil_q: Annotated[Typed, _loss("Q", "The coil's own Q, instead of a reference: 300+-2%.")] = None
+
+
+def verify_cap(
+    requirements: RequirementOptions,
+    measurement: MeasurementOptions,
+    loop: LoopOptions,
+    correction: CorrectionOptions,
+    bench: BenchOptions,
+    output: OutputOptions,
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE]...", help="Sweeps of the part.", show_default=False)
+    ] = None,
+    variable: Annotated[bool, _how(None, "The sweeps are one variable part, in order.", "--variable")] = False,
+    dial: Annotated[Typed, _how("LIST", "Its dial position or turns for each sweep: 0,25,50.")] = None,
+) -> None:
+    """Judge a tuning capacitor: is it what it says, is its loss low, and will it tune your loop?
+
+    loopbench verify-cap part.s1p --nominal 100pF --tolerance 5% --min-q 1000
+
+    loopbench verify-cap --vna COM3 --variable --diameter 1m --conductor 22mm --frequency 40m,20m
+    """
+    sources = files_or_bench(files, bench) if files or bench.live or not measurement.resonance else []
+    prepare(
+        output, [*sources, *loop.files, *correction.files, bench.bench, measurement.resonance, measurement.reference]
+    )
+
+    from loopbench.analysis.capacitor.spec import Requirements
+    from loopbench.bench.batch import run_batch
+    from loopbench.bench.verify_cap import verify_cap as verify
+
+    saved = (loop.loop or "").lower().endswith(".json")
+    if saved and len(typed(loop)) > 1:
+        raise InputError("bad-option", "A saved result describes the whole loop. Leave its other options out.")
+    options: dict[str, Any] = {
+        "requirements": Requirements(**typed(requirements)),
+        "correction": correction.build(),
+        "loop": loop.loop if saved else loop.build(),
+        "dial": variable if dial is None else dial.replace(",", " ").split(),
+        "power": output.power,
+        **typed(measurement),
+    }
+    if bench.live:
+        with working(bench) as live:
+            results = verify(live, **options)
+        deliver(results, output)
+    if len(sources) < 2 or options["dial"] or requirements.range or typed(loop) or measurement.resonance:
+        deliver(
+            run_batch(lambda _: verify(sources, **options), [", ".join(sources) or str(measurement.resonance)]), output
+        )
+    with progress("Fitting", len(sources)) as advance:
+        outcomes = run_batch(partial(verify, **options), sources, advance)
+    deliver(outcomes, output)
