@@ -9,9 +9,7 @@ from dataclasses import replace
 import numpy as np
 from skrf import Frequency, Network
 
-from loopbench import Correction, Loop, Quantity
-from loopbench.analysis.field_setup import Setup
-from loopbench.bench.field import Sweeps, analyse
+from loopbench import Loop, Quantity, field
 from loopbench.formats.readings import Readings
 from loopbench.simulation.description import describe
 
@@ -47,8 +45,8 @@ def trial(device: str, way: str, seed: int) -> tuple[float, Quantity]:
     else:
         s = np.zeros((len(f), 2, 2), dtype=complex)
         s[:, 1, 0] = s21 + 1e-4 * noise[0]
-        data = Sweeps(Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=50))
-    (result,) = analyse(data, Loop(**built.loop), Setup(**built.probe), Correction())
+        data = Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=50)
+    (result,) = field(data, Loop(**built.loop), **built.probe)
     return true.effective_area, result["effective_area"]
 
 

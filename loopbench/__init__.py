@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from loopbench.analysis.capacitor.spec import Requirements
     from loopbench.analysis.loop import Loop
-    from loopbench.analysis.predict import predict
-    from loopbench.analysis.results import Check, Quantity, Result, Series
+    from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
     from loopbench.bench.bench import Bench
     from loopbench.bench.calibrate import calibrate
     from loopbench.bench.characterize import characterize
     from loopbench.bench.convert import convert
     from loopbench.bench.field import field
     from loopbench.bench.identify import identify
+    from loopbench.bench.predict import predict
+    from loopbench.bench.recording.replay import Replay, replay
     from loopbench.bench.sweep import sweep
     from loopbench.bench.tune import tune
     from loopbench.bench.verify_cap import verify_cap
@@ -28,12 +29,14 @@ __all__ = [
     "Calibration",
     "Check",
     "Correction",
+    "Failure",
     "InputError",
     "InstrumentError",
     "Loop",
     "LoopbenchError",
     "Notice",
     "Quantity",
+    "Replay",
     "Requirements",
     "Result",
     "Series",
@@ -43,6 +46,7 @@ __all__ = [
     "field",
     "identify",
     "predict",
+    "replay",
     "sweep",
     "tune",
     "verify_cap",
@@ -50,6 +54,9 @@ __all__ = [
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
+    "replay": "bench.recording.replay",
+    "Replay": "bench.recording.replay",
+    "Failure": "analysis.results",
     "verify_cap": "bench.verify_cap",
     "Requirements": "analysis.capacitor.spec",
     "Check": "analysis.results",
@@ -71,7 +78,7 @@ _HOMES = {
     "calibrate": "bench.calibrate",
     "characterize": "bench.characterize",
     "convert": "bench.convert",
-    "predict": "analysis.predict",
+    "predict": "bench.predict",
 }
 
 

@@ -10,8 +10,6 @@ from quantiphy import Quantity
 
 from loopbench.errors import InputError
 
-__all__ = ["Given", "format_value", "parse_positive", "parse_value"]
-
 
 @dataclass(frozen=True)
 class Given:
@@ -83,6 +81,10 @@ def parse_value(text: str | float | Given, unit: str, name: str) -> Given:
     return given
 
 
+def can_parse(unit: str) -> bool:
+    return unit in _KINDS
+
+
 def parse_positive(text: str | float | Given, unit: str, name: str) -> Given:
     """Like `parse_value`, for a quantity that must be above zero."""
     given = parse_value(text, unit, name)
@@ -97,7 +99,7 @@ def parse_positive(text: str | float | Given, unit: str, name: str) -> Given:
 
 def format_value(value: float, unit: str, digits: int = 4) -> str:
     """Write an SI value for a message, to at most `digits` significant digits: "7.102 MHz"."""
-    if unit in ("", "dB", "dBm") or not math.isfinite(value):
+    if unit in ("", "dB", "dBm", "m²", "1/m") or not math.isfinite(value):
         return f"{float(f'{value:.{digits}g}'):.15g} {unit}".rstrip()
     quantity = Quantity(float(value), units="Ω" if unit == "ohm" else unit)
     return str(quantity.render(form="si", prec=digits - 1, strip_zeros=True)).replace(" u", " µ")

@@ -30,8 +30,3 @@ def scene():
         "coupled", 14.1e6, inductance, 1 / (omega**2 * inductance), 0, omega * inductance / 1000, 0.5e-6, 5e-8
     )
     return Scene(loop)
-
-
-def pytest_addoption(parser):
-    parser.addoption("--loopbench-vna")
-    parser.addoption("--loopbench-bench")

@@ -28,17 +28,10 @@ CANNOT_TUNE = Notice(
 def predict(
     loop: Loop,
     frequency: Frequencies,
-    *,
-    power: float | str = "100W",
-    capacitor_q: float | str | None = None,
-    extra_loss: float | str | None = None,
+    power: float | str,
+    capacitor_q: float | str | None,
+    extra_loss: float | str | None,
 ) -> list[Result]:
-    """Predict a tuned loop in free space, with one result for each frequency.
-
-    `frequency` is one or several of "7.1MHz", "3.5-30MHz", "40m" (both edges of the band) or a number in Hz.
-    `power` is what the loop accepts. `capacitor_q` and `extra_loss`, a series resistance for joints and surroundings,
-    add to the loss; without them it is that of the conductor and core alone.
-    """
     if loop.missing:
         raise InputError(
             "incomplete-geometry", f"A prediction needs the loop's size. Give {' and '.join(loop.missing)}."

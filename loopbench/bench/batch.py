@@ -23,11 +23,14 @@ _MOST_WORKERS = 31
 _QUEUE = 3  # Jobs handed to each worker at a time: enough to keep it busy while this process does one of its own.
 
 
-def run_batch(job: Job, sources: Sequence[str], advance: Callable[[], None] = lambda: None) -> Outcomes:
+def run_batch(
+    job: Job, sources: Sequence[str], advance: Callable[[], None] = lambda: None, *, alone: bool = False
+) -> Outcomes:
     """Return the outcomes in the order of `sources`, calling `advance` once for each source.
 
     This process starts alone and times the work. When what is left would pay for more processes, it starts them
-    and carries on working itself, so that their start costs no waiting. `job` must be picklable.
+    and carries on working itself, so that their start costs no waiting. `job` must be picklable, unless
+    this process is to work `alone`.
     """
     waiting = deque(enumerate(sources))
     handed_out: dict[Future[Outcomes], int] = {}
@@ -58,7 +61,7 @@ def run_batch(job: Job, sources: Sequence[str], advance: Callable[[], None] = la
             with suppress(OSError, NotImplementedError, BrokenExecutor):
                 if pool is not None:
                     hand_out(pool)
-                elif len(done) == 1:  # The first file pays for imports, and says little of the pace.
+                elif alone or len(done) == 1:  # The first file pays for imports, and says little of the pace.
                     started = time.monotonic()
                 elif not workers and (
                     workers := _workers((time.monotonic() - started) / (len(done) - 1), len(waiting))

@@ -2,9 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self, cast
@@ -34,6 +34,8 @@ class Watcher(Protocol):
     def swept(self, sweep: Network) -> None: ...
 
     def heard(self, role: str, line: str) -> None: ...
+
+    def met(self, role: str, instrument: Mapping[str, Any]) -> None: ...
 
 
 def _at_the_keyboard(message: str) -> str:
@@ -106,7 +108,8 @@ class Bench:
             visa_name(resource)
         self._device = min(devices, default=None)
         self.workshop = None if self._device is None else Workshop(self._device)
-        self.watchers: list[Watcher] = []
+        self.transcripts: dict[str, list[str]] = {}
+        self._watchers: list[Watcher] = []
         self._open: dict[Role, tuple[Any, Tap]] = {}
         self._depth = 0
 
@@ -140,6 +143,18 @@ class Bench:
     def highest_level(self) -> float:
         return self._setup.max_level
 
+    @contextmanager
+    def watched_by(self, watcher: Watcher) -> Iterator[None]:
+        """Traffic replays only from its start, so the watcher first hears all that open instruments have said."""
+        for role in self._open:
+            for line in self.transcripts[role]:
+                watcher.heard(role, line)
+        self._watchers.append(watcher)
+        try:
+            yield
+        finally:
+            self._watchers.remove(watcher)
+
     def has(self, role: Role) -> bool:
         return getattr(self, OPTIONS[role]) is not None
 
@@ -147,6 +162,7 @@ class Bench:
         if role not in self._open:
             link = VisaLink(self._address(role), self.visa_library)
             link.resource = getattr(self, OPTIONS[role]) or f"sim:{self._device}"
+            self.transcripts.pop(role, None)
             tap = Tap(link, role, self._setup, partial(self._heard, role))
             self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
         return cast(Instrument, self._open[role][0])
@@ -163,7 +179,7 @@ class Bench:
             asked = {
                 "start": float(start),
                 "stop": float(stop),
-                "points": points,
+                "points": int(points),
                 "transmission": transmission,
                 "raw": raw,
             }
@@ -178,7 +194,9 @@ class Bench:
     def emit(self, frequency: float, level: float, *, on: bool = True) -> Drive:
         """Set the generator to a sine that makes `level` dBm available to 50 Ω. It stays on until the `with` ends."""
         with self:
-            return cast(Drive, self._call("generator", "emit", {"frequency": frequency, "level": level, "on": on}))
+            return cast(
+                Drive, self._call("generator", "emit", {"frequency": float(frequency), "level": float(level), "on": on})
+            )
 
     def silence(self) -> None:
         with self:
@@ -187,7 +205,7 @@ class Bench:
     def level(self, frequency: float) -> float:
         """What the receiver reads, in dBm."""
         with self:
-            return cast(float, self._call("receiver", "level", {"frequency": frequency}))
+            return cast(float, self._call("receiver", "level", {"frequency": float(frequency)}))
 
     def ask(self, message: str, action: str | None = None) -> str:
         """Have something done, and return what was typed. On a simulated bench, `action` does it."""
@@ -214,8 +232,14 @@ class Bench:
         return resource
 
     def _call(self, role: Role, name: str, arguments: dict[str, Any]) -> Any:
-        method = getattr(self.instrument(role), name)
-        return self._open[role][1].call(name, arguments, partial(method, **arguments))
+        instrument = self.instrument(role)
+        result = self._open[role][1].call(name, arguments, partial(getattr(instrument, name), **arguments))
+        for watcher in self._watchers if name != "close" else ():
+            watcher.met(
+                role,
+                {"resource": instrument.link.resource, **asdict(instrument.identity), "settings": instrument.settings},
+            )
+        return result
 
     def _close(self, role: Role, failing: bool) -> None:
         """After a fault, a second one in tidying up would only hide it, unless it leaves a generator on."""
@@ -232,12 +256,13 @@ class Bench:
         if self.workshop:
             sweep.comments = tagged(sweep.comments, {"simulated": "yes, no instrument measured this"})
         self.sweeps.append(sweep)
-        for watcher in self.watchers:
+        for watcher in self._watchers:
             watcher.swept(sweep)
         return sweep
 
     def _heard(self, role: str, line: str) -> None:
-        for watcher in self.watchers:
+        self.transcripts.setdefault(role, []).append(line)
+        for watcher in self._watchers:
             watcher.heard(role, line)
 
     @staticmethod

@@ -10,6 +10,8 @@ from skrf import Network
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
 from loopbench.bench.bench import Bench
+from loopbench.bench.recording.fingerprint import fingerprint
+from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.standards import USUAL_POINTS, guide, take
 from loopbench.correction.calibration import Calibration, Verification
 from loopbench.correction.inputs import Measured
@@ -37,6 +39,7 @@ def calibrate(
     instrument: str | None = None,
     points: int = USUAL_POINTS,
     two_port: bool = False,
+    record: Record = None,
 ) -> Calibration:
     """Make a calibration from raw sweeps of standards, each a path or an `skrf.Network`. `.save(path)` keeps it.
 
@@ -46,17 +49,35 @@ def calibrate(
     `verify` pairs known parts, as a resistance such as "100ohm" or a reference sweep, with raw sweeps of them.
 
     A `bench` asks for the standards and sweeps them itself, with so many `points` and with `two_port` a thru as well.
-    It also sweeps each part in `verify` that is paired with None.
+    It also sweeps each part in `verify` that is paired with None. `record` is a new folder for all of it.
     """
     given = {"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation}
     defined = None if kit is None else read_kit(kit)
     parts = list(verify)
-    if bench is not None:
-        if any(source is not None for source in given.values()):
-            raise InputError("bad-option", "The standards come either from files or from --vna. Give one of the two.")
-        with bench:
-            given |= {} if based_on else guide(bench, points, two_port)
-            parts = [(part, _ask_for(bench, part, points) if sweep is None else sweep) for part, sweep in parts]
+    with recording(record, "calibrate", bench) as recorder:
+        if bench is not None:
+            if any(source is not None for source in given.values()):
+                raise InputError(
+                    "bad-option", "The standards come either from files or from --vna. Give one of the two."
+                )
+            with bench:
+                given |= {} if based_on else guide(bench, points, two_port)
+                parts = [(part, _ask_for(bench, part, points) if sweep is None else sweep) for part, sweep in parts]
+        calibration = _solve(given, based_on, defined, instrument)
+        verified = (*calibration.verifications, *(_verify(calibration, *pair) for pair in parts))
+        calibration = replace(calibration, verifications=verified)
+        if recorder:
+            recorder.begin("calibrate", {"based_on": calibration})
+            recorder.end([fingerprint(calibration)])
+    return calibration
+
+
+def _solve(
+    given: "Mapping[str, Source | None]",
+    based_on: Calibration | str | os.PathLike[str] | None,
+    kit: Kit | None,
+    instrument: str | None,
+) -> Calibration:
     standards = _read({name: source for name, source in given.items() if source is not None})
     earlier = based_on if based_on is None or isinstance(based_on, Calibration) else Calibration.load(based_on)
     said = [tags(each) for each in standards.values()]
@@ -68,15 +89,14 @@ def calibrate(
     def first(key: str, otherwise: str) -> str:
         return next((each[key] for each in said if key in each), otherwise)
 
-    calibration = Calibration(
+    return Calibration(
         {**(earlier.standards if earlier else {}), **standards},
-        defined or (earlier.kit if earlier else Kit()),
+        kit or (earlier.kit if earlier else Kit()),
         first("date", earlier.date if earlier and not standards else datetime.now(UTC).isoformat(timespec="seconds")),
         instrument or first("instrument", earlier.instrument if earlier else "unknown"),
         next((state for state in ("on", "off") if state in states), "unknown"),
+        earlier.verifications if earlier and not standards and kit is None else (),
     )
-    kept = earlier.verifications if earlier and not standards and kit is None else ()
-    return replace(calibration, verifications=(*kept, *(_verify(calibration, *pair) for pair in parts)))
 
 
 def _read(sources: Mapping[str, Source]) -> dict[str, Network]:

@@ -16,6 +16,8 @@ from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Experiments, Sweep
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
+from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
+from loopbench.bench.recording.recorder import Record
 from loopbench.bench.repeats import load_sweep
 from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
@@ -42,6 +44,9 @@ def characterize(
     capped: "Source | None" = None,
     without_core: "Source | None" = None,
     same_cable: bool = False,
+    limits: LimitsGiven = None,
+    compare: Earlier = None,
+    record: Record = None,
 ) -> list[Result]:
     """Characterise a loop from a sweep (a path or an `skrf.Network`), from a list of them, or live on a `Bench`.
 
@@ -60,31 +65,41 @@ def characterize(
         capped, without_core: The sweep in a Wheeler cap, and with the core taken out. On a bench, each of these
             second sweeps may be "live", and is then asked for.
         same_cable: Fit the sweeps of several bands together, through one cable.
+        limits: A TOML file, or a table such as {"Q_0": {"min": 400}}. Each result gets `checks` and a `verdict`.
+        compare: Earlier results, their JSON file or their recording, to check for a change for the worse.
+        record: A new folder in which to keep all of it, for `replay`.
     """
-    request = Request(loop or Loop(), circuit, connection, power, frequency, through_level)
-    experiments, correction = Experiments.typed(added, added_leads, capped, without_core), correction or Correction()
-    wanted = parse_positive(precision, "", "--precision").value
-    if not isinstance(source, Bench):
-        return analyse(
-            list(source) if isinstance(source, list | tuple) else [source], request, correction, experiments, same_cable
-        )
-    request = replace(request, loop=with_simulated_loop(source, request.loop))
-    with source:
-        scanner = scanner_for(source, request, correction)
-        one = same_cable or bool(experiments.sweeps)
-        found = (
-            acquire_bands(scanner, request, wanted)
-            if same_cable
-            else acquire(scanner, request, wanted, 1 if one else 3)
-        )
-        experiments = experiments.guided(source, lambda: acquire(scanner, request, wanted, 1)[0])
-    return analyse(found, request, correction, experiments, same_cable)
+    return _CHARACTERIZE.run(locals())
 
 
-def analyse(
-    sweeps: Sequence[Sweep], request: Request, correction: Correction, experiments: Experiments, same_cable: bool
-) -> list[Result]:
-    """All that follows once the sweeps are there, whether they come from files, a bench or a recording."""
+def _asked(call: Call) -> tuple[Request, Correction, Experiments]:
+    request = Request(
+        call.loop or Loop(), call.circuit, call.connection, call.power, call.frequency, call.through_level
+    )
+    experiments = Experiments.typed(call.added, call.added_leads, call.capped, call.without_core)
+    return request, call.correction or Correction(), experiments
+
+
+def _gather(call: Call) -> None:
+    call.added = list(call.added)
+    if not isinstance(bench := call.source, Bench):
+        return
+    call.loop = with_simulated_loop(bench, call.loop or Loop())
+    request, correction, experiments = _asked(call)
+    wanted = parse_positive(call.precision, "", "--precision").value
+    with bench:
+        scanner = scanner_for(bench, request, correction)
+        if call.same_cable:
+            call.source = acquire_bands(scanner, request, wanted)
+        else:
+            call.source = acquire(scanner, request, wanted, 1 if experiments.sweeps else 3)
+        taken = experiments.guided(bench, lambda: acquire(scanner, request, wanted, 1)[0])
+    call.added, call.capped, call.without_core = taken.added, taken.capped, taken.without_core
+
+
+def _analyse(call: Call) -> list[Result]:
+    (request, correction, experiments), same_cable = _asked(call), call.same_cable
+    sweeps: Sequence[Sweep] = call.source if isinstance(call.source, list | tuple) else [call.source]
     if experiments.sweeps and (same_cable or len(sweeps) != 1):
         raise InputError(
             "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
@@ -133,3 +148,6 @@ def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:
         name: Quantity(float(x), unit, float(u), "measured", {"cable": float(u)})
         for name, (x, u, unit) in facts.items()
     }
+
+
+_CHARACTERIZE = Procedure("characterize", _gather, _analyse, ("source", "added", "capped", "without_core"))

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from skrf import Network
 
+from loopbench.bench.recording.fingerprint import fingerprint
+from loopbench.bench.recording.recorder import Record, recording
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about
 from loopbench.formats.output import write_file
@@ -18,10 +20,11 @@ def convert(
     correction: Correction | None = None,
     *,
     overwrite: bool = False,
+    record: Record = None,
 ) -> Reading:
     """Read and correct a sweep, and return its `network` and `warnings`. With `target`, write it there as well.
 
-    A target that ends in .s1p keeps only S11.
+    A target that ends in .s1p keeps only S11. `record` is a new folder in which to keep all of it.
     """
     reading, correction = read_source(source), correction or Correction()
     if correction.fit_cable:
@@ -32,6 +35,10 @@ def convert(
     warnings = [*reading.warnings, *corrected.warnings]
     if corrected.raw and network.nports == 2:
         warnings.append(Notice("partly-corrected", f"{corrected.raw} is still raw: the calibration cannot correct it."))
+    with recording(record, "convert") as recorder:
+        if recorder:
+            recorder.begin("convert", {"source": reading.network, "correction": correction})
+            recorder.end([fingerprint(Reading(corrected.network))])
     if target is not None:
         write_file(target, touchstone_text(network), overwrite=overwrite)
     return Reading(network, tuple(warnings))

@@ -2,7 +2,7 @@
 
 import os
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +17,8 @@ from loopbench.arrays import Floats
 from loopbench.bands import Frequencies, parse_frequencies
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import with_simulated_loop
+from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
+from loopbench.bench.recording.recorder import Record
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.correction.options import Correction
@@ -38,15 +40,6 @@ _JOIN = "Join the two cables, with neither loop, and press Enter."
 _WIRE = "Connect {} to the transmitting loop and {} to the loop under test, step away, and press Enter."
 
 
-@dataclass(frozen=True)
-class Sweeps:
-    """S21 from loop to loop, and with the two cables joined and apart."""
-
-    loops: "Source"
-    thru: "Source | None" = None
-    isolation: "Source | None" = None
-
-
 def field(
     source: "Source | Bench",
     loop: Loop | None = None,
@@ -66,7 +59,11 @@ def field(
     drive_into: str | None = None,
     volts: str | None = None,
     thru: "Source | None" = None,
+    isolation: "Source | None" = None,
     correction: Correction | None = None,
+    limits: LimitsGiven = None,
+    compare: Earlier = None,
+    record: Record = None,
 ) -> list[Result]:
     """Measure a loop's antenna factor and effective area, and from that µ_eff and R_r.
 
@@ -83,70 +80,67 @@ def field(
         level, frequency: For a generator: its level in dBm, and the frequencies to read.
         drive_into, volts: For a CSV file: whether the generator was set for "50ohm" or "high-z", and whether a plain V
             or mV is "rms", "pp" or "peak".
-        thru, correction: For a sweep: S21 with the two cables joined, and what else corrects it.
+        thru, isolation, correction: For a sweep: S21 with the two cables joined and apart, and what else corrects it.
+        limits, compare, record: As for `characterize`.
     """
-    setup = Setup(
-        probe_diameter=probe_diameter,
-        probe_conductor=probe_conductor,
-        probe_turns=probe_turns,
-        probe_resistor=probe_resistor,
-        probe_inductance=probe_inductance,
-        distance=distance,
-        arrangement=arrangement,
-        load=load,
-        load_capacitance=load_capacitance,
-        level_error=level_error,
-    )
-    loop, corrected, correction = loop or Loop(), correction is not None, correction or Correction()
+    return _FIELD.run(locals())
+
+
+def _setup(call: Call) -> Setup:
+    return Setup(**{each.name: getattr(call, each.name) for each in fields(Setup)})
+
+
+def _gather(call: Call) -> None:
+    source, setup, call.loop = call.source, _setup(call), call.loop or Loop()
     if isinstance(source, Bench):
         kind = "a generator" if source.has("generator") or source.has("receiver") else "an analyser"
-        loop, setup = with_simulated_loop(source, loop), _with_simulated_probe(source, setup)
+        call.loop, setup = with_simulated_loop(source, call.loop), _with_simulated_probe(source, setup)
+        vars(call).update(vars(setup))
     else:
-        kind = "a CSV of readings" if isinstance(source, str | os.PathLike) and holds_readings(source) else "a sweep"
+        table = isinstance(source, Readings) or (isinstance(source, str | os.PathLike) and holds_readings(source))
+        kind = "a CSV of readings" if table else "a sweep"
     for name, used, kinds in (
-        ("--level", level is not None, ("a generator",)),
-        ("--frequency", frequency is not None, ("a generator",)),
-        ("--drive-into", drive_into is not None, ("a CSV of readings",)),
-        ("--volts", volts is not None, ("a CSV of readings",)),
-        ("--thru", thru is not None, ("a sweep",)),
+        ("--level", call.level is not None, ("a generator",)),
+        ("--frequency", call.frequency is not None, ("a generator",)),
+        ("--drive-into", call.drive_into is not None, ("a CSV of readings",)),
+        ("--volts", call.volts is not None, ("a CSV of readings",)),
+        ("--thru", call.thru is not None or call.isolation is not None, ("a sweep",)),
         ("--load high-z", setup.high_z, ("a CSV of readings",)),
-        ("A correction", corrected, ("a sweep", "an analyser")),
+        ("A correction", call.correction is not None, ("a sweep", "an analyser")),
     ):
         if used and kind not in kinds:
             raise InputError("bad-option", f"{name} is for {' or '.join(kinds)}. Leave it out with {kind}.")
-    setup.check(loop)
+    setup.check(call.loop)
 
-    data: Readings | Sweeps
     if isinstance(source, Bench):
         with source:
-            usual = _usual_range(source, loop)
-            live = kind == "a generator"
-            data = take_readings(source, usual, frequency, level) if live else take_sweeps(source, usual, correction)
+            usual = _usual_range(source, call.loop)
+            if kind == "a generator":
+                call.source = take_readings(source, usual, call.frequency, call.level)
+            else:
+                call.source, call.thru, call.isolation = take_sweeps(source, usual, call.correction or Correction())
             source.reset()
-    elif kind == "a sweep":
-        data = Sweeps(source, thru)
-    else:
-        into = _word("--drive-into", drive_into, ("50ohm", "high-z"))
-        data = read_readings(str(source), into, _word("--volts", volts, ("rms", "pp", "peak")))
-    return analyse(data, loop, setup, correction)
+    elif kind != "a sweep" and not isinstance(source, Readings):
+        into = _word("--drive-into", call.drive_into, ("50ohm", "high-z"))
+        call.source = read_readings(str(source), into, _word("--volts", call.volts, ("rms", "pp", "peak")))
+    call.level = call.frequency = call.drive_into = call.volts = None
 
 
-def analyse(data: Readings | Sweeps, loop: Loop, setup: Setup, correction: Correction) -> list[Result]:
-    """All that follows once the data is there, whether it comes from a file, a bench or a recording."""
-    if isinstance(data, Readings):
+def _analyse(call: Call) -> list[Result]:
+    if isinstance(data := call.source, Readings):
         name, warnings = data.name, [*[SIMULATED] * data.simulated, *data.warnings]
         with about(name):
             transfer = from_readings(data)
     else:
-        loaded = load_trace(data.loops, "probes", correction)
+        loaded = load_trace(data, "probes", call.correction or Correction())
         thru, isolation = (
             None if each is None else load_trace(each, "probes", Correction()).trace
-            for each in (data.thru, data.isolation)
+            for each in (call.thru, call.isolation)
         )
         name, warnings = loaded.name, list(loaded.warnings)
         with about(name):
             transfer = from_sweep(loaded.trace, thru, isolation, UNCALIBRATED in warnings)
-    result = field_result(name, transfer, loop, setup)
+    result = field_result(name, transfer, call.loop, _setup(call))
     return [replace(result, warnings=(*warnings, *result.warnings))]
 
 
@@ -172,8 +166,10 @@ def take_readings(
     return Readings(f, *first, floor, *second, *thru, name=name, simulated=bench.workshop is not None)
 
 
-def take_sweeps(bench: Bench, usual: tuple[float, float], correction: Correction) -> Sweeps:
-    """With no calibration file, a thru and the crosstalk stand in for one."""
+def take_sweeps(
+    bench: Bench, usual: tuple[float, float], correction: Correction
+) -> tuple[Network, Network | None, Network | None]:
+    """S21 from loop to loop. With no calibration file, the thru and the crosstalk that follow it stand in for one."""
     scanner = Scanner(bench, correction, "probes", usual)
     low, high = scanner.range
     if bench.limits == (None, None) and low <= usual[0] < usual[1] <= high:
@@ -187,7 +183,7 @@ def take_sweeps(bench: Bench, usual: tuple[float, float], correction: Correction
     thru = isolation = None
     if correction.calibration is None:
         thru, isolation = sweep(_JOIN, "thru"), sweep("Part the two cables, and press Enter.", "isolation")
-    return Sweeps(sweep(_WIRE.format("port 1", "port 2"), "field"), thru, isolation)
+    return sweep(_WIRE.format("port 1", "port 2"), "field"), thru, isolation
 
 
 def _lowest(scanner: Scanner, low: float, high: float) -> float:
@@ -257,3 +253,6 @@ def _word(name: str, typed: str | None, choices: tuple[str, ...]) -> str | None:
     if typed is not None and (typed := str(typed).lower()) not in choices:
         raise InputError("bad-option", f"{name} {typed!r} is not known. Give {' or '.join(choices)}.")
     return typed
+
+
+_FIELD = Procedure("field", _gather, _analyse, ("source", "thru", "isolation"))

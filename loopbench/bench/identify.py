@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from loopbench.bench.bench import OPTIONS, Bench
+from loopbench.bench.recording.recorder import Record, recording
 from loopbench.drivers.instruments import Role
 from loopbench.errors import InstrumentError, LoopbenchError
 from loopbench.formats.writing import tags
@@ -32,10 +33,10 @@ class SelfTest:
         return all(passed for _, passed, _ in self.checks)
 
 
-def identify(bench: Bench) -> list[SelfTest]:
+def identify(bench: Bench, *, record: Record = None) -> list[SelfTest]:
     """Identify and try each instrument that the bench names. A generator's output stays off."""
     tests = []
-    with bench:
+    with recording(record, "identify", bench), bench:
         for role in filter(bench.has, OPTIONS):
             instrument = bench.instrument(role)
             checks = tuple(_attempt(name, check) for name, check in _checks(bench, role))

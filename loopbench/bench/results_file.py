@@ -1,33 +1,90 @@
-"""Reading results back from the JSON that a command printed."""
+"""Results as JSON, and back: SI units, fractions rather than per cent, never NaN."""
 
 import json
+import math
 import os
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
-from loopbench.analysis.results import Check, Quantity, Result
+import numpy as np
+
+from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
 from loopbench.errors import InputError, Notice
 from loopbench.formats.stored import check_format
 from loopbench.formats.text import read_text
 
 FORMAT = 1
 
+_COLUMNS = ("x", "values", "u")
 
-def read_results(path: str | os.PathLike[str]) -> list[Result]:
-    """The results in a file, without their curves. Entries that are errors are left out."""
+
+def to_json(outcomes: Sequence[Result | Failure]) -> str:
+    """The text is ASCII, so that it survives any console or pipe."""
+    return json.dumps({"format": FORMAT, "results": [_entry(o) for o in outcomes]}, indent=1, allow_nan=False)
+
+
+def read_outcomes(path: str | os.PathLike[str]) -> list[Result | Failure]:
+    """What `to_json` wrote. The fitted curves are not in it."""
+    text = read_text(path)
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(text)
         check_format(document["format"], FORMAT, os.fspath(path))
-        results = [_result(entry) for entry in document["results"] if "error" not in entry]
+        return [_outcome(entry) for entry in document["results"]]
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         raise InputError("damaged", f"{path}: not a saved result. Save one with --json > FILE.") from None
+
+
+def read_results(path: str | os.PathLike[str]) -> list[Result]:
+    results = [outcome for outcome in read_outcomes(path) if isinstance(outcome, Result)]
     if not results:
         raise InputError("no-data", f"{path}: holds no result, only errors. Measure again.")
     return results
 
 
-def _result(entry: dict[str, Any]) -> Result:
+def _entry(outcome: Result | Failure) -> dict[str, Any]:
+    if isinstance(outcome, Failure):
+        return {"source": outcome.source, "error": {"code": outcome.code, "message": outcome.message}}
+    return {
+        "source": outcome.source,
+        "circuit": outcome.circuit,
+        "connection": outcome.connection,
+        "verdict": outcome.verdict,
+        "checks": [asdict(check) for check in outcome.checks],
+        "quantities": {name: _quantity_entry(quantity) for name, quantity in outcome.quantities.items()},
+        "warnings": [asdict(warning) for warning in outcome.warnings],
+    } | ({"series": {name: _series_entry(each) for name, each in outcome.series.items()}} if outcome.series else {})
+
+
+def _series_entry(series: Series) -> dict[str, Any]:
+    described = {"unit": series.unit, "basis": series.basis, "against": series.x_name, "x_unit": series.x_unit}
+    return described | {name: [_finite(x) for x in getattr(series, name)] for name in _COLUMNS}
+
+
+def _quantity_entry(quantity: Quantity) -> dict[str, Any]:
+    if (value := _finite(quantity.value)) is not None:
+        budget = {part: _finite(u) for part, u in quantity.budget.items()}
+        return {
+            "value": value,
+            "u": _finite(quantity.u),
+            "unit": quantity.unit,
+            "basis": quantity.basis,
+            "budget": budget,
+        }
+    bounds = {"at_most": _finite(quantity.at_most), "at_least": _finite(quantity.at_least)}
+    optional = {**bounds, "basis": quantity.basis, "needs": quantity.needs}
+    return {"value": None, "unit": quantity.unit} | {key: said for key, said in optional.items() if said is not None}
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _outcome(entry: dict[str, Any]) -> Result | Failure:
+    if "error" in entry:
+        return Failure(str(entry["source"]), str(entry["error"]["code"]), str(entry["error"]["message"]))
     return Result(
         str(entry["source"]),
         entry.get("circuit"),
@@ -38,15 +95,22 @@ def _result(entry: dict[str, Any]) -> Result:
         checks=tuple(
             Check(str(each["name"]), each["verdict"], str(each["message"])) for each in entry.get("checks", ())
         ),
+        series={str(name): _series(each) for name, each in entry.get("series", {}).items()},
     )
 
 
 def _quantity(entry: dict[str, Any]) -> Quantity:
-    numbers = {
-        key: None if entry.get(key) is None else float(entry[key]) for key in ("value", "u", "at_most", "at_least")
-    }
-    if not all(abs(number) < 1e100 for number in numbers.values() if number is not None):
+    value, u, at_most, at_least = (_number(entry.get(key)) for key in ("value", "u", "at_most", "at_least"))
+    budget = {str(label): _number(part) or 0.0 for label, part in entry.get("budget", {}).items()}
+    return Quantity(value, str(entry["unit"]), u, entry.get("basis"), budget, at_most, at_least, entry.get("needs"))
+
+
+def _series(entry: dict[str, Any]) -> Series:
+    x, values, u = np.array([entry[name] for name in _COLUMNS], dtype=float).reshape(3, -1)
+    return Series(x, values, u, str(entry["unit"]), entry["basis"], str(entry["against"]), str(entry["x_unit"]))
+
+
+def _number(stored: Any) -> float | None:
+    if stored is not None and not abs(float(stored)) < 1e100:
         raise ValueError("not finite")
-    budget = {str(label): float(u or 0) for label, u in entry.get("budget", {}).items()}
-    known = {"unit": str(entry["unit"]), "basis": entry.get("basis"), "budget": budget, "needs": entry.get("needs")}
-    return Quantity(**numbers, **known)  # type: ignore[arg-type]
+    return None if stored is None else float(stored)

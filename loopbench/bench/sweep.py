@@ -2,6 +2,7 @@
 
 from loopbench.bench.bench import Bench
 from loopbench.bench.convert import convert
+from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
@@ -16,6 +17,7 @@ def sweep(
     transmission: bool = False,
     raw: bool = False,
     correction: Correction | None = None,
+    record: Record = None,
 ) -> Reading:
     """Sweep from the bench's `start` to its `stop`, and return the corrected `network` and its `warnings`.
 
@@ -24,7 +26,7 @@ def sweep(
     correction = correction or Correction()
     if None in bench.limits or not 2 <= points <= MAX_POINTS:
         raise InputError("bad-option", "A sweep needs --start, --stop, and from 2 to 2,000,000 --points.")
-    with bench:
+    with recording(record, "sweep", bench) as recorder, bench:
         scanner = Scanner(bench, correction)
         taken = bench.sweep(*scanner.range, points, transmission=transmission, raw=raw or scanner.raw)
-    return convert(taken, correction=correction)
+        return convert(taken, correction=correction, record=recorder)

@@ -13,6 +13,7 @@ from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.selection import Hints
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
+from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, close_in, search
 from loopbench.correction.options import Correction
@@ -43,6 +44,7 @@ def tune(
     *,
     circuit: str = "auto",
     correction: Correction | None = None,
+    record: Record = None,
 ) -> Generator[Tuning | None, None, None]:
     """Measure again and again, for as long as the caller asks for more. None means that no resonance shows just now."""
     wanted = parse_positive(target, "Hz", "--target").value
@@ -52,7 +54,7 @@ def tune(
     scanner = scanner_for(bench, request, correction or Correction())
     scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
     hints = Hints(circuit, scanner.correction.fit_cable, request.loop)
-    with bench:
+    with recording(record, "tune", bench), bench:
         at = _find(scanner, None, wanted)
         while True:
             del bench.sweeps[:-10]

@@ -22,8 +22,9 @@ from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Sweep, is_live
 from loopbench.bench.live import acquire
+from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_earlier
+from loopbench.bench.recording.recorder import Record
 from loopbench.bench.repeats import Repeats, load_sweep
-from loopbench.bench.results_file import read_results
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about
@@ -37,7 +38,7 @@ _NOT_A_PART = ("short-circuit", "open-circuit", "not-a-capacitor")
 
 
 @dataclass(frozen=True, eq=False)
-class CapacitorCheck:
+class _Job:
     """All that the analysis needs. `dial` is None for a fixed part, and `loop` may be a measured loop's values."""
 
     sweeps: tuple[Sweep, ...]
@@ -68,6 +69,9 @@ def verify_cap(
     reference: "Source | None" = None,
     reference_q: float | str | None = None,
     coil_q: float | str | None = None,
+    limits: LimitsGiven = None,
+    compare: Earlier = None,
+    record: Record = None,
 ) -> list[Result]:
     """Measure a capacitor and judge it. Returns one result, with a verdict on each requirement in its `checks`.
 
@@ -76,59 +80,68 @@ def verify_cap(
         frequency: Where Q is stated. With `loop`, the frequencies or bands that the part should tune it to.
         connection: reflection, series-through or shunt-through. By default a file shows which.
         dial: A variable part's position for each sweep. True has a bench ask for them.
-        loop: A description, or a result of `characterize` or its JSON file.
+        loop: A description, or a result of `characterize` or its JSON file or recording.
         power: What that loop accepts.
         resonance: A sweep of a coil or a loop that the part tunes, which shows its loss. On a bench, "live".
         reference: The same with a reference capacitor, whose Q is `reference_q`. Or else give the coil's `coil_q`.
+        limits, compare, record: As for `characterize`.
     """
-    if connection not in (None, *CONNECTIONS[:3]):
+    return _VERIFY_CAP.run(locals())
+
+
+def _job(call: Call) -> _Job:
+    if call.connection not in (None, *CONNECTIONS[:3]):
         raise InputError(
-            "bad-option", f"--connection {connection!r} is not known. Choose from {', '.join(CONNECTIONS[:3])}."
+            "bad-option", f"--connection {call.connection!r} is not known. Choose from {', '.join(CONNECTIONS[:3])}."
         )
-    if resonance is None and not (reference is reference_q is coil_q is None):
+    if call.resonance is None and not (call.reference is call.reference_q is call.coil_q is None):
         raise InputError("bad-option", "--reference, --reference-q and --coil-q go with --resonance. Give that too.")
-    if (reference is not None and coil_q is not None) or (reference is None and reference_q is not None):
+    if call.coil_q is not None if call.reference is not None else call.reference_q is not None:
         raise InputError("bad-option", "Give either --reference, perhaps with --reference-q, or else --coil-q.")
-    measured = read_results(loop)[0] if isinstance(loop, str | os.PathLike) else loop
-    sweeps = (
-        ()
-        if source is None or isinstance(source, Bench)
-        else tuple(source)
-        if isinstance(source, list | tuple)
-        else (source,)
+    given = () if call.source is None or isinstance(call.source, Bench) else call.source
+    sweeps = tuple(given) if isinstance(given, list | tuple) else (given,)
+    positions = (
+        None if isinstance(call.dial, bool) else tuple(parse_value(each, "", "--dial").value for each in call.dial)
     )
-    positions = tuple(parse_value(each, "", "--dial").value for each in dial) if not isinstance(dial, bool) else None
-    check = CapacitorCheck(
+    return _Job(
         sweeps,
         positions or (tuple(range(1, len(sweeps) + 1)) if len(sweeps) > 1 else None),
-        requirements or Requirements(),
-        connection,
-        correction or Correction(),
-        () if frequency is None else tuple(parse_frequencies(frequency)),
-        measured.quantities if isinstance(measured, Result) else measured,
-        parse_positive(power, "W", "--power"),
-        resonance,
-        reference,
-        None if reference_q is None else parse_positive(reference_q, "", "--reference-q"),
-        None if coil_q is None else parse_positive(coil_q, "", "--coil-q"),
+        call.requirements or Requirements(),
+        call.connection,
+        call.correction or Correction(),
+        () if call.frequency is None else tuple(parse_frequencies(call.frequency)),
+        call.loop.quantities if isinstance(call.loop, Result) else call.loop,
+        parse_positive(call.power, "W", "--power"),
+        call.resonance,
+        call.reference,
+        None if call.reference_q is None else parse_positive(call.reference_q, "", "--reference-q"),
+        None if call.coil_q is None else parse_positive(call.coil_q, "", "--coil-q"),
     )
-    _needs(check)  # A loop that cannot be used is refused before anything is measured.
-    if isinstance(source, Bench):
-        with source:
-            check = _guided(source, check, bool(dial or check.requirements.range))
-    return analyse(check)
 
 
-def analyse(check: CapacitorCheck) -> list[Result]:
-    if is_live(check.resonance) or is_live(check.reference) or not (check.sweeps or check.resonance is not None):
+def _gather(call: Call) -> None:
+    call.dial = call.dial if isinstance(call.dial, bool) else list(call.dial)
+    if isinstance(call.loop, str | os.PathLike):
+        call.loop = (read_earlier(call.loop) or [])[0]
+    if isinstance(bench := call.source, Bench):
+        _needs(job := _job(call))  # A loop that cannot be used is refused before anything is measured.
+        with bench:
+            job = _guided(bench, job, bool(call.dial or job.requirements.range))
+        call.source, call.dial, call.connection = job.sweeps, job.dial or False, job.connection
+        call.resonance, call.reference = job.resonance, job.reference
+
+
+def _analyse(call: Call) -> list[Result]:
+    job = _job(call)
+    if is_live(job.resonance) or is_live(job.reference) or not (job.sweeps or job.resonance is not None):
         raise InputError("bad-option", "Give a sweep of the part or of its --resonance, or an analyser with --vna.")
-    dial = check.dial or (0.0,) * len(check.sweeps)
-    if len(dial) != len(check.sweeps) or (check.dial and len(set(dial)) < len(dial)):
-        raise InputError("bad-option", f"--dial needs a different position for each of the {len(check.sweeps)} sweeps.")
-    at = check.targets[0].frequency if check.targets else None
+    dial = job.dial or (0.0,) * len(job.sweeps)
+    if len(dial) != len(job.sweeps) or (job.dial and len(set(dial)) < len(dial)):
+        raise InputError("bad-option", f"--dial needs a different position for each of the {len(job.sweeps)} sweeps.")
+    at = job.targets[0].frequency if job.targets else None
     positions, names, notices = [], [], list[Notice]()
-    for place, sweep in sorted(zip(dial, check.sweeps, strict=True), key=lambda pair: pair[0]):
-        loaded = load_sweep(sweep, check.connection, check.correction, Hints("bare"))
+    for place, sweep in sorted(zip(dial, job.sweeps, strict=True), key=lambda pair: pair[0]):
+        loaded = load_sweep(sweep, job.connection, job.correction, Hints("bare"))
         names.append(loaded.name)
         notices += loaded.warnings
         try:
@@ -139,24 +152,22 @@ def analyse(check: CapacitorCheck) -> list[Result]:
                 raise
             positions.append(Position(place, None, error.code))
     tuned = None
-    if check.resonance is not None:
+    if job.resonance is not None:
         with_part, with_reference = (
-            None if each is None else _resonator(each, check, notices) for each in (check.resonance, check.reference)
+            None if each is None else _resonator(each, job, notices) for each in (job.resonance, job.reference)
         )
         assert with_part is not None
         parts = [each.part.capacitance for each in positions if each.part]
-        tuned = resonated(
-            with_part, with_reference, check.reference_q, check.coil_q, parts[0] if len(parts) == 1 else None
-        )
+        tuned = resonated(with_part, with_reference, job.reference_q, job.coil_q, parts[0] if len(parts) == 1 else None)
         names.append(with_part.name)
     name = names[0] if len(set(names[: len(dial)])) < 2 else f"{names[0]} to {names[len(dial) - 1]}"
-    result = result_of(name, positions, tuned, check.requirements, _needs(check), check.power)
+    result = result_of(name, positions, tuned, job.requirements, _needs(job), job.power)
     return [replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))]
 
 
-def _resonator(sweep: Sweep, check: CapacitorCheck, notices: list[Notice]) -> Numbers:
+def _resonator(sweep: Sweep, job: _Job, notices: list[Notice]) -> Numbers:
     """A resonator hangs on the analyser by its own coupling loop, so the part's fixture is not in its sweep."""
-    correction = replace(check.correction, fixture_open=None, fixture_short=None)
+    correction = replace(job.correction, fixture_open=None, fixture_short=None)
     hints = Hints("auto", correction.fit_cable)
     loaded = load_sweep(sweep, None, correction, hints)
     with about(loaded.name):
@@ -166,8 +177,8 @@ def _resonator(sweep: Sweep, check: CapacitorCheck, notices: list[Notice]) -> Nu
     return numbers_of(finding, loaded.name)
 
 
-def _needs(check: CapacitorCheck) -> list[service.Need]:
-    loop, targets = check.loop, check.targets
+def _needs(job: _Job) -> list[service.Need]:
+    loop, targets = job.loop, job.targets
     if loop is None or (isinstance(loop, Loop) and not loop.sized and loop.inductance is None):
         return []
     if not targets and not isinstance(loop, Loop) and "f_0" in loop and loop["f_0"].value:
@@ -177,17 +188,17 @@ def _needs(check: CapacitorCheck) -> list[service.Need]:
     return [service.need(loop, target) for target in targets]
 
 
-def _guided(bench: Bench, check: CapacitorCheck, variable: bool) -> CapacitorCheck:
-    connection = check.connection or (bench.workshop.scene.connection if bench.workshop else "reflection")
-    scanner = Scanner(bench, check.correction, connection, _USUAL_RANGE)
+def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
+    connection = job.connection or (bench.workshop.scene.connection if bench.workshop else "reflection")
+    scanner = Scanner(bench, job.correction, connection, _USUAL_RANGE)
     taken: dict[float, Sweep] = {}
-    planned = iter(check.dial or (_SIMULATED_DIAL if bench.workshop else ()))
+    planned = iter(job.dial or (_SIMULATED_DIAL if bench.workshop else ()))
     while variable:
-        if check.dial or bench.workshop:
+        if job.dial or bench.workshop:
             if (place := next(planned, None)) is None:
                 break
             bench.ask(
-                f"Turn the dial to {place:g} and press Enter.", f"dial {place / max(check.dial or _SIMULATED_DIAL)}"
+                f"Turn the dial to {place:g} and press Enter.", f"dial {place / max(job.dial or _SIMULATED_DIAL)}"
             )
         elif (place := _ask_position(bench)) is None:
             break
@@ -198,14 +209,14 @@ def _guided(bench: Bench, check: CapacitorCheck, variable: bool) -> CapacitorChe
         if not is_live(sweep):
             return sweep
         bench.ask(f"Tune the coil with {what}, couple the analyser to it with a small loop, and press Enter.", action)
-        correction = replace(check.correction, fixture_open=None, fixture_short=None)
+        correction = replace(job.correction, fixture_open=None, fixture_short=None)
         return acquire(Scanner(bench, correction), Request(), 0.001, 1)[0]
 
-    resonance = resonate(check.resonance, "the part", "resonate")
-    reference = resonate(check.reference, "the reference capacitor", "reference")
+    resonance = resonate(job.resonance, "the part", "resonate")
+    reference = resonate(job.reference, "the reference capacitor", "reference")
     bench.reset()
     return replace(
-        check, sweeps=sweeps, dial=tuple(taken) or None, connection=connection, resonance=resonance, reference=reference
+        job, sweeps=sweeps, dial=tuple(taken) or None, connection=connection, resonance=resonance, reference=reference
     )
 
 
@@ -215,3 +226,6 @@ def _ask_position(bench: Bench) -> float | None:
             return parse_value(answer, "", "--dial").value
         bench.say("That is not a number.")
     return None
+
+
+_VERIFY_CAP = Procedure("verify_cap", _gather, _analyse, ("source", "resonance", "reference"))

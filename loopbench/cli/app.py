@@ -15,6 +15,7 @@ from loopbench.cli.field import field
 from loopbench.cli.flatten import flatten
 from loopbench.cli.identify import identify
 from loopbench.cli.predict import predict
+from loopbench.cli.replay import replay
 from loopbench.cli.simulate import simulate
 from loopbench.cli.sweep import sweep
 from loopbench.cli.terminal import emit, tell
@@ -29,7 +30,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tune, field, identify, simulate):
+for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tune, field, replay, identify, simulate):
     app.command()(flatten(command))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.live import working
-from loopbench.cli.options import BenchOptions, Force, Typed, option, typed
+from loopbench.cli.options import BenchOptions, Force, Record, Typed, option, typed
 from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
@@ -37,6 +37,7 @@ def calibrate(
     instrument: Annotated[Typed, typer.Option(metavar="NAME", help="The analyser, for the record.")] = None,
     points: Annotated[int, option("Bench", "N", "Points in each sweep. Default: 201.")] = 201,
     two_port: Annotated[bool, option("Bench", None, "Ask for a thru as well.", "--two-port")] = False,
+    record: Record = None,
     force: Force = False,
 ) -> None:
     """Make a calibration that serves any sweep inside its range.
@@ -55,9 +56,15 @@ def calibrate(
     from loopbench.bench.calibrate import calibrate as make
     from loopbench.report.calibration import describe
 
-    with working(bench) if bench.live else nullcontext() as live:
+    with working(bench, record) if bench.live else nullcontext() as live:
         calibration = make(
-            live, **typed(standards), verify=parts, instrument=instrument, points=points, two_port=two_port
+            live,
+            **typed(standards),
+            verify=parts,
+            instrument=instrument,
+            points=points,
+            two_port=two_port,
+            record=record,
         )
     for line in describe(calibration):
         emit(line, plain=True)

@@ -1,6 +1,5 @@
 """`loopbench characterize`."""
 
-from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -17,8 +16,7 @@ from loopbench.cli.options import (
     option,
     typed,
 )
-from loopbench.cli.output import deliver, prepare
-from loopbench.cli.terminal import progress
+from loopbench.cli.output import deliver, each_file, prepare
 
 
 def characterize(
@@ -43,22 +41,19 @@ def characterize(
     loopbench characterize --vna COM3 --diameter 1m --conductor 22mm
     """
     sources = files_or_bench(files, bench)
-    prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
+    shared = prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
 
     from loopbench.analysis.request import Request
-    from loopbench.bench.batch import run_batch
     from loopbench.bench.characterize import characterize as characterize_one
 
     options: dict[str, Any] = {"loop": loop.build(), "power": output.power, **typed(circuit)}
     Request(**options)  # A bad option fails here, once, rather than for each file.
     options |= {"correction": correction.build()} | ({} if precision is None else {"precision": precision})
-    options |= experiments.build()
+    options |= experiments.build() | shared
     if bench.live:
-        with working(bench) as live:
+        with working(bench, output.record) as live:
             results = characterize_one(live, **options)
         deliver(results, output)
     if experiments.same_cable or any(experiments.files):
         deliver(characterize_one(sources, **options), output)
-    with progress("Fitting", len(sources)) as advance:
-        outcomes = run_batch(partial(characterize_one, **options), sources, advance)
-    deliver(outcomes, output)
+    deliver(each_file(characterize_one, sources, options), output)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from loopbench.cli.options import CorrectionOptions, Force
+from loopbench.cli.options import CorrectionOptions, Force, Record
 from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import tell
 
@@ -13,6 +13,7 @@ def convert(
     source: Annotated[str, typer.Argument(metavar="IN", help="A sweep: Touchstone, CSV or a text export.")],
     target: Annotated[str, typer.Argument(metavar="OUT", help="The Touchstone file to write: .s1p or .s2p.")],
     correction: CorrectionOptions,
+    record: Record = None,
     force: Force = False,
 ) -> None:
     """Write any sweep as plain Touchstone, with the corrections asked for.
@@ -24,7 +25,7 @@ def convert(
     from loopbench.bench.convert import convert as convert_sweep
 
     built = correction.build()
-    written = convert_sweep(source, target, built, overwrite=force)
+    written = convert_sweep(source, target, built, overwrite=force, record=record)
     for warning in written.warnings:
         tell(f"Warning: {warning.message}")
     if built.measured_cable:

@@ -51,6 +51,7 @@ class FieldOptions:
         Typed, _levels("LEVEL", "Limit on reading over drive. Default: 0.2dB to 2dB, by source.")
     ] = None
     thru: Annotated[Typed, _levels("FILE", "For a sweep: S21 with the two cables joined.")] = None
+    isolation: Annotated[Typed, _levels("FILE", "For a sweep: S21 with them apart.")] = None
 
 
 def field(
@@ -82,14 +83,14 @@ def field(
         raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live bench. Leave it out with a file.")
     if output.spice is not None:
         raise InputError("bad-option", "--spice needs a fitted circuit. Use `loopbench characterize` for that.")
-    prepare(output, [file, setup.thru, *loop.files, *correction.files, bench.bench])
+    shared = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
 
     from loopbench.bench.field import field as measure
 
-    options: dict[str, Any] = {"loop": loop.build(), **typed(setup)}
+    options: dict[str, Any] = {"loop": loop.build(), **typed(setup), **shared}
     options["correction"] = correction.build() if typed(correction) else None
     if file is not None:
         deliver(measure(file, **options), output)
-    with working(bench, generator=generator, receiver=receiver) as instruments:
+    with working(bench, output.record, generator=generator, receiver=receiver) as instruments:
         results = measure(instruments, **options)
     deliver(results, output)

@@ -1,25 +1,14 @@
 """`loopbench identify`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from loopbench.cli.live import working
-from loopbench.cli.options import BenchOptions, Force, Generator, Receiver, Typed
+from loopbench.cli.options import BenchOptions, Force, Generator, Receiver, Record, Typed
 from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InstrumentError
-
-if TYPE_CHECKING:
-    from skrf import Network
-
-
-class _Transcript(list[str]):
-    def swept(self, sweep: "Network") -> None:
-        """The traffic holds the sweeps already."""
-
-    def heard(self, role: str, line: str) -> None:
-        self.append(line)
 
 
 def identify(
@@ -27,6 +16,7 @@ def identify(
     generator: Generator = None,
     receiver: Receiver = None,
     transcript: Annotated[Typed, typer.Option(metavar="FILE", help="Save every byte, to send with a report.")] = None,
+    record: Record = None,
     force: Force = False,
 ) -> None:
     """Say what is attached, and test it. With no instrument named, list the serial ports.
@@ -42,15 +32,14 @@ def identify(
     from loopbench.bench.identify import identify as test
     from loopbench.formats.output import write_file
 
-    lines = _Transcript()
-    try:
-        with working(bench, generator=generator, receiver=receiver) as live:
-            live.watchers.append(lines)
-            tests = test(live)
-    finally:
-        if transcript is not None and lines:
-            write_file(transcript, "".join(lines), overwrite=force)
-            tell(f"Wrote {transcript}")
+    with working(bench, record, generator=generator, receiver=receiver) as live:
+        try:
+            tests = test(live, record=record)
+        finally:
+            live.sweeps.clear()  # They are of nothing in particular.
+            if transcript is not None and live.transcripts:
+                write_file(transcript, "".join(map("".join, live.transcripts.values())), overwrite=force)
+                tell(f"Wrote {transcript}")
     for each in tests:
         emit(f"{each.resource}: {each.identity} ({each.role}, driver {each.driver})", plain=True)
         for name, value in each.settings.items():

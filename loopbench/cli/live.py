@@ -30,17 +30,19 @@ def files_or_bench(files: list[str] | None, bench: BenchOptions) -> list[str]:
 
 
 @contextmanager
-def working(options: BenchOptions, **resources: str | None) -> Iterator["Bench"]:
+def working(options: BenchOptions, record: str | None, **resources: str | None) -> Iterator["Bench"]:
+    """`record` is the folder that keeps the sweeps in any case."""
     from loopbench.bench.bench import Bench
 
     given = typed(options) | {key: name for key, name in resources.items() if name is not None}
     bench = Bench.load(given.pop("bench"), **given, say=tell) if options.bench else Bench(**given, say=tell)
     try:
-        with _tidy_on_signals(), bench:
+        with _tidy_on_signals():
             yield bench
     except (InstrumentError, InputError) as error:
-        if bench.sweeps and not bench.watchers and (isinstance(error, InstrumentError) or not bench.workshop):
-            raise type(error)(error.code, f"{error.message} {_rescue(bench)}") from None
+        if bench.sweeps and (isinstance(error, InstrumentError) or not bench.workshop):
+            kept = _rescue(bench) if record is None else f"The sweeps taken so far are in {record}."
+            raise type(error)(error.code, f"{error.message} {kept}") from None
         raise
 
 

@@ -26,6 +26,7 @@ _loop, _core, _circuit, _correction, _second, _bench, _output = (
 Typed = str | None
 Generator = Annotated[Typed, _bench("RESOURCE", "The signal generator.")]
 Receiver = Annotated[Typed, _bench("RESOURCE", "The receiver.")]
+Record = Annotated[Typed, _output("DIR", "Keep sweeps, traffic and result in a new folder, for replay.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 
 
@@ -166,4 +167,7 @@ class OutputOptions:
     plot: Annotated[Typed, _output("FILE.png", "Plot data against fit, or efficiency across several files.")] = None
     csv: Annotated[Typed, _output("FILE.csv", "Write every quantity and curve as rows.")] = None
     spice: Annotated[Typed, _output("FILE", "Write the fitted circuit as a SPICE subcircuit.")] = None
+    record: Record = None
+    limits: Annotated[Typed, _output("FILE", "A TOML file of limits, for a verdict and exit status.")] = None
+    compare: Annotated[Typed, _output("DIR|FILE", "An earlier recording or result: has it got worse?")] = None
     power: Annotated[str, _output("VALUE", "What the loop accepts, for voltage and current. Default: 100W.")] = "100W"

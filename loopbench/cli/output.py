@@ -1,8 +1,9 @@
 """What every analysing command does with its results: print them, write the files asked for, set the exit status."""
 
 import io
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -12,23 +13,39 @@ from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
 
 if TYPE_CHECKING:
+    from loopbench.analysis.results import Result
     from loopbench.report.summary import Outcome
 
 _NOT_PASSED = 1
 _WIDEST = 160
 
 
-def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> None:
-    """Refuse an unusable output before any work is done."""
-    check_outputs(_files(output), [name for name in inputs if name is not None])
+def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> dict[str, Any]:
+    """Refuse an unusable output before any work is done. Returns the arguments that all analysing functions share."""
+    check_outputs(_files(output), [name for name in (*inputs, output.limits, output.compare) if name is not None])
     if output.plot is not None:
         image_format(output.plot)
+
+    from loopbench.bench.procedure import read_earlier, read_limits
+
+    return {"limits": read_limits(output.limits), "compare": read_earlier(output.compare), "record": output.record}
+
+
+def each_file(
+    function: "Callable[..., list[Result]]", sources: Sequence[str], options: dict[str, Any]
+) -> "list[Outcome]":
+    """Call an analysing function on each file. One recording holds them all."""
+    from loopbench.bench.batch import run_batch
+    from loopbench.bench.recording.recorder import recording
+
+    with recording(options["record"], function.__name__) as recorder, progress("Fitting", len(sources)) as advance:
+        return run_batch(partial(function, **options | {"record": recorder}), sources, advance, alone=bool(recorder))
 
 
 def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
     from loopbench.analysis.results import Failure
+    from loopbench.bench.results_file import to_json
     from loopbench.formats.output import write_file
-    from loopbench.report.document import to_json
     from loopbench.report.summary import only_results
 
     results = only_results(outcomes)
@@ -51,6 +68,8 @@ def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
         except LoopbenchError as error:
             tell(error.message)
             status = error.exit_status
+    if output.record is not None:
+        tell(f"Recorded in {output.record}")
     raise typer.Exit(status)
 
 

@@ -23,9 +23,11 @@ def predict(
 
     loopbench predict --diameter 1m --conductor 22mm --frequency 40m,20m
     """
-    prepare(output, loop.files)
+    shared = prepare(output, loop.files)
 
-    from loopbench.analysis.predict import predict as predict_loop
+    from loopbench.bench.predict import predict as predict_loop
 
-    results = predict_loop(loop.build(), frequency, power=output.power, capacitor_q=capacitor_q, extra_loss=extra_loss)
+    results = predict_loop(
+        loop.build(), frequency, power=output.power, capacitor_q=capacitor_q, extra_loss=extra_loss, **shared
+    )
     deliver(results, output)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.live import working
-from loopbench.cli.options import BenchOptions, CorrectionOptions, Force
+from loopbench.cli.options import BenchOptions, CorrectionOptions, Force, Record
 from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import tell
 
@@ -16,6 +16,7 @@ def sweep(
     correction: CorrectionOptions,
     points: Annotated[int, typer.Option(metavar="N", help="Any number: a long sweep is taken in segments.")] = 101,
     raw: Annotated[bool, typer.Option("--raw", help="Leave out the analyser's own calibration.")] = False,
+    record: Record = None,
     force: Force = False,
 ) -> None:
     """Take one plain sweep, and save it as Touchstone.
@@ -30,8 +31,8 @@ def sweep(
     from loopbench.formats.writing import touchstone_text
 
     transmission, built = ports_of(output) == 2, correction.build()
-    with working(bench) as live:
-        taken = take(live, points, transmission=transmission, raw=raw, correction=built)
+    with working(bench, record) as live:
+        taken = take(live, points, transmission=transmission, raw=raw, correction=built, record=record)
         write_file(output, touchstone_text(taken.network), overwrite=force)
     for warning in taken.warnings:
         tell(f"Warning: {warning.message}")

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.live import working
-from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions
+from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, Record
 from loopbench.cli.terminal import emit
 
 _SIMULATED_LOOKS = 60
@@ -23,6 +23,7 @@ def tune(
     correction: CorrectionOptions,
     circuit: Annotated[str, typer.Option(metavar="NAME", help="As for characterize.")] = "auto",
     count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after so many looks.")] = None,
+    record: Record = None,
 ) -> None:
     """Follow the resonance while you turn the capacitor. Ctrl-C ends it.
 
@@ -35,10 +36,12 @@ def tune(
     from loopbench.report.tuning import line, panel
 
     built, corrected = loop.build(), correction.build()
-    with suppress(KeyboardInterrupt), working(bench) as live, ExitStack() as stack:
+    with suppress(KeyboardInterrupt), working(bench, record) as live, ExitStack() as stack:
         console = Console()
         screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None
-        looks = stack.enter_context(closing(follow(live, target, built, circuit=circuit, correction=corrected)))
+        looks = stack.enter_context(
+            closing(follow(live, target, built, circuit=circuit, correction=corrected, record=record))
+        )
         for tuning in islice(looks, count or (_SIMULATED_LOOKS if live.workshop else None)):
             live.say = lambda _: None
             if screen:

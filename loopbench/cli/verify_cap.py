@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from loopbench.cli.live import files_or_bench, working
 from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, OutputOptions, Typed, option, typed
-from loopbench.cli.output import deliver, prepare
-from loopbench.cli.terminal import progress
+from loopbench.cli.output import deliver, each_file, prepare
 from loopbench.errors import InputError
 
 _asked, _how, _loss = (partial(option, name) for name in ("Requirements", "Measurement", "Loss by resonance"))
@@ -59,15 +59,14 @@ def verify_cap(
     loopbench verify-cap --vna COM3 --variable --diameter 1m --conductor 22mm --frequency 40m,20m
     """
     sources = files_or_bench(files, bench) if files or bench.live or not measurement.resonance else []
-    prepare(
+    shared = prepare(
         output, [*sources, *loop.files, *correction.files, bench.bench, measurement.resonance, measurement.reference]
     )
 
     from loopbench.analysis.capacitor.spec import Requirements
-    from loopbench.bench.batch import run_batch
     from loopbench.bench.verify_cap import verify_cap as verify
 
-    saved = (loop.loop or "").lower().endswith(".json")
+    saved = loop.loop is not None and (loop.loop.lower().endswith(".json") or Path(loop.loop).is_dir())
     if saved and len(typed(loop)) > 1:
         raise InputError("bad-option", "A saved result describes the whole loop. Leave its other options out.")
     options: dict[str, Any] = {
@@ -77,15 +76,13 @@ def verify_cap(
         "dial": variable if dial is None else dial.replace(",", " ").split(),
         "power": output.power,
         **typed(measurement),
+        **shared,
     }
     if bench.live:
-        with working(bench) as live:
+        with working(bench, output.record) as live:
             results = verify(live, **options)
         deliver(results, output)
-    if len(sources) < 2 or options["dial"] or requirements.range or typed(loop) or measurement.resonance:
-        deliver(
-            run_batch(lambda _: verify(sources, **options), [", ".join(sources) or str(measurement.resonance)]), output
-        )
-    with progress("Fitting", len(sources)) as advance:
-        outcomes = run_batch(partial(verify, **options), sources, advance)
-    deliver(outcomes, output)
+    variable = bool(options["dial"] or requirements.range or typed(loop))
+    if measurement.resonance or (variable and len(sources) > 1):
+        deliver(verify(sources, **options), output)
+    deliver(each_file(verify, sources, options), output)

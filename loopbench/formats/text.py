@@ -3,6 +3,9 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from loopbench.errors import InputError
@@ -23,6 +26,17 @@ _SIGNATURES = {
     (b"{\\rtf",): "rich text. Save it as plain text",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_CONFINED: ContextVar[Path | None] = ContextVar("confined", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """In here only plain files inside `folder` can be read, whatever name or link leads elsewhere."""
+    token = _CONFINED.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _CONFINED.reset(token)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -50,6 +64,10 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:
     file = Path(path)
     try:
+        if (folder := _CONFINED.get()) and not (
+            Path(os.path.realpath(file)).is_relative_to(folder) and (file.is_file() or not file.exists())
+        ):
+            raise InputError("outside-recording", f"{path} is not a file of the recording, so it is not read.")
         if file.is_dir():
             raise InputError("not-a-file", f"{path} is a folder. Name a file inside it.")
         data = bytearray()

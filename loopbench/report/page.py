@@ -9,9 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from loopbench import __version__
+from loopbench.analysis.glossary import term
 from loopbench.analysis.results import Failure
 from loopbench.report import loss_budget, summary
-from loopbench.report.glossary import term
 from loopbench.report.plots import bands_figure, fit_figure, loss_figure, render
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from loopbench.analysis.glossary import PREDICTED, term
 from loopbench.analysis.results import Quantity, Result
 from loopbench.arrays import Floats, evenly_picked
-from loopbench.report.glossary import PREDICTED, term
 from loopbench.report.rounding import format_number, format_quantity
 from loopbench.report.text import printable
 

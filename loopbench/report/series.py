@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from loopbench.analysis.glossary import PREDICTED, term
 from loopbench.analysis.results import Result, Series
 from loopbench.report import panels
-from loopbench.report.glossary import PREDICTED, term
 from loopbench.report.rounding import scale
 
 _MOST_MARKS = 40

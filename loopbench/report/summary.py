@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from loopbench.analysis.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.analysis.results import Failure, Quantity, Result
-from loopbench.report.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.report.rounding import finite, format_number, format_quantity, is_known
 
 Outcome = Result | Failure

@@ -8,9 +8,9 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from loopbench.analysis.glossary import PLUS_MINUS
 from loopbench.analysis.results import Check, Result
 from loopbench.report import loss_budget, summary
-from loopbench.report.glossary import PLUS_MINUS
 from loopbench.report.rows import series_tables
 from loopbench.report.text import printable
 

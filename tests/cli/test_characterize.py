@@ -86,7 +86,7 @@ def test_no_result_leaves_an_old_report_alone(run):
 
 
 def test_ctrl_c_is_quiet(run, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(batch, "run_batch", interrupt)

@@ -3,16 +3,14 @@
 import numpy as np
 import pytest
 
-from loopbench import Bench, identify
+from loopbench import identify
 
 
 @pytest.fixture
-def bench(request):
-    vna, file = (request.config.getoption(f"--loopbench-{name}") for name in ("vna", "bench"))
-    if not (vna or file):
+def bench(request, loopbench_bench):
+    if not any(request.config.getoption(f"loopbench_{name}") for name in ("vna", "bench")):
         pytest.skip("needs an instrument: --loopbench-vna RESOURCE or --loopbench-bench FILE")
-    with Bench.load(file, **({"vna": vna} if vna else {})) if file else Bench(vna=vna) as opened:
-        yield opened
+    return loopbench_bench
 
 
 @pytest.fixture

@@ -103,6 +103,7 @@ _GROUPS = {
     },
 }
 _TERMS = {name: entry for group in _GROUPS.values() for name, entry in group.items()}
+NAMES = tuple(_TERMS)
 
 PREDICTED = "_predicted"
 """The ending of a quantity that holds what the loop's size alone predicts for another."""

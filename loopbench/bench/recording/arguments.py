@@ -1,0 +1,100 @@
+"""The arguments of a public function as plain data, with sweeps and the like in files of their own.
+
+A number, text, a list or null stands for itself. Anything else is a table with one key, which names its kind.
+"""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+from skrf import Network
+
+from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Result
+from loopbench.bench.recording.folder import Folder
+from loopbench.bench.repeats import Repeats
+from loopbench.bench.results_file import read_results, to_json
+from loopbench.correction.calibration import Calibration
+from loopbench.correction.coax import Coax
+from loopbench.correction.options import Correction
+from loopbench.correction.store import calibration_text
+from loopbench.formats.readings import Readings, read_readings, readings_text
+from loopbench.formats.sweeps import read_sweep
+from loopbench.formats.writing import touchstone_text
+from loopbench.theory.permeability import PermeabilityTable
+from loopbench.units import Given
+
+_RECORDS: dict[str, type] = {
+    "loop": Loop,
+    "correction": Correction,
+    "requirements": Requirements,
+    "repeats": Repeats,
+    "value": Given,
+    "cable": Coax,
+    "permeability": PermeabilityTable,
+}
+_KINDS = {kind: name for name, kind in _RECORDS.items()}
+_USED_UP = ("cable_table",)
+
+
+class Encoder:
+    """`files` holds the sweeps that are in the folder already, by their `id`."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.files: dict[int, tuple[object, str]] = {}
+        self._count = 0
+
+    def __call__(self, item: Any) -> Any:
+        if item is None or isinstance(item, str | bool | int):
+            return item
+        if isinstance(item, float | np.number):
+            return item.item() if isinstance(item, np.number) else item
+        if type(item) in _KINDS:
+            given = {each.name: getattr(item, each.name) for each in fields(item) if each.init}
+            return {
+                _KINDS[type(item)]: {key: self(x) for key, x in given.items() if x is not None and key not in _USED_UP}
+            }
+        if isinstance(item, Network):
+            return {"sweep": {"file": self._file(item, f"sweep.s{item.nports}p", touchstone_text), "name": item.name}}
+        if isinstance(item, Readings):
+            return {"readings": {"file": self._file(item, "readings.csv", readings_text), "name": item.name}}
+        if isinstance(item, Calibration):
+            return {"calibration": self._file(item, "calibration.json", calibration_text)}
+        if isinstance(item, Result):
+            return {"result": self._file(item, "result.json", lambda result: to_json([result]))}
+        if isinstance(item, Mapping):
+            return {"table": {str(key): self(each) for key, each in item.items()}}
+        return os.fspath(item) if isinstance(item, os.PathLike) else [self(each) for each in item]
+
+    def _file(self, item: Any, ending: str, text: Callable[[Any], str]) -> str:
+        if id(item) not in self.files:
+            self._count += 1
+            self.files[id(item)] = (item, self.folder.put(f"inputs/{self._count:03}-{ending}", text(item)))
+        return self.files[id(item)][1]
+
+
+def decode(item: Any, folder: Folder) -> Any:
+    """Raises `KeyError`, `TypeError` or the like for what no encoder wrote."""
+    if isinstance(item, list):
+        return tuple(decode(each, folder) for each in item)
+    if not isinstance(item, dict):
+        return item
+    ((kind, content),) = item.items()
+    if kind == "sweep":
+        network = read_sweep(folder.file(content["file"])).network
+        network.name = content["name"]
+        return network
+    if kind == "readings":
+        return Readings(
+            **asdict(read_readings(folder.file(content["file"]))) | {"name": str(content["name"]), "warnings": ()}
+        )
+    if kind == "calibration":
+        return Calibration.load(folder.file(content))
+    if kind == "result":
+        return read_results(folder.file(content))[0]
+    table = {key: decode(each, folder) for key, each in content.items()}
+    return table if kind == "table" else _RECORDS[kind](**table)

@@ -1,0 +1,29 @@
+"""A few numbers that stand for a corrected sweep or a calibration, so that these can be replayed like any result."""
+
+import numpy as np
+from skrf import Network
+
+from loopbench.analysis.results import Result, Series
+from loopbench.arrays import evenly_picked
+from loopbench.correction.calibration import Calibration
+from loopbench.correction.options import Correction
+from loopbench.formats.sweeps import Reading
+
+_POINTS = 21
+_CLOSE_ENOUGH = 2e-4  # In S.
+
+
+def fingerprint(made: Reading | Calibration) -> Result:
+    """A calibration shows in what it makes of a raw sweep that lies between its standards."""
+    if isinstance(made, Calibration):
+        ports = 1 if made.method == "one-port" else 2
+        s = np.full((len(made.frequency), ports, ports), 0.3 + 0.2j)
+        network = Correction(cal=made).apply(Network(f=made.frequency, s=s, f_unit="Hz")).network
+    else:
+        network = made.network
+    at, series = evenly_picked(len(network.f), _POINTS), {}
+    for row in range(network.nports):
+        for part in ("real", "imag"):
+            values = getattr(network.s[at, row, 0], part)
+            series[f"S{row + 1}1_{part}"] = Series(network.f[at], values, np.full(len(at), _CLOSE_ENOUGH), "")
+    return Result(str(network.name or "calibration"), None, {}, made.warnings, series=series)

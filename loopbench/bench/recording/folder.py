@@ -1,0 +1,124 @@
+"""A recording's folder and its manifest, which lists every file with a checksum."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any
+
+from loopbench.errors import InputError
+from loopbench.formats import stored
+from loopbench.formats.output import write_file
+from loopbench.formats.text import confined_to, read_text
+
+FORMAT = 1
+MANIFEST = "recording.json"
+
+_KIND = "recording"
+_FILE_NAME = re.compile(r"(?:[a-z]+/)?[a-z0-9][a-z0-9.-]*")
+_SHAPE = {"command": str, "state": str, "files": dict, "jobs": list, "traffic": list}
+
+
+class Folder:
+    """Each file is whole before the manifest names it, and the manifest is replaced in one step.
+
+    So whenever the writer stops, what is on disk opens.
+    """
+
+    def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
+        self.path, self.manifest = path, manifest
+
+    @classmethod
+    def create(cls, path: str | os.PathLike[str], manifest: dict[str, Any]) -> "Folder":
+        """The folder appears with its manifest already in it."""
+        target = Path(os.path.realpath(path))
+        draft = cls(target.with_name(f".{uuid.uuid4().hex}.part"), manifest)
+        try:
+            if target.exists() and (not target.is_dir() or any(target.iterdir())):
+                raise InputError(
+                    "file-exists", f"--record {path}: it exists already. Choose a new name, or remove it first."
+                )
+            draft.path.mkdir(parents=True)
+            draft.save()
+            if target.exists():
+                target.rmdir()
+            draft.path.rename(target)
+        except OSError as error:
+            shutil.rmtree(draft.path, ignore_errors=True)
+            raise InputError("cannot-write", f"--record {path}: {error.strerror}. Choose another folder.") from None
+        return cls(target, manifest)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> "Folder":
+        """Check the manifest and every file against their checksums."""
+        folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
+        if not (folder / MANIFEST).is_file():
+            cause = f"has no {MANIFEST}, so it is no recording" if folder.is_dir() else "no such folder"
+            raise InputError("no-recording", f"{path}: {cause}. Make one with --record.")
+        with confined_to(folder):
+            manifest = stored.from_text(read_text(folder / MANIFEST), str(folder / MANIFEST), _KIND, FORMAT)
+            if manifest.pop("checksum", None) != _checksum(json.dumps(manifest, sort_keys=True)):
+                raise _edited(folder, MANIFEST)
+            if not all(isinstance(manifest.get(key), kind) for key, kind in _SHAPE.items()):
+                raise InputError("damaged", f"{folder}: its {MANIFEST} is damaged. Restore it.")
+            opened = cls(folder, manifest)
+            for name, sums in manifest["files"].items():
+                try:
+                    text = read_text(opened.file(name))
+                except InputError as error:
+                    raise InputError("damaged", f"{folder}: the recording is damaged. {error.message}") from None
+                if sums is not None and _checksum(text) not in str(sums).split():
+                    raise _edited(folder, name)
+        return opened
+
+    def file(self, name: object) -> Path:
+        if not (isinstance(name, str) and _FILE_NAME.fullmatch(name) and name in self.manifest["files"]):
+            raise InputError("damaged", f"{self.path}: it names {name!r:.80}, which is not one of its files.")
+        return self.path / name
+
+    def put(self, name: str, text: str) -> str:
+        """Write a file. One that is replaced may be either version until the manifest is saved again."""
+        files = self.manifest["files"]
+        if files.get(name):
+            files[name] += f" {_checksum(text)}"
+            self.save()
+        write_file(self._place(name), text)
+        files[name] = _checksum(text)
+        return name
+
+    def append(self, name: str, line: str) -> None:
+        """Add to a file that has no checksum until `seal`."""
+        try:
+            with self._place(name).open("a", encoding="utf-8", newline="\n") as stream:
+                stream.write(line)
+        except OSError as error:
+            raise InputError(
+                "cannot-write", f"{self.path / name}: {error.strerror}. Make room, and record again."
+            ) from None
+        if name not in self.manifest["files"]:
+            self.manifest["files"][name] = None
+            self.save()
+
+    def seal(self, name: str) -> None:
+        self.manifest["files"][name] = _checksum((self.path / name).read_text("utf-8"))
+
+    def save(self) -> None:
+        checksum = _checksum(json.dumps(self.manifest, sort_keys=True))
+        write_file(self.path / MANIFEST, stored.to_text(_KIND, FORMAT, {**self.manifest, "checksum": checksum}))
+
+    def _place(self, name: str) -> Path:
+        (self.path / name).parent.mkdir(exist_ok=True)
+        return self.path / name
+
+
+def _checksum(text: str) -> str:
+    """Of the text with plain line ends and none at its end, which git and editors may change."""
+    return hashlib.sha256(text.rstrip("\n").encode("utf-8", "replace")).hexdigest()
+
+
+def _edited(folder: Path, name: str) -> InputError:
+    message = f"{folder}: {name} has been edited or damaged since it was recorded, as its checksum shows."
+    return InputError("edited", f"{message} Restore it, or record again.")

@@ -1,0 +1,116 @@
+"""Writing a recording as the work goes on."""
+
+import json
+import os
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any, TypeAlias
+
+from skrf import Network
+
+from loopbench import __version__
+from loopbench.analysis.results import Failure, Result
+from loopbench.bench.bench import Bench
+from loopbench.bench.recording.arguments import Encoder
+from loopbench.bench.recording.folder import Folder
+from loopbench.bench.results_file import to_json
+from loopbench.errors import LoopbenchError
+from loopbench.formats.writing import tags, touchstone_text
+
+COMPLETE = "complete"
+Record: TypeAlias = "str | os.PathLike[str] | Recorder | None"
+
+_LIBRARIES = ("numpy", "scipy", "scikit-rf", "GTC", "pyvisa", "pyvisa-py")
+
+
+class Recorder:
+    """A `Watcher` for a bench. A job is one call of a public function, with every input at hand."""
+
+    def __init__(self, path: str | os.PathLike[str], command: str) -> None:
+        manifest = {
+            "command": command,
+            "state": "incomplete: it was stopped before it ended",
+            "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            "simulated": False,
+            "software": {"loopbench": __version__, "python": platform.python_version(), **_versions()},
+            "instruments": {},
+            "jobs": [],
+            "traffic": [],
+            "files": {},
+        }
+        self._folder = Folder.create(path, manifest)
+        self._manifest: dict[str, Any] = manifest
+        self._encode = Encoder(self._folder)
+        self._sweeps = 0
+
+    def swept(self, sweep: Network) -> None:
+        self._sweeps += 1
+        name = self._folder.put(f"sweeps/{self._sweeps:03}.s{sweep.nports}p", touchstone_text(sweep))
+        self._encode.files[id(sweep)] = (sweep, name)
+        self._folder.save()
+
+    def heard(self, role: str, line: str) -> None:
+        self._folder.append(name := f"traffic/{role}.jsonl", line)
+        if name not in self._manifest["traffic"]:
+            self._manifest["traffic"].append(name)
+
+    def met(self, role: str, instrument: Mapping[str, Any]) -> None:
+        self._manifest["instruments"][role] = json.loads(json.dumps(instrument, default=str))
+        self._manifest["simulated"] |= str(instrument["resource"]).lower().startswith("sim:")
+
+    def begin(self, function: str, arguments: Mapping[str, Any]) -> None:
+        given = {name: self._encode(each) for name, each in arguments.items() if each is not None}
+        self._manifest["jobs"].append({"function": function, "arguments": given, "result": None})
+        sweeps = (item for item, _ in self._encode.files.values() if isinstance(item, Network))
+        self._manifest["simulated"] |= any("simulated" in tags(sweep) for sweep in sweeps)
+        self._folder.save()
+
+    def end(self, outcomes: Sequence[Result | Failure]) -> None:
+        jobs = self._manifest["jobs"]
+        jobs[-1]["result"] = self._folder.put(
+            f"result{f'-{len(jobs)}' * (len(jobs) > 1)}.json", to_json(outcomes) + "\n"
+        )
+        self._folder.save()
+
+    def close(self, error: BaseException | None) -> None:
+        for name in self._manifest["traffic"]:
+            self._folder.seal(name)
+        jobs = self._manifest["jobs"]
+        refused = isinstance(error, LoopbenchError) and jobs and jobs[-1]["result"]
+        if (
+            error is None
+            or refused
+            or (self._manifest["command"] == "tune" and isinstance(error, GeneratorExit | KeyboardInterrupt))
+        ):
+            self._manifest["state"] = COMPLETE
+        elif isinstance(error, LoopbenchError):
+            self._manifest["state"] = f"incomplete: {error.message}"
+        self._folder.save()
+
+
+@contextmanager
+def recording(record: Record, command: str, source: object = None) -> Iterator[Recorder | None]:
+    """Start a recording, or go on with one that is open. If `source` is a bench, all that it does goes in."""
+    if record is None or isinstance(record, Recorder):
+        yield record
+        return
+    recorder = Recorder(record, command)
+    try:
+        with source.watched_by(recorder) if isinstance(source, Bench) else nullcontext():
+            yield recorder
+    except BaseException as error:
+        with suppress(LoopbenchError, OSError):
+            recorder.close(error)
+        raise
+    recorder.close(None)
+
+
+def _versions() -> dict[str, str]:
+    found = {}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found

@@ -1,0 +1,58 @@
+"""`loopbench replay`."""
+
+import json as json_module
+from typing import Annotated
+
+import typer
+
+from loopbench.cli.paths import expand
+from loopbench.cli.terminal import emit, tell
+from loopbench.errors import InputError
+
+_WORDS = {"same": "ok", "drifted": "DRIFTED", "accepted": "accepted", "incomplete": "INCOMPLETE"}
+
+
+def replay(
+    folders: Annotated[
+        list[str], typer.Argument(metavar="DIR...", help="Recordings, folders of them, or transcripts.")
+    ],
+    tolerance: Annotated[float, typer.Option(metavar="N", help="How many recorded u a value may move.")] = 0.5,
+    accept: Annotated[bool, typer.Option("--accept", help="Keep today's values in place of those that moved.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print today's results and what moved as JSON.")] = False,
+) -> None:
+    """Run recordings again with no instrument, and say whether anything has changed.
+
+    loopbench replay recordings/
+    """
+    from loopbench.analysis.results import Failure, Result
+    from loopbench.bench.recording.replay import find_recordings
+    from loopbench.bench.recording.replay import replay as run
+    from loopbench.bench.results_file import to_json
+
+    status, entries = 0, []
+    outcomes: list[Result | Failure] = []
+    for path in (path for folder in expand(folders) for path in find_recordings(folder)):
+        try:
+            done = run(path, tolerance=tolerance, accept=accept)
+        except InputError as error:
+            tell(error.message)
+            status = error.exit_status
+            outcomes.append(Failure(path, error.code, error.message))
+            continue
+        status = max(status, int(not done.passed))
+        outcomes += done.results
+        entries.append({"path": path, "status": done.status, "changes": done.changes, "simulated": done.simulated})
+        for line in (
+            ()
+            if json
+            else (
+                f"{_WORDS[done.status]}: {path}{' (simulated)' * done.simulated}",
+                *(f"  {each}" for each in done.changes),
+            )
+        ):
+            emit(line, plain=True)
+    if json:
+        emit(json_module.dumps(json_module.loads(to_json(outcomes)) | {"replays": entries}, indent=1))
+    if any(entry["status"] == "drifted" for entry in entries):
+        tell("If today's values are the right ones, keep them with --accept.")
+    raise typer.Exit(status)

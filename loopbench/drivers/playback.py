@@ -1,0 +1,127 @@
+"""Playing a transcript back through the real driver, which must say and make of it exactly what it did then."""
+
+import json
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from loopbench.drivers.detect import attach
+from loopbench.drivers.instruments import Setup
+from loopbench.drivers.link import Glitch
+from loopbench.drivers.traffic import FORMAT, digest
+from loopbench.errors import InputError, InstrumentError, LoopbenchError
+from loopbench.formats.stored import check_format
+
+_CALLS = ("sweep", "emit", "silence", "level", "close")
+_ENDS = {"returned", "raised"}
+
+
+class _Differs(BaseException):
+    """Not an `Exception`, so that no driver takes it for a fault of the instrument and tries again."""
+
+
+class _Playback:
+    """A `Link` that answers from the transcript. Nothing waits."""
+
+    def __init__(self, head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
+        self.resource, self.serial, self._events = str(head["resource"]), bool(head["serial"]), events
+
+    def write(self, data: bytes) -> None:
+        self._expect("write", data.decode("latin-1"))
+
+    def read_until(self, end: bytes, timeout: float) -> bytes:
+        return self._expect("read_until", end.decode("latin-1"))
+
+    def read_exactly(self, count: int, timeout: float) -> bytes:
+        return self._expect("read_exactly", count)
+
+    def drain(self, quiet: float = 0.05) -> bytes:
+        return self._expect("drain", None)
+
+    def set_baud(self, rate: int) -> None:
+        self._expect("set_baud", rate)
+
+    def reopen(self) -> None:
+        self._expect("reopen", None)
+
+    def pause(self, seconds: float) -> None:
+        """No time needs to pass."""
+
+    def close(self) -> None:
+        """Nothing is open."""
+
+    def _expect(self, name: str, argument: object) -> bytes:
+        event = self._events[0]
+        if name not in event or event[name] != argument:
+            recorded = {key: each for key, each in event.items() if key not in ("t", "got")}
+            raise _Differs(
+                f"At {event.get('t')} s the driver now does { ({name: argument})!r:.120}, not {recorded!r:.120}."
+            )
+        self._events.popleft()
+        if "fault" in event:
+            code, message = event["fault"]
+            raise Glitch(message) if code == "glitch" else InstrumentError(code, message)
+        return str(event.get("got", "")).encode("latin-1")
+
+
+def play(transcript: str) -> Iterator[str]:
+    """One line for each instrument whose driver now behaves otherwise."""
+    sessions: list[tuple[dict[str, Any], deque[dict[str, Any]]]] = []
+    lines = transcript.splitlines(keepends=True)
+    try:
+        for number, line in enumerate(lines, 1):
+            try:
+                event = json.loads(line)
+            except ValueError:
+                if number == len(lines) > 1 and not line.endswith("\n"):  # The writer was stopped in mid-line.
+                    break
+                raise
+            if event.get("loopbench") == "traffic":
+                check_format(event.get("format"), FORMAT, "the transcript")
+                sessions.append((event, deque()))
+            else:
+                sessions[-1][1].append(event)
+        if not sessions:
+            raise ValueError("it is empty")
+        for head, events in sessions:
+            try:
+                _play(head, events)
+            except _Differs as difference:
+                yield str(difference)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise InputError("damaged", f"this is not a whole transcript of traffic ({error}). Restore it.") from None
+
+
+def _play(head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
+    link, instrument = _Playback(head, events), None
+    setup = Setup(**head["setup"] | {"dialects": tuple(head["setup"]["dialects"])})
+    while events:
+        call = events.popleft()
+        end = next((event for event in events if "call" in event or _ENDS & event.keys()), {})
+        if not _ENDS & end.keys():
+            return  # It was interrupted, at a moment that cannot be repeated.
+        if call["call"] not in (("attach",) if instrument is None else _CALLS):
+            raise ValueError(f"no driver has {call['call']!r:.40}")
+        try:
+            made = (
+                attach(link, head["role"], setup)
+                if instrument is None
+                else getattr(instrument, call["call"])(**call["with"])
+            )
+        except LoopbenchError as error:
+            now: dict[str, Any] = {"raised": error.code}
+        else:
+            instrument, now = instrument or made, {"returned": digest(made)}
+        then = {key: each for key, each in events.popleft().items() if key != "t"}
+        if then.keys() != now.keys() or not _same(*then.values(), *now.values()):
+            raise _Differs(f"At {call.get('t')} s, {call['call']} now ends in {now!r:.160}, not {then!r:.160}.")
+
+
+def _same(then: Any, now: Any) -> bool:
+    if isinstance(then, list) and isinstance(now, list):
+        return len(then) == len(now) and all(map(_same, then, now))
+    numbers = isinstance(then, float) and isinstance(now, float)
+    return math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-9) if numbers else bool(then == now)
