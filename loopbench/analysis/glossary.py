@@ -120,7 +120,7 @@ CIRCUITS = {
 ORIGINS = {
     "measured": "from the sweep",
     "calculated": "from the loop's size",
-    "given": "as typed",
+    "given": "as typed, or a default",
     "mixed": "from more than one of sweep, size and typed values",
 }
 
@@ -136,5 +136,7 @@ def grouped(names: list[str]) -> dict[str, list[str]]:
     groups = {heading: [name for name in group if name in names] for heading, group in _GROUPS.items()}
     if groups["Resonance"] == ["frequency"]:
         groups = {"Frequency": groups.pop("Resonance")} | groups
+    if groups["Capacitor"] and groups["Circuit"] == ["f_self"]:
+        groups["Capacitor"] += groups.pop("Circuit")
     groups["Other"] = [name for name in names if name not in _TERMS]
     return {heading: members for heading, members in groups.items() if members}

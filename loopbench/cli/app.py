@@ -13,6 +13,7 @@ from loopbench.cli.characterize import characterize
 from loopbench.cli.convert import convert
 from loopbench.cli.field import field
 from loopbench.cli.flatten import flatten
+from loopbench.cli.help import Command, Commands
 from loopbench.cli.identify import identify
 from loopbench.cli.predict import predict
 from loopbench.cli.replay import replay
@@ -24,6 +25,8 @@ from loopbench.cli.verify_cap import verify_cap
 from loopbench.errors import LoopbenchError
 
 app = typer.Typer(
+    cls=Commands,
+    rich_markup_mode=None,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -31,7 +34,7 @@ app = typer.Typer(
 )
 
 for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tune, field, replay, identify, simulate):
-    app.command()(flatten(command))
+    app.command(cls=Command)(flatten(command))
 
 
 def _show_version(asked: bool) -> None:
@@ -46,7 +49,14 @@ def _loopbench(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Measure loop antennas with a VNA. Every number comes with its uncertainty and its origin."""
+    """Measure loop antennas with a VNA. Every number comes with its uncertainty and its origin.
+
+    To try it with no instrument, and to see a command's options:
+
+    loopbench characterize --vna sim:magloop
+
+    loopbench characterize --help
+    """
 
 
 def run() -> None:

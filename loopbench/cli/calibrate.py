@@ -32,7 +32,10 @@ def calibrate(
     output: Annotated[Typed, typer.Option("--output", "-o", metavar="CAL", help="The file to write.")] = None,
     verify: Annotated[
         list[str] | None,
-        typer.Option(metavar="PART=FILE", help="A raw sweep of a known part: 100ohm=FILE or REFERENCE.s1p=FILE."),
+        typer.Option(
+            metavar="PART=FILE",
+            help="A known part and its raw sweep: 100ohm=FILE, REFERENCE.s1p=FILE, or with --vna 100ohm. Repeatable.",
+        ),
     ] = None,
     instrument: Annotated[Typed, typer.Option(metavar="NAME", help="The analyser, for the record.")] = None,
     points: Annotated[int, option("Bench", "N", "Points in each sweep. Default: 201.")] = 201,
@@ -42,16 +45,20 @@ def calibrate(
 ) -> None:
     """Make a calibration that serves any sweep inside its range.
 
-    loopbench calibrate --short short.s1p --open open.s1p --load load.s1p -o feed.cal
+    From saved sweeps of the standards, or step by step on an analyser:
 
-    loopbench calibrate --vna COM3 --start 3MHz --stop 30MHz --verify 100ohm -o feed.cal
+    loopbench calibrate --short s.s1p --open o.s1p --load l.s1p -o feed.cal
+
+    loopbench calibrate --vna COM3 --start 3MHz --stop 30MHz -o feed.cal
+
+    Then give --cal feed.cal to any command that measures.
     """
     parts = [(part, sweep or None) for part, _, sweep in (each.partition("=") for each in verify or ())]
     if output is not None:
         sweeps = [name for key, name in typed(standards).items() if key != "based_on"]
         check_keepsake(output, [*sweeps, *(name for pair in parts for name in pair)], force)
     elif standards.based_on is None:
-        raise InputError("bad-option", "Name the file to write, as in -o feed.cal.")
+        raise InputError("bad-option", "Name the file to write: -o feed.cal. To try it, add --vna sim:magloop.")
 
     from loopbench.bench.calibrate import calibrate as make
     from loopbench.report.calibration import describe

@@ -30,7 +30,9 @@ def characterize(
         list[str] | None,
         typer.Argument(metavar="[FILE]...", help="Sweeps: Touchstone, CSV or text exports.", show_default=False),
     ] = None,
-    precision: Annotated[Typed, option("Bench", "SHARE", "Repeat until noise moves Q by less. Default: 0.3%.")] = None,
+    precision: Annotated[
+        Typed, option("Bench", "SHARE", "Repeat sweeps until noise moves Q by less than this. Default: 0.3%.")
+    ] = None,
 ) -> None:
     """Find a loop's Q, inductance, loss and efficiency, from its sweeps or on a live analyser.
 
@@ -39,8 +41,12 @@ def characterize(
     loopbench characterize 20m.s1p --diameter 1m --conductor 22mm
 
     loopbench characterize --vna COM3 --diameter 1m --conductor 22mm
+
+    To try it on a simulated loop:
+
+    loopbench characterize --vna sim:magloop --report loop.html
     """
-    sources = files_or_bench(files, bench)
+    sources = files_or_bench(files, bench, "sim:magloop")
     shared = prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
 
     from loopbench.analysis.request import Request

@@ -18,6 +18,8 @@ def convert(
 ) -> None:
     """Write any sweep as plain Touchstone, with the corrections asked for.
 
+    For example:
+
     loopbench convert raw.csv loop.s1p --cal feed.cal
     """
     check_keepsake(target, [source, *correction.files], force)

@@ -18,7 +18,7 @@ from loopbench.cli.options import (
     option,
     typed,
 )
-from loopbench.cli.output import deliver, prepare
+from loopbench.cli.output import deliver, prepare, refuse_spice
 from loopbench.errors import InputError
 
 _probe, _levels = partial(option, "Transmitting loop"), partial(option, "Levels")
@@ -28,7 +28,7 @@ _probe, _levels = partial(option, "Transmitting loop"), partial(option, "Levels"
 class FieldOptions:
     probe_diameter: Annotated[Typed, _probe("SIZE", "Across the transmitting loop, centre to centre: 10cm.")] = None
     probe_conductor: Annotated[Typed, _probe("SIZE", "Its wire's diameter: 1mm.")] = None
-    probe_turns: Annotated[Typed, _probe("N", "Default: 1.")] = None
+    probe_turns: Annotated[Typed, _probe("N", "Its turns. Default: 1.")] = None
     probe_resistor: Annotated[Typed, _probe("VALUE", "A resistor in series with it: 47ohm. Default: none.")] = None
     probe_inductance: Annotated[Typed, _probe("VALUE", "Its inductance, if measured. Default: from its size.")] = None
     distance: Annotated[Typed, _probe("SIZE", "From its centre to that of the loop under test: 50cm+-2mm.")] = None
@@ -71,18 +71,19 @@ def field(
 ) -> None:
     """Measure antenna factor, effective area and radiation resistance in the field of a small transmitting loop.
 
+    On a simulated bench, or from your own readings:
+
     loopbench field --generator sim:ferrite
 
-    loopbench field readings.csv --probe-diameter 10cm --distance 50cm --diameter 30cm --conductor 2mm
+    loopbench field levels.csv --probe-diameter 10cm --distance 1m --loop rx.toml
     """
     live = bench.live or generator is not None or receiver is not None
     if live == (file is not None):
-        message = "Give a file, or --generator and --receiver, or --vna. To try it: --generator sim:ferrite."
+        message = "Give a file, or --generator and --receiver, or --vna. To try it: --generator sim:ferrite"
         raise InputError("bad-option", message)
     if not live and (unused := next(iter(typed(bench)), None)):
         raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live bench. Leave it out with a file.")
-    if output.spice is not None:
-        raise InputError("bad-option", "--spice needs a fitted circuit. Use `loopbench characterize` for that.")
+    refuse_spice(output)
     shared = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
 
     from loopbench.bench.field import field as measure

@@ -21,6 +21,8 @@ def identify(
 ) -> None:
     """Say what is attached, and test it. With no instrument named, list the serial ports.
 
+    For example:
+
     loopbench identify --vna COM3 --transcript nanovna.txt
     """
     if not (bench.live or generator or receiver):

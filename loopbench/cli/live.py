@@ -1,5 +1,6 @@
 """What every command does with a live bench: open it, talk to the user, and keep the sweeps if it fails."""
 
+import re
 import signal
 import sys
 import tempfile
@@ -18,12 +19,17 @@ from loopbench.errors import InputError, InstrumentError, LoopbenchError
 if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
 
+_UNIT = re.compile(r"[pnuµmck]?(m|Hz|F|H|W|V|A|ohm)|in|ft|AWG|dBm|%", re.IGNORECASE)
 
-def files_or_bench(files: list[str] | None, bench: BenchOptions) -> list[str]:
-    if bool(files) == bench.live:
-        raise InputError(
-            "bad-option", "Give either files or an analyser, as in --vna COM3. To try it: --vna sim:magloop."
-        )
+
+def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str) -> list[str]:
+    for name in files or ():
+        if _UNIT.fullmatch(name) and not Path(name).exists():
+            raise InputError("bad-option", f"{name} stands alone. Join a unit to its number, as in 22mm or 7.1MHz.")
+    if files and bench.live:
+        raise InputError("bad-option", f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --vna.")
+    if not files and not bench.live:
+        raise InputError("bad-option", f"Give a saved sweep, or an analyser: --vna COM3. To try it: --vna {simulator}")
     if files and (unused := next(iter(typed(bench)), None)):
         raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live analyser. Leave it out with files.")
     return expand(files or [])

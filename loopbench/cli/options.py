@@ -37,7 +37,7 @@ def typed(group: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class LoopOptions:
-    loop: Annotated[Typed, _loop("FILE", "A TOML file with the keys below. Options override it.", "--loop")] = None
+    loop: Annotated[Typed, _loop("FILE", 'These options in a TOML file: diameter = "1m".', "--loop")] = None
     shape: Annotated[
         Typed, _loop("NAME", "circle (default), square, rectangle, triangle, hexagon, octagon, polygon or ellipse.")
     ] = None
@@ -52,7 +52,7 @@ class LoopOptions:
     strap_thickness: Annotated[Typed, _loop("SIZE", "Of a flat conductor.")] = None
     material: Annotated[Typed, _loop("METAL", "copper (default), aluminium, silver, gold or brass.")] = None
     conductivity: Annotated[Typed, _loop("VALUE", "Instead of --material: 35MS/m.")] = None
-    turns: Annotated[Typed, _loop("N", "Default: 1.")] = None
+    turns: Annotated[Typed, _loop("N", "How many turns it has. Default: 1.")] = None
     pitch: Annotated[Typed, _loop("SIZE", "From one turn to the next, centre to centre.")] = None
     coil_length: Annotated[Typed, _loop("SIZE", "Turns times pitch, instead of --pitch.")] = None
     rod_length: Annotated[Typed, _core("SIZE", "Of a ferrite rod.")] = None
@@ -101,7 +101,10 @@ class CorrectionOptions:
     cable_open: Annotated[Typed, _correction("FILE", "The cable with its far end open.")] = None
     cable_short: Annotated[Typed, _correction("FILE", "The cable with its far end shorted.")] = None
     cable: Annotated[
-        Typed, _correction("CABLE", "RG58:30m takes one out; auto fits one left in (default for a matched loop); none.")
+        Typed,
+        _correction(
+            "CABLE", "Take out the feed line: RG58:30m, auto (fitted; the default for a matched loop) or none."
+        ),
     ] = None
     cable_table: Annotated[Typed, _correction("FILE", "A TOML file of further cable types.")] = None
     deembed: Annotated[Typed, _correction("FILE.s2p", "A two-port after the cable, port 1 towards the analyser.")] = (
@@ -164,10 +167,10 @@ class BenchOptions:
 class OutputOptions:
     json: Annotated[bool, _output(None, "Print JSON instead of the table.", "--json")] = False
     report: Annotated[Typed, _output("FILE.html", "Write one web page: circuit, plots, budget, warnings.")] = None
-    plot: Annotated[Typed, _output("FILE.png", "Plot data against fit, or efficiency across several files.")] = None
+    plot: Annotated[Typed, _output("FILE.png", "Draw the result: .png, .svg or .pdf.")] = None
     csv: Annotated[Typed, _output("FILE.csv", "Write every quantity and curve as rows.")] = None
     spice: Annotated[Typed, _output("FILE", "Write the fitted circuit as a SPICE subcircuit.")] = None
     record: Record = None
     limits: Annotated[Typed, _output("FILE", "A TOML file of limits, for a verdict and exit status.")] = None
     compare: Annotated[Typed, _output("DIR|FILE", "An earlier recording or result: has it got worse?")] = None
-    power: Annotated[str, _output("VALUE", "What the loop accepts, for voltage and current. Default: 100W.")] = "100W"
+    power: Annotated[str, _output("VALUE", "Transmit power, for voltage and current. Default: 100W.")] = "100W"

@@ -31,6 +31,11 @@ def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> dict[str, An
     return {"limits": read_limits(output.limits), "compare": read_earlier(output.compare), "record": output.record}
 
 
+def refuse_spice(output: OutputOptions) -> None:
+    if output.spice is not None:
+        raise InputError("bad-option", "--spice needs a fitted circuit. Use `loopbench characterize` for that.")
+
+
 def each_file(
     function: "Callable[..., list[Result]]", sources: Sequence[str], options: dict[str, Any]
 ) -> "list[Outcome]":

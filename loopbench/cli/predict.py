@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.options import LoopOptions, OutputOptions
-from loopbench.cli.output import deliver, prepare
+from loopbench.cli.output import deliver, prepare, refuse_spice
 
 
 def predict(
@@ -21,8 +21,11 @@ def predict(
 ) -> None:
     """Predict a loop from its size: the capacitor to buy, its voltage, the bandwidth and the efficiency.
 
+    For example:
+
     loopbench predict --diameter 1m --conductor 22mm --frequency 40m,20m
     """
+    refuse_spice(output)
     shared = prepare(output, loop.files)
 
     from loopbench.bench.predict import predict as predict_loop

@@ -16,13 +16,17 @@ def replay(
     folders: Annotated[
         list[str], typer.Argument(metavar="DIR...", help="Recordings, folders of them, or transcripts.")
     ],
-    tolerance: Annotated[float, typer.Option(metavar="N", help="How many recorded u a value may move.")] = 0.5,
+    tolerance: Annotated[
+        float, typer.Option(metavar="N", help="How many of its standard uncertainties a value may move. Default: 0.5.")
+    ] = 0.5,
     accept: Annotated[bool, typer.Option("--accept", help="Keep today's values in place of those that moved.")] = False,
     json: Annotated[bool, typer.Option("--json", help="Print today's results and what moved as JSON.")] = False,
 ) -> None:
     """Run recordings again with no instrument, and say whether anything has changed.
 
-    loopbench replay recordings/
+    Make a recording with --record, and replay it here or as a test with pytest --loopbench-recordings DIR:
+
+    loopbench replay recordings
     """
     from loopbench.analysis.results import Failure, Result
     from loopbench.bench.recording.replay import find_recordings

@@ -12,13 +12,17 @@ from loopbench.errors import InputError
 
 
 def simulate(
-    device: Annotated[str, typer.Argument(help="magloop, ferrite, bare, capacitor, or a TOML file.")] = "magloop",
+    device: Annotated[
+        str, typer.Argument(metavar="[DEVICE]", help="magloop (default), ferrite, bare, capacitor, or a TOML file.")
+    ] = "magloop",
     model: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="An instrument to serve; repeatable. Default: nanovna-h.")
     ] = None,
     port: Annotated[int, typer.Option(metavar="N", help="The first TCP port. Default: a pty, or any free port.")] = 0,
 ) -> None:
     """Serve simulated instruments to any program on this computer, until Ctrl-C.
+
+    For example:
 
     loopbench simulate magloop --model litevna --model ena
     """

@@ -14,12 +14,14 @@ def sweep(
     output: Annotated[str, typer.Option("--output", "-o", metavar="OUT", help="The file: .s1p, or .s2p with S21.")],
     bench: BenchOptions,
     correction: CorrectionOptions,
-    points: Annotated[int, typer.Option(metavar="N", help="Any number: a long sweep is taken in segments.")] = 101,
+    points: Annotated[int, typer.Option(metavar="N", help="A long sweep is taken in segments. Default: 101.")] = 101,
     raw: Annotated[bool, typer.Option("--raw", help="Leave out the analyser's own calibration.")] = False,
     record: Record = None,
     force: Force = False,
 ) -> None:
     """Take one plain sweep, and save it as Touchstone.
+
+    For example:
 
     loopbench sweep --vna COM3 --start 7MHz --stop 7.3MHz --points 401 -o 40m.s1p
     """

@@ -21,11 +21,13 @@ def tune(
     bench: BenchOptions,
     loop: LoopOptions,
     correction: CorrectionOptions,
-    circuit: Annotated[str, typer.Option(metavar="NAME", help="As for characterize.")] = "auto",
-    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after so many looks.")] = None,
+    circuit: Annotated[str, typer.Option(metavar="NAME", help="As for characterize. Default: auto.")] = "auto",
+    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after so many sweeps.")] = None,
     record: Record = None,
 ) -> None:
     """Follow the resonance while you turn the capacitor. Ctrl-C ends it.
+
+    For example:
 
     loopbench tune --vna COM3 --target 7.1MHz --diameter 1m --conductor 22mm
     """

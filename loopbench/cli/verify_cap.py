@@ -19,7 +19,7 @@ _asked, _how, _loss = (partial(option, name) for name in ("Requirements", "Measu
 class RequirementOptions:
     nominal: Annotated[Typed, _asked("VALUE", "The marked value, or a variable part's greatest: 100pF.")] = None
     tolerance: Annotated[Typed, _asked("SHARE", "How far it may be off. Default: 10%.")] = None
-    min_q: Annotated[Typed, _asked("Q", "The least Q at --frequency.")] = None
+    min_q: Annotated[Typed, _asked("Q", "The least Q. Above about 100 it takes --resonance.")] = None
     range: Annotated[Typed, _asked("LOW-HIGH", "What a variable part must cover: 10pF-250pF.")] = None
     voltage_rating: Annotated[Typed, _asked("VALUE", "Its peak rating, to compare with the loop's: 5kV.")] = None
     current_rating: Annotated[Typed, _asked("VALUE", "Its RMS rating: 30A.")] = None
@@ -54,11 +54,21 @@ def verify_cap(
 ) -> None:
     """Judge a tuning capacitor: is it what it says, is its loss low, and will it tune your loop?
 
-    loopbench verify-cap part.s1p --nominal 100pF --tolerance 5% --min-q 1000
+    One sweep gives its capacitance:
 
-    loopbench verify-cap --vna COM3 --variable --diameter 1m --conductor 22mm --frequency 40m,20m
+    loopbench verify-cap part.s1p --nominal 100pF --tolerance 5%
+
+    loopbench verify-cap --vna sim:capacitor --nominal 100pF
+
+    A high Q shows only in a resonance, with the part and then with a reference:
+
+    loopbench verify-cap --vna COM3 --resonance live --reference live --min-q 1000
+
+    A variable part, against a loop:
+
+    loopbench verify-cap --vna COM3 --variable --loop loop.toml --frequency 20m
     """
-    sources = files_or_bench(files, bench) if files or bench.live or not measurement.resonance else []
+    sources = files_or_bench(files, bench, "sim:capacitor") if files or bench.live or not measurement.resonance else []
     shared = prepare(
         output, [*sources, *loop.files, *correction.files, bench.bench, measurement.resonance, measurement.reference]
     )

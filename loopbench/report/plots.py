@@ -1,12 +1,12 @@
 """Pictures of results: the data against the fit, and efficiency across the bands."""
 
 import io
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from loopbench.analysis.results import Result
@@ -16,7 +16,7 @@ from loopbench.report import loss_budget, panels
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.rounding import finite
 from loopbench.report.series import series_figure
-from loopbench.report.summary import description, frequency_of, is_prediction, short_names, shown
+from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, short_names, shown
 from loopbench.report.text import printable
 
 _MOST_FITS = 6
@@ -34,15 +34,14 @@ def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
     )
     if figure is None:
         raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
+    if is_simulated(results):
+        figure.supxlabel("Simulated: no instrument measured this", color=panels.INK, size=10)
     return render(figure, image_format)
 
 
 def render(figure: Figure, image_format: str = "png") -> bytes:
     image = io.BytesIO()
-    with warnings.catch_warnings():
-        # A file name may be in a script that the font lacks. It shows as boxes, which needs no warning.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(image, format=image_format, dpi=120)
+    figure.savefig(image, format=image_format, dpi=120)
     return image.getvalue()
 
 
@@ -141,5 +140,7 @@ def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, floa
 
 
 def _label(text: str, longest: int) -> str:
-    text = printable(text)
+    """Letters that the font lacks would all be the same box, so they become escapes."""
+    drawn = get_font(findfont(FontProperties())).get_charmap()
+    text = "".join(each if ord(each) in drawn else printable(each, "ascii") for each in printable(text))
     return text if len(text) <= longest else f"…{text[1 - longest :]}"

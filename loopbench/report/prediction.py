@@ -22,6 +22,7 @@ _UNTUNED_CURVES = (
     ("directivity", 1, "Directivity"),
 )
 _FLOOR_DB = -25
+_WIDEST_STEP = 1.3  # A straight line across more, as from one band to the next, would be far from the curve.
 
 
 def prediction_figure(results: Sequence[Result]) -> Figure:
@@ -45,9 +46,9 @@ def prediction_figure(results: Sequence[Result]) -> Figure:
 def _curve(axes: Axes, results: Sequence[Result], name: str, factor: float, title: str) -> None:
     known = [(result["f_0"].value, result[name].value, result[name].u) for result in results]
     x, y, u = np.array([point for point in known if point[1] is not None], dtype=float).T
-    axes.errorbar(
-        x / 1e6, factor * y, 2 * factor * u, fmt="o-", color=panels.BLUE, capsize=3, markersize=3, linewidth=1
-    )
+    axes.errorbar(x / 1e6, factor * y, 2 * factor * u, fmt="o", color=panels.BLUE, capsize=3, markersize=3, linewidth=1)
+    for run in np.split(np.arange(len(x)), np.flatnonzero(x[1:] > _WIDEST_STEP * x[:-1]) + 1):
+        axes.plot(x[run] / 1e6, factor * y[run], color=panels.BLUE, linewidth=1)
     axes.set(xlabel="Frequency (MHz)", title=title)
     for axis, scale, values in ((axes.xaxis, axes.set_xscale, x), (axes.yaxis, axes.set_yscale, y)):
         if values.min() > 0 and values.max() > 20 * values.min():

@@ -68,10 +68,16 @@ def description(result: Result) -> str:
     return ", ".join(filter(None, parts)) or "measured in a known field"
 
 
+def is_simulated(results: Sequence[Result]) -> bool:
+    return any(warning.code == "simulated" for result in results for warning in result.warnings)
+
+
 def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
     """The known quantities under their headings."""
     names = [name for name, q in result.quantities.items() if is_known(q) and (details or not term(name).detail)]
     names = [name for name in names if not name.endswith(PREDICTED)]
+    if not {"V_c", "I_loop"} & set(names):  # The power is there only to say where these hold.
+        names = [name for name in names if name != "power"]
     return {heading: [_row(result, name) for name in members] for heading, members in grouped(names).items()}
 
 
@@ -141,7 +147,7 @@ def loss_sentence(result: Result) -> str:
         return f"{sentence} Any other loss is {excess}."
     if rest.value <= 2 * (rest.u or 0):
         return f"{sentence} The remainder, {excess}, shows no other loss."
-    return f"{sentence} The other {excess} is in the capacitor, the joints and the surroundings: that you can improve."
+    return f"{sentence} The other {excess} is in the capacitor, the joints and the surroundings, which you can improve."
 
 
 def legend(results: Sequence[Result]) -> str:

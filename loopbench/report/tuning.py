@@ -31,7 +31,7 @@ def _rows(tuning: Tuning) -> dict[str, str]:
     offset, add = brief("f_offset", 3), result["C_add"]
     rows = {
         "Turn": _TURNS[tuning.turn],
-        "Add": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",
+        "Change C by": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",
         "Resonance": brief("f_match", 6),
         "Offset": offset if offset.startswith("-") else f"+{offset}",
         "SWR": brief("swr_min", 3),

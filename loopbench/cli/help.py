@@ -1,0 +1,77 @@
+"""Help as plain text: examples that can be copied, and the options under their headings."""
+
+import inspect
+from collections import defaultdict
+from typing import Any
+
+import typer
+from typer.core import TyperArgument, TyperCommand, TyperGroup
+
+from loopbench.errors import InputError
+
+# Contexts and formatters are `Any`: Typer takes their classes from Click or from its own copy, by version.
+
+_WIDEST_OPTION = 26
+
+
+class Commands(TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _introduce(self, ctx, formatter, "COMMAND [OPTIONS]")
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, _paragraphs(command)[0]) for name, command in self.commands.items()])
+        _list_options(self, ctx, formatter)
+
+
+class Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _introduce(self, ctx, formatter, " ".join(self.collect_usage_pieces(ctx)))
+        _list_options(self, ctx, formatter)
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        shown = (each for each in self.params if each.required or isinstance(each, TyperArgument))
+        return [*map(_spelling, shown), "[OPTIONS]"]
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except typer.BadParameter as error:
+            if error.message or error.param is None:
+                raise
+            example = next(each for each in _paragraphs(self) if _is_example(each))
+            raise InputError("bad-option", f"{_spelling(error.param)} is missing. For example: {example}") from None
+
+
+def _paragraphs(command: Any) -> list[str]:
+    return [" ".join(paragraph.split()) for paragraph in inspect.cleandoc(command.help).split("\n\n")]
+
+
+def _is_example(paragraph: str) -> bool:
+    return paragraph.startswith("loopbench ")
+
+
+def _introduce(command: Any, ctx: Any, formatter: Any, usage: str) -> None:
+    formatter.write_usage(ctx.command_path, usage)
+    for paragraph in _paragraphs(command):
+        if _is_example(paragraph):
+            formatter.write(f"  {paragraph}\n")
+        else:
+            formatter.write_paragraph()
+            formatter.write_text(paragraph)
+
+
+def _list_options(command: Any, ctx: Any, formatter: Any) -> None:
+    sections: defaultdict[str, list[tuple[str, str]]] = defaultdict(list, {"Arguments": [], "Options": []})
+    for each in command.get_params(ctx):
+        heading = "Arguments" if isinstance(each, TyperArgument) else getattr(each, "rich_help_panel", None)
+        short = "".join(f"{name}, " for name in each.opts if heading != "Arguments" and not name.startswith("--"))
+        sections[heading or "Options"].append((short + _spelling(each), each.help))
+    for heading, rows in sections.items():
+        if rows:
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(_WIDEST_OPTION), text) for name, text in rows], _WIDEST_OPTION)
+
+
+def _spelling(parameter: Any) -> str:
+    if isinstance(parameter, TyperArgument):
+        return str(parameter.metavar)
+    return f"{max(parameter.opts, key=len)} {parameter.metavar or ''}".strip()
