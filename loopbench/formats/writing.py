@@ -8,6 +8,7 @@ from skrf import Network
 FORMAT = 1
 
 _TAG = re.compile(r"^\s*loopbench ([a-z-]+): *(.*?)\s*$", re.MULTILINE)
+_UNPRINTABLE = re.compile(r"[^\t -~]")
 _OF_THE_FILE = ("format", "points")
 
 
@@ -27,7 +28,7 @@ def touchstone_text(network: Network) -> str:
     comments = tagged(network.comments, {"format": str(FORMAT), "points": str(len(network.f))})
     # scikit-rf and others take these comments for port impedances.
     lines = [line for line in comments.splitlines() if not line.strip().lower().startswith(("port impedance", "gamma"))]
-    head = [f"! {line.encode('ascii', 'backslashreplace').decode()}"[:1000].rstrip() for line in lines]
+    head = [f"! {_UNPRINTABLE.sub(lambda odd: ascii(odd[0])[1:-1], line)}"[:1000].rstrip() for line in lines]
     columns = np.ascontiguousarray(network.s.transpose(0, 2, 1)).reshape(len(network.f), -1).view(float)
     rows = (" ".join(map(repr, row)) for row in np.column_stack([network.f, columns]).tolist())
     return "\n".join([*head, f"# Hz S RI R {network.z0[0, 0].real:.15g}", *rows]) + "\n"
