@@ -157,7 +157,8 @@ def _too_large(air: AirCore) -> Notice:
     size = "The loop is" if air.turns == 1 else "The winding acts like one turn that is"
     return Notice(
         "loop-too-large",
-        f"{size} {air.size:.2f} wavelengths round. {effect}. Check its size, or measure below {_small_below(air)}.",
+        f"{size} {air.size:.2f} wavelengths round. {effect}. Check its size (a bare number is in metres), or measure "
+        f"below {_small_below(air)}.",
     )
 
 
