@@ -69,18 +69,11 @@ class _Printer:
         if budget := loss_budget.columns(outcomes):
             yield from (Text(), self.text(loss_budget.HEADING, "bold"), self.columns(budget, fewest=len(budget) - 1))
             yield from (Text(), self.text(loss_budget.model_sentences(outcomes)))
-        warned: defaultdict[str, list[str]] = defaultdict(list)
-        for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
-            for warning in outcome.warnings if isinstance(outcome, Result) else ():
-                warned[warning.message].append(name)
         results = summary.only_results(outcomes)
         if summary.is_prediction(outcomes) and (advice := summary.capacitor_to_buy(results)):
             yield from (Text(), self.text(advice))
         yield from self.listing("Not determined", summary.unknowns(results, details=False))
-        named = (
-            say if len(at) == len(outcomes) else f"{', '.join(dict.fromkeys(at))}: {say}" for say, at in warned.items()
-        )
-        yield from self.listing("Warnings", named)
+        yield from self.listing("Warnings", _warnings(outcomes))
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
         if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
             notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
@@ -130,6 +123,20 @@ class _Printer:
             grid.add_row(Text("  -"), self.text(item))
         if grid.row_count:
             yield from (Text(), self.text(heading, "bold"), grid)
+
+
+def _warnings(outcomes: Sequence[summary.Outcome]) -> Iterator[str]:
+    """Those of one kind stand together, so that the advice which they share is given once, after the last."""
+    kinds: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
+        for warning in outcome.warnings if isinstance(outcome, Result) else ():
+            kinds[warning.code][warning.message].append(name)
+    for warned in kinds.values():
+        *_, last = warned
+        for message, names in warned.items():
+            fact, _, advice = message.partition(". ")
+            said = f"{fact}." if message != last and advice and last.endswith(f". {advice}") else message
+            yield said if len(names) == len(outcomes) else f"{', '.join(dict.fromkeys(names))}: {said}"
 
 
 def _grid(columns: int, gap: int = _GAP) -> Table:

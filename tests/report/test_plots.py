@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from loopbench.analysis.results import Quantity
-from loopbench.errors import InputError
+from loopbench.errors import InputError, Notice
 from loopbench.report.panels import MOST_POINTS, thinned
 from loopbench.report.plots import bands_figure, fit_figure, plot
 
@@ -53,3 +53,12 @@ def test_bands_fall_back_to_q(result):
 def test_names_are_not_read_as_mathematics(awkward, result):
     assert plot([awkward]).startswith(b"\x89PNG")
     assert b"<svg" in plot([replace(awkward, source="$\\nope{$"), result], "svg")
+
+
+def test_letters_that_the_font_lacks_are_escapes_not_boxes(result):
+    (part,) = fit_figure([replace(result, source="Петля 環")]).subfigs
+    assert part.get_suptitle().startswith("Петля \\u74b0:")
+
+
+def test_a_plot_of_a_simulation_says_so(result):
+    assert b"Simulated" in plot([replace(result, warnings=(Notice("simulated", ""),))] * 2, "svg")

@@ -5,6 +5,7 @@ import pytest
 from rich.console import Console
 
 from loopbench.analysis.results import Failure, Quantity
+from loopbench.errors import Notice
 from loopbench.report.table import table
 
 
@@ -56,3 +57,13 @@ def test_names_stay_text_in_any_encoding(awkward, encoding, count):
 def test_an_untuned_loop_is_listed_where_its_values_are_stated(result):
     bare = replace(result, quantities={"f_0": Quantity(47e6, "Hz", 0.0), "frequency": Quantity(3.6e6, "Hz", 0.0)})
     assert "40m.s1p 3.6 MHz" in printed([bare, bare])
+
+
+def test_advice_that_warnings_share_is_given_once(result):
+    said = {"a": "Of 1 ns. Calibrate.", "b": "Of 2 ns. Sweep again.", "c": "Of 3 ns. Calibrate."}
+    text = printed([replace(result, source=name, warnings=(Notice("cable", said[name]),)) for name in said])
+    assert "a: Of 1 ns. - b: Of 2 ns. Sweep again. - c: Of 3 ns. Calibrate." in text
+
+
+def test_the_power_shows_only_beside_what_it_causes(result):
+    assert "On transmit" not in printed([replace(result, quantities={"power": result["power"]})])

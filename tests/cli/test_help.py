@@ -1,0 +1,35 @@
+import pytest
+import typer.main
+
+from loopbench.cli.app import app
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_help_is_ascii_fits_80_columns_and_lists_everything(run, name):
+    status, out, _ = run(*name.split(), "--help")
+    listed = [opt for each in COMMANDS[name].params for opt in each.opts if opt[0] == "-"] if name else COMMANDS
+    assert status == 0
+    assert out.isascii()
+    assert max(map(len, out.splitlines())) <= 80
+    assert set(listed) <= set(out.replace(",", " ").split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("predict", "--frequency WHERE is missing. For example: loopbench predict --diameter"),
+        ("convert loop.s1p", "OUT is missing"),
+        ("sweep -o a.s1p --points many", "--points"),
+        ("verify-cap", "--vna sim:capacitor"),
+        ("characterize loop.s1p --diameter 100 cm", "Join a unit to its number"),
+        ("verify-cap --vna sim:capacitor --nominal 100 pF", "Join a unit to its number"),
+        ("characterize loop.s1p --diamter 1m", "--diameter"),
+        ("predict --frequency 20m --spice a.cir", "needs a fitted circuit"),
+    ],
+)
+def test_a_first_mistake_names_the_remedy(run, arguments, message):
+    status, out, err = run(*arguments.split())
+    assert (status, out) == (2, "")
+    assert message in err
