@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from loopbench.errors import InputError
-from loopbench.units import format_value, parse_positive
+from loopbench.units import format_value, parse_between
 
 BANDS = {
     "2200m": (135.7e3, 137.8e3),
@@ -33,6 +33,7 @@ LOWEST, HIGHEST = 1e3, 1e11
 Frequencies: TypeAlias = str | float | Iterable[str | float]
 
 _RANGE = re.compile(r"(.+?)\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*(.+?)(?:\s*:\s*([0-9]{1,9}))?")
+_LIST_OR_DECIMAL = re.compile(r"[0-9]{3,12},[0-9]{3,12}")
 
 
 class Target(NamedTuple):
@@ -54,10 +55,13 @@ def parse_frequencies(typed: Frequencies, name: str = "--frequency") -> list[Tar
     items = list(typed) if isinstance(typed, Iterable) and not isinstance(typed, str) else [typed]
     targets: list[Target] = []
     for item in items:
+        if isinstance(item, str) and (both := _LIST_OR_DECIMAL.search(item)):
+            message = f"{name}: {both[0]} could be one frequency or two. Put a space after the comma, or use a point."
+            raise InputError("bad-value", message)
         # A comma between digits is a decimal comma.
         for part in re.split(r";|(?<!\d),|,(?!\d)", item) if isinstance(item, str) else [item]:
             if part != "":
-                targets += _part(part.strip(), name) if isinstance(part, str) else [Target(_hertz(part, name))]
+                targets += _part(part.strip(), name) if isinstance(part, str) else [Target(parse_frequency(part, name))]
     if not 0 < len(targets) <= MOST_POINTS:
         raise InputError("bad-option", f"{name} takes 1 to {MOST_POINTS} frequencies, such as 7.1MHz or 40m,20m.")
     return targets
@@ -68,12 +72,14 @@ def _part(text: str, name: str) -> list[Target]:
     first, last, count = found.groups() if found else (text, text, None)
     bands = [_band(word, name) for word in (first, last)]
     if bands[0] and bands[1]:
+        if count is not None:
+            raise InputError("bad-option", f"{name} {text}: bands give their edges. For more points, give 7-7.3MHz:21.")
         low, high = sorted(list(BANDS).index(str(band)) for band in bands)
         return [Target(edge, band) for band in list(BANDS)[low : high + 1] for edge in BANDS[band]]
     if not found:
-        return [Target(_hertz(text, name))]
+        return [Target(parse_frequency(text, name))]
     unit = re.sub(r"^[\d.,eE+\s]*", "", last)
-    start, stop = sorted(_hertz(word, name) for word in (first if first[-1].isalpha() else first + unit, last))
+    start, stop = sorted(parse_frequency(word, name) for word in (first if first[-1].isalpha() else first + unit, last))
     points = RANGE_POINTS if count is None else int(count)
     if not 2 <= points <= MOST_POINTS:
         raise InputError("bad-option", f"{name} {text}: a range has 2 to {MOST_POINTS} points.")
@@ -90,9 +96,6 @@ def _band(word: str, name: str) -> str | None:
     return band if band in BANDS else None
 
 
-def _hertz(typed: str | float, name: str) -> float:
-    frequency = parse_positive(typed, "Hz", name).value
-    if not LOWEST <= frequency <= HIGHEST:
-        message = f"{name} reads as {frequency:g} Hz. Give it with its unit, such as 7.1MHz, from 1 kHz to 100 GHz."
-        raise InputError("out-of-range", message)
-    return frequency
+def parse_frequency(typed: str | float, name: str) -> float:
+    """One frequency, in Hz."""
+    return parse_between(typed, "Hz", name, LOWEST, HIGHEST).value

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from types import UnionType
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,12 @@ class InstrumentError(LoopbenchError):
     """An instrument cannot be reached, or does not do as it should."""
 
     exit_status = 3
+
+
+def require_type(name: str, given: object, kinds: type | UnionType, wanted: str) -> None:
+    """Refuse a Python argument of the wrong type, before it fails somewhere that does not name it."""
+    if not isinstance(given, kinds):
+        raise InputError("bad-option", f"{name} cannot be {given!r:.60}. Give {wanted}.")
 
 
 @contextmanager

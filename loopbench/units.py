@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import TypeGuard
 
 from quantiphy import Quantity
 
@@ -55,15 +56,17 @@ _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*) *([^0-9.,]*)")
 _FEET_AND_INCHES = re.compile(r"([0-9]+) *(?:ft|') *([0-9].*(?:in|\"))", re.IGNORECASE)
 _GAUGE = re.compile(r"([0-9]{1,2}|0{3,4}|[1-4]/0) *awg|awg *([0-9]{1,2}|0{3,4}|[1-4]/0)", re.IGNORECASE)
 _LONGEST = 100
+# No bench has a value outside these, and products of those inside do not overflow. A kit's c3 is near 1e-45.
+_SMALLEST, _SMALLEST_POSITIVE, _LARGEST = 1e-60, 1e-24, 1e24
 
 
 def parse_value(text: str | float | Given, unit: str, name: str) -> Given:
     """Read a value of the dimension `unit`, typed for the option `name`. A bare number is in SI units."""
     kind = _KINDS[unit]
     try:
-        if isinstance(text, Given):
+        if isinstance(text, Given) and _is_number(text.value) and _is_number(text.tolerance or 0.0):
             given = text
-        elif isinstance(text, numbers.Real) and not isinstance(text, bool):
+        elif _is_number(text):
             given = Given(float(text))
         elif isinstance(text, str) and len(text) <= _LONGEST:
             given = _parse(text, unit)
@@ -73,6 +76,10 @@ def parse_value(text: str | float | Given, unit: str, name: str) -> Given:
             raise ValueError("is not a finite number")
         if (given.tolerance or 0.0) < 0:
             raise ValueError("has a negative tolerance")
+        if max(abs(given.value), given.tolerance or 0.0) > _LARGEST:
+            raise ValueError("is too large")
+        if 0 < abs(given.value) < _SMALLEST:
+            raise ValueError("is too small")
     except (ValueError, OverflowError) as error:
         cause = "is too large" if isinstance(error, OverflowError) else error
         raise InputError(
@@ -86,15 +93,37 @@ def can_parse(unit: str) -> bool:
 
 
 def parse_positive(text: str | float | Given, unit: str, name: str) -> Given:
-    """Like `parse_value`, for a quantity that must be above zero."""
-    given = parse_value(text, unit, name)
-    if given.value <= 0:
-        kind = _KINDS[unit]
+    """Like `parse_value`, for a quantity that must be above zero, over all its tolerance."""
+    given, kind = parse_value(text, unit, name), _KINDS[unit]
+    if given.value < _SMALLEST_POSITIVE:
+        cause = f"{format_value(given.value, unit)} is {'too small' if given.value > 0 else 'not above zero'}"
+        raise InputError("bad-value", f"{name}: {cause}. Give {kind.noun}, such as {kind.example}.")
+    if given.tolerance is not None and given.tolerance >= given.value:
         raise InputError(
-            "bad-value",
-            f"{name}: {format_value(given.value, unit)} is not above zero. Give {kind.noun}, such as {kind.example}.",
+            "out-of-range",
+            f"{name} has a tolerance of {format_value(given.tolerance, unit)}, which would let it be zero. Give one "
+            f"below its value of {format_value(given.value, unit)}, with a unit or in per cent.",
         )
     return given
+
+
+def parse_between(text: str | float | Given, unit: str, name: str, least: float, most: float) -> Given:
+    """Like `parse_value`, in a range so wide that a value outside it has lost its unit or its sign."""
+    given = (parse_positive if least > 0 else parse_value)(text, unit, name)
+    if not least <= given.value <= most or (given.tolerance or 0.0) > most:
+        span = " and ".join(format_value(limit, unit) for limit in (least, most))
+        typed = f"{given.value:g}{f' ± {given.tolerance:g}' if given.tolerance else ''} {unit}".strip()
+        raise InputError(
+            "out-of-range", f"{name} reads as {typed}. Give it{' with its unit,' * bool(unit)} between {span}."
+        )
+    return given
+
+
+def parse_count(typed: object, name: str, least: int, most: int) -> int:
+    digits = str(typed).strip().removesuffix(".0")
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and least <= int(digits) <= most):
+        raise InputError("out-of-range", f"{name} {digits:.60} cannot be used. Give a whole number, {least} to {most}.")
+    return int(digits)
 
 
 def format_value(value: float, unit: str, digits: int = 4) -> str:
@@ -103,6 +132,10 @@ def format_value(value: float, unit: str, digits: int = 4) -> str:
         return f"{float(f'{value:.{digits}g}'):.15g} {unit}".rstrip()
     quantity = Quantity(float(value), units="Ω" if unit == "ohm" else unit)
     return str(quantity.render(form="si", prec=digits - 1, strip_zeros=True)).replace(" u", " µ")
+
+
+def _is_number(given: object) -> TypeGuard[float]:
+    return isinstance(given, numbers.Real) and not isinstance(given, bool)
 
 
 def _parse(text: str, unit: str) -> Given:

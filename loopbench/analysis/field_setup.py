@@ -16,7 +16,7 @@ from loopbench.theory.constants import C_0, MU_0
 from loopbench.theory.coupling import axial_shares, mutual_inductance
 from loopbench.theory.inductance import circle_inductance
 from loopbench.theory.outlines import Outline
-from loopbench.units import Given, format_value, parse_positive, parse_value
+from loopbench.units import Given, format_value, parse_count, parse_positive, parse_value
 
 # The unit, the default tolerance, the line in the budget, and the range.
 _VALUES = {
@@ -77,10 +77,7 @@ class Setup:
 
     @property
     def turns(self) -> int:
-        typed = str(1 if self.probe_turns is None else self.probe_turns).strip()
-        if typed not in map(str, range(1, 101)):
-            raise InputError("out-of-range", f"--probe-turns {typed} cannot be used. Give a whole number, 1 to 100.")
-        return int(typed)
+        return 1 if self.probe_turns is None else parse_count(self.probe_turns, "--probe-turns", 1, 100)
 
     @property
     def high_z(self) -> bool:

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 from loopbench.analysis.glossary import NAMES, PREDICTED, term
 from loopbench.analysis.results import Check, Quantity, Result
 from loopbench.analysis.verdicts import COVERAGE, interval, overall, within
-from loopbench.errors import InputError
+from loopbench.bands import LOWEST
+from loopbench.errors import InputError, require_type
 from loopbench.units import can_parse, format_value, parse_value
 
 Limits: TypeAlias = Mapping[str, Mapping[str, Any]]
@@ -18,22 +19,24 @@ Limits: TypeAlias = Mapping[str, Mapping[str, Any]]
 # What a comparison looks at, and the way in which it is worse: lower (−1), higher (1) or either (0).
 _WATCHED = {"Q_0": -1, "Q": -1, "effective_area": -1, "antenna_factor": 1, "L_A": 0, "C": 0, "C_min": 1, "C_max": -1}
 _SAME_BAND = 0.05
+_MOST = {"F": 1e-2, "H": 0.5}
 
 
 def check_names(limits: Limits) -> None:
     """A misspelt quantity must never pass for one that was met."""
+    require_type("limits", limits, Mapping, 'a TOML file, or a table such as {"Q_0": {"min": 400}}')
     if not limits:
         raise InputError("bad-limits", "there are no limits. Add some under [limits], as in Q_0 = { min = 400 }.")
     for name, ends in limits.items():
-        if name.removesuffix(PREDICTED) not in NAMES:
-            near = difflib.get_close_matches(name.lower(), {each.lower(): each for each in NAMES}, 1)
+        if str(name).removesuffix(PREDICTED) not in NAMES:
+            near = difflib.get_close_matches(str(name).lower(), {each.lower(): each for each in NAMES}, 1)
             hint = (
                 f"Did you mean {next(each for each in NAMES if each.lower() == near[0])}?"
                 if near
                 else "--json lists them."
             )
             raise InputError("unknown-quantity", f"{name!r} is not a quantity. {hint}")
-        if not ends or not set(ends) <= {"min", "max"}:
+        if not isinstance(ends, Mapping) or not ends or not set(ends) <= {"min", "max"}:
             raise InputError("bad-limits", f"{name} needs a min, a max or both, as in {name} = {{ min = 400 }}.")
 
 
@@ -56,8 +59,18 @@ def _limit(result: Result, name: str, ends: Mapping[str, Any]) -> Check:
     if least > most or (term(name).percent and max(bounds.values()) > 2):
         advice = "Swap them" if least > most else 'It is a fraction: write 0.4 or "40%"'
         raise InputError("bad-limits", f"limits: {name} has limits that cannot be meant. {advice}.")
+    for end, bound in bounds.items():
+        if _lost_its_unit(name, unit, bound):
+            raise InputError("bad-limits", f"limits: {name}.{end} reads as {bound:g} {unit}. Give it with its unit.")
     wanted = " and ".join(f"at {'least' if end == 'min' else 'most'} {_text(x, known)}" for end, x in bounds.items())
     return Check(name, within(interval(known), least, most), f"It {_span(known)}, and should be {wanted}.")
+
+
+def _lost_its_unit(name: str, unit: str, bound: float) -> bool:
+    """Such a limit, as in f_0 = { min = 7.0 }, would always pass or always fail."""
+    if unit == "Hz":
+        return name.startswith("f") and name != "f_drift" and 0 < bound < LOWEST
+    return unit in _MOST and bound > _MOST[unit]
 
 
 def _text(number: float, known: Quantity) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from loopbench.analysis import uncertain
 from loopbench.analysis.dimensions import SHAPES, SIDES, check_dimensions, missing_dimensions, option
@@ -10,7 +10,7 @@ from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import InputError
 from loopbench.theory.metals import METALS
 from loopbench.theory.permeability import PermeabilityTable
-from loopbench.units import Given, format_value, parse_positive
+from loopbench.units import Given, format_value, parse_count, parse_positive
 
 Typed: TypeAlias = str | float | Given | None
 
@@ -103,14 +103,14 @@ class Loop:
 
     def __post_init__(self) -> None:
         shape = _choice("shape", self.shape, tuple(SHAPES))
-        sides = None if self.sides is None else _count("sides", self.sides, 3, _MOST_SIDES)
+        sides = None if self.sides is None else parse_count(self.sides, "--sides", 3, _MOST_SIDES)
         if sides is not None and shape != "polygon" and sides != SIDES.get(shape):
             raise InputError("impossible-geometry", f"--sides {sides} is not a {shape}'s. Give --shape polygon.")
         checked = {
             "shape": shape,
             "sides": sides or SIDES.get(shape),
             "material": _choice("material", self.material, tuple(METALS)),
-            "turns": _count("turns", self.turns, 1, _MOST_TURNS),
+            "turns": parse_count(self.turns, "--turns", 1, _MOST_TURNS),
             **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
         }
         for name, value in checked.items():
@@ -153,25 +153,18 @@ class Loop:
 
 def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -> Given | PermeabilityTable:
     field = _FIELDS[name]
-    if isinstance(typed, PermeabilityTable):
+    if name == "permeability" and isinstance(typed, PermeabilityTable):
         return typed
-    if isinstance(typed, os.PathLike) or (name == "permeability" and names_a_file(typed)):
+    if name == "permeability" and (isinstance(typed, os.PathLike) or names_a_file(typed)):
         from loopbench.formats.permeability import read_permeability
 
         return read_permeability(str(typed))
-    assert typed is not None
-    given = parse_positive(typed, field.unit, option(name))
+    given = parse_positive(cast(Given, typed), field.unit, option(name))
     if not field.least <= given.value <= field.most:
         raise InputError(
             "out-of-range",
             f"{option(name)} reads as {f'{given.value:g} {field.unit}'.strip()}, which no loop has. Give it with its "
             f"unit, between {format_value(field.least, field.unit, 1)} and {format_value(field.most, field.unit, 1)}.",
-        )
-    if given.tolerance is not None and given.tolerance >= given.value:
-        raise InputError(
-            "out-of-range",
-            f"{option(name)} has a tolerance of {format_value(given.tolerance, field.unit)}, which would let it be "
-            f"zero. Give one below its value of {format_value(given.value, field.unit)}, with a unit or in per cent.",
         )
     return given
 
@@ -187,10 +180,3 @@ def _choice(name: str, typed: str, choices: tuple[str, ...]) -> str:
     if word not in choices:
         raise InputError(f"unknown-{name}", f"--{name} {typed!r} is not known. Choose from {', '.join(choices)}.")
     return word
-
-
-def _count(name: str, typed: object, least: int, most: int) -> int:
-    digits = str(typed).strip().removesuffix(".0")
-    if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and least <= int(digits) <= most):
-        raise InputError("out-of-range", f"--{name} {typed} cannot be used. Give a whole number, {least} to {most}.")
-    return int(digits)

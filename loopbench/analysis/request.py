@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from loopbench.analysis.loop import Loop
+from loopbench.bands import parse_frequency
 from loopbench.errors import InputError
 from loopbench.units import Given, parse_positive
 
@@ -36,7 +37,7 @@ class Request:
 
     @property
     def hertz(self) -> float | None:
-        return None if self.frequency is None else parse_positive(self.frequency, "Hz", "--frequency").value
+        return None if self.frequency is None else parse_frequency(self.frequency, "--frequency")
 
     @property
     def level(self) -> Given | None:

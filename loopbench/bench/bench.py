@@ -15,11 +15,12 @@ from loopbench.drivers.detect import attach
 from loopbench.drivers.instruments import Analyser, Drive, Instrument, Role, Setup
 from loopbench.drivers.traffic import Tap
 from loopbench.drivers.visa import VisaLink, visa_name
-from loopbench.errors import InputError, InstrumentError, about
+from loopbench.errors import InputError, InstrumentError, about, require_type
+from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.toml import read_toml
 from loopbench.formats.writing import tagged
 from loopbench.simulation.workshop import USUAL_MODELS, Workshop, is_simulated, split
-from loopbench.units import parse_positive, parse_value
+from loopbench.units import parse_count, parse_positive, parse_value
 
 if TYPE_CHECKING:
     from types import TracebackType
@@ -82,6 +83,9 @@ class Bench:
     sweeps: list[Network] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
+        for key in OPTIONS.values():
+            require_type(key, getattr(self, key), str | None, 'a resource, such as "COM3" or "sim:magloop"')
+        require_type("dialects", self.dialects, list | tuple, "a list of files")
         typed = {"start": self.start, "stop": self.stop, "bandwidth": self.bandwidth}
         low, high, bandwidth = (
             x if x is None else parse_positive(x, "Hz", f"--{key}").value for key, x in typed.items()
@@ -177,9 +181,9 @@ class Bench:
         """A fresh sweep: S11, or S11 and S21. `raw` leaves out the analyser's own calibration where it can."""
         with self:
             asked = {
-                "start": float(start),
-                "stop": float(stop),
-                "points": int(points),
+                "start": parse_positive(start, "Hz", "--start").value,
+                "stop": parse_positive(stop, "Hz", "--stop").value,
+                "points": parse_count(points, "--points", 2, MAX_POINTS),
                 "transmission": transmission,
                 "raw": raw,
             }

@@ -10,6 +10,7 @@ from skrf import Network
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
 from loopbench.bench.bench import Bench
+from loopbench.bench.procedure import read_pairs
 from loopbench.bench.recording.fingerprint import fingerprint
 from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.standards import USUAL_POINTS, guide, take
@@ -19,10 +20,10 @@ from loopbench.correction.kit import Kit, read_kit
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import Z0
 from loopbench.correction.sweeps import load
-from loopbench.errors import InputError, about
+from loopbench.errors import InputError, about, require_type
 from loopbench.formats.sweeps import Source, source_name
 from loopbench.formats.writing import tags
-from loopbench.units import parse_value
+from loopbench.units import parse_between
 
 
 def calibrate(
@@ -53,7 +54,9 @@ def calibrate(
     """
     given = {"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation}
     defined = None if kit is None else read_kit(kit)
-    parts = list(verify)
+    require_type("bench", bench, Bench | None, "a Bench, and the standards by name, as in short=FILE")
+    require_type("instrument", instrument, str | None, "its name")
+    parts = read_pairs("verify", verify)
     with recording(record, "calibrate", bench) as recorder:
         if bench is not None:
             if any(source is not None for source in given.values()):
@@ -135,7 +138,7 @@ def _verify(calibration: Calibration, part: "Source | float", source: "Source | 
 def _known(part: "Source | float", f: Floats) -> tuple[str, slice | np.ndarray, Complexes]:
     """The part's name, the points at which it is known, and its reflection there."""
     if isinstance(part, int | float) or (isinstance(part, str) and not os.path.lexists(part) and part[:1].isdigit()):
-        resistance = parse_value(part, "ohm", "--verify").value
+        resistance = parse_between(part, "ohm", "--verify", 0, 1e12).value
         return f"{resistance:g} ohm", slice(None), np.array((resistance - Z0) / (resistance + Z0), dtype=complex)
     reference = load(part)
     known = Measured(reference.f, reference.s[:, 0, 0])

@@ -16,12 +16,12 @@ from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Experiments, Sweep
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
-from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
+from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
 from loopbench.bench.recording.recorder import Record
 from loopbench.bench.repeats import load_sweep
 from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, Notice, about
+from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.units import parse_positive
 
 if TYPE_CHECKING:
@@ -81,7 +81,8 @@ def _asked(call: Call) -> tuple[Request, Correction, Experiments]:
 
 
 def _gather(call: Call) -> None:
-    call.added = list(call.added)
+    require_type("loop", call.loop, Loop | None, "a Loop")
+    call.added = read_pairs("added", call.added)
     if not isinstance(bench := call.source, Bench):
         return
     call.loop = with_simulated_loop(bench, call.loop or Loop())

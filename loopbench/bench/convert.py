@@ -8,7 +8,7 @@ from skrf import Network
 from loopbench.bench.recording.fingerprint import fingerprint
 from loopbench.bench.recording.recorder import Record, recording
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, Notice, about
+from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.output import write_file
 from loopbench.formats.sweeps import Reading, Source, read_source, source_name
 from loopbench.formats.writing import touchstone_text
@@ -26,6 +26,7 @@ def convert(
 
     A target that ends in .s1p keeps only S11. `record` is a new folder in which to keep all of it.
     """
+    require_type("correction", correction, Correction | None, "a Correction")
     reading, correction = read_source(source), correction or Correction()
     if correction.fit_cable:
         raise InputError("bad-option", "--cable auto needs a circuit to fit. Give the cable's type, or its two sweeps.")

@@ -15,7 +15,7 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.sweeps import Source
-from loopbench.units import Given, format_value, parse_positive, parse_value
+from loopbench.units import Given, format_value, parse_between
 
 LIVE = "live"
 """In place of a sweep, has the bench take it."""
@@ -42,8 +42,8 @@ class Experiments:
         capped: "Sweep | None" = None,
         without_core: "Sweep | None" = None,
     ) -> "Experiments":
-        parts = tuple((parse_positive(part, "F", "--added"), sweep) for part, sweep in added)
-        leads = None if added_leads is None else parse_value(added_leads, "H", "--added-leads")
+        parts = tuple((parse_between(part, "F", "--added", 1e-15, 1e-3), sweep) for part, sweep in added)
+        leads = None if added_leads is None else parse_between(added_leads, "H", "--added-leads", 0, 1e-4)
         return cls(parts, leads, capped, without_core)
 
     @property

@@ -22,7 +22,7 @@ from loopbench.bench.recording.recorder import Record
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, InstrumentError, about
+from loopbench.errors import InputError, InstrumentError, about, require_type
 from loopbench.formats.readings import Readings, holds_readings, read_readings
 from loopbench.units import format_value, parse_value
 
@@ -91,6 +91,7 @@ def _setup(call: Call) -> Setup:
 
 
 def _gather(call: Call) -> None:
+    require_type("loop", call.loop, Loop | None, "a Loop")
     source, setup, call.loop = call.source, _setup(call), call.loop or Loop()
     if isinstance(source, Bench):
         kind = "a generator" if source.has("generator") or source.has("receiver") else "an analyser"

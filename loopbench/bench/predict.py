@@ -6,6 +6,7 @@ from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
 from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
 from loopbench.bench.recording.recorder import Record
+from loopbench.errors import require_type
 
 
 def predict(
@@ -31,8 +32,12 @@ def predict(
     return _PREDICT.run(locals())
 
 
+def _gather(call: Call) -> None:
+    require_type("loop", call.loop, Loop, "a Loop")
+
+
 def _analyse(call: Call) -> list[Result]:
     return theory.predict(call.loop, call.frequency, call.power, call.capacitor_q, call.extra_loss)
 
 
-_PREDICT = Procedure("predict", lambda _: None, _analyse)
+_PREDICT = Procedure("predict", _gather, _analyse)

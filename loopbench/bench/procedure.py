@@ -1,7 +1,7 @@
 """The path that every analysing function takes: gather, record, analyse, judge."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +12,8 @@ from loopbench.analysis.results import Failure, Result
 from loopbench.bench.recording.folder import MANIFEST, Folder
 from loopbench.bench.recording.recorder import recording
 from loopbench.bench.results_file import read_outcomes, read_results
-from loopbench.errors import InputError, about
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError, about, require_type
 from loopbench.formats.sweeps import read_sweep
 from loopbench.formats.text import confined_to
 from loopbench.formats.toml import ANY_KEY, read_toml
@@ -39,6 +40,7 @@ class Procedure:
     def run(self, arguments: Mapping[str, Any]) -> list[Result]:
         call = Call(**arguments)
         record = vars(call).pop("record")
+        require_type("correction", arguments.get("correction"), Correction | None, "a Correction")
         call.limits, call.compare = read_limits(call.limits), read_earlier(call.compare)
         with recording(record, self.name, arguments.get("source")) as recorder:
             self.gather(call)
@@ -69,7 +71,9 @@ def read_limits(given: LimitsGiven) -> Limits | None:
 def read_earlier(given: Earlier) -> Sequence[Result] | None:
     """The results in a recording, or in a file of JSON."""
     if not isinstance(given, str | os.PathLike):
-        return given
+        for each in () if given is None else given if isinstance(given, list | tuple) else [given]:
+            require_type("compare", each, Result, "results, their JSON file or their recording")
+        return [given] if isinstance(given, Result) else given
     if not (Path(given).is_dir() or Path(given).name == MANIFEST):
         return read_results(given)
     folder = Folder.open(given)
@@ -81,6 +85,16 @@ def read_earlier(given: Earlier) -> Sequence[Result] | None:
     if not results:
         raise InputError("no-data", f"--compare {given}: the recording holds no result.")
     return results
+
+
+def read_pairs(name: str, given: Iterable[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """A list of a part's value and its sweep. One pair alone, or text, is not taken apart for such a list."""
+    wanted = "a list of pairs, each a part's value and its sweep"
+    require_type(name, given, Iterable, wanted)
+    pairs = list(given)
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise InputError("bad-option", f"{name} cannot be {given!r:.60}. Give {wanted}.")
+    return pairs
 
 
 def _read(item: Any, argument: str) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 
 from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
 from loopbench.errors import InputError, Notice
-from loopbench.formats.stored import check_format
+from loopbench.formats.stored import check_format, reading
 from loopbench.formats.text import read_text
 
 FORMAT = 1
@@ -26,15 +26,20 @@ def to_json(outcomes: Sequence[Result | Failure]) -> str:
 
 def read_outcomes(path: str | os.PathLike[str]) -> list[Result | Failure]:
     """What `to_json` wrote. The fitted curves are not in it."""
-    text = read_text(path)
+    text, name = read_text(path), os.fspath(path)
     try:
         document = json.loads(text)
-        check_format(document["format"], FORMAT, os.fspath(path))
-        return [_outcome(entry) for entry in document["results"]]
-    except InputError:
-        raise
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-        raise InputError("damaged", f"{path}: not a saved result. Save one with --json > FILE.") from None
+    except (ValueError, RecursionError) as error:
+        message = f"{name}: not a saved result, or one that is cut off ({error}). Save one with --json > FILE."
+        raise InputError("damaged", message) from None
+    if not (isinstance(document, dict) and isinstance(document.get("results"), list)):
+        raise InputError("damaged", f"{name}: not a saved result. Save one with --json > FILE.")
+    check_format(document.get("format"), FORMAT, name)
+    outcomes = []
+    for number, entry in enumerate(document["results"], 1):
+        with reading(f"result {number}", name, "saved result"):
+            outcomes.append(_outcome(entry))
+    return outcomes
 
 
 def read_results(path: str | os.PathLike[str]) -> list[Result]:
@@ -101,16 +106,20 @@ def _outcome(entry: dict[str, Any]) -> Result | Failure:
 
 def _quantity(entry: dict[str, Any]) -> Quantity:
     value, u, at_most, at_least = (_number(entry.get(key)) for key in ("value", "u", "at_most", "at_least"))
+    if (u or 0.0) < 0 or not isinstance(entry.get("needs"), str | None):
+        raise ValueError
     budget = {str(label): _number(part) or 0.0 for label, part in entry.get("budget", {}).items()}
     return Quantity(value, str(entry["unit"]), u, entry.get("basis"), budget, at_most, at_least, entry.get("needs"))
 
 
 def _series(entry: dict[str, Any]) -> Series:
     x, values, u = np.array([entry[name] for name in _COLUMNS], dtype=float).reshape(3, -1)
+    if not (np.abs([x, values, u]) < 1e100).all():
+        raise InputError("bad-number", "a series holds something other than a number")
     return Series(x, values, u, str(entry["unit"]), entry["basis"], str(entry["against"]), str(entry["x_unit"]))
 
 
 def _number(stored: Any) -> float | None:
-    if stored is not None and not abs(float(stored)) < 1e100:
-        raise ValueError("not finite")
+    if stored is not None and (type(stored) not in (int, float) or not abs(stored) < 1e100):
+        raise InputError("bad-number", f"{stored!r:.30} is not a number that a result holds")
     return None if stored is None else float(stored)

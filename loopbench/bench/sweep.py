@@ -8,6 +8,7 @@ from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.sweeps import Reading
+from loopbench.units import parse_count
 
 
 def sweep(
@@ -24,8 +25,9 @@ def sweep(
     `transmission` adds S21. `raw` leaves out the analyser's own calibration, as a correction's own one does anyway.
     """
     correction = correction or Correction()
-    if None in bench.limits or not 2 <= points <= MAX_POINTS:
-        raise InputError("bad-option", "A sweep needs --start, --stop, and from 2 to 2,000,000 --points.")
+    points = parse_count(points, "--points", 2, MAX_POINTS)
+    if None in bench.limits:
+        raise InputError("bad-option", "A sweep needs --start and --stop, as in --start 7MHz --stop 7.3MHz.")
     with recording(record, "sweep", bench) as recorder, bench:
         scanner = Scanner(bench, correction)
         taken = bench.sweep(*scanner.range, points, transmission=transmission, raw=raw or scanner.raw)

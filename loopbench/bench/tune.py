@@ -11,14 +11,13 @@ from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.selection import Hints
+from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
 from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, close_in, search
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError
-from loopbench.units import parse_positive
 
 _POINTS = 51
 _WIDER = (25, 200)  # Bandwidths to look over, in turn, for a resonance that has left the sweep.
@@ -47,9 +46,7 @@ def tune(
     record: Record = None,
 ) -> Generator[Tuning | None, None, None]:
     """Measure again and again, for as long as the caller asks for more. None means that no resonance shows just now."""
-    wanted = parse_positive(target, "Hz", "--target").value
-    if wanted < 1e3:
-        raise InputError("out-of-range", f"--target reads as {wanted:g} Hz. Give it with its unit, such as 7.1MHz.")
+    wanted = parse_frequency(target, "--target")
     request = Request(with_simulated_loop(bench, loop or Loop()), circuit)
     scanner = scanner_for(bench, request, correction or Correction())
     scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))

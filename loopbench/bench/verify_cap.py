@@ -27,7 +27,7 @@ from loopbench.bench.recording.recorder import Record
 from loopbench.bench.repeats import Repeats, load_sweep
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError, Notice, about
+from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.sweeps import Source
 from loopbench.units import Given, parse_positive, parse_value
 
@@ -120,6 +120,10 @@ def _job(call: Call) -> _Job:
 
 
 def _gather(call: Call) -> None:
+    require_type("requirements", call.requirements, Requirements | None, "Requirements")
+    require_type("loop", call.loop, Loop | Result | str | os.PathLike | None, "a Loop, or a result or its file")
+    if isinstance(call.dial, str | bytes) or not isinstance(call.dial, bool | Iterable):
+        raise InputError("bad-option", f"dial cannot be {call.dial!r:.60}. Give a list of positions, or True.")
     call.dial = call.dial if isinstance(call.dial, bool) else list(call.dial)
     if isinstance(call.loop, str | os.PathLike):
         call.loop = (read_earlier(call.loop) or [])[0]
@@ -197,9 +201,8 @@ def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
         if job.dial or bench.workshop:
             if (place := next(planned, None)) is None:
                 break
-            bench.ask(
-                f"Turn the dial to {place:g} and press Enter.", f"dial {place / max(job.dial or _SIMULATED_DIAL)}"
-            )
+            share = place / (max(job.dial or _SIMULATED_DIAL) or 1.0)
+            bench.ask(f"Turn the dial to {place:g} and press Enter.", f"dial {share}")
         elif (place := _ask_position(bench)) is None:
             break
         taken[place] = scanner.survey(_SEGMENT_RATIO)

@@ -15,7 +15,7 @@ from loopbench.correction.corrected import Corrected
 from loopbench.correction.fixture import fixture_step, two_port_step
 from loopbench.correction.steps import Step
 from loopbench.correction.sweeps import at_50_ohm, grid, load, require_one_grid
-from loopbench.errors import InputError, Notice, about
+from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.sweeps import Source
 from loopbench.formats.writing import tagged, tags
 from loopbench.units import parse_value
@@ -63,6 +63,7 @@ class Correction:
         read: dict[str, object] = {name: load(source) for name in SWEEPS if (source := getattr(self, name)) is not None}
         if self.cal is not None and not isinstance(self.cal, Calibration):
             read["cal"] = Calibration.load(self.cal)
+        require_type("cable", self.cable, str | Coax | None, 'auto, none, or a type and a length such as "RG58:30m"')
         if isinstance(self.cable, str):
             mode = self.cable.strip().lower()
             read["cable"] = mode if mode in ("auto", "none") else find_coax(self.cable, self.cable_table)

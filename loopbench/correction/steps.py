@@ -1,5 +1,6 @@
 """A correction as a chain of steps, each a function of its inputs at one frequency, and the errors that it leaves."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -112,11 +113,12 @@ def _values(step: Step, f: Floats) -> dict[str, Complexes]:
 
 
 def _run(steps: Sequence[Step], values: Sequence[Values], s: Complexes) -> Complexes:
-    with np.errstate(all="ignore"):
+    # scikit-rf only warns where the standards cannot be told apart.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="error", category=UserWarning):
         for step, given in zip(steps, values, strict=True):
             try:
                 s = step.remove(given, s)
-            except np.linalg.LinAlgError:
+            except (np.linalg.LinAlgError, UserWarning):
                 s = np.full_like(s, np.nan)
             if not np.isfinite(s).all():
                 message = f"{step.name} cannot be taken out: nothing gets through it somewhere. Measure it again."

@@ -1,6 +1,7 @@
 """Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
 
 import os
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from loopbench.correction.kit import KEYS, Kit, Standard, standard
 from loopbench.correction.steps import Z0, two_port
 from loopbench.errors import InputError, about
 from loopbench.formats import stored
+from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW
 from loopbench.formats.saver import is_saver, read_saver
 from loopbench.formats.text import read_text
 from loopbench.units import Given
@@ -46,24 +48,23 @@ def read_calibration(path: str | os.PathLike[str]) -> Calibration:
 
 
 def _own(content: dict[str, Any], path: str) -> dict[str, Any]:
-    try:
-        kit = content["kit"]
-        verifications = [
-            Verification(str(v["part"]), float(v["residual"]), float(v["largest"])) for v in content["verifications"]
-        ]
-        if not all(0 <= each.residual < 1e30 for each in verifications):
-            raise ValueError("a verification is out of range")
-        if unknown := (content["standards"].keys() - set(STANDARDS)) | (kit.keys() - {"name", *KEYS}):
-            raise ValueError(f"there is no standard {min(unknown)!r}")
-        return {
-            "standards": {name: _from_rows(rows, name) for name, rows in content["standards"].items()},
-            "kit": Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit)),
-            "verifications": tuple(verifications),
-            **{key: str(content[key]) for key in ("date", "instrument", "device_correction")},
-        }
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        cause = f"{error} is missing or out of place" if isinstance(error, KeyError) else error
-        raise InputError("damaged", f"{path}: this calibration is damaged ({cause}). Restore it.") from None
+    reading = partial(stored.reading, path=path, kind=_KIND)
+    with reading("the file"):
+        kit, rows, verified = dict(content["kit"]), dict(content["standards"]), content["verifications"]
+        parts: dict[str, Any] = {key: str(content[key]) for key in ("date", "instrument", "device_correction")}
+        if unknown := (rows.keys() - set(STANDARDS)) | (kit.keys() - {"name", *KEYS}):
+            raise InputError("bad-key", f"there is no standard {min(unknown)!r}")
+    with reading("a verification"):
+        verifications = [Verification(str(v["part"]), float(v["residual"]), float(v["largest"])) for v in verified]
+        if not all(0 <= each.residual < OVERFLOW and 0 <= each.largest < OVERFLOW for each in verifications):
+            raise InputError("out-of-range", "it is out of range")
+    with reading("the kit"):
+        parts["kit"] = Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit))
+    standards = {}
+    for name in rows:
+        with reading(f"the {name}"):
+            standards[name] = _from_rows(rows[name], name)
+    return parts | {"standards": standards, "verifications": tuple(verifications)}
 
 
 def _from_saver(text: str, path: str) -> dict[str, Any]:
@@ -102,10 +103,10 @@ def _rows(network: Network) -> list[list[float]]:
 
 def _from_rows(rows: Any, name: str) -> Network:
     table = np.array(rows, dtype=float)
-    if table.ndim != 2 or table.shape[1] not in (3, 9) or len(table) < 2 or not (np.abs(table) < 1e30).all():
-        raise ValueError(f"the {name} is not a sweep")
-    if table[0, 0] <= 0 or (np.diff(table[:, 0]) <= 0).any():
-        raise ValueError(f"the frequencies of the {name} are out of order")
+    if table.ndim != 2 or table.shape[1] not in (3, 9) or len(table) < 2 or not (np.abs(table[:, 1:]) < OVERFLOW).all():
+        raise InputError("not-a-sweep", "it is not a sweep")
+    if not (table[:, 0] <= HIGHEST_HZ).all() or table[:, 0].min() < LOWEST_HZ or (np.diff(table[:, 0]) <= 0).any():
+        raise InputError("bad-frequency", "its frequencies are out of order or out of range")
     ports = 1 if table.shape[1] == 3 else 2
     return _network(table[:, 0], np.ascontiguousarray(table[:, 1:]).view(complex).reshape(-1, ports, ports), name)
 

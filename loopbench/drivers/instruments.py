@@ -15,6 +15,7 @@ from skrf import Frequency, Network
 from loopbench.arrays import Complexes, Floats
 from loopbench.drivers.link import Glitch, Link
 from loopbench.errors import InputError, InstrumentError
+from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.writing import tagged
 from loopbench.units import format_value
 
@@ -147,9 +148,9 @@ class Analyser(Instrument):
 
         `raw` leaves out the analyser's own calibration where it can be left out. The comments say whether it was.
         """
-        if points < 2 or not 0 < start <= stop - (points - 1):
+        if not 2 <= points <= MAX_POINTS or not 0 < start <= stop - (points - 1):
             raise InputError(
-                "bad-option", "A sweep needs 2 points or more, at least 1 Hz apart, from --start up to --stop."
+                "bad-option", "A sweep needs 2 to 2,000,000 points, at least 1 Hz apart, from --start up to --stop."
             )
         if transmission and not self.transmits:
             raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")

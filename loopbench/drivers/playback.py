@@ -1,5 +1,6 @@
 """Playing a transcript back through the real driver, which must say and make of it exactly what it did then."""
 
+import io
 import json
 import math
 from collections import deque
@@ -68,31 +69,38 @@ class _Playback:
 def play(transcript: str) -> Iterator[str]:
     """One line for each instrument whose driver now behaves otherwise."""
     sessions: list[tuple[dict[str, Any], deque[dict[str, Any]]]] = []
-    lines = transcript.splitlines(keepends=True)
-    try:
-        for number, line in enumerate(lines, 1):
-            try:
-                event = json.loads(line)
-            except ValueError:
-                if number == len(lines) > 1 and not line.endswith("\n"):  # The writer was stopped in mid-line.
-                    break
-                raise
-            if event.get("loopbench") == "traffic":
-                check_format(event.get("format"), FORMAT, "the transcript")
-                sessions.append((event, deque()))
-            else:
-                sessions[-1][1].append(event)
-        if not sessions:
-            raise ValueError("it is empty")
-        for head, events in sessions:
-            try:
-                _play(head, events)
-            except _Differs as difference:
-                yield str(difference)
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        raise InputError("damaged", f"this is not a whole transcript of traffic ({error}). Restore it.") from None
+    lines = io.StringIO(transcript).readlines()
+    for number, line in enumerate(lines, 1):
+        try:
+            event = json.loads(line)
+        except (ValueError, RecursionError):
+            # The writer may have been stopped in mid-line.
+            if not line.strip() or (number == len(lines) > 1 and not line.endswith("\n")):
+                continue
+            event = None
+        if not isinstance(event, dict) or not (sessions or event.get("loopbench") == "traffic"):
+            raise _damaged(f"line {number} is not {'an event' if sessions else 'its header'}")
+        if event.get("loopbench") == "traffic":
+            check_format(event.get("format"), FORMAT, "the transcript")
+            sessions.append((event, deque()))
+        else:
+            sessions[-1][1].append(event)
+    if not sessions:
+        raise _damaged("it is empty")
+    for head, events in sessions:
+        try:
+            _play(head, events)
+        except _Differs as difference:
+            yield str(difference)
+        except InputError:
+            raise
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError) as error:
+            where = f"near {events[0].get('t')!r:.20} s" if events else "at its end"
+            raise _damaged(f"an entry {where} is not as a driver writes it: {error}") from None
+
+
+def _damaged(cause: str) -> InputError:
+    return InputError("damaged", f"this is not a whole transcript of traffic ({cause}). Restore it.")
 
 
 def _play(head: dict[str, Any], events: deque[dict[str, Any]]) -> None:

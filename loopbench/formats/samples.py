@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import Notice
 
+LOWEST_HZ, HIGHEST_HZ = 1e-3, 1e14
+OVERFLOW = 1e9
+"""A larger S is not data: SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not a number"."""
+
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 

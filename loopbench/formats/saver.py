@@ -8,6 +8,7 @@ import numpy as np
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError
 from loopbench.formats.lines import MAX_POINTS, PADDING, too_many_points
+from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW
 
 # The header has at times named more columns than the rows hold, so their number decides.
 _COLUMNS = {
@@ -40,7 +41,7 @@ def read_saver(text: str, path: str) -> SaverFile:
             notes.append(line[1:].strip())
         elif line and not line.startswith("#"):
             rows.append(_row(line, len(rows[0]) if rows else None, f"{path}, line {number}"))
-    if len(rows) < 2:
+    if len({row[0] for row in rows}) < 2:
         raise InputError("no-data", f"{path}: holds no sweeps of standards. Save the calibration again.")
     table = np.array(rows)
     table = table[np.unique(table[:, 0], return_index=True)[1]]
@@ -53,7 +54,7 @@ def _row(line: str, expected: int | None, where: str) -> list[float]:
         cells = [float(cell) for cell in line.split()]
     except ValueError:
         cells = []
-    if not cells or not all(abs(cell) < 1e30 for cell in cells) or cells[0] <= 0:
+    if not cells or not LOWEST_HZ <= cells[0] <= HIGHEST_HZ or not all(abs(cell) < OVERFLOW for cell in cells[1:]):
         raise InputError("bad-number", f"{where}: not a row of a calibration. Save it again from NanoVNA-Saver.")
     if len(cells) not in ([expected] if expected else _COLUMNS):
         usual = expected or " or ".join(map(str, _COLUMNS))

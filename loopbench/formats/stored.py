@@ -1,7 +1,8 @@
 """The JSON files that loopbench writes and must open again: marked with their kind and format, and kind to diffs."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from loopbench.errors import InputError
@@ -33,6 +34,19 @@ def from_text(text: str, path: str, kind: str, newest: int) -> dict[str, Any]:
         raise InputError("wrong-file", f"{path}: this is not a loopbench {kind}. Check the name.")
     check_format(content.pop("format", None), newest, path)
     return content
+
+
+@contextmanager
+def reading(part: str, path: str, kind: str) -> Iterator[None]:
+    """Name the `part` of a file that is not as we write it, in place of whatever Python makes of that."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        if isinstance(error, InputError) and error.code == "damaged":
+            raise
+        cause = f"{part} lacks {error}" if isinstance(error, KeyError) else f"{part} is not as loopbench writes it"
+        cause = f"{part}: {error.message.rstrip('.')}" if isinstance(error, InputError) else cause
+        raise InputError("damaged", f"{path}: this {kind} is damaged ({cause}). Restore it.") from None
 
 
 def check_format(version: object, newest: int, path: str) -> None:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from loopbench.errors import InputError
+from loopbench.errors import InputError, require_type
 
 MAX_BYTES = 256_000_000
 
@@ -45,6 +45,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     Bytes that are not Unicode are read as Windows-1252. Digits and keywords are ASCII in every code page, so
     that choice can only change the letters of a comment.
     """
+    require_type("A file", path, str | os.PathLike, "its path")
     data = _read_bytes(path)
     for signatures, what in _SIGNATURES.items():
         if data.startswith(signatures):

@@ -7,15 +7,15 @@ from skrf.network import renormalize_s
 
 from loopbench.arrays import Mask
 from loopbench.errors import InputError, Notice
-from loopbench.formats.samples import Samples
+from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW, Samples
 from loopbench.units import format_value
 
 # Two readings of one frequency that differ by more than this, in S, are not the same measurement plus noise.
 _DISAGREEMENT = 0.05
 # Segment joins repeat far fewer of the frequencies than this.
 _MANY_REPEATS = 0.25
-# Larger values are not data: SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not a number".
-_OVERFLOW = 1e30
+# Smaller parts of S are zero, and their squares would underflow.
+_UNDERFLOW = 1e-30
 
 
 def tidy(samples: Samples, source: str) -> Samples:
@@ -30,12 +30,12 @@ def _place(samples: Samples, mask: Mask) -> str:
 
 def _usable(samples: Samples, source: str) -> Samples:
     f, s = samples.f, samples.s
-    if (bad := ~((f >= 0) & (f < _OVERFLOW))).any():
+    if (bad := ~((f == 0) | ((f >= LOWEST_HZ) & (f <= HIGHEST_HZ)))).any():
         message = (
             f"{source}, {_place(samples, bad)}: {f[bad][0]:g} is not a frequency. Mend it, or save the sweep again."
         )
         raise InputError("bad-frequency", message)
-    missing = ~(abs(s) < _OVERFLOW).all(axis=(1, 2)) & (f > 0)
+    missing = ~(abs(s) < OVERFLOW).all(axis=(1, 2)) & (f > 0)
     keep = ~missing & (f > 0)
     if not keep.any():
         raise InputError("no-data", f"{source}: no point above 0 Hz has a finite value. Take the sweep again.")
@@ -46,12 +46,15 @@ def _usable(samples: Samples, source: str) -> Samples:
         )
         warnings.append(Notice("points-dropped", message))
     z0 = np.broadcast_to(samples.z0.astype(complex), s.shape[:2])
-    return replace(samples, f=f[keep], s=s[keep], z0=z0[keep], warnings=warnings, line_numbers=None)
+    s = s[keep].astype(complex)
+    for part in (s.real, s.imag):
+        part[abs(part) < _UNDERFLOW] = 0
+    return replace(samples, f=f[keep], s=s, z0=z0[keep], warnings=warnings, line_numbers=None)
 
 
 def _one_reference(samples: Samples, source: str) -> Samples:
     z0 = samples.z0
-    if not ((z0.real > 0) & (abs(z0) < _OVERFLOW)).all():
+    if not ((z0.real > 1 / OVERFLOW) & (abs(z0) < OVERFLOW)).all():
         raise InputError("bad-reference", f"{source}: the reference impedance must be finite and positive, such as 50.")
     if (z0 == z0[0, 0].real).all():
         return replace(samples, z0=np.array(z0[0, 0].real))

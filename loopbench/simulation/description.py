@@ -104,8 +104,8 @@ def _values(table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(
                     "out-of-range", f"{table}.{key} cannot be {each}. Give a value above zero, with its unit."
                 )
-        elif each in _WORDS[table][key]:
-            values[key] = each
+        elif (word := str(each).strip().lower()) in _WORDS[table][key]:
+            values[key] = word
         else:
             raise InputError(
                 "bad-key", f"{table}.{key} {each!r} is not known. Choose from {', '.join(_WORDS[table][key])}."

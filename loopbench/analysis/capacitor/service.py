@@ -21,6 +21,7 @@ from loopbench.units import Given, format_value
 
 _USUAL_OWN = 5e-12  # C_self where nothing is known of it, give or take as much.
 _NEEDS_LOSS = "the loop's size, or a saved result that has its Q_0"
+_POSITIVE = ("L_A", "R_total", "frequency", "f_0")
 _UNITS = {"C_tune": "F", "C_per_bandwidth": "F", "efficiency_cost": "", "V_c": "V", "I_loop": "A"}
 
 NO_VOLTAGE_TEST = Notice(
@@ -73,6 +74,8 @@ def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
 def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Uncertain) -> Need:
     def number(name: str) -> Uncertain | None:
         known = saved.get(name)
+        if name in _POSITIVE and known and known.value is not None and not 1e-24 < known.value < 1e24:
+            raise InputError("out-of-range", f"The saved result has {name} = {known.value:g}. Characterise it again.")
         return None if known is None or known.value is None else known.value + source(known.u or 0.0, f"loop's {name}")
 
     inductance, total, radiation, at = (

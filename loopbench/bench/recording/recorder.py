@@ -17,7 +17,7 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.recording.arguments import Encoder
 from loopbench.bench.recording.folder import Folder
 from loopbench.bench.results_file import to_json
-from loopbench.errors import LoopbenchError
+from loopbench.errors import LoopbenchError, require_type
 from loopbench.formats.writing import tags, touchstone_text
 
 COMPLETE = "complete"
@@ -97,6 +97,7 @@ def recording(record: Record, command: str, source: object = None) -> Iterator[R
     if record is None or isinstance(record, Recorder):
         yield record
         return
+    require_type("record", record, str | os.PathLike, "the name of a new folder")
     recorder = Recorder(record, command)
     try:
         with source.watched_by(recorder) if isinstance(source, Bench) else nullcontext():

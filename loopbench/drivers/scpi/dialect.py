@@ -49,7 +49,7 @@ def read_dialect(path: str | os.PathLike[str]) -> Dialect:
     """Read and check a dialect file. The result is plain data, complete with whatever it is `based_on`."""
     table = read_toml(path, _KEYS)
     with about(path):
-        base = built_in(table.pop("based_on")) if "based_on" in table else {}
+        base = built_in(table.pop("based_on").strip().lower()) if "based_on" in table else {}
         dialect = {**base, "name": Path(path).stem, "identities": None, **table}
         for key in ("hold", "settings"):
             entries = {**base.get(key, {}), **{name: _spelt_out(each) for name, each in table.get(key, {}).items()}}
