@@ -28,7 +28,6 @@ app = typer.Typer(
     cls=Commands,
     rich_markup_mode=None,
     add_completion=False,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

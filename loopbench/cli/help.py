@@ -2,6 +2,8 @@
 
 import inspect
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import typer
@@ -9,7 +11,8 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from loopbench.errors import InputError
 
-# Contexts and formatters are `Any`: Typer takes their classes from Click or from its own copy, by version.
+# Typer takes its classes from Click or from its own copy, by version, and names neither this nor its contexts.
+_UsageError: Any = typer.BadParameter.__base__
 
 _WIDEST_OPTION = 26
 
@@ -20,6 +23,14 @@ class Commands(TyperGroup):
         with formatter.section("Commands"):
             formatter.write_dl([(name, _paragraphs(command)[0]) for name, command in self.commands.items()])
         _list_options(self, ctx, formatter)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with _plain_errors(ctx):
+            return super().parse_args(ctx, args or ["--help"])
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        with _plain_errors(ctx):
+            return super().resolve_command(ctx, args)
 
 
 class Command(TyperCommand):
@@ -32,13 +43,23 @@ class Command(TyperCommand):
         return [*map(_spelling, shown), "[OPTIONS]"]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        try:
+        with _plain_errors(ctx):
             return super().parse_args(ctx, args)
-        except typer.BadParameter as error:
-            if error.message or error.param is None:
-                raise
-            example = next(each for each in _paragraphs(self) if _is_example(each))
+
+
+@contextmanager
+def _plain_errors(ctx: Any) -> Iterator[None]:
+    """The parser's errors quote what was typed, so they must be printed as ours are."""
+    try:
+        yield
+    except _UsageError as error:
+        if isinstance(error, typer.BadParameter) and error.param is not None and not error.message:
+            example = next(each for each in _paragraphs(ctx.command) if _is_example(each))
             raise InputError("bad-option", f"{_spelling(error.param)} is missing. For example: {example}") from None
+        said = error.format_message().rstrip(".")
+        raise InputError(
+            "bad-option", f"{said}{'' if said[-1] == '?' else '.'} See {ctx.command_path} --help."
+        ) from None
 
 
 def _paragraphs(command: Any) -> list[str]:

@@ -98,7 +98,8 @@ def test_a_file_name_stays_text_in_json_messages_and_replays(piped, encoding):
         (0, "field", NAME, "--probe-diameter", "10cm", "--distance", "1m"),
         (2, "simulate", NAME),
         (2, "convert", "a", "b", NAME),
-        (2, "predict", "--frequency", NAME),
+        (2, "predict", "--diameter", NAME, "--frequency", "20m"),
+        (2, NAME),
     ):
         status, text = piped(encoding, *arguments)
         assert status == expected, text
