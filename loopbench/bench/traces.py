@@ -53,7 +53,7 @@ def _trace(
 ) -> tuple[Trace, list[Notice]]:
     warnings = []
     if connection not in (None, "reflection") and network.nports == 1:
-        message = f"The file holds one trace, which was taken as S21 because of --connection {connection}."
+        message = f"The file holds one trace, which was taken as S21 ({connection}). Check that it is not a reflection."
         warnings.append(Notice("trace-assumed", message))
         none = np.zeros(len(network.f), dtype=complex)
         s = two_port(none, network.s[:, 0, 0], none, none)
