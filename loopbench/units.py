@@ -113,9 +113,7 @@ def parse_between(text: str | float | Given, unit: str, name: str, least: float,
     if not least <= given.value <= most or (given.tolerance or 0.0) > most:
         span = " and ".join(format_value(limit, unit) for limit in (least, most))
         typed = f"{given.value:g}{f' ± {given.tolerance:g}' if given.tolerance else ''} {unit}".strip()
-        raise InputError(
-            "out-of-range", f"{name} reads as {typed}. Give it{' with its unit,' * bool(unit)} between {span}."
-        )
+        raise InputError("out-of-range", f"{name} reads as {typed}. Give it with its unit, between {span}.")
     return given
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.formats.lines import Line, Lines, is_comment, sort_lines, uncomment
-from loopbench.formats.samples import FREQUENCY_UNITS
+from loopbench.formats.samples import FREQUENCY_UNITS, HIGHEST_HZ, LOWEST_HZ
 from loopbench.formats.table import Table, check_stray_text, find_separator, split_cells
 from loopbench.formats.text import read_text
 from loopbench.theory.permeability import PermeabilityTable
 
+_LEAST, _MOST = 1e-2, 1e7  # Of the larger of µ′ and µ″.
 _EXAMPLE = "such as Frequency (Hz),mu',mu''"
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘´`", "'"), **dict.fromkeys('″”“"', "''")})
 _UNIT = re.compile(r"(?<![a-z])[kmg]?hz")
@@ -50,7 +51,8 @@ def _read(lines: Lines) -> PermeabilityTable:
     if unit is None:
         raise lines.error("no-unit", header.number, f"the frequency has no unit. Add it to the header, {_EXAMPLE}.")
     values = np.column_stack([table.real(index) for index in indices])
-    values[:, 0] *= FREQUENCY_UNITS[unit[0]]
+    with np.errstate(over="ignore"):  # What overflows is refused with its line.
+        values[:, 0] *= FREQUENCY_UNITS[unit[0]]
     return PermeabilityTable(Path(lines.path).name, *map(tuple, _ascending(values, lines).T))
 
 
@@ -107,9 +109,12 @@ def _columns(names: list[str], header: Line, lines: Lines) -> list[int]:
 
 def _ascending(values: Floats, lines: Lines) -> Floats:
     """Check rows of frequency, µ′ and µ″, and sort them. µ′ may be negative, as it is above a ferrite's resonance."""
+    size = np.abs(values[:, 1:]).max(axis=1)
     for faulty, cause in (
         (~np.isfinite(values).all(axis=1), "a value is not a finite number. Mend or remove the row."),
         (values[:, 0] <= 0, "the frequency is not above zero. Mend or remove the row."),
+        ((values[:, 0] < LOWEST_HZ) | (values[:, 0] > HIGHEST_HZ), "the frequency is out of range. Check its unit."),
+        ((size < _LEAST) | (size > _MOST), "no material has this permeability. Give it relative to µ₀."),
         (values[:, 2] < 0, "µ″ is negative. Give it as in µ′ − jµ″, where loss is positive, or remove the row."),
     ):
         if faulty.any():
