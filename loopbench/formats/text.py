@@ -25,6 +25,7 @@ _SIGNATURES = {
     (b"\x89PNG", b"\xff\xd8\xff", b"%PDF-"): "a picture or a PDF. Export the data itself as text",
     (b"{\\rtf",): "rich text. Save it as plain text",
 }
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _CONFINED: ContextVar[Path | None] = ContextVar("confined", default=None)
 
@@ -97,7 +98,8 @@ def _decode(data: bytes, path: str | os.PathLike[str]) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding is None:
-            return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            # Byte by byte, so that one legacy letter in a comment does not spoil a µ or a ± that is in UTF-8.
+            return data.decode("utf-8", errors="surrogateescape").translate(_LEGACY)
         line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
         raise InputError(
             "cut-off", f"{path}, line {line}: the {encoding.upper()} text is cut off or damaged. Save the file again."

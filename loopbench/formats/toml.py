@@ -24,10 +24,10 @@ def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
     """Read a TOML file, refusing a key that `keys` lacks so that a misspelling is caught. `format` is optional."""
     from pydantic import TypeAdapter, ValidationError
 
+    if not (text := read_text(path)).strip():
+        raise InputError("empty-file", f"{path}: the file is empty. Save it again, or leave it out.")
     try:
-        table = tomllib.loads(read_text(path).replace("\xa0", " "))  # Text copied from the web has no-break spaces.
-    except InputError:
-        raise
+        table = tomllib.loads(text.replace("\xa0", " "))  # Text copied from the web has no-break spaces.
     except (ValueError, RecursionError) as error:
         raise InputError(
             "bad-toml",

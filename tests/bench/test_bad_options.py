@@ -97,3 +97,8 @@ def test_saved_results(tmp_path, document):
 def test_what_could_be_misread_is_refused_by_name(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_a_legacy_letter_in_a_comment_does_not_spoil_the_values(tmp_path):
+    (path := tmp_path / "loop.toml").write_bytes(b"# caf\xe9\n" + 'inductance = "2µH±5%"\n'.encode())
+    assert read_loop(path) == Loop(inductance="2uH+-5%")

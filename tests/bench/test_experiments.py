@@ -65,7 +65,7 @@ def test_a_cap_that_shows_nothing_gives_a_bound():
     [
         (WITH[47], {"added": [("47pF", FREE)]}, "raised the resonance"),
         (FREE, {"added": [("47pF", FREE)]}, "hardly moved"),
-        (FREE, {"added": [("47", WITH[47])]}, "Check its unit"),
+        (FREE, {"added": [("47uF", WITH[47])]}, "Check its unit"),
         (CAPPED, {"capped": FREE}, "lowered Q_0"),
         (FREE, {"capped": replace(LOOP, added=3 * LOOP.capacitance).sweep(RNG)}, "too far"),
         (FREE, {"capped": "live"}, "needs its sweep"),

@@ -60,3 +60,9 @@ def test_a_wild_point_in_a_standard_is_refused(tmp_path):
     (path := tmp_path / "saver.cal").write_text(SAVER.replace(" 0.02 ", " 1e29 ", 1))
     with pytest.raises(InputError, match="line 2"):
         Calibration.load(path)
+
+
+def test_an_empty_kit_is_not_taken_for_an_ideal_one(tmp_path):
+    (path := tmp_path / "kit.toml").write_text("\n")
+    with pytest.raises(InputError, match="empty"):
+        calibrate(**STANDARDS, kit=path)
