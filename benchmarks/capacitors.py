@@ -8,7 +8,7 @@ from numpy.random import Generator
 from skrf import Network
 
 from benchmarks.loops import measured, spread
-from loopbench import Requirements, verify_cap
+from loopbench import CapacitorRequirements, verify_cap
 
 F = np.geomspace(0.3e6, 100e6, 201)
 
@@ -46,11 +46,11 @@ def verdict(seed: int, limit: str, good: bool = False) -> str | None:
     if limit == "Q":
         least = spread(rng, 20, 1000)
         sweep = part(rng, nominal, least * spread(rng, 1, 3) ** -side, error=0.004)
-        return verify_cap(sweep, Requirements(min_q=least))[0].verdict
+        return verify_cap(sweep, CapacitorRequirements(min_q=least))[0].verdict
     off = (0.05 + side * rng.uniform(0, 0.02)) * (1 if limit == "most C" else -1)
-    return verify_cap(part(rng, nominal * (1 + off), error=0.004), Requirements(nominal=nominal, tolerance=0.05))[
-        0
-    ].verdict
+    return verify_cap(
+        part(rng, nominal * (1 + off), error=0.004), CapacitorRequirements(nominal=nominal, tolerance=0.05)
+    )[0].verdict
 
 
 def main(count: int = 500) -> None:

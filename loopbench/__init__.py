@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from loopbench.analysis.capacitor.spec import Requirements
+    from loopbench.analysis.capacitor.spec import CapacitorRequirements
     from loopbench.analysis.loop import Loop
     from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
     from loopbench.bench.bench import Bench
@@ -12,21 +12,23 @@ if TYPE_CHECKING:
     from loopbench.bench.characterize import characterize
     from loopbench.bench.convert import convert
     from loopbench.bench.field import field
-    from loopbench.bench.identify import identify
+    from loopbench.bench.identify import SelfTest, identify
     from loopbench.bench.predict import predict
     from loopbench.bench.recording.replay import Replay, replay
     from loopbench.bench.sweep import sweep
-    from loopbench.bench.tune import tune
+    from loopbench.bench.tune import Tuning, tune
     from loopbench.bench.verify_cap import verify_cap
     from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
     from loopbench.errors import InputError, InstrumentError, LoopbenchError, Notice
+    from loopbench.formats.sweeps import Sweep
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Bench",
     "Calibration",
+    "CapacitorRequirements",
     "Check",
     "Correction",
     "Failure",
@@ -37,9 +39,11 @@ __all__ = [
     "Notice",
     "Quantity",
     "Replay",
-    "Requirements",
     "Result",
+    "SelfTest",
     "Series",
+    "Sweep",
+    "Tuning",
     "calibrate",
     "characterize",
     "convert",
@@ -54,31 +58,34 @@ __all__ = [
 
 # Names load on first use, so that `loopbench --help` imports neither numpy nor scikit-rf.
 _HOMES = {
-    "replay": "bench.recording.replay",
-    "Replay": "bench.recording.replay",
-    "Failure": "analysis.results",
-    "verify_cap": "bench.verify_cap",
-    "Requirements": "analysis.capacitor.spec",
-    "Check": "analysis.results",
-    "Series": "analysis.results",
-    "sweep": "bench.sweep",
     "Bench": "bench.bench",
-    "InstrumentError": "errors",
-    "identify": "bench.identify",
-    "field": "bench.field",
-    "tune": "bench.tune",
     "Calibration": "correction.calibration",
+    "CapacitorRequirements": "analysis.capacitor.spec",
+    "Check": "analysis.results",
     "Correction": "correction.options",
+    "Failure": "analysis.results",
     "InputError": "errors",
+    "InstrumentError": "errors",
     "Loop": "analysis.loop",
     "LoopbenchError": "errors",
     "Notice": "errors",
     "Quantity": "analysis.results",
+    "Replay": "bench.recording.replay",
     "Result": "analysis.results",
+    "SelfTest": "bench.identify",
+    "Series": "analysis.results",
+    "Sweep": "formats.sweeps",
+    "Tuning": "bench.tune",
     "calibrate": "bench.calibrate",
     "characterize": "bench.characterize",
     "convert": "bench.convert",
+    "field": "bench.field",
+    "identify": "bench.identify",
     "predict": "bench.predict",
+    "replay": "bench.recording.replay",
+    "sweep": "bench.sweep",
+    "tune": "bench.tune",
+    "verify_cap": "bench.verify_cap",
 }
 
 

@@ -46,7 +46,7 @@ LOSS_UNRESOLVED = Notice(
 def numbers_of(finding: Finding, name: str) -> Numbers:
     estimates = _trusted(finding)
     names = {"frequency": "frequency", "q0": "Q_0", "inductance": "L_A", "radiation_resistance": "R_r"}
-    names |= {"self_capacitance": "C_self", "cable_delay": "cable_delay"}
+    names |= {"self_capacitance": "C_self"}
     known = {key: estimates[each] for key, each in names.items() if each in estimates}
     if _lowest_q(estimates["damping"]):
         del known["q0"]

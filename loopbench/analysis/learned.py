@@ -23,7 +23,6 @@ class Numbers:
     inductance: Uncertain | None = None
     radiation_resistance: Uncertain | None = None
     self_capacitance: Uncertain | None = None
-    cable_delay: Uncertain | None = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def lumped_model(circuit: str, trace: Trace, pole: Pole | None, cable: bool) -> 
     coarse = trace[~trace.spikes].thinned(128)
     starter = {"bare": _bare, "series": _series, "parallel": _parallel}[circuit]
     models = _behind_cable(starter, coarse) if cable else starter(coarse, pole)
-    return min(models, key=lambda model: model.start_error(coarse), default=None)
+    return models[0] if len(models) == 1 else min(models, key=lambda model: model.start_error(coarse), default=None)
 
 
 def _model(name: str, circuit: Circuit, trace: Trace, parameters: dict[str, Parameter]) -> Model:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from loopbench.analysis.connections import PROBES, REFLECTION
+from loopbench.analysis.medians import running_median
 from loopbench.analysis.trace import Trace
 from loopbench.arrays import Complexes, Floats
 
@@ -46,7 +46,7 @@ class Pole:
 def find_poles(trace: Trace) -> list[Pole]:
     """Every resonance that shows in the magnitude, which no cable delay disturbs. The strongest comes first."""
     clean = trace[~trace.spikes]
-    level = median_filter(np.abs(clean.s), 3, mode="nearest")
+    level = running_median(np.abs(clean.s), 3, mirrored=False)
     floor = 0.05 * float(level.max()) if trace.connection is PROBES else 0.005
     turns = _turning_points(level, max(7 * trace.noise, floor))
     features = []
@@ -80,7 +80,7 @@ def fastest_pole(trace: Trace) -> Pole | None:
     found = []
     for count in (24, 256):
         coarse = clean.averaged(count)
-        speed = median_filter(np.abs(np.diff(coarse.unwound)) / np.diff(coarse.f), 3, mode="nearest")
+        speed = running_median(np.abs(np.diff(coarse.unwound)) / np.diff(coarse.f), 3, mirrored=False)
         at = int(np.argmax(speed))
         slow = np.flatnonzero(speed < speed[at] / 2)
         low, high = slow[slow < at].max(initial=-1) + 1, slow[slow > at].min(initial=len(speed))

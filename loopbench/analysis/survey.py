@@ -91,7 +91,7 @@ def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | 
         # Any lossy coil's reflection sags where its reactance passes the analyser's resistance.
         try:
             whole = _without_a_dip(trace, hints, frequency, level)
-            if len(whole.fit.trace) == len(trace) and "f_L" not in whole.fit.values and is_good(whole.fit):
+            if len(whole.fit.trace) == len(trace.condensed) and "f_L" not in whole.fit.values and is_good(whole.fit):
                 return [whole]
         except InputError as refusal:
             if refusal.code == "bad-option" and _without_a_dip(trace, hints, None, level).winding:
@@ -127,6 +127,7 @@ def _survey(trace: Trace, hints: Hints, frequency: float | None, level: Given | 
 
 
 def _without_a_dip(trace: Trace, hints: Hints, frequency: float | None, level: Given | None) -> Finding:
+    trace = trace.condensed
     reading = read_whole(trace, fastest_pole(trace), hints)
     if reading is None or hints.circuit != "auto" or "f_L" in reading.fit.values:
         return _finding(reading, trace, frequency, level)

@@ -14,7 +14,7 @@ from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.selection import Hints
 from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
-from loopbench.bench.experiments import Experiments, Sweep
+from loopbench.bench.experiments import Experiments, Taken
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
 from loopbench.bench.recording.recorder import Record
@@ -100,7 +100,7 @@ def _gather(call: Call) -> None:
 
 def _analyse(call: Call) -> list[Result]:
     (request, correction, experiments), same_cable = _asked(call), call.same_cable
-    sweeps: Sequence[Sweep] = call.source if isinstance(call.source, list | tuple) else [call.source]
+    sweeps: Sequence[Taken] = call.source if isinstance(call.source, list | tuple) else [call.source]
     if experiments.sweeps and (same_cable or len(sweeps) != 1):
         raise InputError(
             "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
@@ -113,7 +113,7 @@ def _analyse(call: Call) -> list[Result]:
         with about(loaded.name):
             return survey(loaded.trace, hints, request.hertz, request.level)
 
-    def second(sweep: Sweep) -> tuple[str, Finding, tuple[Notice, ...]]:
+    def second(sweep: Taken) -> tuple[str, Finding, tuple[Notice, ...]]:
         loaded = load(sweep)
         return loaded.name, fit(loaded)[0], loaded.warnings
 

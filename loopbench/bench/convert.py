@@ -10,7 +10,7 @@ from loopbench.bench.recording.recorder import Record, recording
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.output import write_file
-from loopbench.formats.sweeps import Reading, Source, read_source, source_name
+from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
 from loopbench.formats.writing import touchstone_text
 
 
@@ -21,7 +21,7 @@ def convert(
     *,
     overwrite: bool = False,
     record: Record = None,
-) -> Reading:
+) -> Sweep:
     """Read and correct a sweep, and return its `network` and `warnings`. With `target`, write it there as well.
 
     A target that ends in .s1p keeps only S11. `record` is a new folder in which to keep all of it.
@@ -39,10 +39,10 @@ def convert(
     with recording(record, "convert") as recorder:
         if recorder:
             recorder.begin("convert", {"source": reading.network, "correction": correction})
-            recorder.end([fingerprint(Reading(corrected.network))])
+            recorder.end([fingerprint(Sweep(corrected.network))])
     if target is not None:
         write_file(target, touchstone_text(network), overwrite=overwrite)
-    return Reading(network, tuple(warnings))
+    return Sweep(network, tuple(warnings))
 
 
 def ports_of(target: str | os.PathLike[str]) -> int:

@@ -20,8 +20,8 @@ from loopbench.units import Given, format_value, parse_between
 LIVE = "live"
 """In place of a sweep, has the bench take it."""
 
-Sweep: TypeAlias = "Source | Repeats"
-Find: TypeAlias = Callable[[Sweep], tuple[str, Finding, tuple[Notice, ...]]]
+Taken: TypeAlias = "Source | Repeats"
+Find: TypeAlias = Callable[[Taken], tuple[str, Finding, tuple[Notice, ...]]]
 """Fits a sweep as the main one was, and gives its name, its strongest finding and its warnings."""
 
 _SAME_AS_THE_MAIN = ("simulated", "cable-in-data", "uncalibrated", "connection-assumed", "no-resonance")
@@ -29,25 +29,25 @@ _SAME_AS_THE_MAIN = ("simulated", "cable-in-data", "uncalibrated", "connection-a
 
 @dataclass(frozen=True, eq=False)
 class Experiments:
-    added: tuple[tuple[Given, Sweep], ...] = ()
+    added: tuple[tuple[Given, Taken], ...] = ()
     added_leads: Given | None = None
-    capped: "Sweep | None" = None
-    without_core: "Sweep | None" = None
+    capped: "Taken | None" = None
+    without_core: "Taken | None" = None
 
     @classmethod
     def typed(
         cls,
-        added: Iterable[tuple[float | str, Sweep]] = (),
+        added: Iterable[tuple[float | str, Taken]] = (),
         added_leads: float | str | None = None,
-        capped: "Sweep | None" = None,
-        without_core: "Sweep | None" = None,
+        capped: "Taken | None" = None,
+        without_core: "Taken | None" = None,
     ) -> "Experiments":
         parts = tuple((parse_between(part, "F", "--added", 1e-15, 1e-3), sweep) for part, sweep in added)
         leads = None if added_leads is None else parse_between(added_leads, "H", "--added-leads", 0, 1e-4)
         return cls(parts, leads, capped, without_core)
 
     @property
-    def sweeps(self) -> list[Sweep]:
+    def sweeps(self) -> list[Taken]:
         return [
             each for each in (*(sweep for _, sweep in self.added), self.capped, self.without_core) if each is not None
         ]
@@ -55,7 +55,7 @@ class Experiments:
     def guided(self, bench: Bench, measure: Callable[[], Repeats]) -> "Experiments":
         """Ask for each change in turn, and measure."""
 
-        def take(sweep: "Sweep | None", change: str, action: str) -> "Sweep | None":
+        def take(sweep: "Taken | None", change: str, action: str) -> "Taken | None":
             if not is_live(sweep):
                 return sweep
             bench.ask(f"{change}, leave the tuning alone, and press Enter.", action)
@@ -87,7 +87,7 @@ class Experiments:
             )
         notices: list[Notice] = []
 
-        def numbers(sweep: Sweep) -> Numbers:
+        def numbers(sweep: Taken) -> Numbers:
             name, finding, warnings = find(sweep)
             kept = [each for each in (*warnings, *finding.warnings) if each.code not in _SAME_AS_THE_MAIN]
             notices.extend(Notice(each.code, f"{name}: {each.message}") for each in kept)

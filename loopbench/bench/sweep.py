@@ -7,7 +7,7 @@ from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.formats.lines import MAX_POINTS
-from loopbench.formats.sweeps import Reading
+from loopbench.formats.sweeps import Sweep
 from loopbench.units import parse_count
 
 
@@ -19,7 +19,7 @@ def sweep(
     raw: bool = False,
     correction: Correction | None = None,
     record: Record = None,
-) -> Reading:
+) -> Sweep:
     """Sweep from the bench's `start` to its `stop`, and return the corrected `network` and its `warnings`.
 
     `transmission` adds S21. `raw` leaves out the analyser's own calibration, as a correction's own one does anyway.

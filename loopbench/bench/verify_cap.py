@@ -9,7 +9,7 @@ from loopbench.analysis.capacitor import service
 from loopbench.analysis.capacitor.dial import Position
 from loopbench.analysis.capacitor.part import fit_part
 from loopbench.analysis.capacitor.resonance import resonated
-from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.capacitor.verify import result_of
 from loopbench.analysis.characterize import numbers_of
 from loopbench.analysis.learned import Numbers
@@ -20,11 +20,11 @@ from loopbench.analysis.selection import Hints
 from loopbench.analysis.survey import survey
 from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
-from loopbench.bench.experiments import Sweep, is_live
+from loopbench.bench.experiments import Taken, is_live
 from loopbench.bench.live import acquire
 from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_earlier
 from loopbench.bench.recording.recorder import Record
-from loopbench.bench.repeats import Repeats, load_sweep
+from loopbench.bench.repeats import load_sweep
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
@@ -41,23 +41,23 @@ _NOT_A_PART = ("short-circuit", "open-circuit", "not-a-capacitor")
 class _Job:
     """All that the analysis needs. `dial` is None for a fixed part, and `loop` may be a measured loop's values."""
 
-    sweeps: tuple[Sweep, ...]
+    sweeps: tuple[Taken, ...]
     dial: tuple[float, ...] | None
-    requirements: Requirements
+    requirements: CapacitorRequirements
     connection: str | None
     correction: Correction
     targets: tuple[Target, ...]
     loop: Loop | Mapping[str, Quantity] | None
     power: Given
-    resonance: "Sweep | None"
-    reference: "Sweep | None"
+    resonance: "Taken | None"
+    reference: "Taken | None"
     reference_q: Given | None
     coil_q: Given | None
 
 
 def verify_cap(
     source: "Source | Sequence[Source] | Bench | None",
-    requirements: Requirements | None = None,
+    requirements: CapacitorRequirements | None = None,
     *,
     frequency: Frequencies | None = None,
     connection: str | None = None,
@@ -106,7 +106,7 @@ def _job(call: Call) -> _Job:
     return _Job(
         sweeps,
         positions or (tuple(range(1, len(sweeps) + 1)) if len(sweeps) > 1 else None),
-        call.requirements or Requirements(),
+        call.requirements or CapacitorRequirements(),
         call.connection,
         call.correction or Correction(),
         () if call.frequency is None else tuple(parse_frequencies(call.frequency)),
@@ -120,7 +120,7 @@ def _job(call: Call) -> _Job:
 
 
 def _gather(call: Call) -> None:
-    require_type("requirements", call.requirements, Requirements | None, "Requirements")
+    require_type("requirements", call.requirements, CapacitorRequirements | None, "CapacitorRequirements")
     require_type("loop", call.loop, Loop | Result | str | os.PathLike | None, "a Loop, or a result or its file")
     if isinstance(call.dial, str | bytes) or not isinstance(call.dial, bool | Iterable):
         raise InputError("bad-option", f"dial cannot be {call.dial!r:.60}. Give a list of positions, or True.")
@@ -169,7 +169,7 @@ def _analyse(call: Call) -> list[Result]:
     return [replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))]
 
 
-def _resonator(sweep: Sweep, job: _Job, notices: list[Notice]) -> Numbers:
+def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
     """A resonator hangs on the analyser by its own coupling loop, so the part's fixture is not in its sweep."""
     correction = replace(job.correction, fixture_open=None, fixture_short=None)
     hints = Hints("auto", correction.fit_cable)
@@ -195,7 +195,7 @@ def _needs(job: _Job) -> list[service.Need]:
 def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
     connection = job.connection or (bench.workshop.scene.connection if bench.workshop else "reflection")
     scanner = Scanner(bench, job.correction, connection, _USUAL_RANGE)
-    taken: dict[float, Sweep] = {}
+    taken: dict[float, Taken] = {}
     planned = iter(job.dial or (_SIMULATED_DIAL if bench.workshop else ()))
     while variable:
         if job.dial or bench.workshop:
@@ -208,7 +208,7 @@ def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
         taken[place] = scanner.survey(_SEGMENT_RATIO)
     sweeps = tuple(taken.values()) if variable else (scanner.survey(_SEGMENT_RATIO),)
 
-    def resonate(sweep: "Sweep | None", what: str, action: str) -> "Sweep | Repeats | None":
+    def resonate(sweep: "Taken | None", what: str, action: str) -> "Taken | None":
         if not is_live(sweep):
             return sweep
         bench.ask(f"Tune the coil with {what}, couple the analyser to it with a small loop, and press Enter.", action)

@@ -73,14 +73,14 @@ def verify_cap(
         output, [*sources, *loop.files, *correction.files, bench.bench, measurement.resonance, measurement.reference]
     )
 
-    from loopbench.analysis.capacitor.spec import Requirements
+    from loopbench.analysis.capacitor.spec import CapacitorRequirements
     from loopbench.bench.verify_cap import verify_cap as verify
 
     saved = loop.loop is not None and (loop.loop.lower().endswith(".json") or Path(loop.loop).is_dir())
     if saved and len(typed(loop)) > 1:
         raise InputError("bad-option", "A saved result describes the whole loop. Leave its other options out.")
     options: dict[str, Any] = {
-        "requirements": Requirements(**typed(requirements)),
+        "requirements": CapacitorRequirements(**typed(requirements)),
         "correction": correction.build(),
         "loop": loop.loop if saved else loop.build(),
         "dial": variable if dial is None else dial.replace(",", " ").split(),

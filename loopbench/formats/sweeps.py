@@ -26,14 +26,17 @@ _STATED_POINTS = re.compile(r"\b(?:points|nXvals) *[:=] *([0-9]{1,9})\b", re.IGN
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One or two ports, finite S, strictly ascending positive frequencies, and one real reference impedance."""
+class Sweep:
+    """A tidy sweep, and what was doubtful about it.
+
+    Its `network` has one or two ports, finite S, strictly ascending positive frequencies, and one real reference.
+    """
 
     network: skrf.Network
     warnings: tuple[Notice, ...] = ()
 
 
-def read_source(source: Source) -> Reading:
+def read_source(source: Source) -> Sweep:
     return read_sweep(source) if isinstance(source, str | os.PathLike) else tidy_network(source)
 
 
@@ -41,7 +44,7 @@ def source_name(source: Source) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "") or "network")
 
 
-def read_sweep(path: str | os.PathLike[str]) -> Reading:
+def read_sweep(path: str | os.PathLike[str]) -> Sweep:
     """Read a Touchstone file, or a CSV or text export. The content decides which it is."""
     lines = sort_lines(read_text(path), str(path))
     with np.errstate(all="ignore"):  # what overflows is dropped, with a warning, when the sweep is tidied
@@ -55,7 +58,7 @@ def read_sweep(path: str | os.PathLike[str]) -> Reading:
         return _reading(tidy(samples, str(path)), Path(path).name)
 
 
-def tidy_network(network: skrf.Network) -> Reading:
+def tidy_network(network: skrf.Network) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
     if not isinstance(network, skrf.Network):
         raise InputError("not-a-sweep", f"Expected a path or an skrf.Network, not {type(network).__name__}.")
@@ -76,7 +79,7 @@ def tidy_network(network: skrf.Network) -> Reading:
         return _reading(tidy(samples, source), network.name)
 
 
-def _reading(samples: Samples, name: str | None) -> Reading:
+def _reading(samples: Samples, name: str | None) -> Sweep:
     frequency = skrf.Frequency.from_f(samples.f, unit="Hz")
     network = skrf.Network(frequency=frequency, s=samples.s, z0=float(samples.z0), name=name, comments=samples.comments)
-    return Reading(network, tuple(samples.warnings))
+    return Sweep(network, tuple(samples.warnings))

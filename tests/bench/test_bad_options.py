@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from skrf import Network
 
-from loopbench import Bench, InputError, Loop, Requirements, calibrate, characterize, predict, verify_cap
+from loopbench import Bench, CapacitorRequirements, InputError, Loop, calibrate, characterize, predict, verify_cap
 from loopbench.analysis.limits import judged
 from loopbench.analysis.results import Quantity, Result
 from loopbench.bench.loop_file import read_loop
@@ -34,7 +34,7 @@ def test_options_of_predict(options):
 @given(damaged({"nominal": "100pF", "min_q": 100, "range": ["10pF", "20pF"], "voltage_rating": "1kV"}))
 def test_requirements(options):
     with refusal_allowed():
-        assert_finite(verify_cap(PART, Requirements(**options)))
+        assert_finite(verify_cap(PART, CapacitorRequirements(**options)))
 
 
 @quick(30)

@@ -5,7 +5,7 @@ from skrf import Network
 from benchmarks.capacitors import F, part, verdict
 from benchmarks.experiments import ring
 from benchmarks.loops import measured
-from loopbench import Bench, Correction, InputError, Loop, Requirements, characterize, predict, verify_cap
+from loopbench import Bench, CapacitorRequirements, Correction, InputError, Loop, characterize, predict, verify_cap
 
 RING = Loop(diameter="1m", conductor="20mm")
 
@@ -64,7 +64,9 @@ def test_a_fixture_is_taken_out():
 
 
 def test_reflection_only_bounds_a_good_part_and_measures_a_poor_one():
-    good, poor = (verify_cap(made(200e-12, q), Requirements(min_q=1000), frequency="7.1MHz")[0] for q in (2000, 30))
+    good, poor = (
+        verify_cap(made(200e-12, q), CapacitorRequirements(min_q=1000), frequency="7.1MHz")[0] for q in (2000, 30)
+    )
     assert (good["Q"].value, good.verdict) == (None, "inconclusive")
     assert good["ESR"].at_most > 0.056
     assert "--resonance" in good["ESR"].needs
@@ -78,7 +80,7 @@ def test_a_negative_resistance_is_a_bound():
 
 @pytest.mark.parametrize(("picofarads", "expected"), [(102, "pass"), (104.9, "inconclusive"), (108, "fail")])
 def test_the_verdict_goes_by_the_interval(picofarads, expected):
-    assert verify_cap(made(picofarads * 1e-12), Requirements(nominal="100pF+-5%"))[0].verdict == expected
+    assert verify_cap(made(picofarads * 1e-12), CapacitorRequirements(nominal="100pF+-5%"))[0].verdict == expected
 
 
 @pytest.mark.parametrize("limit", ["most C", "least C", "Q"])
@@ -108,7 +110,7 @@ def test_what_is_there_instead(impedance, looks):
 def test_the_resonance_method_tells_q_1000_from_5000(tmp_path, q, against):
     path = tmp_path / "part.toml"
     path.write_text(f'[device]\ncircuit = "capacitor"\nfrequency = "7.1MHz"\ncapacitance = "100pF"\nq = {q}\n')
-    (result,) = verify_cap(Bench(vna=f"sim:{path}"), Requirements(min_q=2200), resonance="live", **against)
+    (result,) = verify_cap(Bench(vna=f"sim:{path}"), CapacitorRequirements(min_q=2200), resonance="live", **against)
     assert result.verdict == ("pass" if q == 5000 else "fail")
     assert result["Q"].value is None or abs(result["Q"].value - q) < 2 * result["Q"].u
 
@@ -121,10 +123,10 @@ def test_one_resonance_alone_gives_a_bound():
 
 def test_a_variable_part_and_its_faults():
     sweeps = [made(pf * 1e-12) for pf in (12, 60, 130, 250)]
-    (good,) = verify_cap(sweeps[::-1], Requirements(range="15-240pF"), dial=[30, 20, 10, 0])
+    (good,) = verify_cap(sweeps[::-1], CapacitorRequirements(range="15-240pF"), dial=[30, 20, 10, 0])
     assert (good.verdict, good.series["C"].x.tolist()) == ("pass", [0, 10, 20, 30])
     assert (good["C_min"].value, good["C_max"].value) == pytest.approx((12e-12, 250e-12), rel=0.005)
-    assert verify_cap(sweeps, Requirements(range="10pF-240pF"))[0].verdict == "fail"
+    assert verify_cap(sweeps, CapacitorRequirements(range="10pF-240pF"))[0].verdict == "fail"
     for name, odd in (("monotonic", made(40e-12)), ("plates", other(0.1)), ("contact", made(100e-12, resistance=4.0))):
         (faulty,) = verify_cap([*sweeps[:2], odd, *sweeps[2:]])
         assert [(check.name, "at 3" in check.message) for check in faulty.checks if check.verdict != "pass"] == [
@@ -133,7 +135,7 @@ def test_a_variable_part_and_its_faults():
 
 
 def test_against_a_loop():
-    asked = Requirements(voltage_rating="5kV", current_rating="100A")
+    asked = CapacitorRequirements(voltage_rating="5kV", current_rating="100A")
     (result,) = verify_cap([made(15e-12), made(150e-12)], asked, loop=RING, frequency="40m,20m,10m")
     assert {name: said for name, said in checks(result).items() if said != "pass"} == dict.fromkeys(
         ["tunes 40m", "tunes 10m", "voltage"], "fail"

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from loopbench.analysis.characterize import curves_of
 from loopbench.analysis.connections import PROBES
 from loopbench.analysis.estimate import correlated
 from loopbench.analysis.fitting import Fit, Model, fit
+from loopbench.analysis.medians import running_median
 from loopbench.analysis.results import Curves
 from loopbench.analysis.selection import is_good
 from loopbench.analysis.solver import Parameter, Values
@@ -80,7 +80,7 @@ def fit_part(trace: Trace, name: str, frequency: float | None) -> Part:
 
 def _up_to_resonance(trace: Trace) -> Trace:
     """Above its first self-resonance a part is no longer a C and an L."""
-    sign = median_filter(trace.connection.reflection(trace.s).imag, 5, mode="nearest")
+    sign = running_median(trace.connection.reflection(trace.s).imag, 5, mirrored=False)
     clear = 4 * trace.noise
     below = np.flatnonzero(sign < -clear)
     above = np.flatnonzero(sign > clear)
@@ -99,7 +99,7 @@ def _first_look(trace: Trace) -> float:
     if np.quantile(np.abs(reflection - 1), 0.9) < floor or np.median(np.abs(1 / z) / omega) < _SMALLEST:
         raise _not_a_capacitor("an open fixture", trace)
     # The lowest frequencies at which the part shows clearly tell its kind.
-    away = median_filter(np.abs(reflection - 1), 5, mode="nearest")
+    away = running_median(np.abs(reflection - 1), 5, mirrored=False)
     low = np.flatnonzero(away >= min(0.1, 0.7 * away.max()))[: max(len(trace) // 20, 3)]
     resistance, reactance = float(np.median(z.real[low])), float(np.median(z.imag[low]))
     if resistance > max(2.0, 2 * abs(reactance)):

@@ -10,7 +10,7 @@ from GTC import uncertainty, value
 
 from loopbench.analysis import geometry
 from loopbench.analysis.antenna import expected_q
-from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Check, Quantity, Series
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
@@ -164,7 +164,7 @@ def band_checks(needs: Sequence[Need], least: Uncertain, most: Uncertain) -> Ite
         yield Check(f"tunes {name}", verdict or "inconclusive", said)
 
 
-def rating_checks(quantities: Mapping[str, Quantity], asked: Requirements) -> Iterator[Check]:
+def rating_checks(quantities: Mapping[str, Quantity], asked: CapacitorRequirements) -> Iterator[Check]:
     for name, key, unit, kind in (("voltage", "V_c", "V", "peak"), ("current", "I_loop", "A", "RMS")):
         if rating := asked.number(f"{name}_rating"):
             known = quantities.get(key)

@@ -13,7 +13,7 @@ Typed: TypeAlias = float | str | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Requirements:
+class CapacitorRequirements:
     """Each one that is given is a check. Values are text such as "100pF", or numbers in SI units.
 
     Attributes:

@@ -10,7 +10,7 @@ from loopbench.analysis.capacitor import service
 from loopbench.analysis.capacitor.dial import Position, dial_checks, dial_series
 from loopbench.analysis.capacitor.part import Part
 from loopbench.analysis.capacitor.resonance import Resonated
-from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.results import Check, Element, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, quantity, unknown
 from loopbench.analysis.verdicts import COVERAGE, interval, overall, within, worst
@@ -27,7 +27,7 @@ def result_of(
     name: str,
     positions: Sequence[Position],
     resonated: Resonated | None,
-    asked: Requirements,
+    asked: CapacitorRequirements,
     needs: Sequence[service.Need],
     power: Given,
 ) -> Result:
@@ -108,7 +108,7 @@ def _most(x: Uncertain) -> float:
 
 
 def _value_checks(
-    asked: Requirements, least: Part | None, most: Part | None, dissipation: Uncertain
+    asked: CapacitorRequirements, least: Part | None, most: Part | None, dissipation: Uncertain
 ) -> Iterator[Check]:
     low, high = (quantity(part.capacitance, "F", "measured") if part else unknown("F", "") for part in (least, most))
     measured = (

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis.capacitor.spec import Requirements
+from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bench.recording.folder import Folder
@@ -30,7 +30,7 @@ from loopbench.units import Given
 _RECORDS: dict[str, type] = {
     "loop": Loop,
     "correction": Correction,
-    "requirements": Requirements,
+    "requirements": CapacitorRequirements,
     "repeats": Repeats,
     "value": Given,
     "cable": Coax,

@@ -7,13 +7,13 @@ from loopbench.analysis.results import Result, Series
 from loopbench.arrays import evenly_picked
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.options import Correction
-from loopbench.formats.sweeps import Reading
+from loopbench.formats.sweeps import Sweep
 
 _POINTS = 21
 _CLOSE_ENOUGH = 2e-4  # In S.
 
 
-def fingerprint(made: Reading | Calibration) -> Result:
+def fingerprint(made: Sweep | Calibration) -> Result:
     """A calibration shows in what it makes of a raw sweep that lies between its standards."""
     if isinstance(made, Calibration):
         ports = 1 if made.method == "one-port" else 2
