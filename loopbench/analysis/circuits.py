@@ -75,13 +75,18 @@ def resonance(f: Floats, p: Values, sign: int) -> tuple[Complexes, Floats]:
     The parameters are what the trace shows directly, f_L, Q_L and the circle's diameter, so that x, which a narrow
     sweep hardly shows, does not disturb them.
     """
-    u, x, beta_0 = f / p["f_L"], p["x"], coupling(p)
+    reactance, beta, denominator = _resonance_terms(f / p["f_L"], p, sign)
+    return 2 * beta / denominator, reactance
+
+
+def _resonance_terms(u: Floats, p: Values, sign: int) -> tuple[Floats, Floats, Complexes]:
+    x, beta_0 = p["x"], coupling(p)
     inverse = 1 / u
     reactance = x * (u if sign > 0 else inverse)
     beta = beta_0 * (1 + x * x) * (u * u if sign > 0 else 1) / (1 + reactance * reactance)
     detuning = resonator_q(p, sign) * (u - inverse) + beta_0 * x * inverse - beta * reactance
     damping = beta + np.exp(p["loss_power"] * np.log(u))
-    return 2 * beta / (damping + 1j * detuning), reactance
+    return reactance, beta, damping + 1j * detuning
 
 
 def fed(f: Floats, p: Values, load: float, sign: int) -> Complexes:
@@ -98,9 +103,51 @@ def fed_behind_cable(f: Floats, p: Values, sign: int) -> Complexes:
     the circle about its detuned point, as loss in the feed or an imperfect calibration does.
     """
     circle, reactance = resonance(f, p, sign)
-    x = p["x"]
-    bend = -2 * (np.arctan(reactance) - np.arctan(x)) + feed_slope(x, sign) * (f / p["f_L"] - 1)
-    return np.asarray(np.exp(cable_exponent(f, p) + 1j * bend) * (1 - np.exp(1j * p["tilt"]) * circle))
+    return np.asarray(_detuned(f, p, reactance, sign) * (1 - np.exp(1j * p["tilt"]) * circle))
+
+
+def _detuned(f: Floats, p: Values, reactance: Floats, sign: int) -> Complexes:
+    bend = -2 * (np.arctan(reactance) - np.arctan(p["x"])) + feed_slope(p["x"], sign) * (f / p["f_L"] - 1)
+    return np.asarray(np.exp(cable_exponent(f, p) + 1j * bend))
+
+
+def fed_behind_cable_slopes(f: Floats, p: Values, sign: int) -> dict[str, Complexes]:
+    """The derivatives of `fed_behind_cable`. Most fits are of that circuit, and differences cost five times as much."""
+    u, x, beta_0, q = f / p["f_L"], p["x"], coupling(p), resonator_q(p, sign)
+    reactance, beta, denominator = _resonance_terms(u, p, sign)
+    detuned = _detuned(f, p, reactance, sign)
+    tilted = detuned * np.exp(1j * p["tilt"]) / denominator
+    dip = 2 * beta * tilted
+    s = detuned - dip
+    # How S answers to its phase, to the denominator's real and imaginary parts, and to ln β (with its βX).
+    by_phase, by_damping = 1j * s, dip / denominator
+    by_detuning = 1j * by_damping
+    by_beta = beta * (by_damping - reactance * by_detuning) - dip
+
+    inverse, loop_loss, ratio = 1 / u, denominator.real - beta, f / p["f_ref"]
+    offset, per_x, share = u - inverse, u if sign > 0 else inverse, 2 / (1 + reactance * reactance)
+    curve, by_loss = sign * (1 - x * x) / (1 + x * x) ** 2, -s * ratio ** p["cable_power"]
+    by_log_u = (
+        by_beta * (1 + sign - sign * share * reactance * reactance)
+        + by_detuning * (q * (u + inverse) - beta_0 * x * inverse - sign * beta * reactance)
+        + by_damping * (p["loss_power"] * loop_loss)
+        + by_phase * (feed_slope(x, sign) * u - sign * share * reactance)
+    )
+    by_log_beta_0 = by_beta + by_detuning * ((q - p["Q_L"]) * offset + beta_0 * x * inverse)
+    return {
+        "f_L": by_log_u * (-1 / p["f_L"]),
+        "Q_L": by_detuning * ((1 + beta_0) * offset),
+        "diameter": by_log_beta_0 * ((1 + beta_0) / p["diameter"]),
+        "loss_power": by_damping * (loop_loss * np.log(u)),
+        "phase": by_phase,
+        "delay": by_phase * (2 * np.pi * (p["f_ref"] - f)),
+        "loss": by_loss,
+        "cable_power": by_loss * (p["loss"] * np.log(ratio)),
+        "x": by_beta * (2 * x / (1 + x * x) - share * reactance * per_x)
+        + by_detuning * (beta_0 * ((1 + curve) * offset + inverse) - beta * per_x)
+        + by_phase * (2 / (1 + x * x) - share * per_x + 2 * curve * (u - 1)),
+        "tilt": -1j * dip,
+    }
 
 
 def cable_before_feed(f: Floats, p: Values, sign: int) -> Complexes:

@@ -1,7 +1,9 @@
 """Fitted numbers with their sensitivity to each source of error."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,14 +23,14 @@ class Estimate:
     value: float
     parts: Mapping[str, Floats]
 
-    @property
+    @cached_property
     def budget(self) -> dict[str, float]:
-        sizes = {label: float(np.sqrt(part @ part)) for label, part in self.parts.items()}
+        sizes = {label: math.sqrt(part.dot(part)) for label, part in self.parts.items()}
         return {label: size for label, size in sorted(sizes.items(), key=lambda item: -item[1]) if size > 0}
 
-    @property
+    @cached_property
     def u(self) -> float:
-        return float(np.sqrt(sum(part @ part for part in self.parts.values())))
+        return math.sqrt(sum(part.dot(part) for part in self.parts.values()))
 
     def widened(self, label: str, shift: float) -> "Estimate":
         """With one more cause of error, which moves the value by `shift` at one sigma."""
@@ -43,14 +45,15 @@ class Estimate:
 def correlated(*estimates: Estimate) -> list[Any]:
     """The estimates as GTC uncertain numbers that keep their correlations and budget lines."""
     numbers = [estimate.value + source(0.0, "noise") for estimate in estimates]
-    for label in dict.fromkeys(label for estimate in estimates for label in estimate.parts):
-        size = max(len(estimate.parts.get(label, ())) for estimate in estimates)
-        causes = np.zeros((len(estimates), size))
-        for row, estimate in zip(causes, estimates, strict=True):
-            part = estimate.parts.get(label, ())
-            row[: len(part)] = part
-        # R of a QR factorisation has the same covariance from no more causes than there are estimates.
-        for shifts in np.linalg.qr(causes.T).R.tolist():
+    labels = list(dict.fromkeys(label for estimate in estimates for label in estimate.parts))
+    size = max((len(part) for estimate in estimates for part in estimate.parts.values()), default=0)
+    causes = np.zeros((len(labels), size, len(estimates)))
+    for column, estimate in enumerate(estimates):
+        for label, part in estimate.parts.items():
+            causes[labels.index(label), : len(part), column] = part
+    # R of a QR factorisation has the same covariance from no more causes than there are estimates.
+    for label, rows in zip(labels, np.asarray(np.linalg.qr(causes, mode="r")).tolist(), strict=True):
+        for shifts in filter(any, rows):
             cause = source(1.0, label)
             numbers = [
                 number + shift * cause if shift else number for number, shift in zip(numbers, shifts, strict=True)

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from loopbench.analysis.estimate import Estimate
-from loopbench.analysis.solver import STEP, Parameter, Problem, Response, Values
+from loopbench.analysis.medians import median, running_median
+from loopbench.analysis.solver import STEP, Parameter, Problem, Response, Slopes, Values
 from loopbench.analysis.trace import NOISE_FLOOR, Trace
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask
 from loopbench.errors import Notice
@@ -24,7 +24,8 @@ ERROR_POINTS = 128
 class Model:
     """A circuit as the analyser sees it: a pure function, its starting values, and the values held fixed.
 
-    `cable` is the factor in `response` that a fitted cable contributes.
+    `cable` is the factor in `response` that a fitted cable contributes. Without `slopes`, the
+    derivatives of `response` are found by differences.
     """
 
     circuit: str
@@ -32,10 +33,14 @@ class Model:
     parameters: Mapping[str, Parameter]
     fixed: Mapping[str, float] = field(default_factory=dict)
     cable: Response | None = None
+    slopes: Slopes | None = None
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(lambda f, p: self.response(f, {**self.fixed, **p}), self.parameters)
+        def with_fixed(function: Callable[[Floats, Values], Any]) -> Callable[[Floats, Values], Any]:
+            return lambda f, p: function(f, {**self.fixed, **p})
+
+        return Problem(with_fixed(self.response), self.parameters, with_fixed(self.slopes) if self.slopes else None)
 
     def starting_at(self, values: Mapping[str, float], **changed: Parameter) -> "Model":
         moved = {name: replace(p, start=values.get(name, p.start)) for name, p in self.parameters.items()}
@@ -119,7 +124,9 @@ class Fit:
     def estimate(self, derive: Callable[[Values], Mapping[str, Any]]) -> dict[str, Estimate]:
         """Any functions of the parameters, with their budgets."""
         derived = derive({**self.model.fixed, **self.model.problem.nudged(self.x)})
-        rows = np.array([np.broadcast_to(column, (len(self.x) + 1, 1))[:, 0] for column in derived.values()])
+        rows = np.empty((len(derived), len(self.x) + 1))
+        for row, column in zip(rows, derived.values(), strict=True):
+            row[:, None] = column
         gradients = (rows[:, 1:] - rows[:, :1]) / STEP
         shifts = {label: gradients @ cause for label, cause in self.causes.items()}
         return {
@@ -146,11 +153,11 @@ def fit(model: Model, trace: Trace) -> Fit | None:
     try:
         for attempt in range(5):
             weighed_at = _prior_sigma(trace, sigma)
-            x, jacobian = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
-            fitted = problem.evaluate(trace.f, x)
+            x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
+            fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
             residual = trace.s - fitted
             information = jacobian @ jacobian.T + np.diag(problem.precision * weighed_at**2)
-            sigma = _effective_noise(residual[used], jacobian, _inverse(information))
+            sigma = _effective_noise(left, jacobian, _inverse(information))
             inliers = _inliers(np.abs(residual))
             if attempt == 4 or ((inliers == used).all() and 0.6 < _prior_sigma(trace, sigma) / weighed_at < 1.6):
                 break
@@ -174,9 +181,11 @@ def _inverse(matrix: Floats) -> Floats:
 
 def _inliers(distance: Floats) -> Mask:
     """A point is an outlier only if its neighbours fit, so a stretch that the circuit misses stays in and shows."""
-    sigma = float(np.median(distance)) / RAYLEIGH_MEDIAN
-    nearby = median_filter(distance, 9, mode="mirror")
-    return np.asarray((distance < 6 * sigma + 1e-6) | (distance < 4 * nearby) | (len(distance) < 12))
+    sigma = median(distance) / RAYLEIGH_MEDIAN
+    if (near := distance < 6 * sigma + 1e-6).all():
+        return near
+    nearby = running_median(distance, 9)
+    return np.asarray(near | (distance < 4 * nearby) | (len(distance) < 12))
 
 
 def _effective_noise(residual: Complexes, jacobian: Floats, inverse: Floats) -> float:

@@ -147,7 +147,7 @@ def _behind_cable(pole: Pole, sign: int, x: tuple[float, float]) -> Model:
     }
     fixed = {"f_ref": pole.frequency, "R_feed": 0.0}
     response, cable = (partial(each, sign=sign) for each in (circuits.fed_behind_cable, circuits.cable_before_feed))
-    return Model(NAMES[sign], response, parameters, fixed, cable)
+    return Model(NAMES[sign], response, parameters, fixed, cable, partial(circuits.fed_behind_cable_slopes, sign=sign))
 
 
 def _fed_model(trace: Trace, pole: Pole, sign: int, cable: bool) -> Model:

@@ -16,6 +16,8 @@ Values = Mapping[str, Any]
 """Parameter values by name: numbers, or columns of numbers that a model evaluates side by side."""
 
 Response = Callable[[Floats, Values], Complexes]
+Slopes = Callable[[Floats, Values], Mapping[str, Complexes]]
+"""The derivative of a response by each of its parameters."""
 
 BLOCK = 4096
 MAX_STEPS = 60
@@ -41,8 +43,8 @@ class Parameter:
 class Problem:
     """A model and its parameters. Vectors here are in units of each parameter's scale."""
 
-    def __init__(self, response: Response, parameters: Mapping[str, Parameter]) -> None:
-        self.response = response
+    def __init__(self, response: Response, parameters: Mapping[str, Parameter], slopes: Slopes | None = None) -> None:
+        self.response, self.slopes = response, slopes
         self.names = tuple(parameters)
         listed = parameters.values()
         self.scale = np.array([p.scale for p in listed])
@@ -65,8 +67,14 @@ class Problem:
 
     def jacobian(self, f: Floats, x: Floats) -> Floats:
         """Derivatives, one row a parameter, with real and imaginary parts interleaved."""
-        nudged = self.nudged(x)
         rows = np.empty((len(x), len(f)), dtype=complex)
+        if self.slopes:
+            for block in blocks(f):
+                slopes = self.slopes(f[block], self.values(x))
+                for row, name, scale in zip(rows, self.names, self.scale, strict=True):
+                    np.multiply(slopes[name], scale, out=row[block])
+            return rows.view(float)
+        nudged = self.nudged(x)
         for block in blocks(f):
             s = self.response(f[block], nudged)
             np.subtract(s[1:], s[0], out=rows[:, block])
@@ -74,8 +82,8 @@ class Problem:
         interleaved /= STEP
         return interleaved
 
-    def solve(self, f: Floats, s: Complexes, x: Floats, sigma: float) -> tuple[Floats, Floats]:
-        """Minimise from `x`, weighing the priors against noise `sigma`. Returns the solution and the last Jacobian."""
+    def solve(self, f: Floats, s: Complexes, x: Floats, sigma: float) -> tuple[Floats, Floats, Complexes]:
+        """Minimise from `x`, weighing priors against noise `sigma`. Returns x, the last Jacobian and the residual."""
         weight = self.precision * sigma**2
 
         def assess(at: Floats) -> tuple[Floats, float]:
@@ -107,7 +115,7 @@ class Problem:
             x, residual, cost, damping = trial, trial_residual, trial_cost, max(damping / 10, 1e-12)
             if settled:
                 break
-        return x, jacobian
+        return x, jacobian, residual.view(complex)
 
 
 def blocks(points: Sequence[Any] | Floats) -> Iterator[slice]:

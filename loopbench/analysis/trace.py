@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from loopbench.analysis.connections import REFLECTION, Connection
+from loopbench.analysis.medians import median, running_median
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask, evenly_picked, roughness
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
@@ -16,6 +16,7 @@ ErrorModes = Callable[[Floats, Complexes], Complexes]
 
 NOISE_FLOOR = 1e-9
 _MOST_TOLERATED = 0.02
+_PLENTY = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ class Trace:
         return len(self.f)
 
     def __getitem__(self, index: slice | Mask | NDArray[np.intp]) -> "Trace":
-        return replace(self, f=self.f[index], s=self.s[index])
+        f = self.f[index]
+        # The whole trace keeps what has been worked out about it.
+        return self if np.array_equal(f, self.f) else replace(self, f=f, s=self.s[index])
 
     @property
     def load(self) -> float:
@@ -74,9 +77,20 @@ class Trace:
         )
 
     @cached_property
+    def condensed(self) -> "Trace":
+        """A huge trace `averaged`, as far as that rounds off its curve by less than the noise that remains."""
+        count = _PLENTY
+        while 2 * count < len(self):
+            rounding = np.abs(np.diff(self[~self.spikes].averaged(count).s, 2)).max() / 24
+            if rounding < self.noise * np.sqrt(count / len(self)) + 0.01 * self.tolerance:
+                return self.averaged(count)
+            count *= 2
+        return self
+
+    @cached_property
     def delay(self) -> float:
         """The typical slope of the phase, as a delay. On a wide sweep it is the cable's."""
-        return float(np.median(-np.angle(self.s[1:] * self.s[:-1].conj()) / np.diff(self.f)) / (2 * np.pi))
+        return median(-np.angle(self.s[1:] * self.s[:-1].conj()) / np.diff(self.f)) / (2 * np.pi)
 
     @cached_property
     def unwound(self) -> Complexes:
@@ -91,13 +105,16 @@ class Trace:
     @cached_property
     def noise(self) -> float:
         """The standard deviation of the real or the imaginary part from point to point, found without a model."""
-        return max(float(np.median(self.roughness)) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
+        return max(median(self.roughness) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
 
     @cached_property
     def spikes(self) -> Mask:
         """Points that leap away from their neighbours: glitches, or a resonance narrower than the step."""
         s = self.unwound
-        smooth = median_filter(s.real, 5, mode="mirror") + 1j * median_filter(s.imag, 5, mode="mirror")
+        smooth = running_median(s.real, 5) + 1j * running_median(s.imag, 5)
+        leap = np.abs(s - smooth) - 6 * self.noise
+        if len(self) < 12 or not (leap > 0).any():
+            return np.zeros(len(self), dtype=bool)
         steps = np.abs(np.diff(s))
-        usual_step = median_filter(np.append(steps, steps[-1]), 9, mode="mirror")
-        return np.asarray((np.abs(s - smooth) > 6 * self.noise + 4 * usual_step) & (len(self) >= 12))
+        usual_step = running_median(np.append(steps, steps[-1]), 9)
+        return np.asarray(leap > 4 * usual_step)
