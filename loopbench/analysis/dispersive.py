@@ -7,7 +7,7 @@ No weight is negative, so the core is causal and passive. The weights themselves
 """
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,12 @@ def _term(name: str, u: Any, top: float) -> Any:
     return s
 
 
+@lru_cache(maxsize=4)
+def _terms(names: tuple[str, ...], grid: bytes, top: float) -> Complexes:
+    """One row a term. Every step of a fit asks for the same ones."""
+    return np.array([_term(name, np.frombuffer(grid), top) for name in names])
+
+
 class _Start:
     """Starting values. At a given C the impedance is linear in the weights, so they need no guess."""
 
@@ -96,10 +102,13 @@ class _Start:
         u = trace.f / self.top
         self.names = [*_ALWAYS, *(name for name, corner in _RELAXATIONS.items() if corner > u[0] / 2)]
         self.names += [name for name, centre in _RESONANCES.items() if centre > max(2 * u[0], 4 * (u[1] - u[0]))]
-        self.basis = np.array([_term(name, u, self.top) for name in self.names]).T
+        self.basis = self.terms(trace.f).T
         self.z = trace.connection.impedance(trace.s, trace.z0)
         low = slice(max(len(trace) // 4, 3))
         self.inductance = float(np.median(self.z.imag[low] / (2 * np.pi * trace.f[low])))
+
+    def terms(self, f: Floats) -> Complexes:
+        return _terms(tuple(self.names), (f / self.top).tobytes(), self.top)
 
     def solve(self, capacitance: float) -> tuple[float, Floats]:
         """The RMS error in S and the weights, by Gauss-Newton steps that keep every weight positive."""
@@ -152,9 +161,19 @@ class _Start:
             parameters[name] = Parameter(weight, scale, 0.0, prior=(weight, 0.3 * scale), label="core model")
         # The analyser's error can make a small resistance read negative.
         parameters["R_steady"] = replace(parameters["R_steady"], low=-np.inf)
-        return Model(
-            "bare",
-            lambda f, p: connection.measured(np.asarray(1 - 2 * load / (impedance(f, p) + load))),
-            parameters,
-            {"f_ref": self.top, "L": self.inductance, "C": capacitance},
-        )
+
+        def across(f: Floats, p: Values) -> tuple[Complexes, Complexes]:
+            """The winding's impedance Z, and (Z + load) with the stray capacitance's share."""
+            winding = np.array([p[name] for name in self.names]) @ self.terms(f)
+            return winding, winding + load * (1 + 2j * np.pi * f * capacitance * winding)
+
+        def response(f: Floats, p: Values) -> Complexes:
+            winding, total = across(f, p)
+            return connection.measured(2 * winding / total - 1)
+
+        def slopes(f: Floats, p: Values) -> dict[str, Complexes]:
+            rows = self.terms(f) * (2 * connection.gain * load / across(f, p)[1] ** 2)
+            return dict(zip(self.names, rows, strict=True))
+
+        fixed = {"f_ref": self.top, "L": self.inductance, "C": capacitance}
+        return Model("bare", response, parameters, fixed, slopes=slopes)
