@@ -11,9 +11,9 @@ from loopbench.analysis.request import Request
 from loopbench.analysis.selection import Hints
 from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
-from loopbench.bench.repeats import Repeats
+from loopbench.bench.repeats import Repeats, differ, stood_still
 from loopbench.bench.scanner import FERRITE, HF, Scanner, joined
-from loopbench.bench.search import SEGMENT_RATIOS, Resonance, measure, search
+from loopbench.bench.search import SEGMENT_RATIOS, Resonance, close_in, find_again, measure, search
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.units import format_value
@@ -22,7 +22,8 @@ USUAL_PRECISION = 0.003
 MOST_POINTS = 1000
 """No repeat that would go past this many points is begun, after the first two."""
 
-
+_MOST_STARTS = 3
+_TOO_BROAD_TO_LOSE = 0.05  # Of the frequency. A cable's ripple is as broad, and seems to move with the sweep.
 _SIMULATED_BANDS = ("retune 0.5", "retune 0.72", "retune 1.28", "retune 1.5")
 
 
@@ -50,7 +51,7 @@ def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISI
     resonances, overview = search(scanner, most)
     hints = Hints(request.circuit, scanner.correction.fit_cable, request.loop)
     resonances.sort(key=lambda each: -each.depth)
-    measured = [Repeats(_repeat(scanner, each, hints, precision), overview) for each in resonances]
+    measured = [Repeats(_follow(scanner, each, hints, precision), overview) for each in resonances]
     return measured or [Repeats((overview,))]
 
 
@@ -75,17 +76,47 @@ def fit_live(scanner: Scanner, sweep: Network, hints: Hints) -> Finding | None:
     return None
 
 
+def _follow(scanner: Scanner, resonance: Resonance, hints: Hints, precision: float) -> tuple[Network, ...]:
+    """Repeats of a resonance, begun afresh where it has jumped away."""
+    at: Resonance | None = resonance
+    for _ in range(_MOST_STARTS):
+        if at is None:
+            break
+        if sweeps := _repeat(scanner, at, hints, precision):
+            return sweeps
+        scanner.bench.say("The resonance has moved")
+        at = find_again(scanner, at, at.frequency)
+    raise InputError(
+        "unsteady",
+        f"The resonance near {format_value(resonance.frequency, 'Hz', 4)} "
+        f"{'kept moving' if at else 'vanished'} while it was measured. Check the connections and the capacitor's "
+        "contacts, keep the loop and yourself still, and measure again. `loopbench tune` shows it as it moves.",
+    )
+
+
 def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: float) -> tuple[Network, ...]:
+    """Empty if the resonance has left the sweep."""
     scanner.bench.say(f"Measuring the resonance at {format_value(resonance.frequency, 'Hz', 6)}")
     before = scanner.points
     sweeps = [measure(scanner, resonance)]
     each = scanner.points - before
     if first := fit_live(scanner, sweeps[0], hints):
         seen = Resonance(*loaded_resonance(first.fit))
-        if abs(seen.frequency - resonance.frequency) > seen.width / 2 or not 0.5 < seen.width / resonance.width < 2:
+        if not _alike(seen, resonance):
             resonance, sweeps = seen, []
+    elif not _stays(scanner, resonance):
+        return ()
     while len(sweeps) < 2 or scanner.points + each <= MOST_POINTS:
         sweeps.append(measure(scanner, resonance))
+        if first:
+            last = fit_live(scanner, sweeps[-1], hints)
+            if last is None or not _alike(Resonance(*loaded_resonance(last.fit)), resonance):
+                if differ(sweeps[0], sweeps[-1]) or not _stays(scanner, resonance):
+                    return ()
+            elif len(sweeps) == 1:
+                first = last
+            elif not stood_still(first.fit, last.fit):
+                break  # Only the last repeat will be used, so more would not help.
         if len(sweeps) > 1:
             # Only the noise averages away. Where the fit fails, the analysis will say why.
             finding = fit_live(scanner, joined(sweeps), hints)
@@ -93,3 +124,15 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
             if q is None or q.budget.get("noise", 0) <= precision * abs(q.value):
                 break
     return tuple(sweeps)
+
+
+def _stays(scanner: Scanner, resonance: Resonance) -> bool:
+    """Tells a resonance that is hard to fit from one that has gone."""
+    if resonance.width > _TOO_BROAD_TO_LOSE * resonance.frequency:
+        return True
+    now = close_in(scanner, resonance.frequency, 3 * resonance.width)
+    return now is not None and _alike(now, resonance)
+
+
+def _alike(seen: Resonance, expected: Resonance) -> bool:
+    return abs(seen.frequency - expected.frequency) <= seen.width / 2 and 0.5 < seen.width / expected.width < 2

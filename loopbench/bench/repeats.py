@@ -56,7 +56,7 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
         return load(joined(sweeps))
     first, last = map(_place, fits)
     drift, u = last.frequency - first.frequency, float(np.hypot(first.u, last.u))
-    still = abs(drift) < max(_HARMLESS * first.width, 4 * u)
+    still = stood_still(*fits)
     # An average of a moving resonance is too broad.
     loaded = load(joined(sweeps) if still else sweeps[-1])
     trace, warnings = loaded.trace, loaded.warnings
@@ -70,6 +70,17 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
         )
         trace, warnings = replace(trace, errors=errors), (*warnings, Notice("drift", message))
     return Loaded(loaded.name, trace, warnings, {"f_drift": Quantity(drift, "Hz", u, "measured", {"noise": u})})
+
+
+def stood_still(earlier: Fit, later: Fit) -> bool:
+    first, last = _place(earlier), _place(later)
+    return abs(last.frequency - first.frequency) < max(_HARMLESS * first.width, 4 * float(np.hypot(first.u, last.u)))
+
+
+def differ(earlier: Network, later: Network) -> bool:
+    """Whether two repeats differ by far more than noise, which unlike a real change is new at every point."""
+    change = later.s - earlier.s
+    return bool(np.mean(np.abs(change) ** 2) > 4 * np.mean(np.abs(np.diff(change, axis=0)) ** 2))
 
 
 def _place(found: Fit) -> _Place:

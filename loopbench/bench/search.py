@@ -22,7 +22,9 @@ _ZOOM_POINTS, _CORE_POINTS, _WING_POINTS = 41, 65, 37
 _ZOOM_STEPS = 2.5
 _MOST_ZOOMS = 6
 _MOST_LEADS = 4
+_WIDER = (25, 200)  # Bandwidths to look over, in turn, for a resonance that has left the sweep.
 _FAINTEST, _CLEAR = 4.5, 15.0  # Of a bend in the trace, over the noise.
+_RIVAL = 0.02  # Of the sharpest bend. Fainter ones may be its tail.
 
 
 class Resonance(NamedTuple):
@@ -45,13 +47,18 @@ def search(scanner: Scanner, most: int = 3) -> tuple[list[Resonance], Network]:
     for ratio in SEGMENT_RATIOS:
         scanner.bench.say(f"Searching {' to '.join(format_value(f, 'Hz') for f in scanner.range)}")
         survey = scanner.survey(ratio)
-        for lead in _leads(scanner.trace(survey))[:_MOST_LEADS]:
+        leads = _leads(scanner.trace(survey))[:_MOST_LEADS]
+        for _ in range(2 * _MOST_LEADS):
+            if not leads:
+                break
+            lead = leads.pop(0)
             known = any(abs(lead.frequency - each.frequency) < lead.reach + 3 * each.width for each in found)
             if known or len(found) == most or (found and lead.strength < _CLEAR):
                 continue
-            new = close_in(scanner, lead.frequency, lead.reach)
+            new, beside = _zoom(scanner, lead.frequency, lead.reach)
             if new and all(abs(new.frequency - each.frequency) > each.width for each in found):
                 found.append(new)
+                leads += beside
         if found:
             break
     return found, survey
@@ -59,16 +66,33 @@ def search(scanner: Scanner, most: int = 3) -> tuple[list[Resonance], Network]:
 
 def close_in(scanner: Scanner, centre: float, reach: float) -> Resonance | None:
     """Zoom until the resonance spans several points. None if there is none here."""
+    return _zoom(scanner, centre, reach)[0]
+
+
+def _zoom(scanner: Scanner, centre: float, reach: float) -> tuple[Resonance | None, list[_Lead]]:
+    """Also the sharp bends passed on the way: two resonances can make one bend in the survey."""
+    beside: list[_Lead] = []
     for _ in range(_MOST_ZOOMS):
         trace = scanner.trace(scanner.around(centre, reach, _ZOOM_POINTS))
         step = float(np.median(np.diff(trace.f)))
-        pole, bend = _best_pole(trace), next(_bends(trace), None)
+        pole, bends = _best_pole(trace), list(_bends(trace))
+        beside += [bend for bend in bends if bend.strength > _RIVAL * bends[0].strength]
         if pole and (pole.width > 2 * step or step < 2):
-            return Resonance(pole.frequency, pole.width, abs(pole.circle))
-        if bend is None:
-            return None
-        centre, reach = bend.frequency, bend.reach
-    return None
+            return Resonance(pole.frequency, pole.width, abs(pole.circle)), beside
+        if not bends:
+            break
+        centre, reach = bends[0].frequency, bends[0].reach
+    return None, []
+
+
+def find_again(scanner: Scanner, last: Resonance | None, wanted: float) -> Resonance | None:
+    """Look near where it last was, and then everywhere for the one nearest to `wanted`."""
+    for widths in _WIDER if last else ():
+        found = last and close_in(scanner, last.frequency, min(widths * last.width, 0.3 * last.frequency))
+        # An empty stretch can pass for the middle of a very broad resonance.
+        if last and found and found.width < 10 * last.width:
+            return found
+    return min(search(scanner)[0], key=lambda each: abs(np.log(each.frequency / wanted)), default=None)
 
 
 def measure(scanner: Scanner, resonance: Resonance) -> Network:

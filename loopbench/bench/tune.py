@@ -15,12 +15,10 @@ from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
 from loopbench.bench.recording.recorder import Record, recording
-from loopbench.bench.scanner import Scanner
-from loopbench.bench.search import Resonance, close_in, search
+from loopbench.bench.search import Resonance, find_again
 from loopbench.correction.options import Correction
 
 _POINTS = 51
-_WIDER = (25, 200)  # Bandwidths to look over, in turn, for a resonance that has left the sweep.
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def tune(
     scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
     hints = Hints(circuit, scanner.correction.fit_cable, request.loop)
     with recording(record, "tune", bench), bench:
-        at = _find(scanner, None, wanted)
+        at = find_again(scanner, None, wanted)
         while True:
             del bench.sweeps[:-10]
             sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
@@ -62,14 +60,7 @@ def tune(
                 yield _tuning(result_of(finding, sweep.name, request), wanted)
             else:
                 yield None
-                at = _find(scanner, at, wanted)
-
-
-def _find(scanner: Scanner, last: Resonance | None, wanted: float) -> Resonance | None:
-    for widths in _WIDER if last else ():
-        if last and (found := close_in(scanner, last.frequency, min(widths * last.width, 0.3 * last.frequency))):
-            return found
-    return min(search(scanner)[0], key=lambda each: abs(np.log(each.frequency / wanted)), default=None)
+                at = find_again(scanner, at, wanted)
 
 
 def _tuning(result: Result, wanted: float) -> Tuning:
