@@ -1,6 +1,6 @@
 """Time and memory beside scikit-rf's `Qfactor`, on Linux or macOS: python -m benchmarks.speed [PART...]
 
-The parts are fit, batch, start and large. All sweeps are simulated.
+The parts are fit, batch and start, which run by default, and large. All sweeps are simulated.
 """
 
 import json
@@ -170,9 +170,9 @@ def main(asked: Sequence[str]) -> None:
         print("| Job | loopbench | scikit-rf | Ratio | Target |\n|---|---|---|---|---|")
     with TemporaryDirectory() as folder:
         for name, part in PARTS.items():
-            if name in asked or not asked:
+            if name in asked:
                 part(Path(folder))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(sys.argv[1:] or ["fit", "batch", "start"])
