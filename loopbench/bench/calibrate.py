@@ -21,7 +21,7 @@ from loopbench.correction.options import Correction
 from loopbench.correction.steps import Z0
 from loopbench.correction.sweeps import load
 from loopbench.errors import InputError, about, require_type
-from loopbench.formats.sweeps import Source, source_name
+from loopbench.formats.sweeps import Source, read_source, source_name
 from loopbench.formats.writing import tags
 from loopbench.units import parse_between
 
@@ -83,6 +83,9 @@ def _solve(
 ) -> Calibration:
     standards = _read({name: source for name, source in given.items() if source is not None})
     earlier = based_on if based_on is None or isinstance(based_on, Calibration) else Calibration.load(based_on)
+    defined = kit or (earlier.kit if earlier else Kit())
+    if (source := given["load"]) is not None:
+        _require_known_load(source, defined)
     said = [tags(each) for each in standards.values()]
     states = {each.get("device-correction") for each in said} | {earlier.device_correction if earlier else None}
     if {"on", "off"} <= states:
@@ -94,7 +97,7 @@ def _solve(
 
     return Calibration(
         {**(earlier.standards if earlier else {}), **standards},
-        kit or (earlier.kit if earlier else Kit()),
+        defined,
         first("date", earlier.date if earlier and not standards else datetime.now(UTC).isoformat(timespec="seconds")),
         instrument or first("instrument", earlier.instrument if earlier else "unknown"),
         next((state for state in ("on", "off") if state in states), "unknown"),
@@ -103,12 +106,23 @@ def _solve(
 
 
 def _read(sources: Mapping[str, Source]) -> dict[str, Network]:
-    standards = {name: load(source) for name, source in sources.items()}
+    standards = {name: load(source, raw=True) for name, source in sources.items()}
     for name, network in standards.items():
         if {"calibrated", "removed"} & tags(network).keys():
             message = f"{network.name}: the {name} has been corrected already. A calibration needs the raw sweep."
             raise InputError("already-corrected", message)
     return standards
+
+
+def _require_known_load(source: Source, kit: Kit) -> None:
+    """Every corrected impedance is in proportion to the load's, so 50 Ω is not assumed against the file's word."""
+    z0, standard = read_source(source).network.z0[0, 0].real, kit.standards["load"]
+    if z0 != Z0 and standard.data is None and "resistance" not in standard.values:
+        raise InputError(
+            "missing-standard",
+            f"{source_name(source)}: the sweep refers to {z0:g} Ω, so the load may not be 50 Ω. Say what it is in a "
+            f"--kit file, as in [load] resistance = {z0:g}.",
+        )
 
 
 def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
@@ -121,7 +135,7 @@ def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
 def _verify(calibration: Calibration, part: "Source | float", source: "Source | None") -> Verification:
     if source is None:
         raise InputError("bad-option", f"--verify {part} needs its sweep, as in --verify 100ohm=resistor.s1p.")
-    raw = load(source)
+    raw = load(source, raw=True)
     with about(source_name(source)):
         corrected = Correction(cal=calibration).apply(raw)
         if corrected.raw == "S11":

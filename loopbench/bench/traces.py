@@ -100,6 +100,9 @@ def _evident_connection(s11: Complexes, s21: Complexes) -> str:
             return "series-through" if series < shunt else "shunt-through"
     if through.max() < 0.25 and _has_peak(s21) and np.ptp(np.abs(s11)) < 0.3:
         return "probes"
+    if s11.any() and np.median(np.abs(s21 - 1)) < 0.02:
+        message = "this looks like a plain thru: a short in series, or an open fixture in shunt. Check the part."
+        raise InputError("connection-unknown", f"{message} If it is there, give --connection to say how it is wired.")
     raise InputError(
         "connection-unknown",
         "the file has a transmission trace, and it does not show how the loop was wired. "

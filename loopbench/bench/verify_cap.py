@@ -26,6 +26,7 @@ from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, rea
 from loopbench.bench.recording.recorder import Record
 from loopbench.bench.repeats import load_sweep
 from loopbench.bench.scanner import Scanner
+from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.sweeps import Source
@@ -144,8 +145,7 @@ def _analyse(call: Call) -> list[Result]:
         raise InputError("bad-option", f"--dial needs a different position for each of the {len(job.sweeps)} sweeps.")
     at = job.targets[0].frequency if job.targets else None
     positions, names, notices = [], [], list[Notice]()
-    for place, sweep in sorted(zip(dial, job.sweeps, strict=True), key=lambda pair: pair[0]):
-        loaded = load_sweep(sweep, job.connection, job.correction, Hints("bare"))
+    for place, loaded in sorted(zip(dial, _load_parts(job), strict=True), key=lambda pair: pair[0]):
         names.append(loaded.name)
         notices += loaded.warnings
         try:
@@ -167,6 +167,23 @@ def _analyse(call: Call) -> list[Result]:
     name = names[0] if len(set(names[: len(dial)])) < 2 else f"{names[0]} to {names[len(dial) - 1]}"
     result = result_of(name, positions, tuned, job.requirements, _needs(job), job.power)
     return [replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))]
+
+
+def _load_parts(job: _Job) -> list[Loaded]:
+    """A shorted or open position may not show how it is wired, and is then wired as the others are."""
+
+    def load(sweep: Taken, connection: str | None) -> Loaded:
+        return load_sweep(sweep, connection, job.correction, Hints("bare"))
+
+    loaded: dict[int, Loaded] = {}
+    for index, sweep in enumerate(job.sweeps):
+        try:
+            loaded[index] = load(sweep, job.connection)
+        except InputError as error:
+            if error.code != "connection-unknown":
+                raise
+    shown = next((each.trace.connection.name for each in loaded.values()), None)
+    return [loaded.get(index) or load(sweep, shown) for index, sweep in enumerate(job.sweeps)]
 
 
 def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:

@@ -60,7 +60,11 @@ class Correction:
     _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        read: dict[str, object] = {name: load(source) for name in SWEEPS if (source := getattr(self, name)) is not None}
+        read: dict[str, object] = {
+            name: load(source, raw=self.cal is not None and name != "deembed")
+            for name in SWEEPS
+            if (source := getattr(self, name)) is not None
+        }
         if self.cal is not None and not isinstance(self.cal, Calibration):
             read["cal"] = Calibration.load(self.cal)
         require_type("cable", self.cable, str | Coax | None, 'auto, none, or a type and a length such as "RG58:30m"')
@@ -106,7 +110,10 @@ class Correction:
         """Correct a tidy sweep. Errors do not name it."""
         if not (self.calibration or self._removals):
             return Corrected(sweep, sweep.s)
-        sweep, notices = at_50_ohm(sweep), list(self._warnings)
+        if self.calibration and not self.calibration.reflects and sweep.z0[0, 0] != steps.Z0:
+            message = f"a thru alone cannot refer a {sweep.z0[0, 0].real:g} Ω sweep to 50 Ω."
+            raise InputError("missing-standard", f"{message} Calibrate with a short, an open and a load as well.")
+        sweep, notices = at_50_ohm(sweep, raw=bool(self.calibration)), list(self._warnings)
         chain, raw = self._chain(sweep)
         s = steps.apply(chain, sweep.f, sweep.s)
         notices += steps.coarse_grids(chain, sweep.f)

@@ -5,24 +5,37 @@ from collections.abc import Mapping
 import numpy as np
 from skrf import Network
 
-from loopbench.correction.steps import Z0
+from loopbench.correction.steps import Z0, two_port
 from loopbench.errors import InputError
 from loopbench.formats.sweeps import Source, read_source
 from loopbench.units import format_value
 
 
-def load(source: Source) -> Network:
+def load(source: Source, *, raw: bool = False) -> Network:
     """A tidy sweep of two points or more, referred to 50 Ω."""
-    network = at_50_ohm(read_source(source).network)
+    network = at_50_ohm(read_source(source).network, raw=raw)
     if len(network.f) < 2:
         raise InputError("too-sparse", f"{network.name}: has only one point. Sweep a range of frequencies.")
     return network
 
 
-def at_50_ohm(network: Network) -> Network:
-    if network.z0[0, 0] != Z0:
-        network = network.copy()
-        network.renormalize(Z0)
+def at_50_ohm(network: Network, *, raw: bool) -> Network:
+    """A device that was measured one way only is taken to be the same both ways, as any part in series or shunt is.
+
+    A `raw` sweep is not yet the device's, and its calibration takes out what the change does to it.
+    """
+    if network.z0[0, 0] == Z0:
+        return network
+    network, s = network.copy(), network.s
+    one_way = not raw and network.nports == 2 and s[:, 1, 0].any() and not s[:, :, 1].any()
+    if one_way:
+        if not s[:, 0, 0].any():
+            message = f"S21 alone cannot be referred from {format_value(network.z0[0, 0].real, 'ohm')} to 50 Ω."
+            raise InputError("port-count", f"{message} Save S11 with it, in a two-port file.")
+        network.s = two_port(s[:, 0, 0], s[:, 1, 0], s[:, 1, 0], s[:, 0, 0])
+    network.renormalize(Z0)
+    if one_way:
+        network.s = network.s * [1, 0]
     return network
 
 

@@ -80,3 +80,12 @@ def test_sweeps_that_do_not_belong_together(main, options, message):
 def test_guided_on_the_simulated_bench():
     (result,) = characterize(Bench(vna="sim:magloop"), added=[("100pF+-0.5%", "live")], capped="live")
     assert (result["L_A"].value, result["R_r"].value) == pytest.approx((2.448e-6, 0.1011), rel=0.02)
+
+
+@pytest.mark.parametrize("retuned", [True, False])
+def test_a_loop_that_was_tuned_back_under_the_cap_is_flagged(retuned):
+    under = replace(
+        LOOP, radiation=0.0, inductance=0.95 * LOOP.inductance, capacitance=LOOP.capacitance / (0.95 if retuned else 1)
+    )
+    (result,) = characterize(FREE, capped=under.sweep(np.random.default_rng(0)))
+    assert ("cap-retuned" in codes(result)) == retuned

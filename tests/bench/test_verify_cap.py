@@ -160,3 +160,25 @@ def test_against_a_measured_loop(fixtures):
     (result,) = verify_cap([made(15e-12), made(100e-12)], loop=loop)
     assert (result["C_tune"].value, result["V_c"].value) == pytest.approx((loop["C_tune"].value, loop["V_c"].value))
     assert result.verdict == "pass"
+
+
+def test_a_step_that_leaps_to_the_self_resonance_is_not_called_a_short():
+    f = np.linspace(50e3, 900e6, 101)
+    z = 0.1 + 2j * np.pi * f * 15e-9 + 1 / (2j * np.pi * f * 10e-9)
+    with pytest.raises(InputError, match="about 10 nF, but steps of 9 MHz"):
+        verify_cap(Network(f=f, s=(z - 50) / (z + 50), f_unit="Hz"))
+
+
+def test_a_position_that_does_not_show_its_wiring_takes_the_others():
+    empty = Network(f=F, s=np.tile([[1e-4, 1], [1, 1e-4]], (len(F), 1, 1)), f_unit="Hz")
+    (result,) = verify_cap([empty, made(500e-12, 2000, "shunt-through"), made(1e-9, 2000, "shunt-through")])
+    assert checks(result) == {"plates": "pass", "monotonic": "pass", "contact": "fail"}
+    with pytest.raises(InputError, match="a short in series, or an open fixture in shunt"):
+        verify_cap(empty)
+
+
+def test_one_sweep_is_not_its_own_reference():
+    rng = np.random.default_rng(0)
+    sweep = ring(rng)[0].sweep(rng)
+    with pytest.raises(InputError, match="the same sweep"):
+        verify_cap(None, CapacitorRequirements(min_q=2000), resonance=sweep, reference=sweep)

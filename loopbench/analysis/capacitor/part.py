@@ -108,6 +108,7 @@ def _first_look(trace: Trace) -> float:
     weight, u = np.abs(1 - reflection) ** 2, omega / omega[-1]
     inductive, elastance = np.linalg.lstsq(np.column_stack([u, -1 / u]) * weight[:, None], z.imag * weight)[0]
     if reactance > -trace.load * (trace.tolerance / 2 + trace.noise) or not elastance > 0:
+        _require_finer_steps(trace, z)
         small = abs(reactance) < 0.05 * trace.load
         inductance = float(inductive / omega[-1] if small else np.median(z.imag[low] / omega[low]))
         short = small and inductance < _LONGEST_SHORT
@@ -115,11 +116,26 @@ def _first_look(trace: Trace) -> float:
     return float(1 / (omega[-1] * elastance))
 
 
+def _require_finer_steps(trace: Trace, z: Complexes) -> None:
+    """A wide linear sweep can leap from a clear capacitor at its first point to a near short at its second."""
+    first, second = trace.f[:2]
+    reactance = -float(z[0].imag)
+    if reactance > max(0.1 * trace.load, 2 * abs(z[0].real)) and second > 3 * first:
+        capacitance = 1 / (2 * np.pi * first * reactance)
+        stop = 1 / (2 * np.pi * np.sqrt(capacitance * _USUAL_LEADS / 4))
+        raise InputError(
+            "too-sparse",
+            f"the first point shows about {format_value(capacitance, 'F', 2)}, but steps of "
+            f"{format_value(second - first, 'Hz', 2)} leap to its self-resonance. Sweep again, only up to about "
+            f"{format_value(stop, 'Hz', 1)}.",
+        )
+
+
 def _not_a_capacitor(looks: str, trace: Trace) -> InputError:
     code = {"a short": "short-circuit", "an open fixture": "open-circuit"}.get(looks, "not-a-capacitor")
     advice = {
         "short-circuit": "Check for touching plates and a shorted fixture. A large capacitor needs lower frequencies.",
-        "open-circuit": "Check that the part is connected.",
+        "open-circuit": "Check that the part is connected. A small capacitor needs higher frequencies.",
     }.get(code, "Check the part, --connection and the calibration. Above its self-resonance a capacitor is inductive.")
     span = " to ".join(format_value(f, "Hz", 3) for f in trace.f[[0, -1]])
     return InputError(code, f"from {span} this looks like {looks}, not a capacitor. {advice}")

@@ -41,6 +41,11 @@ def resonated(
     share = 0.85 + source(0.09, "stray capacitance") if capacitance is None else capacitance / (capacitance + stray)
     notices = []
     if reference is not None:
+        if value(_damping(tuned)) == value(_damping(reference)):
+            message = f"--resonance {tuned.name} and --reference {reference.name} are the same sweep."
+            raise InputError(
+                "not-a-pair", f"{message} Tune the coil with each capacitor in turn, and save a fresh one."
+            )
         known = _GOOD_PART / 2 + source(_GOOD_PART / math.sqrt(12), "reference Q")
         known = known if reference_q is None else _inverse(reference_q, "reference Q", _REFERENCE_Q_TOLERANCE)
         ratio = value(reference.frequency) / value(tuned.frequency)
