@@ -42,10 +42,13 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    if file_path.name == _MANIFEST and any(
+    if file_path.name in (_MANIFEST, "result.json") and any(
         file_path.resolve().is_relative_to(each) for each in parent.config.stash[_FOLDERS]
     ):
-        return _Recording.from_parent(parent, path=file_path)
+        from loopbench.bench.recording.folder import has_lost_manifest
+
+        if file_path.name == _MANIFEST or has_lost_manifest(file_path.parent):
+            return _Recording.from_parent(parent, path=file_path)
     return None
 
 

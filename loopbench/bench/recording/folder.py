@@ -33,7 +33,7 @@ class Folder:
 
     @classmethod
     def create(cls, path: str | os.PathLike[str], manifest: dict[str, Any]) -> "Folder":
-        """The folder appears with its manifest already in it."""
+        """A new folder appears with its manifest already in it."""
         target = Path(os.path.realpath(path))
         draft = cls(target.with_name(f".{uuid.uuid4().hex}.part"), manifest)
         try:
@@ -41,11 +41,12 @@ class Folder:
                 raise InputError(
                     "file-exists", f"--record {path}: it exists already. Choose a new name, or remove it first."
                 )
-            draft.path.mkdir(parents=True)
-            draft.save()
-            if target.exists():
-                target.rmdir()
-            draft.path.rename(target)
+            if target.exists():  # It is not replaced: a shell may be in it, or it may be a mount.
+                cls(target, manifest).save()
+            else:
+                draft.path.mkdir(parents=True)
+                draft.save()
+                draft.path.rename(target)
         except OSError as error:
             shutil.rmtree(draft.path, ignore_errors=True)
             raise InputError("cannot-write", f"--record {path}: {error.strerror}. Choose another folder.") from None
@@ -55,6 +56,8 @@ class Folder:
     def open(cls, path: str | os.PathLike[str]) -> "Folder":
         """Check the manifest and every file against their checksums."""
         folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
+        if has_lost_manifest(folder):
+            raise InputError("no-recording", f"{path}: the recording has lost its {MANIFEST}. Restore it.")
         if not (folder / MANIFEST).is_file():
             cause = f"has no {MANIFEST}, so it is no recording" if folder.is_dir() else "no such folder"
             raise InputError("no-recording", f"{path}: {cause}. Make one with --record.")
@@ -112,6 +115,16 @@ class Folder:
     def _place(self, name: str) -> Path:
         (self.path / name).parent.mkdir(exist_ok=True)
         return self.path / name
+
+
+def has_lost_manifest(folder: Path) -> bool:
+    """What is left of a recording must fail a replay of the folder around it, and not be passed over."""
+    parts = ("inputs", "traffic")
+    return (
+        not (folder / MANIFEST).exists()
+        and (folder / "result.json").is_file()
+        and any((folder / part).is_dir() for part in parts)
+    )
 
 
 def _checksum(text: str) -> str:

@@ -11,7 +11,7 @@ from loopbench.analysis.results import Failure, Result
 from loopbench.bench.recording.arguments import decode
 from loopbench.bench.recording.drift import drift
 from loopbench.bench.recording.fingerprint import fingerprint
-from loopbench.bench.recording.folder import MANIFEST, Folder
+from loopbench.bench.recording.folder import MANIFEST, Folder, has_lost_manifest
 from loopbench.bench.recording.recorder import COMPLETE
 from loopbench.bench.results_file import read_outcomes, to_json
 from loopbench.drivers.playback import play
@@ -88,7 +88,7 @@ def find_recordings(path: str | os.PathLike[str]) -> list[str]:
 def _recordings(folder: Path) -> Iterator[Path]:
     for parent, children, files in os.walk(folder):
         children[:] = [] if MANIFEST in files else [child for child in children if not child.startswith(".")]
-        if MANIFEST in files:
+        if MANIFEST in files or has_lost_manifest(Path(parent)):
             yield Path(parent)
 
 
