@@ -12,6 +12,7 @@ from loopbench.units import format_value
 
 _ALIKE = 0.12  # Of the largest distance between two standards.
 _LOSSY_DB = 20.0
+_FLAT_BELOW = 100e6  # Higher up, an analyser's own response falls as a cable's does.
 
 
 def judge_reflections(f: Floats, raw: Mapping[str, Complexes], port: str = "") -> list[Notice]:
@@ -60,7 +61,8 @@ def _judge_path(f: Floats, trip: Complexes, port: str) -> Iterator[Notice]:
     # Skin effect makes the phase lag by as much as the loss in nepers, and that bends it.
     phase, lag = find_phase(f, trip), 0.035 * float(np.ptp(loss))
     offset, allowed = abs(np.angle(np.exp(1j * (phase.offset + lag)))), 0.3 + lag
-    too_lossy_for_its_length = f[-1] < 100e6 and loss[-1] - loss[0] > 1.5 + 0.06e9 * abs(phase.delay)
+    flat = loss[f < _FLAT_BELOW]
+    too_lossy_for_its_length = len(flat) > 1 and flat[-1] - flat[0] > 1.5 + 0.06e9 * abs(phase.delay)
     if offset > np.pi - min(allowed, 1.0):
         yield Notice(
             "standards-swapped",

@@ -182,3 +182,12 @@ def test_one_sweep_is_not_its_own_reference():
     sweep = ring(rng)[0].sweep(rng)
     with pytest.raises(InputError, match="the same sweep"):
         verify_cap(None, CapacitorRequirements(min_q=2000), resonance=sweep, reference=sweep)
+
+
+def test_long_leads_count_in_where_a_part_tunes_the_loop():
+    loop = Loop(diameter="0.8m", conductor="22mm", inductance="2uH+-0.2%")
+    short, long = (
+        verify_cap(other(2j * np.pi * F * leads + 1 / (2j * np.pi * F * 200e-12)), loop=loop, frequency="7.9MHz")[0]
+        for leads in (0, 80e-9)
+    )
+    assert abs(long["f_0"].value - short["f_0"].value / np.sqrt(1.04)) < 2 * long["f_0"].u

@@ -164,3 +164,8 @@ def test_real_standards(measurements):
     )
     assert 0.002 < cal.residual_error < 0.01
     assert not cal.warnings
+
+
+def test_a_coarse_grid_that_reaches_vhf_is_flagged():
+    cal = calibrate(**QUIET.standards(cable, f=np.linspace(3e6, 300e6, 101)))
+    assert "coarse-grid" in codes(cal)
