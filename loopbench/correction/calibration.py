@@ -166,9 +166,12 @@ def _both_ways(s: Complexes) -> bool:
 
 
 def _one_port(v: Values, s: Complexes) -> Complexes:
-    solved = OnePort([network(v[f"{name} 0"]) for name in REFLECTS], [network(v[f"kit {name}"]) for name in REFLECTS])
-    corrected = s.copy()
-    corrected[:, :1, :1] = solved.apply_cal(network(s[:, 0, 0])).s
+    terms = OnePort(
+        [network(v[f"{name} 0"]) for name in REFLECTS], [network(v[f"kit {name}"]) for name in REFLECTS]
+    ).coefs
+    # scikit-rf's `apply_cal` takes one point at a time.
+    corrected, rest = s.copy(), s[:, 0, 0] - terms["directivity"]
+    corrected[:, 0, 0] = rest / (terms["reflection tracking"] + terms["source match"] * rest)
     return corrected
 
 

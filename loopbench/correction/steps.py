@@ -54,7 +54,9 @@ def two_port(s11: Complexes, s21: Complexes, s12: Complexes, s22: Complexes) -> 
 
 def behind(box: Complexes, s: Complexes) -> Complexes:
     """What lies behind the two-port `box`, whose port 1 faces the analyser's."""
-    return np.asarray((network(box).inv ** network(s)).s)
+    (s11, s12), (s21, s22) = np.moveaxis(box, 0, -1)
+    undone = two_port(s11, -s12, -s21, s22) / (s11 * s22 - s12 * s21)[:, None, None]
+    return np.asarray((network(undone) ** network(s)).s)
 
 
 def apply(steps: Sequence[Step], f: Floats, s: Complexes) -> Complexes:
