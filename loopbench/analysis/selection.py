@@ -212,6 +212,8 @@ def _lower_part(trace: Trace, hints: Hints) -> Reading | None:
     while top > 2 * trace.f[0] and len(part := trace.between(0, top)) >= 12:
         found = _lumped("bare", part, None, hints)
         if found and is_good(found):
+            if hints.circuit == "auto" and found.values["C"] > MOST_STRAY_CAPACITANCE:
+                return None  # So much capacitance is a cable's, or a tuning capacitor's.
             message = (
                 f"A plain coil explains the sweep only up to {format_value(top, 'Hz', 3)}, so the rest was left out. "
                 "Higher resonances, a core or a cable (--cable auto) can cause this."

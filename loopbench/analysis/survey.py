@@ -30,6 +30,11 @@ PHASE_REVERSED = (
     "the resonance turns anticlockwise on the Smith chart, which no passive loop does, so the phase or the reactance "
     "has the wrong sign. Export the sweep as Touchstone, or negate that column."
 )
+CABLE_AND_FEED = Notice(
+    "circuit-ambiguous",
+    "A coupling loop behind a short cable draws this curve too. If that is what you have, these values are not the "
+    "loop's, and its resonance lies outside the sweep or between its points. --circuit settles it.",
+)
 SHORT_ARC = Notice(
     "circuit-ambiguous",
     "A detuned loop behind a cable draws so short an arc too. This reading assumes that there is no cable: "
@@ -140,9 +145,17 @@ def _without_a_dip(trace: Trace, hints: Hints, frequency: float | None, level: G
         raise checks.no_fit(trace) if refusal.code == "poor-fit" else refusal from None
     if finding.fit.model.circuit == "bare":
         return replace(finding, warnings=(NO_RESONANCE, *finding.warnings))
+    if _could_be_a_cable(finding):
+        return replace(finding, warnings=(CABLE_AND_FEED, *finding.warnings))
     if trace.f[-1] - trace.f[0] < loaded_resonance(finding.fit)[1] / 2:
         return replace(finding, warnings=(SHORT_ARC, *finding.warnings))
     return finding
+
+
+def _could_be_a_cable(finding: Finding) -> bool:
+    """A short cable resonates a coupling loop, at about the cable's impedance and with hardly any loss."""
+    damping, circuit = finding.estimates["damping"], finding.fit.model.circuit
+    return circuit == "parallel" and 25 < finding.fit.values["Z_c"] < 150 and damping.value < 3 * damping.u
 
 
 def _own_stretch(trace: Trace, pole: Pole, others: list[Pole]) -> Trace:

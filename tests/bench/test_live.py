@@ -93,6 +93,13 @@ def test_with_no_resonance_in_range():
         characterize(DirectBench(Scene(Device("resistor", loss_resistance=75))))
 
 
+def test_a_feed_behind_a_short_cable_does_not_pass_for_the_loop():
+    beyond = tuned(45e6, 800)
+    with pytest.raises(InputError, match="no resonance shows"):
+        characterize(DirectBench(Scene(beyond, Cable(3))))
+    assert "circuit-ambiguous" in codes(characterize(DirectBench(Scene(beyond, Cable(1))))[0])
+
+
 def test_a_device_described_in_a_file(tmp_path):
     path = tmp_path / "tank.toml"
     path.write_text(
