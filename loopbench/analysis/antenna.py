@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.expected import Expected
-from loopbench.analysis.geometry import expect
+from loopbench.analysis.geometry.expected import Expected
+from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from loopbench.analysis import antenna, ferrite
-from loopbench.analysis.connections import PROBES
-from loopbench.analysis.estimate import Estimate, correlated
-from loopbench.analysis.fitting import Fit
-from loopbench.analysis.learned import Experiment, Learned, Numbers
-from loopbench.analysis.netlist import elements
+from loopbench.analysis import antenna
+from loopbench.analysis.experiments import ferrite
+from loopbench.analysis.experiments.learned import Experiment, Learned, Numbers
+from loopbench.analysis.fit.connections import PROBES
+from loopbench.analysis.fit.estimate import Estimate, correlated
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.netlist import elements
+from loopbench.analysis.fit.survey import Finding
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
-from loopbench.analysis.survey import Finding
 from loopbench.analysis.uncertain import positive, unknown
 from loopbench.errors import Notice
 

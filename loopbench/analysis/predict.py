@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from GTC import uncertainty, value
 
-from loopbench.analysis import antenna, geometry
-from loopbench.analysis.expected import Expected
+from loopbench.analysis import antenna
+from loopbench.analysis.geometry import model
+from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Pattern, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, source, unknown
@@ -47,7 +48,7 @@ def predict(
 def _predict(loop: Loop, target: Target, power: Given, capacitor_q: Given | None, extra: Given | None) -> Result:
     frequency = target.frequency + source(0.0, "frequency")
     omega = 2 * math.pi * frequency
-    expected = geometry.expect(loop, frequency, terminals=True)
+    expected = model.expect(loop, frequency, terminals=True)
     added: dict[str, Uncertain] = {}
     if extra is not None:
         added["R_extra"] = given(extra, "extra loss", 0.0)
@@ -126,6 +127,6 @@ def _left_out(capacitor_q: Given | None, extra: Given | None) -> Notice | None:
 
 def _pattern(loop: Loop, frequency: float) -> Pattern:
     angle = np.linspace(0, 2 * np.pi, 181)
-    in_plane = geometry.pattern(loop, frequency, np.full_like(angle, np.pi / 2), angle)
-    through_axis = geometry.pattern(loop, frequency, np.pi - np.abs(np.pi - angle), np.where(angle > np.pi, np.pi, 0.0))
+    in_plane = model.pattern(loop, frequency, np.full_like(angle, np.pi / 2), angle)
+    through_axis = model.pattern(loop, frequency, np.pi - np.abs(np.pi - angle), np.where(angle > np.pi, np.pi, 0.0))
     return Pattern(angle, in_plane, through_axis)

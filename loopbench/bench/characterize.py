@@ -6,13 +6,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from loopbench.analysis.characterize import result_of
-from loopbench.analysis.joint import Band, fit_together
+from loopbench.analysis.experiments.loss_budget import with_loss_budget
+from loopbench.analysis.fit.joint import Band, fit_together
+from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.survey import Finding, survey
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.loss_budget import with_loss_budget
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Experiments, Taken
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
 
-from loopbench.analysis.added import added_capacitors
 from loopbench.analysis.characterize import numbers_of
-from loopbench.analysis.learned import Experiment, Numbers
-from loopbench.analysis.survey import Finding
-from loopbench.analysis.uncored import without_core
-from loopbench.analysis.wheeler import wheeler_cap
+from loopbench.analysis.experiments.added import added_capacitors
+from loopbench.analysis.experiments.learned import Experiment, Numbers
+from loopbench.analysis.experiments.uncored import without_core
+from loopbench.analysis.experiments.wheeler import wheeler_cap
+from loopbench.analysis.fit.survey import Finding
 from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats
 from loopbench.errors import InputError, Notice

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis.field import field_result
-from loopbench.analysis.field_levels import from_readings, from_sweep
-from loopbench.analysis.field_setup import Setup
+from loopbench.analysis.field.levels import from_readings, from_sweep
+from loopbench.analysis.field.result import field_result
+from loopbench.analysis.field.setup import Setup
 from loopbench.analysis.loop import Loop, Typed
 from loopbench.analysis.results import Result
 from loopbench.arrays import Floats

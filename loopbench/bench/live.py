@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from skrf import Network
 
+from loopbench.analysis.fit.port import loaded_resonance
+from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.survey import Finding, survey
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.request import Request
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import Finding, survey
 from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats, differ, stood_still
 from loopbench.bench.scanner import FERRITE, HF, Scanner, joined

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis.fitting import Fit
-from loopbench.analysis.line import with_matched_cable
-from loopbench.analysis.port import loaded_resonance
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.line import with_matched_cable
+from loopbench.analysis.fit.port import loaded_resonance
+from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.survey import survey
+from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import survey
-from loopbench.analysis.trace import ErrorModes
 from loopbench.arrays import Complexes, Floats
 from loopbench.bench.scanner import joined
 from loopbench.bench.traces import Loaded, load_trace

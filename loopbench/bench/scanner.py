@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from skrf import Frequency, Network
 
-from loopbench.analysis.trace import Trace
+from loopbench.analysis.fit.trace import Trace
 from loopbench.bench.bench import Bench
 from loopbench.bench.traces import load_trace
 from loopbench.correction.options import Correction

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis.poles import Pole, fastest_pole, find_poles
-from loopbench.analysis.survey import BROAD
-from loopbench.analysis.trace import Trace
+from loopbench.analysis.fit.poles import Pole, fastest_pole, find_poles
+from loopbench.analysis.fit.survey import BROAD
+from loopbench.analysis.fit.trace import Trace
 from loopbench.bench.scanner import Scanner, joined
 from loopbench.units import format_value
 

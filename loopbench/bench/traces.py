@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis import connections
+from loopbench.analysis.fit import connections
+from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.trace import Trace
 from loopbench.arrays import Complexes
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import two_port

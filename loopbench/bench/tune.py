@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from loopbench.analysis.characterize import result_of
+from loopbench.analysis.fit.port import loaded_resonance
+from loopbench.analysis.fit.selection import Hints
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.port import loaded_resonance
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.selection import Hints
 from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop

@@ -12,12 +12,12 @@ from loopbench.analysis.capacitor.resonance import resonated
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.capacitor.verify import result_of
 from loopbench.analysis.characterize import numbers_of
-from loopbench.analysis.learned import Numbers
+from loopbench.analysis.experiments.learned import Numbers
+from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import CONNECTIONS, Request
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import survey
 from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Taken, is_live

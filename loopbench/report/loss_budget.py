@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from loopbench.analysis.loss_budget import MODEL_LINE
+from loopbench.analysis.experiments.loss_budget import MODEL_LINE
 from loopbench.analysis.results import Result
 from loopbench.report import summary
 from loopbench.report.rounding import finite

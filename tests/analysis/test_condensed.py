@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from loopbench.analysis.selection import Hints
-from loopbench.analysis.survey import survey
-from loopbench.analysis.trace import Trace
+from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.survey import survey
+from loopbench.analysis.fit.trace import Trace
 
 F = np.linspace(1e5, 3e7, 40_000)
 NOISE = 1e-3 * (np.random.default_rng(0).normal(size=(len(F), 2)) @ [1, 1j])

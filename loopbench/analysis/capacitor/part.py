@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from loopbench.analysis.characterize import curves_of
-from loopbench.analysis.connections import PROBES
-from loopbench.analysis.estimate import correlated
-from loopbench.analysis.fitting import Fit, Model, fit
+from loopbench.analysis.fit.connections import PROBES
+from loopbench.analysis.fit.estimate import correlated
+from loopbench.analysis.fit.fitting import Fit, Model, fit
+from loopbench.analysis.fit.selection import is_good
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.medians import running_median
 from loopbench.analysis.results import Curves
-from loopbench.analysis.selection import is_good
-from loopbench.analysis.solver import Parameter, Values
-from loopbench.analysis.trace import Trace
 from loopbench.analysis.uncertain import Uncertain
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError, Notice

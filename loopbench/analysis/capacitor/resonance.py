@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.learned import Numbers
+from loopbench.analysis.experiments.learned import Numbers
 from loopbench.analysis.uncertain import Uncertain, given, source
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value

@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 from GTC import uncertainty, value
 
-from loopbench.analysis import geometry
 from loopbench.analysis.antenna import expected_q
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
+from loopbench.analysis.geometry import model
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Check, Quantity, Series
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
@@ -57,7 +57,7 @@ def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
     unknown_own = _USUAL_OWN + source(_USUAL_OWN / math.sqrt(3), "loop's own capacitance")
     if not isinstance(loop, Loop):
         return _from_result(loop, target, unknown_own)
-    omega, expected = 2 * math.pi * target.frequency, geometry.expect(loop, target.frequency + source(0.0, "frequency"))
+    omega, expected = 2 * math.pi * target.frequency, model.expect(loop, target.frequency + source(0.0, "frequency"))
     inductance = loop.given("inductance") or expected.inductance
     if inductance is None:
         raise InputError(

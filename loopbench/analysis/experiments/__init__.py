@@ -1,0 +1,1 @@
+"""Second experiments, each of which replaces an assumption with a measurement."""

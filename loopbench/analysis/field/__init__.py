@@ -1,0 +1,1 @@
+"""A loop in the known field of a small transmitting loop."""

@@ -1,0 +1,168 @@
+"""How a field measurement is laid out: the transmitting loop, where it stands, and what reads the loop under test."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from GTC import value
+
+from loopbench.analysis.dimensions import SHAPES, option
+from loopbench.analysis.geometry.conductor import within
+from loopbench.analysis.loop import Loop, Typed
+from loopbench.analysis.uncertain import Uncertain, given, lift
+from loopbench.arrays import Floats
+from loopbench.errors import InputError
+from loopbench.theory.constants import C_0, MU_0
+from loopbench.theory.coupling import axial_shares, mutual_inductance
+from loopbench.theory.inductance import circle_inductance
+from loopbench.theory.outlines import Outline
+from loopbench.units import Given, format_value, parse_count, parse_positive, parse_value
+
+# The unit, the default tolerance, the line in the budget, and the range.
+_VALUES = {
+    "probe_diameter": ("m", 0.01, "probe diameter", 1e-3, 10),
+    "probe_conductor": ("m", 0.05, "probe inductance", 1e-5, 0.2),
+    "probe_resistor": ("ohm", 0.01, "probe resistor", 0, 1e6),
+    "probe_inductance": ("H", 0.02, "probe inductance", 1e-10, 0.1),
+    "distance": ("m", 0.01, "distance", 1e-3, 100),
+    "load": ("ohm", 0.05, "receiver's load", 1, 1e9),
+    "load_capacitance": ("F", 0.2, "capacitance", 0, 1e-6),
+}
+_HIGH_Z = 1e6
+_LEADS = 30e-9
+_BUNDLE = 1.25  # The diameter of N turns tied together, over √N times the conductor's.
+_NODES = 9  # Frequencies at which the field is integrated. It is smooth between them.
+_POINT = 1e-3  # The size that stands for a loop of unknown size, as a share of the distance.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """The options of `loopbench.field` that describe the bench, as they were typed."""
+
+    probe_diameter: Typed = None
+    probe_conductor: Typed = None
+    probe_turns: int | str | None = None
+    probe_resistor: Typed = None
+    probe_inductance: Typed = None
+    distance: Typed = None
+    arrangement: str = "coaxial"
+    load: Typed = None
+    load_capacitance: Typed = None
+    level_error: Typed = None
+
+    def check(self, loop: Loop) -> None:
+        """Raise `InputError` for anything missing or impossible, before any reading is taken."""
+        if lacking := [option(name) for name in ("probe_diameter", "distance") if getattr(self, name) is None]:
+            message = f"The field follows from the transmitting loop's size and place. Give {' and '.join(lacking)}."
+            raise InputError("incomplete-geometry", message)
+        if self.arrangement not in ("coaxial", "coplanar"):
+            raise InputError(
+                "bad-option", f"--arrangement {self.arrangement!r} is not known. Give coaxial or coplanar."
+            )
+        if loop.core == "toroid":
+            raise InputError(
+                "bad-option", "A toroid does not answer to an outside field. Use `loopbench characterize`."
+            )
+        for name in _VALUES:
+            self.given(name)
+        self.level_limit(0)
+        self.inductance()
+        size, distance = self.number("probe_diameter"), self.number("distance")
+        shape = outline(loop, *map(value, sizes(loop)))
+        across = 2 * float(np.linalg.norm(shape.turn(48), axis=1).max()) if shape else 0.0
+        least = 0.1 * size + (max(lengths(loop)) if self.arrangement == "coaxial" else size + across) / 2
+        if distance < least:
+            message = f"At --distance {format_value(distance, 'm')} the two loops all but touch."
+            raise InputError("impossible-geometry", f"{message} Keep their centres {format_value(least, 'm')} apart.")
+
+    @property
+    def turns(self) -> int:
+        return 1 if self.probe_turns is None else parse_count(self.probe_turns, "--probe-turns", 1, 100)
+
+    @property
+    def high_z(self) -> bool:
+        return self.number("load") > 1e3
+
+    def given(self, name: str) -> Uncertain | None:
+        """A typed value with its uncertainty. Each call gives an independent number."""
+        unit, tolerance, label, least, most = _VALUES[name]
+        typed = getattr(self, name)
+        if name == "load":
+            typed = (
+                _HIGH_Z if str(typed).lower().replace("-", "") in ("highz", "hiz") else 50 if typed is None else typed
+            )
+        if typed is None:
+            return None
+        found: Given = (parse_positive if least else parse_value)(typed, unit, option(name))
+        if not least <= found.value <= most or (found.tolerance or 0) > found.value:
+            span = " and ".join(format_value(limit, unit) for limit in (least, most))
+            message = (
+                f"{option(name)} {typed} cannot be. Give it with its unit, between {span}, and above its tolerance."
+            )
+            raise InputError("out-of-range", message)
+        return given(found, label, tolerance)
+
+    def number(self, name: str) -> float:
+        found = self.given(name)
+        return 0.0 if found is None else float(value(found))
+
+    def level_limit(self, usual: float) -> float:
+        """How far the ratio of reading to drive may be off, in dB."""
+        limit = usual if self.level_error is None else parse_value(self.level_error, "dB", "--level-error").value
+        if not 0 <= limit <= 10:
+            raise InputError("out-of-range", f"--level-error {self.level_error} cannot be used. Give 0dB to 10dB.")
+        return limit
+
+    def inductance(self) -> Uncertain:
+        """The transmitting loop's. With no conductor given, it is anything from thin wire to coax."""
+        diameter, conductor, turns = self.number("probe_diameter"), self.given("probe_conductor"), self.turns
+        if (known := self.given("probe_inductance")) is not None:
+            return known
+        limit = (0.04 if turns == 1 else 0.12) + 0.3 * (conductor is None)
+        bundle = (diameter / 100 if conductor is None else conductor) * (1 if turns == 1 else _BUNDLE * turns**0.5)
+        if value(bundle) > diameter / 2:
+            message = (
+                "The transmitting loop has no hole. Check --probe-conductor and --probe-diameter, and their units."
+            )
+            raise InputError("impossible-geometry", message)
+        own = turns**2 * lift(circle_inductance, diameter, bundle)
+        return own * (1 + within(limit, "probe inductance")) + within(_LEADS, "probe inductance")
+
+    def field(self, f: Floats, loop: Loop, diameter: float, distance: float, spread: float, *size: float) -> Floats:
+        """H along the axis of the loop under test for one ampere, averaged as that loop averages it.
+
+        `spread` scales the mean square length of its moment.
+        """
+        shape = outline(loop, *size) or Outline(None, _POINT * distance, _POINT * distance)
+        turn, (places, shares) = shape.turn(48), axial_shares(*lengths(loop))
+        centre = np.array([0, 0, distance] if self.arrangement == "coaxial" else [distance, 0, 0])
+        nodes = f.max() * (1 + np.polynomial.chebyshev.chebpts2(_NODES)) / 2
+        paths = (turn + centre + [0, 0, z * math.sqrt(spread)] for z in places)
+        mutual = shares @ np.array([mutual_inductance(nodes, diameter, path) for path in paths])
+        smooth = np.polynomial.Chebyshev.fit(nodes, mutual * np.exp(2j * np.pi * nodes * distance / C_0), _NODES - 1)
+        return np.asarray(self.turns * np.abs(smooth(f)) / (MU_0 * shape.area))
+
+
+def sizes(loop: Loop) -> list[Uncertain]:
+    """Those of one turn, or none where they are not known. A winding lies on its rod unless it is said not to."""
+    known = [loop.given(name) for name in SHAPES[loop.shape]]
+    if all(size is not None for size in known) and (loop.shape != "polygon" or loop.sides):
+        return known
+    if (rod := loop.given("rod_diameter")) is None:
+        return []
+    wire = loop.given("conductor")
+    wire = value(rod) / 20 + within(value(rod) / 20, "conductor diameter") if wire is None else wire
+    return [rod + wire + within(0.05 * value(rod), "winding diameter")]
+
+
+def outline(loop: Loop, *size: float) -> Outline | None:
+    if not size:
+        return None
+    scale = 1 / math.tan(math.pi / loop.sides) if loop.sides else 1.0
+    return Outline(4 if loop.shape == "rectangle" else loop.sides, scale * size[0], scale * size[-1])
+
+
+def lengths(loop: Loop) -> tuple[float, float]:
+    """Of the winding and of the rod, along the axis."""
+    pitch = next((each for each in (loop.spacing(), loop.given("conductor")) if each is not None), 0.0)
+    return float(value(pitch)) * loop.turns * (loop.turns > 1), float(value(loop.given("rod_length") or 0.0))

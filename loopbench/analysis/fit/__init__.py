@@ -1,0 +1,1 @@
+"""From a trace to a circuit that explains it, with the uncertainty of each of its values."""

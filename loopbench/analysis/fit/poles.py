@@ -1,0 +1,179 @@
+"""Finding the resonances in a trace, with no circuit in mind and no starting values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopbench.analysis.fit.connections import PROBES, REFLECTION
+from loopbench.analysis.fit.trace import Trace
+from loopbench.analysis.medians import running_median
+from loopbench.arrays import Complexes, Floats
+
+MOST_RESONANCES = 12
+FINE_TURNS = np.geomspace(1e-4, 0.02, 9) * np.array([[-1], [1]])
+LOWEST_Q = 1.5
+"""Anything broader is the slope of a lossy coil, not a resonance."""
+
+
+@dataclass(frozen=True)
+class Pole:
+    """A resonance as S = (detuned + circle/(1 + 2jQ(f/f_L − 1)))·exp(−2πj·delay·(f − f_L)).
+
+    `error` is the rms distance of the trace from that curve.
+    """
+
+    frequency: float
+    q: float
+    detuned: complex
+    circle: complex
+    delay: float
+    error: float
+
+    @property
+    def width(self) -> float:
+        return self.frequency / self.q
+
+    def factor(self, f: Floats) -> Complexes:
+        """What this resonance multiplies the trace by."""
+        return np.asarray(1 + self.circle / self.detuned / (1 + 2j * (f - self.frequency) / self.width))
+
+    def tail(self, f: Floats) -> Complexes:
+        """What this resonance adds to the trace."""
+        turn = np.exp(-2j * np.pi * self.delay * (f - self.frequency))
+        return np.asarray(turn * self.circle / (1 + 2j * (f - self.frequency) / self.width))
+
+
+def find_poles(trace: Trace) -> list[Pole]:
+    """Every resonance that shows in the magnitude, which no cable delay disturbs. The strongest comes first."""
+    clean = trace[~trace.spikes]
+    level = running_median(np.abs(clean.s), 3, mirrored=False)
+    floor = 0.05 * float(level.max()) if trace.connection is PROBES else 0.005
+    turns = _turning_points(level, max(7 * trace.noise, floor))
+    features = []
+    for before, at, after in zip(turns, turns[1:], turns[2:], strict=False):
+        dip = level[at] < level[before]
+        if trace.connection is not (PROBES if dip else REFLECTION):
+            base = min(level[before], level[after], key=lambda side: abs(side - level[at]))
+            features.append((abs(base - level[at]), before, at, after, base))
+
+    poles: list[Pole] = []
+    for depth, before, at, after, base in sorted(features, reverse=True)[:MOST_RESONANCES]:
+        outside = np.abs(level[before : after + 1] ** 2 - level[at] ** 2) >= abs(base**2 - level[at] ** 2) / 2
+        left = clean.f[at - int(np.argmax(outside[at - before :: -1]))]
+        right = clean.f[at + int(np.argmax(outside[at - before :]))]
+        around = clean
+        for other in poles:
+            edge = (other.frequency + clean.f[at]) / 2
+            low, high = (edge, np.inf) if edge < clean.f[at] else (0, edge)
+            around = around.between(low, high, at_least=8)
+        if any(abs(other.frequency - clean.f[at]) < other.width / 2 for other in poles):
+            continue
+        pole = pole_near(around, float(left + right) / 2, float(right - left))
+        if pole and _is_new_resonance(pole, poles, float(depth), trace):
+            poles.append(pole)
+    return sorted(poles, key=lambda pole: -_strength(pole, trace))
+
+
+def fastest_pole(trace: Trace) -> Pole | None:
+    """The resonance where the trace moves fastest: one at the edge, or coupled too tightly or loosely to dip."""
+    clean = trace[~trace.spikes]
+    found = []
+    for count in (24, 256):
+        coarse = clean.averaged(count)
+        speed = running_median(np.abs(np.diff(coarse.unwound)) / np.diff(coarse.f), 3, mirrored=False)
+        at = int(np.argmax(speed))
+        slow = np.flatnonzero(speed < speed[at] / 2)
+        low, high = slow[slow < at].max(initial=-1) + 1, slow[slow > at].min(initial=len(speed))
+        pole = pole_near(clean, float(coarse.f[at] + coarse.f[at + 1]) / 2, float(coarse.f[high] - coarse.f[low]))
+        if pole is None or not trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
+            continue
+        significant = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace)) > 15 * trace.noise
+        if significant and abs(pole.circle) > max(6 * pole.error, 0.002 * np.abs(trace.s).max()):
+            found.append(pole)
+    return min(found, key=lambda pole: pole.error / abs(pole.circle), default=None)
+
+
+def pole_near(trace: Trace, centre: float, width: float) -> Pole | None:
+    """The pole of a resonance that is roughly at `centre` and roughly `width` wide."""
+    pole = None
+    for _ in range(3):
+        better = next(iter(candidate_poles(trace, centre, width)), None)
+        if better is None:
+            break
+        pole = better
+        if 0.6 < pole.width / width < 1.7 and abs(pole.frequency - centre) < width / 2:
+            break
+        centre, width = pole.frequency, pole.width
+    return pole if pole and pole.q > LOWEST_Q else None
+
+
+def candidate_poles(trace: Trace, centre: float, width: float) -> list[Pole]:
+    """The poles that fit around `centre`, best first, one for each delay that does better than its neighbours.
+
+    For a known delay the curve is a bilinear map, S(1 + c·x) = a + b·x, which is linear in a, b and c. So this solves
+    it for every plausible delay at once. On a short arc, an over- and an under-coupled reading can both survive.
+    """
+    reach = min(3 * width, centre / 2)
+    local = trace.between(centre - reach, centre + reach, at_least=10).averaged(64)
+    x = (local.f - centre) / (width / 2)
+    span = local.f[-1] - local.f[0]
+    turns = -float(np.sum(np.angle(local.s[1:] * local.s[:-1].conj()))) / (2 * np.pi)
+    # A faint resonance adds almost nothing to the phase, and shows only if the delay is nearly exact.
+    delays = (
+        np.sort(np.append(np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04), turns + FINE_TURNS)) / span
+    )
+    weight = 1 / np.sqrt(1 + x * x)
+    s = np.exp(2j * np.pi * np.outer(delays, local.f - centre)) * (local.s * weight)
+    basis, triangle = np.linalg.qr(np.column_stack([weight, x * weight]))
+    s_rest, xs_rest = (y - (y @ basis) @ basis.T for y in (s, x * s))
+    c = -np.sum(xs_rest.conj() * s_rest, axis=1) / np.sum(np.abs(xs_rest) ** 2, axis=1)
+    scaled = weight * (1 + c[:, None] * x)
+    errors = np.sqrt(np.mean(np.abs((s_rest + c[:, None] * xs_rest) / scaled) ** 2, axis=1))
+    roots = -1 / c
+    errors[~((roots.imag > 0) & np.isfinite(errors) & (centre + roots.real * width / 2 > 0))] = np.inf
+    padded = np.concatenate([[np.inf], errors, [np.inf]])
+    poles = []
+    for k in sorted(np.flatnonzero((errors < padded[:-2]) & (errors <= padded[2:])), key=lambda k: errors[k])[:3]:
+        a, b = np.linalg.solve(triangle, (s[k] * (1 + c[k] * x)) @ basis)
+        frequency = centre + roots[k].real * width / 2
+        turn = np.exp(-2j * np.pi * delays[k] * (frequency - centre))
+        detuned, top = b / c[k], (a + b * roots[k].real) / (1 + c[k] * roots[k].real)
+        q = frequency / (roots[k].imag * width)
+        poles.append(Pole(frequency, q, detuned * turn, (top - detuned) * turn, delays[k], errors[k]))
+    return poles
+
+
+def _turning_points(level: Floats, threshold: float) -> list[int]:
+    """Alternate highs and lows, each more than `threshold` from the last, with the extremes at both ends."""
+    values = level.tolist()
+    turns, high, low, rising = [], 0, 0, None
+    for index, value in enumerate(values):
+        if value > values[high]:
+            high = index
+        if value < values[low]:
+            low = index
+        if rising is not False and values[high] - value > threshold:
+            turns.append(high)
+            low, rising = index, False
+        elif rising is not True and value - values[low] > threshold:
+            turns.append(low)
+            high, rising = index, True
+    return [*turns, high if rising else low]
+
+
+def _is_new_resonance(pole: Pole, stronger: list[Pole], depth: float, trace: Trace) -> bool:
+    if not trace.f[0] <= pole.frequency <= trace.f[-1]:
+        return False
+    if any(abs(other.frequency - pole.frequency) < min(other.width, pole.width) for other in stronger):
+        return False
+    # A mismatched cable ripples with a period of 1/delay, and each trough looks a little like a weak resonance.
+    ripple = trace.connection is not PROBES and abs(pole.circle) < 0.4 and pole.width * abs(pole.delay) > 0.2
+    clear = pole.error < 0.1 * abs(pole.circle) + 2 * trace.noise and (depth > 0.03 or trace.connection is PROBES)
+    return not ripple and (clear or not stronger)
+
+
+def _strength(pole: Pole, trace: Trace) -> float:
+    """By reflection, the share of the power that the resonance takes; otherwise the size of its circle."""
+    if trace.connection is REFLECTION:
+        return 1 - abs(1 + pole.circle / pole.detuned) ** 2
+    return abs(pole.circle)

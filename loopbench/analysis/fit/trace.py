@@ -1,0 +1,120 @@
+"""One complex trace against frequency, with what is known of its errors."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopbench.analysis.fit.connections import REFLECTION, Connection
+from loopbench.analysis.medians import median, running_median
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask, evenly_picked, roughness
+
+ErrorModes = Callable[[Floats, Complexes], Complexes]
+"""Given frequencies and S, returns independent one-sigma changes in S, one a row."""
+
+NOISE_FLOOR = 1e-9
+_MOST_TOLERATED = 0.02
+_PLENTY = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one.
+
+    `level_error` is how far those together may move |S|.
+    """
+
+    f: Floats
+    s: Complexes
+    z0: float = 50.0
+    connection: Connection = REFLECTION
+    analyser_error: float = 0.004
+    errors: Mapping[str, ErrorModes] = field(default_factory=dict)
+    level_error: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.f)
+
+    def __getitem__(self, index: slice | Mask | NDArray[np.intp]) -> "Trace":
+        f = self.f[index]
+        # The whole trace keeps what has been worked out about it.
+        return self if np.array_equal(f, self.f) else replace(self, f=f, s=self.s[index])
+
+    @property
+    def load(self) -> float:
+        """The resistance that the analyser presents to the device."""
+        return self.connection.load * self.z0
+
+    @property
+    def tolerance(self) -> float:
+        """The error in S that a good circuit may miss the trace by."""
+        return float(np.hypot(self.analyser_error, min(self.level_error, _MOST_TOLERATED)))
+
+    def between(self, low: float, high: float, at_least: int = 0) -> "Trace":
+        """The points from `low` to `high`, with their neighbours if those are fewer than `at_least`."""
+        start, stop = int(np.searchsorted(self.f, low)), int(np.searchsorted(self.f, high, side="right"))
+        if stop - start < at_least:
+            start = max(0, min((start + stop - at_least) // 2, len(self) - at_least))
+            stop = start + at_least
+        return self[start:stop]
+
+    def thinned(self, count: int) -> "Trace":
+        """At most `count` of the points, evenly picked."""
+        return self if len(self) <= count else self[evenly_picked(len(self), count)]
+
+    def averaged(self, count: int) -> "Trace":
+        """At most `count` points, each the mean of a run of neighbours."""
+        if len(self) <= count:
+            return self
+        edges = np.linspace(0, len(self), count + 1).astype(np.intp)
+        sizes = np.diff(edges)
+        return replace(
+            self,
+            f=np.add.reduceat(self.f, edges[:-1]) / sizes,
+            s=np.asarray(np.add.reduceat(self.s, edges[:-1]) / sizes),
+        )
+
+    @cached_property
+    def condensed(self) -> "Trace":
+        """A huge trace `averaged`, as far as that rounds off its curve by less than the noise that remains."""
+        count = _PLENTY
+        while 2 * count < len(self):
+            rounding = np.abs(np.diff(self[~self.spikes].averaged(count).s, 2)).max() / 24
+            if rounding < self.noise * np.sqrt(count / len(self)) + 0.01 * self.tolerance:
+                return self.averaged(count)
+            count *= 2
+        return self
+
+    @cached_property
+    def delay(self) -> float:
+        """The typical slope of the phase, as a delay. On a wide sweep it is the cable's."""
+        return median(-np.angle(self.s[1:] * self.s[:-1].conj()) / np.diff(self.f)) / (2 * np.pi)
+
+    @cached_property
+    def unwound(self) -> Complexes:
+        """The trace with `delay` taken out."""
+        return np.asarray(self.s * np.exp(2j * np.pi * self.delay * (self.f - self.f[0])))
+
+    @cached_property
+    def roughness(self) -> Floats:
+        """How far each point but the outer four lies from the cubic through its neighbours, in units of the noise."""
+        return roughness(self.f, self.unwound)
+
+    @cached_property
+    def noise(self) -> float:
+        """The standard deviation of the real or the imaginary part from point to point, found without a model."""
+        return max(median(self.roughness) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
+
+    @cached_property
+    def spikes(self) -> Mask:
+        """Points that leap away from their neighbours: glitches, or a resonance narrower than the step."""
+        s = self.unwound
+        smooth = running_median(s.real, 5) + 1j * running_median(s.imag, 5)
+        leap = np.abs(s - smooth) - 6 * self.noise
+        if len(self) < 12 or not (leap > 0).any():
+            return np.zeros(len(self), dtype=bool)
+        steps = np.abs(np.diff(s))
+        usual_step = running_median(np.append(steps, steps[-1]), 9)
+        return np.asarray(leap > 4 * usual_step)

@@ -1,0 +1,1 @@
+"""What theory expects of a loop from its dimensions alone."""
