@@ -14,12 +14,19 @@ from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
-from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
+from loopbench.analysis.uncertain import (
+    DISAGREE,
+    ONE_SIDED_95,
+    Uncertain,
+    given,
+    positive,
+    quantity,
+    rectangular,
+    unknown,
+)
 from loopbench.errors import Notice
 from loopbench.units import Given, format_value
 
-_ONE_SIDED = 1.645  # Standard uncertainties to a one-sided 95 % bound.
-_DISAGREE = 3  # Standard uncertainties by which two sources must differ to earn a warning.
 _NEAR_ONE = 0.2  # An efficiency further above one than this points to a mistake, however wide its interval.
 _ROUNDING = 1e-6
 RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
@@ -183,7 +190,7 @@ def _radiation(
     q = expected.radiation_q
     if q is not None:
         # Inductance that the dimensions do not explain may radiate like the rest, or not at all.
-        q = q * (1 + source((value(l_a.x) / value(expected.inductance) - 1) / math.sqrt(3), "unexplained inductance"))
+        q = q * (1 + rectangular(value(l_a.x) / value(expected.inductance) - 1, "unexplained inductance"))
     q_rad = _Term(q, "calculated", expected.needs)
     return {"Q_rad": q_rad, "R_r": _derive(lambda q, inductance: omega * inductance / q, q_rad, l_a)}
 
@@ -224,7 +231,7 @@ def _bound(at_limit: Quantity, rises_with_q: bool) -> Quantity:
     """Turn a quantity worked out at the least possible Q_0 into a one-sided bound."""
     if at_limit.value is None or at_limit.u is None:
         return at_limit
-    reach = _ONE_SIDED * at_limit.u
+    reach = ONE_SIDED_95 * at_limit.u
     least, most = (max(at_limit.value - reach, 0), None) if rises_with_q else (None, at_limit.value + reach)
     return Quantity(None, at_limit.unit, basis=at_limit.basis, at_least=least, at_most=most, needs=RESOLVE_LOSS)
 
@@ -233,7 +240,7 @@ def _compare(
     what: str, unit: str, first: tuple[str, Uncertain], second: tuple[str, Uncertain], advice: str
 ) -> list[Notice]:
     difference = first[1] - second[1]
-    if abs(value(difference)) <= _DISAGREE * uncertainty(difference):
+    if abs(value(difference)) <= DISAGREE * uncertainty(difference):
         return []
     one, other = (f"{format_value(value(x), unit, 3)} from {origin}" for origin, x in (first, second))
     return [Notice(f"{what}-disagrees", f"The loop's {what} comes to {one} but {other}. {advice}")]

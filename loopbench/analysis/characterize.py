@@ -16,7 +16,7 @@ from loopbench.analysis.fit.netlist import elements
 from loopbench.analysis.fit.survey import Finding
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
-from loopbench.analysis.uncertain import positive, unknown
+from loopbench.analysis.uncertain import ONE_SIDED_95, positive, unknown
 from loopbench.errors import Notice
 
 UNITS = {
@@ -34,7 +34,6 @@ UNITS = {
     "cable_loss": "dB",
 }
 LOSS_DEPENDENT = ("swr_min", "bandwidth", "Q_0", "coupling", "R_parallel")
-ONE_SIDED_95 = 1.645
 
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"

@@ -14,6 +14,12 @@ from loopbench.units import Given
 Uncertain: TypeAlias = Any
 """A GTC uncertain real number. GTC ships no type annotations."""
 
+DISAGREE = 3
+"""Standard uncertainties by which two values must differ to earn a warning."""
+
+ONE_SIDED_95 = 1.645
+"""Standard uncertainties to a one-sided 95 % bound."""
+
 _NORMAL = NormalDist()
 _ROUNDING = 1e-9  # A part this far below the total is what rounding leaves of an influence that cancels.
 
@@ -21,6 +27,11 @@ _ROUNDING = 1e-9  # A part this far below the total is what rounding leaves of a
 def source(u: float, label: str) -> Uncertain:
     """An independent error with mean zero and standard uncertainty `u`. `label` is its line in every budget."""
     return ureal(0.0, abs(float(u)), label=label)
+
+
+def rectangular(limit: float, label: str) -> Uncertain:
+    """An independent error that may lie anywhere within ± `limit`."""
+    return source(limit / math.sqrt(3), label)
 
 
 def given(g: Given, label: str, default_tolerance: float) -> Uncertain:
@@ -46,6 +57,11 @@ def lift(fn: Callable[..., Any], *inputs: Uncertain) -> Uncertain:
             moved = float(fn(*point[:i], point[i] + step, *point[i + 1 :]))
             result = result + (moved - centre) / step * (x - point[i])
     return result
+
+
+def disagree(one: Uncertain, other: Uncertain) -> bool:
+    """Whether they are clearly apart. Errors that the two share cancel."""
+    return bool(abs(value(one - other)) > DISAGREE * uncertainty(one - other))
 
 
 def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:

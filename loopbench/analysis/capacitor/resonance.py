@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from GTC import uncertainty, value
 
 from loopbench.analysis.experiments.learned import Numbers
-from loopbench.analysis.uncertain import Uncertain, given, source
+from loopbench.analysis.uncertain import Uncertain, given, rectangular, source
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value
 
@@ -51,7 +51,7 @@ def resonated(
         ratio = value(reference.frequency) / value(tuned.frequency)
         # A coil's Q rises as √f, until radiation or its core makes it fall.
         coil = (_damping(reference) - share * known) * ratio ** (0.25 + source(0.6, "detuning"))
-        coil *= 1 + source(_JOINTS / math.sqrt(3), "joints")
+        coil *= 1 + rectangular(_JOINTS, "joints")
         if abs(math.log(ratio)) > _FAR:
             apart = " and ".join(format_value(value(each.frequency), "Hz") for each in (tuned, reference))
             message = f"The part and the reference resonate at {apart}, which widens the interval."

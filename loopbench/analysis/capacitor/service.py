@@ -13,7 +13,7 @@ from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.geometry import model
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Check, Quantity, Series
-from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, source, unknown
+from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, rectangular, source, unknown
 from loopbench.analysis.verdicts import COVERAGE, interval, within, worst
 from loopbench.bands import Target
 from loopbench.errors import InputError, Notice
@@ -54,7 +54,7 @@ class Need:
 
 def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
     """`loop` is a description, or the quantities of a measured loop, whose loss includes the capacitor that it had."""
-    unknown_own = _USUAL_OWN + source(_USUAL_OWN / math.sqrt(3), "loop's own capacitance")
+    unknown_own = _USUAL_OWN + rectangular(_USUAL_OWN, "loop's own capacitance")
     if not isinstance(loop, Loop):
         return _from_result(loop, target, unknown_own)
     omega, expected = 2 * math.pi * target.frequency, model.expect(loop, target.frequency + source(0.0, "frequency"))

@@ -12,7 +12,7 @@ from loopbench.analysis.capacitor.part import Part
 from loopbench.analysis.capacitor.resonance import Resonated
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.results import Check, Element, Quantity, Result
-from loopbench.analysis.uncertain import Uncertain, quantity, source, unknown
+from loopbench.analysis.uncertain import Uncertain, quantity, rectangular, unknown
 from loopbench.analysis.verdicts import COVERAGE, interval, overall, within, worst
 from loopbench.errors import Notice
 from loopbench.units import Given, format_value
@@ -51,7 +51,7 @@ def result_of(
     if needs:
         if seen := quantities["ESL"].value:
             # Any of it, from none to all, may stay in series with the loop once the part is built in.
-            leads = source(seen / math.sqrt(3), "part's leads")
+            leads = rectangular(seen, "part's leads")
             needs = [replace(each, inductance=each.inductance + leads) for each in needs]
         demanded, across = service.demands(needs, dissipation, power)
         quantities, series = quantities | demanded, series | across

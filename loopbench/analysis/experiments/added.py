@@ -8,7 +8,7 @@ from GTC import uncertainty, value
 
 from loopbench.analysis.experiments.learned import Learned, Numbers
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import Uncertain, given, source
+from loopbench.analysis.uncertain import Uncertain, disagree, given, rectangular, source
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value
 
@@ -16,7 +16,6 @@ USUAL_LEADS = Given(10e-9, 10e-9)
 _TOLERANCE = 0.05
 _LEAD_TOLERANCE = 0.3
 _STRAY = 0.2e-12  # Limit on what the part's body and the loop's own, slightly varying capacitance add.
-_DISAGREE = 3
 
 
 def added_capacitors(parts: Sequence[tuple[Given, Numbers]], leads: Given | None, main: Numbers, _: Loop) -> Learned:
@@ -25,7 +24,7 @@ def added_capacitors(parts: Sequence[tuple[Given, Numbers]], leads: Given | None
     weights = [uncertainty(inductance) ** -2 for inductance in each]
     mean = sum(weight * inductance for weight, inductance in zip(weights, each, strict=True)) / sum(weights)
     notices = []
-    if any(abs(value(a - b)) > _DISAGREE * uncertainty(a - b) for a, b in combinations(each, 2)):
+    if any(disagree(a, b) for a, b in combinations(each, 2)):
         values = [value(inductance) for inductance in each]
         mean += source((max(values) - min(values)) / 2, "added capacitors disagree")
         listed = ", ".join(
@@ -33,9 +32,7 @@ def added_capacitors(parts: Sequence[tuple[Given, Numbers]], leads: Given | None
         )
         message = f"The added capacitors disagree: {listed}. Check their values, and that the tuning was not touched."
         notices.append(Notice("added-disagree", message))
-    if main.inductance is not None and abs(value(mean - main.inductance)) > _DISAGREE * uncertainty(
-        mean - main.inductance
-    ):
+    if main.inductance is not None and disagree(mean, main.inductance):
         said = " but ".join(format_value(value(x), "H", 3) for x in (mean, main.inductance))
         message = f"The inductance is {said} by the sweep alone. Check the added capacitor's value, and --circuit."
         notices.append(Notice("inductance-disagrees", message))
@@ -56,7 +53,7 @@ def _inductance(main: Numbers, typed: Given, second: Numbers, leads: Given) -> U
             f"--added {second.name}: the capacitor {cause} the resonance, from {one} to {other}, and must lower it "
             "clearly. Check which file is which, leave the tuning alone, and add about as much as tunes the loop.",
         )
-    part = given(typed, "added capacitor", _TOLERANCE) + source(_STRAY / math.sqrt(3), "stray capacitance")
+    part = given(typed, "added capacitor", _TOLERANCE) + rectangular(_STRAY, "stray capacitance")
     rise = after**2 * given(leads, "added leads", _LEAD_TOLERANCE) * part
     if not (0 < value(rise) + 1e-12 < 0.3 and 1e-9 < value(change / part) < 1):
         message = f"--added {format_value(typed.value, 'F')} cannot be right for {second.name}."

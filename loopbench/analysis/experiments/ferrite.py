@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from GTC import uncertainty, value
+from GTC import value
 
 from loopbench.analysis.experiments.learned import Learned, Numbers
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
@@ -15,7 +15,7 @@ from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity, Series
-from loopbench.analysis.uncertain import Uncertain, positive, quantity, unknown
+from loopbench.analysis.uncertain import DISAGREE, Uncertain, positive, quantity, rectangular, unknown
 from loopbench.errors import Notice
 from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import format_value
@@ -24,7 +24,6 @@ CAPACITOR_LOSS = 0.002
 """The largest 1/Q that a tuning capacitor is allowed."""
 
 NEEDS_PERMEABILITY = "the winding's measured inductance (--without-core, --added or a bare sweep), or --permeability"
-_DISAGREE = 3
 _COMPARED = {"mu_real": "µ′", "mu_imag": "µ″", "mu_eff": "µ_eff", "R_core": "R_core", "R_conductor": "R_conductor"}
 
 Winding = Sequence[tuple[float, Estimate, Estimate]]
@@ -52,7 +51,7 @@ def from_dimensions(main: Numbers, damping: Estimate, winding: Winding, loop: Lo
     loss = correlated(damping)[0] if main.q0 is None else 1 / main.q0
     if main.circuit != "bare":
         half = min(CAPACITOR_LOSS, max(value(loss), 0) / 2) / 2
-        loss = loss - half + cored.within(half, "capacitor loss")
+        loss = loss - half + rectangular(half, "capacitor loss")
     remainder = 2 * math.pi * main.frequency * main.inductance * loss - core.copper(f)[0]
     learned = core_lesson(core, main.frequency, main.inductance, remainder)
     if "mu_eff" in learned.quantities:
@@ -113,7 +112,7 @@ def disagreements(quantities: Mapping[str, Quantity]) -> list[Notice]:
         nearest = found.value
         if nearest is None:
             nearest = min(max(said.value, found.at_least or -math.inf), found.at_most or math.inf)
-        if abs(nearest - said.value) > _DISAGREE * math.hypot(found.u or 0, said.u or 0):
+        if abs(nearest - said.value) > DISAGREE * math.hypot(found.u or 0, said.u or 0):
             bound = "" if found.value is not None else "at least " if found.at_least else "at most "
             apart.append(f"{label} is {bound}{nearest:.3g} against {said.value:.3g}")
     message = f"The core differs from its description: {', '.join(apart)}. Check the mix, --turns and the sizes."
@@ -149,7 +148,3 @@ def _stated(loop: Loop, frequency: float) -> dict[str, Quantity]:
         real, imaginary = cored.tabulated(table.at(frequency))
         return {"mu_real_predicted": quantity(real, "", "given"), "mu_imag_predicted": quantity(imaginary, "", "given")}
     return {} if typed is None else {"mu_real_predicted": quantity(typed, "", "given")}
-
-
-def differs(one: Uncertain, other: Uncertain) -> bool:
-    return bool(abs(value(one - other)) > _DISAGREE * uncertainty(one - other))

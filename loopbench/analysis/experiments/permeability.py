@@ -10,7 +10,7 @@ from GTC import uncertainty, value
 from loopbench.analysis.geometry import cored
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.uncertain import Uncertain, lift, positive, quantity, source, unknown
+from loopbench.analysis.uncertain import Uncertain, lift, positive, quantity, rectangular, source, unknown
 from loopbench.theory.constants import MU_0
 from loopbench.theory.rod import RodResponse, sheet_inductance, solve_rod
 from loopbench.theory.skin import wire_impedance
@@ -42,7 +42,7 @@ class Core:
 
     def __init__(self, loop: Loop) -> None:
         self.loop, self.conductor = loop, loop.given("conductor")
-        self.extra = cored.within(cored.LEADS, "capacitor leads")
+        self.extra = rectangular(cored.LEADS, "capacitor leads")
         if loop.core == "rod":
             length, self.across, self.diameter, self.pitch = cored.rod_winding(loop, self.conductor)
             self.shape = (length / self.across, loop.turns * self.pitch / self.across, self.diameter / self.across)
@@ -60,7 +60,7 @@ class Core:
         """The wire's resistance and internal inductance. With no wire given, anything up to a very thin one's."""
         if self.conductor is None:
             half = float(wire_impedance(frequency, *_THINNEST).real) * value(self.wire) / 2
-            return half + cored.within(half, "copper loss"), 0.0
+            return half + rectangular(half, "copper loss"), 0.0
         per_metre, internal, _ = cored.wound_wire(self.loop, frequency, self.conductor, self.pitch)
         return per_metre * self.wire, internal * self.wire
 

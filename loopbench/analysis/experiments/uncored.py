@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.experiments.ferrite import CAPACITOR_LOSS, core_lesson, differs
+from loopbench.analysis.experiments.ferrite import CAPACITOR_LOSS, core_lesson
 from loopbench.analysis.experiments.learned import Learned, Numbers
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
-from loopbench.analysis.geometry.cored import within
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis
-from loopbench.analysis.uncertain import Uncertain, positive, quantity, source, unknown
+from loopbench.analysis.uncertain import Uncertain, disagree, positive, quantity, rectangular, source, unknown
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
@@ -59,7 +58,7 @@ def without_core(air: Numbers, main: Numbers, loop: Loop) -> Learned:
     )
     if empty is not None and (measured or known is not None):
         quantities["L_air_predicted"] = quantity(empty, "H", "calculated")
-        if differs(air.inductance if measured else inductance / ratio, empty):
+        if disagree(air.inductance if measured else inductance / ratio, empty):
             one, other = (format_value(quantities[name].value or 0, "H", 3) for name in ("L_air", "L_air_predicted"))
             message = f"Without its core the winding has {one}, but {other} by its size. Check --turns and the sizes."
             notices.append(Notice("inductance-disagrees", message))
@@ -90,7 +89,7 @@ def _ratio(air: Numbers, main: Numbers, cored: Uncertain | None, empty: Uncertai
             if inductance is not None:
                 elastance = (2 * math.pi * value(numbers.frequency)) ** 2 * value(inductance)
         half = min(_CORE_CAPACITANCE * elastance, 0.5) / 2
-        ratio = (air.frequency / main.frequency) ** 2 * (1 - half + within(half, "winding capacitance"))
+        ratio = (air.frequency / main.frequency) ** 2 * (1 - half + rectangular(half, "winding capacitance"))
     if value(ratio) - 1 < 3 * uncertainty(ratio):
         cause = "lowered" if value(ratio) < 0.9 else "hardly changed"
         raise InputError(
@@ -109,11 +108,11 @@ def _losses(air: Numbers, main: Numbers, ratio: Uncertain) -> tuple[Uncertain, U
     if air.q0 is None or main.q0 is None:
         return None
     half = min(CAPACITOR_LOSS, 0.5 / max(value(air.q0), value(main.q0))) / 2
-    capacitor = half + within(half, "capacitor loss")
+    capacitor = half + rectangular(half, "capacitor loss")
     with_core, without = (
         1 / q0 - (0.0 if circuit == "bare" else capacitor)
         for q0, circuit in ((main.q0, main.circuit), (air.q0, air.circuit))
     )
     law = (main.frequency / air.frequency) ** (-0.5 + source(0.17, "loss law"))
-    copper = without / ratio * law * (_PROXIMITY[0] + within(_PROXIMITY[1], "field at the wire"))
+    copper = without / ratio * law * (_PROXIMITY[0] + rectangular(_PROXIMITY[1], "field at the wire"))
     return copper, with_core - copper

@@ -6,7 +6,7 @@ from GTC import uncertainty, value
 
 from loopbench.analysis.experiments.learned import Learned, Numbers
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import positive, quantity, source
+from loopbench.analysis.uncertain import positive, quantity, rectangular, source
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
@@ -40,7 +40,7 @@ def wheeler_cap(capped: Numbers, free: Numbers, _: Loop) -> Learned:
         message = f"--capped {capped.name}: the resonance went from {moved}, too far for the same loop and tuning."
         raise InputError("not-a-pair", f"{message} Check the files, or use a larger cap.")
     power = (1.1 if ratio < 1 else -0.4) + source(0.5, "detuning")
-    loss = ratio**power / capped.q0 * (1 + source(_WALLS / math.sqrt(3), "cap walls"))
+    loss = ratio**power / capped.q0 * (1 + rectangular(_WALLS, "cap walls"))
     efficiency = 1 - free.q0 * loss
     if value(efficiency) < -2 * uncertainty(efficiency):
         raise InputError(

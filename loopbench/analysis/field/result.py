@@ -9,12 +9,11 @@ from GTC import exp, uncertainty, value
 from loopbench.analysis.field.area import Circuit, Fit, Mode, fit_response
 from loopbench.analysis.field.levels import NEPER, Transfer
 from loopbench.analysis.field.setup import Setup, lengths, outline, sizes
-from loopbench.analysis.geometry.conductor import within
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity, Result, Series
-from loopbench.analysis.uncertain import Uncertain, lift, quantity, source, unknown
+from loopbench.analysis.uncertain import DISAGREE, Uncertain, lift, quantity, rectangular, source, unknown
 from loopbench.arrays import Floats, Mask
 from loopbench.errors import Notice
 from loopbench.theory.constants import C_0, ETA_0, MU_0
@@ -40,7 +39,7 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Res
     expected = expect(loop, float(f[0]))
     circuit = _circuit(float(f[0]), loop, setup, expected)
     if setup.load is None and transfer.mismatch > _POOR_MATCH:
-        circuit = circuit._replace(load=_Z0 * (1 + within(transfer.mismatch, "receiver's load")))
+        circuit = circuit._replace(load=_Z0 * (1 + rectangular(transfer.mismatch, "receiver's load")))
     log, modes = _response(transfer, loop, setup, size, circuit.load)
     given = loop.given("inductance")
     known = expected.inductance if given is None else given
@@ -107,7 +106,7 @@ def _response(
     f, turns, diameter = transfer.f, setup.turns, setup.given("probe_diameter")
     wire = setup.number("probe_conductor") or value(diameter) / 100
     copper = wire_impedance(f, wire, METALS["copper"].conductivity) * math.pi * value(diameter) * turns
-    spread = 1 + within(0.5 * (loop.core == "rod"), "field along the rod")
+    spread = 1 + rectangular(0.5 * (loop.core == "rod"), "field along the rod")
     place = (diameter, setup.given("distance"), spread, *size)
     field, modes = _linearised(lambda *x: -np.log(setup.field(f, loop, *x)), place)
 
@@ -115,8 +114,14 @@ def _response(
         thru = load / (inside + load) if transfer.referred else 0.5
         return np.asarray(np.log(thru * np.abs(inside + resistor + wire * copper + 2j * np.pi * f * inductance)))
 
-    inside, resistor = _Z0 * (1 + within(transfer.mismatch, "source resistance")), setup.given("probe_resistor")
-    parts = (inside, 0.0 if resistor is None else resistor, setup.inductance(), 1 + within(0.5, "probe loss"), load)
+    inside, resistor = _Z0 * (1 + rectangular(transfer.mismatch, "source resistance")), setup.given("probe_resistor")
+    parts = (
+        inside,
+        0.0 if resistor is None else resistor,
+        setup.inductance(),
+        1 + rectangular(0.5, "probe loss"),
+        load,
+    )
     drive, more = _linearised(volts_per_ampere, parts)
     level, ones = NEPER * setup.level_limit(transfer.level_limit) / math.sqrt(3), np.ones(len(f))
     wound = math.pi**2 * value(diameter) * turns * f / C_0
@@ -141,10 +146,10 @@ def _linearised(fn: Callable[..., Floats], inputs: Sequence[Uncertain]) -> tuple
 
 def _circuit(frequency: float, loop: Loop, setup: Setup, expected: Expected) -> Circuit:
     def up_to(most: float, label: str) -> Uncertain:
-        return most / 2 + within(most / 2, label)
+        return most / 2 + rectangular(most / 2, label)
 
     wire, own, outside = expected.conductor_resistance, expected.self_capacitance, setup.given("load_capacitance")
-    resistance = up_to(2.0, "loop's resistance") if wire is None else wire * (1 + within(0.5, "loop's resistance"))
+    resistance = up_to(2.0, "loop's resistance") if wire is None else wire * (1 + rectangular(0.5, "loop's resistance"))
     capacitance = up_to(20e-12, "capacitance") if own is None else own
     capacitance += up_to(300e-12 * setup.high_z, "capacitance") if outside is None else outside
     return Circuit(frequency, resistance, up_to(0.01 * bool(loop.core), "core loss"), capacitance, setup.given("load"))
@@ -244,7 +249,7 @@ def _doubts(f: Floats, loop: Loop, setup: Setup, sized: bool) -> list[Notice]:
 
 def _differ(one: Uncertain, other: Uncertain) -> bool:
     ratio = one / other
-    return bool(abs(math.log(value(ratio))) > 3 * _relative(ratio))
+    return bool(abs(math.log(value(ratio))) > DISAGREE * _relative(ratio))
 
 
 def _relative(x: Uncertain) -> float:

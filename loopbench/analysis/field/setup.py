@@ -7,9 +7,8 @@ import numpy as np
 from GTC import value
 
 from loopbench.analysis.dimensions import SHAPES, option
-from loopbench.analysis.geometry.conductor import within
 from loopbench.analysis.loop import Loop, Typed
-from loopbench.analysis.uncertain import Uncertain, given, lift
+from loopbench.analysis.uncertain import Uncertain, given, lift, rectangular
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.theory.constants import C_0, MU_0
@@ -126,7 +125,7 @@ class Setup:
             )
             raise InputError("impossible-geometry", message)
         own = turns**2 * lift(circle_inductance, diameter, bundle)
-        return own * (1 + within(limit, "probe inductance")) + within(_LEADS, "probe inductance")
+        return own * (1 + rectangular(limit, "probe inductance")) + rectangular(_LEADS, "probe inductance")
 
     def field(self, f: Floats, loop: Loop, diameter: float, distance: float, spread: float, *size: float) -> Floats:
         """H along the axis of the loop under test for one ampere, averaged as that loop averages it.
@@ -151,8 +150,8 @@ def sizes(loop: Loop) -> list[Uncertain]:
     if (rod := loop.given("rod_diameter")) is None:
         return []
     wire = loop.given("conductor")
-    wire = value(rod) / 20 + within(value(rod) / 20, "conductor diameter") if wire is None else wire
-    return [rod + wire + within(0.05 * value(rod), "winding diameter")]
+    wire = value(rod) / 20 + rectangular(value(rod) / 20, "conductor diameter") if wire is None else wire
+    return [rod + wire + rectangular(0.05 * value(rod), "winding diameter")]
 
 
 def outline(loop: Loop, *size: float) -> Outline | None:

@@ -1,6 +1,5 @@
 """A loop's wire, tube or strap: how thick it acts, and what a metre of it adds to the impedance."""
 
-import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 from GTC import value
 
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import Uncertain, lift, source
+from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.theory.metals import METALS
 from loopbench.theory.skin import skin_depth, tube_impedance, wire_impedance
 from loopbench.theory.strap import equivalent_diameter, strap_impedance
@@ -31,17 +30,12 @@ class Conductor(NamedTuple):
     reactance: Uncertain
 
 
-def within(limit: float, label: str) -> Uncertain:
-    """An error that may lie anywhere within ± `limit`."""
-    return source(limit / math.sqrt(3), label)
-
-
 def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
     """The conductor of a loop that lacks no dimension."""
     conductivity = loop.given("conductivity")
     if conductivity is None:
         metal = METALS[loop.material]
-        conductivity = metal.conductivity * (1 + within(metal.tolerance, "conductivity"))
+        conductivity = metal.conductivity * (1 + rectangular(metal.tolerance, "conductivity"))
 
     diameter, wall = loop.given("conductor"), loop.given("wall")
     if diameter is None:
@@ -58,7 +52,9 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
     else:
         resistance, reactance = lift_complex(wire_impedance, frequency, diameter, conductivity)
     if wall is None:
-        resistance *= 1 + within(_hollow_effect(*map(value, (frequency, diameter, conductivity))), "wall thickness")
+        resistance *= 1 + rectangular(
+            _hollow_effect(*map(value, (frequency, diameter, conductivity))), "wall thickness"
+        )
     return Conductor(diameter, value(diameter), conductivity, resistance / excess, reactance / excess)
 
 

@@ -8,7 +8,7 @@ from GTC import value
 
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import Uncertain, lift, source
+from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.errors import Notice
 from loopbench.theory.constants import C_0, EPSILON_0, MU_0
 from loopbench.theory.metals import METALS
@@ -70,13 +70,13 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
     kind = "MnZn" if initial >= _MANGANESE_ZINC else "NiZn"
     phase = math.pi * f / C_0 * math.sqrt(abs(mu) * _PERMITTIVITY[kind]) * _thickness(loop)
     wave = min(phase**2 / 8, 1) * abs(mu)
-    real, imaginary = real + within(wave, "core size"), imaginary + within(wave, "core size")
+    real, imaginary = real + rectangular(wave, "core size"), imaginary + rectangular(wave, "core size")
     if phase > _LARGE_CORE:
         notices.append(_large_core(kind, f * _LARGE_CORE / phase))
 
     conductor = loop.given("conductor")
     winding = (_on_rod if loop.core == "rod" else on_toroid)(loop, conductor, real, imaginary)
-    inductance, wire = winding.inductance + within(LEADS, "capacitor leads"), loop.turns * winding.turn_length
+    inductance, wire = winding.inductance + rectangular(LEADS, "capacitor leads"), loop.turns * winding.turn_length
     resistance = proximity = None
     if conductor is not None:
         per_metre, internal, proximity = wound_wire(loop, frequency, conductor, winding.pitch)
@@ -118,8 +118,8 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
 
 def tabulated(mu: complex) -> tuple[Uncertain, Uncertain]:
     """µ′ and µ″ of one core, from its maker's typical µ′ − jµ″."""
-    real = mu.real * (1 + within(_TABLE_REAL, "permeability")) + within(_ROLL_OFF * mu.imag, "core roll-off")
-    return real, max(-mu.imag, 0.0) * (1 + within(_TABLE_LOSS, "core loss"))
+    real = mu.real * (1 + rectangular(_TABLE_REAL, "permeability")) + rectangular(_ROLL_OFF * mu.imag, "core roll-off")
+    return real, max(-mu.imag, 0.0) * (1 + rectangular(_TABLE_LOSS, "core loss"))
 
 
 def rod_winding(loop: Loop, conductor: Uncertain | None) -> tuple[Uncertain, Uncertain, Uncertain, Uncertain]:
@@ -129,12 +129,12 @@ def rod_winding(loop: Loop, conductor: Uncertain | None) -> tuple[Uncertain, Unc
     if pitch is None:
         assert conductor is not None
         spread = min(_CLOSE_WOUND, max(value(length) / turns / value(conductor), 1))
-        pitch = conductor * (spread + within(_CLOSE_WOUND - 1, "pitch"))
+        pitch = conductor * (spread + rectangular(_CLOSE_WOUND - 1, "pitch"))
     if diameter is None:
         # With no wire given, it is anything up to the pitch, or a fifth of the rod.
         half = min(value(pitch), value(across) / 5) / 2
-        wire = half + within(half, "conductor diameter") if conductor is None else conductor
-        diameter = across + wire + within(_FORMER * value(across), "winding diameter")
+        wire = half + rectangular(half, "conductor diameter") if conductor is None else conductor
+        diameter = across + wire + rectangular(_FORMER * value(across), "winding diameter")
     return length, across, diameter, pitch
 
 
@@ -161,24 +161,24 @@ def round_wire(turns: int, pitch: Uncertain, conductor: Uncertain | None) -> Unc
     The core mirrors the field close to the wire, which can double the correction.
     """
     if conductor is None:
-        return within(2.0, "round wire")
+        return rectangular(2.0, "round wire")
     mutual = (math.log(2 * math.pi) - 1.5) * (1 - 1 / turns) - math.log(turns) / (6 * turns)
     correction = math.log(2 * max(value(pitch) / value(conductor), 1)) - 1.5 - mutual
-    return correction + within(max(abs(correction), 0.5), "round wire")
+    return correction + rectangular(max(abs(correction), 0.5), "round wire")
 
 
 def on_toroid(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
     outer, inner, height = _sizes(loop, "outer", "inner", "height")
     wire, turns, pitch = 0.0 if conductor is None else conductor, loop.turns, loop.spacing()
     air = lift(lambda *x: toroid_inductance(*x).real, 1.0, outer, inner, height, turns)
-    air = air * (1 + within(0.05, "rounded edges"))
-    turn_length = (outer - inner + 2 * height + math.pi * wire) * (1.1 + within(0.1, "slack in the turns"))
+    air = air * (1 + rectangular(0.05, "rounded edges"))
+    turn_length = (outer - inner + 2 * height + math.pi * wire) * (1.1 + rectangular(0.1, "slack in the turns"))
     if pitch is None:  # Spread evenly, and taken half way across the face.
         pitch = math.pi * (outer + inner) / 2 / turns
     # Flux that misses the core: round each wire, and from turns that are bunched rather than spread.
     round_each = 0.15 * MU_0 * turns * value(turn_length)
     bunched = 0.25 * MU_0 * turns**2 * math.sqrt(value((outer - inner) / 2 * height))
-    leakage = round_each + within(round_each, "round wire") + within(bunched, "spread of the turns")
+    leakage = round_each + rectangular(round_each, "round wire") + rectangular(bunched, "spread of the turns")
     return _Winding(air * real + leakage, air * imaginary, real, turn_length, pitch, value(wire) / 2)
 
 
@@ -189,7 +189,7 @@ def wound_wire(
     conductivity = loop.given("conductivity")
     if conductivity is None:
         metal = METALS[loop.material]
-        conductivity = metal.conductivity * (1 + within(metal.tolerance, "conductivity"))
+        conductivity = metal.conductivity * (1 + rectangular(metal.tolerance, "conductivity"))
     skin = (frequency, conductor, conductivity)
     alone = lift(lambda *x: wire_impedance(*x).real, *skin)
     internal = lift(lambda *x: wire_impedance(*x).imag, *skin) / (2 * math.pi * frequency)
@@ -200,7 +200,7 @@ def wound_wire(
     ratio = lift(lambda s: winding_factor(f, loop.turns, s * thick, thick, sigma), spacing) - 1
     # The ratio is for straight wires in air. The core reshapes the field at every turn, and crowds even a lone one.
     skin_effect = min(value(alone) * sigma * math.pi * thick**2 / 4 - 1, 1)
-    ratio = ratio + within(0.7 * value(ratio) + 0.3 * skin_effect, "field at the wire")
+    ratio = ratio + rectangular(0.7 * value(ratio) + 0.3 * skin_effect, "field at the wire")
     return alone * (1 + ratio), internal, ratio
 
 
@@ -214,7 +214,7 @@ def _self_capacitance(winding: _Winding, turns: int, conductor: Uncertain | None
     per_metre = EPSILON_0 / max(math.acosh(height) / (2 * math.pi), (height - 1) * radius / pitch)
     # A floating core sits at the winding's middle voltage, so a twelfth of the capacitance to it shows at the ends.
     most = 2 * least + per_metre * turns * math.pi * diameter / 12 + _LEAD_CAPACITANCE
-    return (least + most) / 2 + within((most - least) / 2, "winding capacitance")
+    return (least + most) / 2 + rectangular((most - least) / 2, "winding capacitance")
 
 
 def _sizes(loop: Loop, *names: str) -> list[Uncertain]:
@@ -227,10 +227,6 @@ def _thickness(loop: Loop) -> float:
         return float(value(loop.given("rod_diameter")))
     outer, inner, height = map(value, _sizes(loop, "outer", "inner", "height"))
     return float(min((outer - inner) / 2, height))
-
-
-def within(limit: float, label: str) -> Uncertain:
-    return source(limit / math.sqrt(3), label)
 
 
 def _no_inductance(reason: str, frequency: float) -> Expected:

@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 
 from loopbench.analysis.geometry import cored
 from loopbench.analysis.geometry.air_core import AirCore
-from loopbench.analysis.geometry.conductor import within
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.terminals import SMALL, self_capacitance, untuned
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import Uncertain, lift, source
+from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.theory.constants import MU_0
@@ -47,7 +46,9 @@ def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expecte
     # Inductance that encloses no area stores energy and does not radiate, so it raises L_A and Q_rad alike.
     external = air.lift(lambda model: model.inductance)
     internal = air.conductor.reactance * length / (2 * math.pi * frequency)
-    stored = 1 + internal / external + within(_LEADS, "capacitor leads") + source(thickness**2 * logarithm, "formula")
+    stored = (
+        1 + internal / external + rectangular(_LEADS, "capacitor leads") + source(thickness**2 * logarithm, "formula")
+    )
     stored += _shape_error(loop, air, thickness)
     bend = source((thickness * logarithm) ** 2, "formula")  # Current favours the inside of the bend.
     per_metre = air.conductor.resistance * crowded * (1 + bend)
@@ -110,7 +111,7 @@ def _shape_error(loop: Loop, air: AirCore, thickness: float) -> Uncertain:
     lead = MU_0 / (2 * math.pi) * span * math.log(4 * span / diameter)
     # Close turns push each other's current aside, which takes up to about µ₀/8 from each metre.
     close = MU_0 / 8 * air.model.length * (air.conductor.extent / value(air.pitch)) ** 2
-    return error + (source(lead, "capacitor leads") + within(close, "proximity")) / air.model.inductance
+    return error + (source(lead, "capacitor leads") + rectangular(close, "proximity")) / air.model.inductance
 
 
 def _size_error(loop: Loop, air: AirCore) -> Uncertain:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from GTC import value
 
 from loopbench.analysis.geometry.air_core import AirCore, Model
-from loopbench.analysis.geometry.conductor import within
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.windings import SOLVED_TURNS, Circle, Winding
-from loopbench.analysis.uncertain import Uncertain, source
+from loopbench.analysis.uncertain import Uncertain, rectangular, source
 from loopbench.theory import fourier
 from loopbench.theory.constants import C_0
 
@@ -90,7 +89,7 @@ def _capacitance(air: AirCore, frequency: float, scale: Uncertain) -> tuple[Unce
     modelled = own if isinstance(model, Circle) else model.tuned(frequency).self_capacitance
     middle = modelled + ((narrow + wide) / 2 - own if air.turns == 1 else 0.0)
     # C_self scales with the loop's size. The conductor's tolerance is lost beside the unknown gap.
-    actual = middle * (scale + within(_MOUNTING, "mounting")) + within((narrow - wide) / 2, "gap")
+    actual = middle * (scale + rectangular(_MOUNTING, "mounting")) + rectangular((narrow - wide) / 2, "gap")
     if air.turns > 1:
         # Close turns face each other with more charge than thin wires would, and through any insulation.
         actual += middle * source(_TURNS_ERROR + (air.conductor.extent / value(air.pitch)) ** 2 / 2, "several turns")
