@@ -123,5 +123,5 @@ def _coax(name: str, row: Mapping[str, Any], path: str | os.PathLike[str]) -> Co
     if len(f) == 1 or min(skin, dielectric) < 0:
         skin, dielectric = 1 / shapes[:, 0].mean(), 0.0
     tolerances = {key: _tolerance(key, each) for key, each in (given | {"loss": losses[0]}).items()}
-    values = (each.value for each in given.values())
-    return Coax(name, next(values), next(values), float(skin / np.sqrt(f[0])), float(dielectric / f[0]), tolerances)
+    impedance, velocity_factor = given["impedance"].value, given["velocity_factor"].value
+    return Coax(name, impedance, velocity_factor, float(skin / np.sqrt(f[0])), float(dielectric / f[0]), tolerances)

@@ -13,7 +13,7 @@ import numpy as np
 from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.drivers.link import Glitch, Link
+from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch, Link
 from loopbench.errors import InputError, InstrumentError
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.writing import tagged
@@ -87,6 +87,7 @@ class Instrument(ABC):
     lowest: float = 0.0
     highest: float = math.inf
     settings: dict[str, Any] = field(default_factory=dict)
+    _in_step: bool = field(default=True, init=False)
 
     def close(self) -> None:
         """Leave the instrument as it was found, as far as it still answers, and let go of it."""
@@ -102,8 +103,6 @@ class Instrument(ABC):
     @abstractmethod
     def _recover(self) -> None:
         """Get back in step after a `Glitch` or an interruption, so that no old reply is taken for a new one."""
-
-    _in_step: bool = field(default=True, init=False)
 
     def _retry(self, action: Callable[[], _T]) -> _T:
         for _ in range(TRIES):
@@ -192,7 +191,7 @@ class Analyser(Instrument):
         if any(trace is None or len(trace) != len(found.f) for trace in traces) or len(found.f) < len(grid):
             raise Glitch("it sent too few points")
         if not all(trace is not None and (np.abs(trace) < 1e3).all() for trace in traces):
-            raise Glitch("it sent values that cannot be measurements")
+            raise Glitch(IMPOSSIBLE_VALUES)
         step = (grid[-1] - grid[0]) / (len(grid) - 1)
         slack = len(grid) + 0.1 * step + 2e-6 * grid[-1]
         expected = np.linspace(grid[0], grid[-1], len(found.f))

@@ -4,6 +4,8 @@ from typing import Protocol
 
 from loopbench.errors import InstrumentError
 
+IMPOSSIBLE_VALUES = "it sent values that cannot be measurements"
+
 
 class Glitch(InstrumentError):
     """A fault that another try may cure: silence, or a late, short or garbled reply. The message is just the cause."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
+from loopbench.formats.samples import FREQUENCY_UNITS
 from loopbench.formats.text import read_text
 from loopbench.units import parse_value
 
@@ -20,7 +21,6 @@ MOST_ROWS = 10_000
 _ONE_VOLT = 10 * math.log10(1e3 / 50)  # dBm
 _DECIBELS = {"dbm": 0.0, "dbv": _ONE_VOLT, "dbmv": _ONE_VOLT - 60, "dbuv": _ONE_VOLT - 120}
 _MEASURES = {"rms": 1.0, "eff": 1.0, "pp": 8**-0.5, "pkpk": 8**-0.5, "pk": 2**-0.5, "peak": 2**-0.5, "p": 2**-0.5}
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _UNIT = re.compile(
     r"(?<![a-z])(?:(?:[kmg] ?)?hz|d ?b(?: ?[mu]? ?v| ?m|[a-z]*)"
     r"|(?:[mun] ?)?v(?:[ _]?(?:rms|eff|p-?p|pk-?pk|peak|pk|p))?)(?![a-z])"
@@ -182,9 +182,9 @@ def _split(cell: str, heading: str, commas: bool) -> tuple[float, str]:
 
 
 def _hertz(number: float, unit: str) -> float:
-    if not 100 <= number * _HERTZ.get(unit, 0) <= 1e10:
+    if not 100 <= number * FREQUENCY_UNITS.get(unit, 0) <= 1e10:
         raise ValueError(f"{number:g} {unit} is no frequency from 100 Hz to 10 GHz. Check its unit")
-    return number * _HERTZ[unit]
+    return number * FREQUENCY_UNITS[unit]
 
 
 def _dbm(number: float, unit: str, volts: str | None, high_z: bool) -> float:

@@ -55,14 +55,14 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
                 f"A comment speaks of {stated[1]} points, but there are {len(samples.f)}. Check that the file is whole."
             )
             samples.warnings.append(Notice("maybe-cut-off", message))
-        return _reading(tidy(samples, str(path)), Path(path).name)
+        return _sweep(tidy(samples, str(path)), Path(path).name)
 
 
 def tidy_network(network: skrf.Network) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
     if not isinstance(network, skrf.Network):
         raise InputError("not-a-sweep", f"Expected a path or an skrf.Network, not {type(network).__name__}.")
-    source = str(network.name or "network")
+    source = source_name(network)
     if len(network.f) == 0:
         raise InputError("no-data", f"{source}: the network has no points. Give it frequencies and S parameters.")
     if len(network.f) > MAX_POINTS:
@@ -76,10 +76,10 @@ def tidy_network(network: skrf.Network) -> Sweep:
         raise InputError("port-count", message)
     samples = Samples(network.f, network.s, network.z0, network.comments or "", waves=network.s_def)
     with np.errstate(all="ignore"):
-        return _reading(tidy(samples, source), network.name)
+        return _sweep(tidy(samples, source), network.name)
 
 
-def _reading(samples: Samples, name: str | None) -> Sweep:
+def _sweep(samples: Samples, name: str | None) -> Sweep:
     frequency = skrf.Frequency.from_f(samples.f, unit="Hz")
     network = skrf.Network(frequency=frequency, s=samples.s, z0=float(samples.z0), name=name, comments=samples.comments)
     return Sweep(network, tuple(samples.warnings))

@@ -6,10 +6,9 @@ import numpy as np
 from scipy.special import ellipe, ellipk
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.simulation.circuits import Device, in_series, in_shunt, scattering
+from loopbench.simulation.circuits import LIGHT, Device, in_series, in_shunt, scattering
 
 _MU_0 = 4e-7 * np.pi
-_LIGHT = 299_792_458.0
 _COPPER = 5.8e7
 _PITCH = 1.1  # Of the transmitting loop's turns, in conductor diameters.
 
@@ -64,7 +63,7 @@ class Induction:
 
     def _mutual(self, f: Floats) -> Complexes:
         """Maxwell's static value, and what the delay adds to it, at three places along the axis."""
-        a, b, k = self.probe_diameter / 2, self.diameter / 2, 2 * np.pi * f[:, None] / _LIGHT
+        a, b, k = self.probe_diameter / 2, self.diameter / 2, 2 * np.pi * f[:, None] / LIGHT
         cosine = np.cos(np.linspace(0, 2 * np.pi, 64, endpoint=False))
         total = np.zeros(len(f), dtype=complex)
         for place, share in ((-(3**0.5), 1 / 6), (0.0, 2 / 3), (3**0.5, 1 / 6)):

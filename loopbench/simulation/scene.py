@@ -74,8 +74,8 @@ class Scene:
         wave = floor * (self._rng.normal(size=(len(f), 2)) @ np.array([1, 1j]))
         if self.drive is not None:
             frequency, emf = self.drive
-            direct = self.transfer is None or self.attached == "thru"
-            volts = emf * (0.5 if direct or self.transfer is None else abs(self.transfer(np.array([frequency]))[0]))
+            transfer = None if self.attached == "thru" else self.transfer
+            volts = emf * (0.5 if transfer is None else abs(transfer(np.array([frequency]))[0]))
             wave += volts * np.sqrt(1e3 / Z0) * 2.0 ** -np.minimum(2 * ((f - frequency) / bandwidth) ** 2, 100)
         return np.asarray(20 * np.log10(np.abs(wave) + 1e-12))
 

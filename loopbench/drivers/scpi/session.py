@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopbench.arrays import Floats
-from loopbench.drivers.link import Glitch, Link
+from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch, Link
 from loopbench.drivers.scpi import replies
 
 _LONGEST_QUEUE = 120
@@ -57,7 +57,7 @@ class Session:
         with np.errstate(invalid="ignore"):
             values = np.frombuffer(payload, kind).astype(float)
             if not (np.abs(values) < 1e15).all():
-                raise Glitch("it sent values that cannot be measurements")
+                raise Glitch(IMPOSSIBLE_VALUES)
         return values
 
     def errors(self) -> list[str]:

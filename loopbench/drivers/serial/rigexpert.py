@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopbench.drivers.instruments import Analyser, Identity, Points, Setup
-from loopbench.drivers.link import Glitch, Link
+from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch, Link
 from loopbench.drivers.serial.text import lines_of, require_count, table
 
 ASK_VERSION = b"VER\r"
@@ -60,7 +60,7 @@ class RigExpert(Analyser):
         megahertz, r, x = table(self._ask(f"FRX{points - 1}", points), 3, " *, *").T
         f, z = np.round(megahertz * 1e6, 3), r + 1j * x
         if (z == -50).any():
-            raise Glitch("it sent values that cannot be measurements")
+            raise Glitch(IMPOSSIBLE_VALUES)
         self.settings.update(start=float(f[0]), stop=float(f[-1]), points=points)
         return Points(f, (z - 50) / (z + 50), None, "unknown")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.drivers.link import Glitch
+from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch
 from loopbench.drivers.serial.shell import PROMPT, Shell
 from loopbench.drivers.serial.text import require_count, table
 
@@ -113,5 +113,5 @@ def _renewed(shell: Shell, old: Floats) -> Floats:
 def _traces(rows: Floats, request: Request) -> Traces:
     require_count(len(rows), request.points)
     if not np.isfinite(rows).all():
-        raise Glitch("it sent values that cannot be measurements")
+        raise Glitch(IMPOSSIBLE_VALUES)
     return rows[:, 0], rows[:, 1] + 1j * rows[:, 2], rows[:, 3] + 1j * rows[:, 4] if request.transmission else None

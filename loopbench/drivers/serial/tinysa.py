@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loopbench.drivers.instruments import Drive, Generator, Identity, Instrument, Receiver, Role, Setup
-from loopbench.drivers.link import Glitch
+from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch
 from loopbench.drivers.serial.shell import PROMPT, Shell, Span
 from loopbench.errors import InputError
 
@@ -92,5 +92,5 @@ class TinySaReceiver(_TinySa, Receiver):
             raise Glitch("its block of data is garbled")
         levels = np.array(struct.unpack("<" + "xH" * _READINGS, framed[1])) / 32 - self.settings["zero"]
         if not ((_CREDIBLE[0] < levels) & (levels < _CREDIBLE[1])).all():
-            raise Glitch("it sent values that cannot be measurements")
+            raise Glitch(IMPOSSIBLE_VALUES)
         return float(10 * np.log10(np.mean(10 ** (levels / 10))))
