@@ -90,9 +90,7 @@ class Server:
                     self._answer()
                 elif self._listener in ready and self._listener:
                     self._accept(self._listener.accept()[0])
-            while select.select([*filter(None, [self._client]), *(self._pty or ())[:1], self._wake[1]], [], [], 0)[0][
-                :-1
-            ]:
+            while (end := self._client or (self._pty and self._pty[0])) and select.select([end], [], [], 0)[0]:
                 self._answer()  # A client's last commands still count.
         finally:
             self._unplug()
