@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from loopbench.errors import InputError
-from loopbench.units import format_value, parse_between
+from loopbench.units import RANGE_SEPARATOR, format_value, parse_between
 
 BANDS = {
     "2200m": (135.7e3, 137.8e3),
@@ -32,7 +32,7 @@ LOWEST, HIGHEST = 1e3, 1e11
 
 Frequencies: TypeAlias = str | float | Iterable[str | float]
 
-_RANGE = re.compile(r"(.+?)\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*(.+?)(?:\s*:\s*([0-9]{1,9}))?")
+_RANGE = re.compile(r"(.+?)" + RANGE_SEPARATOR + r"(.+?)(?:\s*:\s*([0-9]{1,9}))?")
 _LIST_OR_DECIMAL = re.compile(r"[0-9]{3,12},[0-9]{3,12}")
 
 

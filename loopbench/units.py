@@ -56,6 +56,9 @@ _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*) *([^0-9.,]*)")
 _FEET_AND_INCHES = re.compile(r"([0-9]+) *(?:ft|') *([0-9].*(?:in|\"))", re.IGNORECASE)
 _GAUGE = re.compile(r"([0-9]{1,2}|0{3,4}|[1-4]/0) *awg|awg *([0-9]{1,2}|0{3,4}|[1-4]/0)", re.IGNORECASE)
 _LONGEST = 100
+
+RANGE_SEPARATOR = r"\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*"
+"""What stands between the two ends of a typed range. The minus of an exponent or a tolerance is none."""
 # No bench has a value outside these, and products of those inside do not overflow. A kit's c3 is near 1e-45.
 _SMALLEST, _SMALLEST_POSITIVE, _LARGEST = 1e-60, 1e-24, 1e24
 

@@ -186,9 +186,13 @@ def _load_parts(job: _Job) -> list[Loaded]:
     return [loaded.get(index) or load(sweep, shown) for index, sweep in enumerate(job.sweeps)]
 
 
-def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
+def _without_fixture(correction: Correction) -> Correction:
     """A resonator hangs on the analyser by its own coupling loop, so the part's fixture is not in its sweep."""
-    correction = replace(job.correction, fixture_open=None, fixture_short=None)
+    return replace(correction, fixture_open=None, fixture_short=None)
+
+
+def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
+    correction = _without_fixture(job.correction)
     hints = Hints("auto", correction.fit_cable)
     loaded = load_sweep(sweep, None, correction, hints)
     with about(loaded.name):
@@ -229,8 +233,7 @@ def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
         if not is_live(sweep):
             return sweep
         bench.ask(f"Tune the coil with {what}, couple the analyser to it with a small loop, and press Enter.", action)
-        correction = replace(job.correction, fixture_open=None, fixture_short=None)
-        return acquire(Scanner(bench, correction), Request(), 0.001, 1)[0]
+        return acquire(Scanner(bench, _without_fixture(job.correction)), Request(), 0.001, 1)[0]
 
     resonance = resonate(job.resonance, "the part", "resonate")
     reference = resonate(job.reference, "the reference capacitor", "reference")

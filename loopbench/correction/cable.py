@@ -7,12 +7,12 @@ from skrf import Network
 from skrf.calibration import OnePort
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.correction.coax import NEPERS_PER_DB, Coax
+from loopbench.correction.coax import Coax
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.standards import judge_reflections
 from loopbench.correction.steps import Z0, Step, Values, behind, network, two_port
 from loopbench.errors import Notice
-from loopbench.theory.constants import C_0
+from loopbench.theory.constants import C_0, DB_PER_NEPER
 from loopbench.units import format_value
 
 _STRUCTURE = 0.002  # What a real cable and its connectors reflect beyond a uniform line's, in S.
@@ -70,7 +70,7 @@ class MeasuredCable:
         metres = C_0 / 2
         facts = {
             "cable_delay": Fact(delay, doubt, "s"),
-            "cable_loss": Fact(loss / NEPERS_PER_DB, np.hypot(self.error, _ENDS) * np.exp(loss) / NEPERS_PER_DB, "dB"),
+            "cable_loss": Fact(loss * DB_PER_NEPER, np.hypot(self.error, _ENDS) * np.exp(loss) * DB_PER_NEPER, "dB"),
             "cable_impedance": Fact(float(np.interp(frequency, f, self.impedance.real)), self.impedance_error, "ohm"),
             "cable_electrical_length": Fact(delay * metres, doubt * metres, "m"),
         }

@@ -14,10 +14,8 @@ from loopbench.arrays import Complexes, Floats
 from loopbench.correction.steps import Z0, Step, Values, behind, two_port
 from loopbench.errors import InputError
 from loopbench.formats.toml import ANY_KEY, read_toml
-from loopbench.theory.constants import C_0
+from loopbench.theory.constants import C_0, DB_PER_NEPER
 from loopbench.units import Given, parse_positive
-
-NEPERS_PER_DB = np.log(10) / 20
 
 _TOLERANCES = {"length": 0.01, "velocity_factor": 0.02, "impedance": 0.04, "loss": 0.25}
 _KEYS = {"impedance": None, "velocity_factor": None, "loss": {ANY_KEY: None}}
@@ -50,7 +48,7 @@ class _Line:
     def at(self, f: Floats) -> Complexes:
         coax = self.coax
         phase = 2 * np.pi * f / (coax.velocity_factor * C_0)
-        skin, dielectric = NEPERS_PER_DB * coax.skin * np.sqrt(f), NEPERS_PER_DB * coax.dielectric * f
+        skin, dielectric = coax.skin * np.sqrt(f) / DB_PER_NEPER, coax.dielectric * f / DB_PER_NEPER
         series, shunt = 1j * phase + 2 * (1 + 1j) * skin, 1j * phase + 2 * dielectric
         ratio = np.sqrt(series / shunt)
         return np.asarray(coax.impedance / Z0 * ratio if self.impedance else shunt * ratio * (coax.length or 0.0))

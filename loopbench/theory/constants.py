@@ -1,4 +1,4 @@
-"""Constants of free space."""
+"""Constants of free space, and of units."""
 
 import math
 
@@ -13,3 +13,5 @@ ETA_0 = MU_0 * C_0
 
 EPSILON_0 = 1 / (ETA_0 * C_0)
 """Permittivity, F/m."""
+
+DB_PER_NEPER = 20 / math.log(10)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from loopbench.errors import InputError, require_type
-from loopbench.units import format_value, parse_positive
+from loopbench.units import RANGE_SEPARATOR, format_value, parse_positive
 
 USUAL_TOLERANCE = 0.1
 
@@ -62,9 +62,7 @@ def _capacitance(typed: float | str, option: str) -> float:
 
 def _range(typed: str | tuple[float | str, float | str]) -> tuple[float, float]:
     require_type("--range", typed, str | tuple | list, 'text such as "10pF-250pF", or a pair')
-    ends: list[float | str] = (
-        [*re.split(r"\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*", typed.strip())] if isinstance(typed, str) else [*typed]
-    )
+    ends: list[float | str] = [*re.split(RANGE_SEPARATOR, typed.strip())] if isinstance(typed, str) else [*typed]
     if len(ends) != 2 or "" in ends:
         raise InputError("bad-option", "--range takes the least and the most capacitance, as in 10pF-250pF.")
     if isinstance(ends[0], str) and not ends[0][-1].isalpha():

@@ -12,6 +12,7 @@ from loopbench.analysis.fit.selection import is_good
 from loopbench.analysis.fit.tails import Tail
 from loopbench.analysis.fit.trace import Trace
 from loopbench.errors import InputError, Notice
+from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import format_value
 
 FEWEST_INSIDE = 3
@@ -110,7 +111,7 @@ def _sampling(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]
 
 def _quality(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
     trace = found.trace
-    doubt = estimates["cable_loss"].budget.get("noise", 0.0) / 8.686 if "cable_loss" in estimates else 0.0
+    doubt = estimates["cable_loss"].budget.get("noise", 0.0) / DB_PER_NEPER if "cable_loss" in estimates else 0.0
     if found.excess > max(3 * trace.tolerance, 0.003) + 3 * doubt:
         message = f"The fitted reflection reaches {1 + found.excess:.3f}, and no passive loop exceeds 1"
         yield Notice("non-passive", f"{message}: the calibration is missing or stale. {CALIBRATE}")

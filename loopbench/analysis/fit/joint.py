@@ -15,13 +15,14 @@ from loopbench.analysis.fit.connections import REFLECTION
 from loopbench.analysis.fit.feed import weigh_feeds
 from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Reading, fit
 from loopbench.analysis.fit.poles import LOWEST_Q, Pole
-from loopbench.analysis.fit.port import DB_PER_NEPER, measure
+from loopbench.analysis.fit.port import measure
 from loopbench.analysis.fit.resonators import FEED_IN_DOUBT, SIGNS, fit_fed
 from loopbench.analysis.fit.selection import Hints
-from loopbench.analysis.fit.shared_cable import DISAGREE, Cable, agreeing, predict, seen_in
+from loopbench.analysis.fit.shared_cable import OTHER_CABLE, Cable, agreeing, predict, seen_in
 from loopbench.analysis.fit.survey import Finding
 from loopbench.analysis.fit.trace import Trace
 from loopbench.errors import InputError, Notice, about
+from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import format_value
 
 DIFFERENT_CABLE = "different-cable"
@@ -106,7 +107,7 @@ def _with_others(band: Band, others: list[Cable], circuit: str | None, usual: st
     cable = predict(others, free.values["f_ref"])
     starts = [free.values, *([_start(pole, free.values["f_ref"])] if pole else [])]
     fits = sorted(filter(None, (_held(free, start, cable) for start in starts)), key=lambda x: _cost(x, free, cable))
-    if not fits or _cost(fits[0], free, cable) > DISAGREE:
+    if not fits or _cost(fits[0], free, cable) > OTHER_CABLE:
         odd = _odd(band, expected, seen_in(own) if own else None)
         if alone is None:
             raise InputError(DIFFERENT_CABLE, f"{odd.message} It cannot be fitted alone either: {band.alone}")

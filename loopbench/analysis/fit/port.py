@@ -10,9 +10,9 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Reading
 from loopbench.analysis.fit.resonators import SIGNS
 from loopbench.analysis.fit.solver import Values
+from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import Given
 
-DB_PER_NEPER = 20 / np.log(10)
 DEFAULT_THROUGH_LEVEL = Given(1.0, 0.25)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.arrays import Floats
 
-DISAGREE = 16.0
+OTHER_CABLE = 16.0
 """The χ² of delay and loss together from which two accounts are of different cables. Chance gives it once in 3000."""
 
 _FEED_DELAY = (0.5, 0.3)  # In radians. A reactive feed adds between none and one.
@@ -73,7 +73,7 @@ def agreeing(seen: Mapping[int, Cable]) -> dict[int, Cable]:
             for key, own in kept.items()
         }
         oddest = max(distances, key=distances.__getitem__)
-        if distances[oddest] < DISAGREE:
+        if distances[oddest] < OTHER_CABLE:
             break
         del kept[oddest]
     return kept if 2 * len(kept) > len(seen) else {}
