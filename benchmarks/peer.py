@@ -4,6 +4,7 @@ import json
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from skrf import Network
@@ -32,12 +33,31 @@ def unloaded_q(network: Network, method: str = "NLQFIT7") -> float:
 
 
 def bounded_q(network: Network, method: str = "NLQFIT7") -> float | None:
+    return _bounded(lambda: unloaded_q(network, method), network)
+
+
+def bounded_loaded_q(network: Network) -> float | None:
+    """Q_L of a peak in S21. NLQFIT8 allows for leakage that changes with frequency."""
+    return _bounded(lambda: float(Qfactor(network.s21, "transmission").fit(method="NLQFIT8").Q_L), network)
+
+
+def bounded_notch_q(network: Network) -> float | None:
+    """Q_0 of a dip in S21."""
+
+    def fit() -> float:
+        resonance = Qfactor(network.s21, "absorption")
+        return float(resonance.Q_unloaded(resonance.fit()))
+
+    return _bounded(fit, network)
+
+
+def _bounded(fit: Callable[[], float], network: Network) -> float | None:
     """None where `Qfactor` fails or does not return."""
     signal.signal(signal.SIGVTALRM, _give_up)
     signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE * len(network.f))
     try:
         with warnings.catch_warnings(action="ignore"):
-            return unloaded_q(network, method)
+            return fit()
     except (TimeoutError, ArithmeticError, np.linalg.LinAlgError):
         return None
     finally:
