@@ -5,6 +5,7 @@ A figure that misses its family's target is in bold, with the target after it.
 
 import argparse
 import operator
+import shutil
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -156,6 +157,9 @@ def main() -> None:
     headings = ["Family", *(heading for heading, _, _ in COLUMNS.values()), "No value"]
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for name, family in chosen.items():
+        if family.program and not shutil.which(family.program):
+            print(f"| {name} |{' — |' * len(COLUMNS)} needs {family.program} |")
+            continue
         print(row(name, score(family, count, asked.seed, with_peer=not asked.no_peer), family.targets), flush=True)
 
 

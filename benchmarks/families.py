@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from benchmarks import benches, peer
+from benchmarks import benches, peer, turns
 from benchmarks.benches import Case, behind, cable, direct, usual
 from benchmarks.lines import FIFTY_OHM
 from loopbench import Correction, Result, characterize
@@ -33,7 +33,7 @@ class Targets:
 class Family:
     """A kind of random case, the warnings that name what spoils it, the result that is scored and the options given.
 
-    `peer` is scikit-rf's answer for the same result, where it has one.
+    `peer` is scikit-rf's answer for the same result, where it has one, and `program` is one that `make` runs.
     """
 
     make: Callable[[Generator], Case]
@@ -42,6 +42,7 @@ class Family:
     quantity: str = "Q_0"
     options: dict[str, Any] = field(default_factory=dict)
     peer: Callable[..., float | None] | None = peer.bounded_q
+    program: str | None = None
 
     def results(self, case: Case) -> list[Result]:
         return characterize(case.network, case.loop, **self.options)
@@ -102,4 +103,5 @@ FAMILIES = {
     "divider, V_c, --cable none": _voltage(partial(benches.divider, lead=direct), **NO_CABLE),
     "toroid feed, V_c": _voltage(partial(benches.toroid, lead=usual)),
     "toroid feed, V_c, --cable none": _voltage(partial(benches.toroid, lead=direct), **NO_CABLE),
+    "several turns by NEC-2, V_c": Family(turns.several_turns, quantity="V_c", peer=None, program=turns.SOLVER),
 }
