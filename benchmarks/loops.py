@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from skrf import Network
 
+from benchmarks import lines
 from loopbench.arrays import Complexes, Floats
 
 Z0 = 50.0
@@ -58,11 +59,18 @@ def measured(impedance: Complexes, connection: str) -> Complexes:
     return 2 * Z0 / (2 * Z0 + impedance) if connection == "series-through" else 2 * impedance / (2 * impedance + Z0)
 
 
-def cable(rng: Generator, f: Floats, centre: float, lossy: bool = True) -> Complexes:
-    """Up to 250 ns and 2.5 dB for the round trip, the loss either flat or with the skin effect's slope and lag."""
-    loss = rng.uniform(0, 2.5) / 8.686 * lossy
-    skin = (1 + 1j) * np.sqrt(f / centre) if rng.random() < 0.5 else 1.0
-    return np.exp(-loss * skin - 2j * np.pi * f * rng.uniform(0, 250e-9))
+def cable(rng: Generator, longest: float = 25.0) -> lines.Line:
+    """RG58 or RG213. The round trip through 25 m takes 250 ns."""
+    return lines.coax(rng, ("RG58", "RG213"), rng.uniform(0, longest))
+
+
+def through_cable(rng: Generator, f: Floats, impedance: Complexes, connection: str) -> Complexes:
+    """As `measured`, at the end of a cable, or between two that are each up to half as long."""
+    if connection == "reflection":
+        return measured(lines.seen_through([cable(rng)], f, impedance), connection)
+    series = connection == "series-through"
+    part = lines.in_series(lambda _: impedance) if series else lines.in_shunt(lambda _: 1 / impedance)
+    return lines.scattering([cable(rng, 12.5), part, cable(rng, 12.5)], f)[:, 1, 0]
 
 
 def case(rng: Generator, f: Floats, s: Complexes, truth: dict[str, float], connection: str, noise: float = 0.0) -> Case:
@@ -82,19 +90,20 @@ def coupled(
     with_cable: bool = True,
     grid: Callable[[Generator, float, float], Floats] = frequencies,
 ) -> Case:
-    """Q_0 of 100 to 2500 and coupling of 1/3 to 3. `grid` places the points, given the resonance and its width."""
+    """Q_0 of 100 to 2500 and coupling of 1/3 to 3. A lossy feed has up to 3 Ω in series.
+
+    `grid` places the points, given the resonance and its width.
+    """
     f_0, q, beta = spread(rng, 3.5e6, 29e6), spread(rng, 100, 2500), spread(rng, 1 / 3, 3)
     feed, load = rng.uniform(10, 120), LOADS[connection]
-    detuned = 10 ** (-rng.uniform(0, 2.5) / 20)
-    share = (1 - detuned**2) / (1 + detuned**2)
-    feed_loss = min(share * (load**2 + feed**2) / (2 * load), 20.0) if loss_in_feed else 0.0
+    feed_loss = rng.uniform(0, 3) if loss_in_feed else 0.0
     source = load + feed_loss
     centre, width = f_0 * (1 + beta * feed / (2 * source * q)), f_0 * (1 + beta) / q
     f = grid(rng, centre, width)
     u = f / f_0
     loop = u ** rng.choice([0.0, 0.5, 2.0]) + 1j * q * (u - 1 / u)
     impedance = feed_loss + 1j * feed * u + beta * (source**2 + feed**2) / source * u**2 / loop
-    s = measured(impedance, connection) * (cable(rng, f, f_0, not loss_in_feed) if with_cable else 1)
+    s = through_cable(rng, f, impedance, connection) if with_cable else measured(impedance, connection)
     return case(rng, f, s, {"Q_0": q, "f_0": f_0}, connection)
 
 
@@ -111,7 +120,7 @@ def capacitive(rng: Generator, connection: str = "reflection", *, with_cable: bo
     else:
         match = load / np.sqrt(load * q / (beta * reactance) - 1)
         impedance = 1 / (1j * u / match + 1 / (coil - 1j * (reactance - match / (1 + (match / load) ** 2)) / u))
-    s = measured(impedance, connection) * (cable(rng, f, centre) if with_cable else 1)
+    s = through_cable(rng, f, impedance, connection) if with_cable else measured(impedance, connection)
     return case(rng, f, s, {"Q_0": q, "L_A": reactance / (2 * np.pi * centre)}, connection)
 
 
@@ -143,13 +152,14 @@ def bare(rng: Generator, connection: str = "reflection") -> Case:
 
 
 def probes(rng: Generator, connection: str = "probes") -> Case:
-    """Two like coupling loops on one resonator, with a little direct coupling between them."""
+    """Two like coupling loops on one resonator, with a little direct coupling, each on up to 3 m of cable."""
     f_0, q, beta = spread(rng, 3.5e6, 29e6), spread(rng, 100, 2500), spread(rng, 0.005, 0.05)
     f = frequencies(rng, f_0, f_0 / q)
     u, feed = f / f_0, rng.uniform(2, 30)
     through_loop = beta * (Z0**2 + feed**2) / Z0 * u**2 / (1 + 1j * q * (u - 1 / u))
     own, mutual = 1j * feed * u + through_loop, through_loop + 1j * u * rng.uniform(-0.1, 0.1)
-    s = 2 * Z0 * mutual / ((own + Z0) ** 2 - mutual**2) * cable(rng, f, f_0, lossy=False)
+    arm = lines.in_series(lambda _: own - mutual)
+    s = lines.scattering([cable(rng, 3), arm, lines.in_shunt(lambda _: 1 / mutual), arm, cable(rng, 3)], f)[:, 1, 0]
     return case(rng, f, s, {"Q_0": q, "f_0": f_0}, connection, noise=beta * spread(rng, 1e-3, 2e-2))
 
 
@@ -175,8 +185,9 @@ def with_analyser_error(rng: Generator, made: Case, size: float = 0.004) -> Case
 
 
 def behind_cable(rng: Generator, made: Case) -> Case:
-    f = made.network.f
-    return _with(made, made.network.s[:, 0, 0] * cable(rng, f, f[-1]))
+    """The same load, with the same noise, at the end of a cable."""
+    clean = through_cable(rng, made.network.f, Z0 * (1 + made.clean) / (1 - made.clean), "reflection")
+    return replace(_with(made, clean + made.network.s[:, 0, 0] - made.clean), clean=clean)
 
 
 def _with(made: Case, s: Complexes) -> Case:

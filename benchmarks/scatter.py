@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from skrf import Network
 
-from benchmarks import loops, peer
+from benchmarks import lines, loops, peer
 from benchmarks.accuracy import TRIALS
 from loopbench import InputError, characterize
 from loopbench.arrays import Complexes, Floats
@@ -51,19 +51,19 @@ FITS: dict[str, Callable[[Network], Answer]] = {
 def known_loop(rng: Generator, with_cable: bool) -> tuple[Floats, Complexes, float, float]:
     """The frequencies, S without noise, Q_0, and the least standard deviation that an unbiased Q_0 can have.
 
-    The bound takes f_0, Q_0, the coupling and a cable's loss, phase and delay as unknown, and all else as known.
+    The bound takes f_0, Q_0, the coupling and the sweep's level, phase and delay as unknown, and all else as known.
     """
     f_0, q, beta = loops.spread(rng, 3.5e6, 29e6), loops.spread(rng, 100, 2500), loops.spread(rng, 1 / 3, 3)
     feed, width = rng.uniform(10, 120), f_0 * (1 + beta) / q
-    loss, delay = with_cable * rng.uniform(0, 0.29), with_cable * rng.uniform(0, 250e-9)
+    path = [loops.cable(rng)] * with_cable
     f = loops.frequencies(rng, f_0 * (1 + beta * feed / (2 * loops.Z0 * q)), width, 101)
 
     def reflection(change: Floats) -> Complexes:
         u = f / (f_0 + change[1] * width)
         coupling = beta * (1 + change[2]) * (loops.Z0**2 + feed**2) / loops.Z0
         impedance = 1j * feed * u + coupling * u**2 / (np.sqrt(u) + 1j * q * (1 + change[0]) * (u - 1 / u))
-        phase = 2 * np.pi * f * delay + change[4] + change[5] * (f - f_0) / width
-        return loops.measured(impedance, "reflection") * np.exp(-loss - change[3] - 1j * phase)
+        phase = change[4] + change[5] * (f - f_0) / width
+        return loops.measured(lines.seen_through(path, f, impedance), "reflection") * np.exp(-change[3] - 1j * phase)
 
     slopes = np.array([reflection(step) - reflection(-step) for step in 1e-5 * np.eye(6)]) / 2e-5
     information = (slopes @ slopes.conj().T).real / NOISE**2
