@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from loopbench.errors import InputError, InstrumentError, LoopbenchError, Notice
     from loopbench.formats.sweeps import Sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bench",

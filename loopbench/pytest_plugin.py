@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from _pytest.terminal import TerminalReporter
+
     from loopbench.bench.bench import Bench
 
 _MANIFEST = "recording.json"
+_NOTE = "loopbench note"
 _FOLDERS = pytest.StashKey[list[Path]]()
 
 
@@ -52,6 +55,21 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     return None
 
 
+def pytest_terminal_summary(terminalreporter: "TerminalReporter") -> None:
+    """List what differs in the recordings without being drift."""
+    reports = [each for outcome in ("passed", "failed") for each in terminalreporter.stats.get(outcome, ())]
+    notes = [
+        f"{report.nodeid}: {text}"
+        for report in reports
+        for name, text in getattr(report, "user_properties", ())
+        if name == _NOTE
+    ]
+    if notes:
+        terminalreporter.section("loopbench notes")
+        for note in notes:
+            terminalreporter.line(note)
+
+
 class _Recording(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         yield _Replay.from_parent(self, name="replay")
@@ -64,6 +82,8 @@ class _Replay(pytest.Item):
 
         try:
             done = replay(self.path.parent, tolerance=self.config.getini("loopbench_tolerance"))
+            # A report's properties reach the summary from other processes too. A warning could be made an error.
+            self.user_properties += [(_NOTE, note) for note in done.notes]
             said = "" if done.passed else "\n".join([f"{done.path}: {done.status}", *done.changes])
         except InputError as error:
             said = error.message

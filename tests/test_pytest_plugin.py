@@ -35,4 +35,5 @@ def test_recordings_become_tests_beside_the_projects_own(tmp_path, fixtures):
     (tmp_path / "pytest.ini").write_text("[pytest]\ntestpaths = tests\nloopbench_recordings = recordings\n")
     said = pytest_in(tmp_path, "-n", "1", "--junitxml", "report.xml")
     assert "1 failed, 2 passed" in said
+    assert "good/recording.json::replay: New quantities: " in said.partition("loopbench notes")[2]
     assert "result.json has been edited" in (tmp_path / "report.xml").read_text()

@@ -45,16 +45,12 @@ def replay(
             continue
         status = max(status, int(not done.passed))
         outcomes += done.results
-        entries.append({"path": path, "status": done.status, "changes": done.changes, "simulated": done.simulated})
-        for line in (
-            ()
-            if json
-            else (
-                f"{_WORDS[done.status]}: {path}{' (simulated)' * done.simulated}",
-                *(f"  {each}" for each in done.changes),
-            )
-        ):
-            emit(line, plain=True)
+        said = {"changes": done.changes, "notes": done.notes}
+        entries.append({"path": path, "status": done.status, **said, "simulated": done.simulated})
+        if not json:
+            emit(f"{_WORDS[done.status]}: {path}{' (simulated)' * done.simulated}", plain=True)
+            for line in (*done.changes, *(f"Note: {each}" for each in done.notes)):
+                emit(f"  {line}", plain=True)
     if json:
         emit(json_module.dumps(json_module.loads(to_json(outcomes)) | {"replays": entries}, indent=1))
     if any(entry["status"] == "drifted" for entry in entries):

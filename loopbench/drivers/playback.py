@@ -5,17 +5,26 @@ import json
 import math
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from loopbench.drivers.detect import attach
 from loopbench.drivers.instruments import Setup
 from loopbench.drivers.link import Glitch
+from loopbench.drivers.revisions import revised_since
 from loopbench.drivers.traffic import FORMAT, digest
 from loopbench.errors import InputError, InstrumentError, LoopbenchError
 from loopbench.formats.stored import check_format
 
 _CALLS = ("sweep", "emit", "silence", "level", "close")
 _ENDS = {"returned", "raised"}
+_UNPLAYABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError)
+
+
+class Difference(NamedTuple):
+    """What a driver now does otherwise. `revised` says that it has a later revision than the one that was recorded."""
+
+    text: str
+    revised: bool
 
 
 class _Differs(BaseException):
@@ -23,9 +32,10 @@ class _Differs(BaseException):
 
 
 class _Playback:
-    """A `Link` that answers from the transcript. Nothing waits."""
+    """A `Link` that answers from the transcript. Nothing waits. `driver` is the one that it is known to serve."""
 
-    def __init__(self, head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
+    def __init__(self, head: dict[str, Any], events: deque[dict[str, Any]], driver: str | None) -> None:
+        self.driver = driver
         self.resource, self.serial, self._events = str(head["resource"]), bool(head["serial"]), events
 
     def write(self, data: bytes) -> None:
@@ -66,8 +76,8 @@ class _Playback:
         return str(event.get("got", "")).encode("latin-1")
 
 
-def play(transcript: str) -> Iterator[str]:
-    """One line for each instrument whose driver now behaves otherwise."""
+def play(transcript: str, driver: str | None = None) -> Iterator[Difference]:
+    """One for each instrument whose driver now behaves otherwise. `driver` names it, where that was recorded."""
     sessions: list[tuple[dict[str, Any], deque[dict[str, Any]]]] = []
     lines = io.StringIO(transcript).readlines()
     for number, line in enumerate(lines, 1):
@@ -89,12 +99,10 @@ def play(transcript: str) -> Iterator[str]:
         raise _damaged("it is empty")
     for head, events in sessions:
         try:
-            _play(head, events)
-        except _Differs as difference:
-            yield str(difference)
+            yield from _difference(head, events, driver)
         except InputError:
             raise
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError) as error:
+        except _UNPLAYABLE as error:
             where = f"near {events[0].get('t')!r:.20} s" if events else "at its end"
             raise _damaged(f"an entry {where} is not as a driver writes it: {error}") from None
 
@@ -103,8 +111,25 @@ def _damaged(cause: str) -> InputError:
     return InputError("damaged", f"this is not a whole transcript of traffic ({cause}). Restore it.")
 
 
-def _play(head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
-    link, instrument = _Playback(head, events), None
+def _difference(head: dict[str, Any], events: deque[dict[str, Any]], driver: str | None) -> Iterator[Difference]:
+    link = _Playback(head, events, driver)
+
+    def revised() -> bool:
+        return revised_since(head.get("revisions", {}), link.serial, link.driver)
+
+    try:
+        _play(link, head, events)
+    except _Differs as difference:
+        yield Difference(str(difference), revised())
+    except _UNPLAYABLE as error:
+        # A revised driver may take other arguments, or read a reply in another way.
+        if not revised():
+            raise
+        yield Difference(f"The driver no longer follows this traffic: {error}.", True)
+
+
+def _play(link: _Playback, head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
+    instrument = None
     setup = Setup(**head["setup"] | {"dialects": tuple(head["setup"]["dialects"])})
     while events:
         call = events.popleft()
@@ -123,6 +148,7 @@ def _play(head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
             now: dict[str, Any] = {"raised": error.code}
         else:
             instrument, now = instrument or made, {"returned": digest(made)}
+            link.driver = link.driver or instrument.identity.driver
         then = {key: each for key, each in events.popleft().items() if key != "t"}
         if then.keys() != now.keys() or not _same(*then.values(), *now.values()):
             raise _Differs(f"At {call.get('t')} s, {call['call']} now ends in {now!r:.160}, not {then!r:.160}.")

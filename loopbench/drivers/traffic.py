@@ -11,6 +11,7 @@ from skrf import Network
 
 from loopbench.drivers.instruments import Role, Setup
 from loopbench.drivers.link import Link
+from loopbench.drivers.revisions import revisions
 from loopbench.errors import InstrumentError, LoopbenchError
 from loopbench.formats.writing import tags
 
@@ -26,7 +27,8 @@ class Tap:
         self.resource, self.serial = link.resource, link.serial
         self._link, self._write, self._started = link, write, time.monotonic()
         head = {"resource": self.resource, "serial": self.serial, "role": role, "setup": asdict(setup)}
-        write(json.dumps({"loopbench": "traffic", "format": FORMAT, **head}) + "\n")
+        drivers = dict(revisions(self.serial))
+        write(json.dumps({"loopbench": "traffic", "format": FORMAT, **head, "revisions": drivers}) + "\n")
 
     def call(self, name: str, arguments: dict[str, Any], action: Callable[[], _T]) -> _T:
         """Run one of the driver's methods, between a line that says which and one that says how it ended."""

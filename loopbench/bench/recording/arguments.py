@@ -5,7 +5,7 @@ A number, text, a list or null stands for itself. Anything else is a table with 
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -89,9 +89,7 @@ def decode(item: Any, folder: Folder) -> Any:
         network.name = content["name"]
         return network
     if kind == "readings":
-        return Readings(
-            **asdict(read_readings(folder.file(content["file"]))) | {"name": str(content["name"]), "warnings": ()}
-        )
+        return replace(read_readings(folder.file(content["file"])), name=str(content["name"]), warnings=())
     if kind == "calibration":
         return Calibration.load(folder.file(content))
     if kind == "result":

@@ -1,7 +1,8 @@
 """Running a recording again, through today's correction, analysis and drivers."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import loopbench
 from loopbench.analysis.results import Failure, Result
 from loopbench.bench.recording.arguments import decode
-from loopbench.bench.recording.drift import drift
+from loopbench.bench.recording.drift import Change, Rule, compare
 from loopbench.bench.recording.fingerprint import fingerprint
 from loopbench.bench.recording.folder import MANIFEST, Folder, has_lost_manifest
 from loopbench.bench.recording.recorder import COMPLETE
+from loopbench.bench.recording.versions import Versions
 from loopbench.bench.results_file import read_outcomes, to_json
 from loopbench.drivers.playback import play
 from loopbench.errors import InputError, about
@@ -27,9 +29,10 @@ _WOULD_WRITE = {"record", "target", "overwrite"}
 
 @dataclass(frozen=True)
 class Replay:
-    """`status` is "same", "drifted", "accepted" or "incomplete". `changes` has a line for each thing that differs.
+    """`status` is "same", "drifted", "accepted" or "incomplete". `changes` has a line for each thing that drifted.
 
-    `results` are today's, and `simulated` says that no instrument made the recording.
+    `notes` has one for each difference that is no drift, such as a narrower interval. `results` are today's, and
+    `simulated` says that no instrument made the recording.
     """
 
     path: str
@@ -37,6 +40,7 @@ class Replay:
     changes: tuple[str, ...] = ()
     results: tuple[Result | Failure, ...] = ()
     simulated: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -46,38 +50,76 @@ class Replay:
 def replay(path: str | os.PathLike[str], *, tolerance: float | str = USUAL_TOLERANCE, accept: bool = False) -> Replay:
     """Run a recording, or a transcript from `identify`, again. Nothing outside it is read, and no instrument is opened.
 
-    A value has drifted if it has moved by more than `tolerance` times its recorded uncertainty. `accept` keeps today's
-    values in place of such ones. Raises `InputError` for a recording that is damaged, edited or of a newer format.
+    A value has drifted if it has moved by more than `tolerance` times its recorded uncertainty. Under a later
+    loopbench, it must also have left its recorded 95 % interval. `accept` keeps today's values where anything has
+    drifted. Raises `InputError` for a recording that is damaged, edited or of a newer format.
     """
     allowed, name = parse_positive(tolerance, "", "--tolerance").value, os.fspath(path)
     if Path(path).is_file() and Path(path).name != MANIFEST:
         with about(name):
-            changes = tuple(play(read_text(path)))
-        return Replay(name, "drifted" if changes else "same", changes)
+            drift, notes = _parted(_played(read_text(path)))
+        return Replay(name, "drifted" if drift else "same", drift, notes=notes)
     folder = Folder.open(path)
     manifest, complete = folder.manifest, folder.manifest["state"] == COMPLETE
-    moved: dict[str, list[Result | Failure]] = {}
-    lines, results = [], []
+    versions = Versions.of(manifest)
+    renewed: dict[str, list[Result | Failure]] = {}
+    changes, results = list[Change](), list[Result | Failure]()
     with confined_to(folder.path), about(name):
         for job in manifest["jobs"]:
             results += (now := _run(job, folder))
-            if job.get("result") and (found := list(drift(read_outcomes(folder.file(job["result"])), now, allowed))):
-                moved[job["result"]] = now
-                lines += found
+            if job.get("result"):
+                found = list(compare(read_outcomes(folder.file(job["result"])), now, Rule(allowed, versions.upgraded)))
+                changes += found
+                # Accepting makes the whole recording this version's, which holds every result to the tolerance.
+                if versions.differ or any(each.drift for each in found):
+                    renewed[job["result"]] = now
         transcripts = {file: read_text(folder.file(file)) for file in manifest["traffic"]}
     with about(name):  # Drivers read their own tables, which are not in the recording.
-        unplayed = {file: found for file, text in transcripts.items() if (found := list(play(text)))}
-    lines += [f"{file}: {line}" for file, found in unplayed.items() for line in found]
-    status = "incomplete" if not complete else "same" if not lines else "accepted" if accept else "drifted"
+        played = {file: _played(text, _driver(manifest, file)) for file, text in transcripts.items()}
+    changes += [Change(f"{file}: {each.text}", each.drift) for file, found in played.items() for each in found]
+    drift, notes = _parted(changes)
+    status = "incomplete" if not complete else "same" if not drift else "accepted" if accept else "drifted"
     if status == "accepted":
-        for file, outcomes in moved.items():
-            folder.put(file, to_json(outcomes) + "\n")
-        # Traffic cannot be made anew without the instrument. It stays in the folder, but is no longer played.
-        manifest["traffic"] = [file for file in manifest["traffic"] if file not in unplayed]
-        manifest["accepted_by"] = loopbench.__version__
-        folder.save()
+        _accept(folder, renewed, [file for file, found in played.items() if any(each.drift for each in found)])
+    elif status == "drifted" and versions.differ:
+        drift += (
+            f"The versions differ: loopbench {versions.recorded} recorded these results, and this is {versions.now}. "
+            f"If today's are the right ones, keep them with: loopbench replay --accept {_quoted(name)}",
+        )
     state = [] if complete else [f"The recording is {manifest['state']}"]
-    return Replay(name, status, (*state, *lines), tuple(results), manifest.get("simulated") is True)
+    return Replay(name, status, (*state, *drift), tuple(results), manifest.get("simulated") is True, notes)
+
+
+def _parted(changes: Sequence[Change]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The lines that are drift, and those that are notes."""
+    return tuple(each.text for each in changes if each.drift), tuple(each.text for each in changes if not each.drift)
+
+
+def _played(transcript: str, driver: str | None = None) -> list[Change]:
+    return [
+        Change(f"The driver has been revised since this was recorded. {text}" if revised else text, not revised)
+        for text, revised in play(transcript, driver)
+    ]
+
+
+def _driver(manifest: Mapping[str, Any], file: str) -> str | None:
+    """The driver that made a transcript. The manifest lacks it if the instrument was never identified."""
+    with suppress(LookupError, TypeError):
+        return str(manifest["instruments"][Path(file).stem]["driver"])
+    return None
+
+
+def _accept(folder: Folder, results: Mapping[str, Sequence[Result | Failure]], unplayed: Sequence[str]) -> None:
+    for file, outcomes in results.items():
+        folder.put(file, to_json(outcomes) + "\n")
+    # Traffic cannot be made anew without the instrument. It stays in the folder, but is no longer played.
+    folder.manifest["traffic"] = [file for file in folder.manifest["traffic"] if file not in unplayed]
+    folder.manifest["accepted_by"] = loopbench.__version__
+    folder.save()
+
+
+def _quoted(path: str) -> str:
+    return f'"{path}"' if " " in path else path
 
 
 def find_recordings(path: str | os.PathLike[str]) -> list[str]:

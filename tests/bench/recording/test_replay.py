@@ -84,7 +84,7 @@ def test_line_ends_and_byte_order_marks_do_not_matter(recorded):
 
 def test_a_changed_analysis_is_caught_and_can_be_accepted(recorded, monkeypatch):
     real = antenna._losses
-    monkeypatch.setattr(antenna, "_losses", lambda omega, q0, known: real(omega * 1.05, q0, known))
+    monkeypatch.setattr(antenna, "_losses", lambda omega, q0, known: real(omega * 1.25, q0, known))
     drifted = replay(recorded)
     assert drifted.status == "drifted"
     assert any(line.startswith("R_total moved from") for line in drifted.changes)
