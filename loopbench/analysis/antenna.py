@@ -30,6 +30,7 @@ from loopbench.units import Given, format_value
 _NEAR_ONE = 0.2  # An efficiency further above one than this points to a mistake, however wide its interval.
 _ROUNDING = 1e-6
 RESOLVE_LOSS = "a sweep that resolves the loss: tune the loop and couple to it, or measure it shunt-through"
+_BELOW_SELF_RESONANCE = "a frequency below the winding's self-resonance"
 _UNITS = {
     "L_A": "H",
     "C_r": "F",
@@ -46,9 +47,10 @@ _UNITS = {
     "power": "W",
     "V_c": "V",
     "I_loop": "A",
+    "I_max": "A",
 }
 _FALL_WITH_Q = ("R_total", "R_l", "R_excess")
-_RISE_WITH_Q = ("conductor_share", "efficiency", "V_c", "I_loop")
+_RISE_WITH_Q = ("conductor_share", "efficiency", "V_c", "I_loop", "I_max")
 
 
 class _Term(NamedTuple):
@@ -76,7 +78,8 @@ def describe(
 
     Pass `inductance`, and `radiation_resistance` or `radiation_q`, where they were measured. Where the loss was not
     resolved, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
-    accepts. V_c is peak and I_loop is RMS. `expected` is the theory, where the caller has it already.
+    accepts. V_c is peak. I_loop is the mean current round the loop and I_max the highest, both RMS.
+    `expected` is the theory, where the caller has it already.
     `mixed` names those of L_A and Q_rad that were passed in but lean on the dimensions too.
 
     Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
@@ -94,6 +97,7 @@ def describe(
     terms["power"] = _Term(given(power, "power", 0), "given")
     bounded = q0 is None and q0_at_least is not None and q0_at_least > 0
     terms |= _losses(omega, _Term(q0_at_least if bounded else q0, "measured", RESOLVE_LOSS), terms)
+    terms |= _on_transmit(omega, terms, expected)
 
     quantities = {name: _report(terms[name], unit) for name, unit in _UNITS.items()}
     quantities |= _predicted(expected, omega, terms)
@@ -196,7 +200,7 @@ def _radiation(
 
 
 def _losses(omega: Uncertain, q0: _Term, known: dict[str, _Term]) -> dict[str, _Term]:
-    l_a, power, r_conductor = known["L_A"], known["power"], known["R_conductor"]
+    l_a, r_conductor = known["L_A"], known["R_conductor"]
     r_total = _derive(lambda inductance, q: omega * inductance / q, l_a, q0)
     r_l = _derive(lambda radiation, total: total - radiation, known["R_r"], r_total)
     if r_l.x is not None and r_conductor.x is not None and value(r_l.x) <= 2 * uncertainty(r_l.x):
@@ -209,8 +213,21 @@ def _losses(omega: Uncertain, q0: _Term, known: dict[str, _Term]) -> dict[str, _
         "R_excess": _derive(lambda conductor, core, loss: loss - conductor - core, r_conductor, known["R_core"], r_l),
         "conductor_share": share,
         "efficiency": _derive(lambda q_rad, q: q / q_rad, known["Q_rad"], q0),
-        "V_c": _derive(lambda inductance, q, p: (2 * p * q * omega * inductance) ** 0.5, l_a, q0, power),
-        "I_loop": _derive(lambda r, p: (p / r) ** 0.5, r_total, power),
+    }
+
+
+def _on_transmit(omega: Uncertain, known: dict[str, _Term], expected: Expected) -> dict[str, _Term]:
+    """The lumped circuit's voltage and current, and what an uneven current makes of them."""
+    lumped = _derive(lambda r, p: (p / r) ** 0.5, known["R_total"], known["power"])
+    peak = _Term(expected.peak_current_ratio, "calculated", expected.needs or _BELOW_SELF_RESONANCE)
+    return {
+        "V_c": _derive(
+            lambda inductance, current: math.sqrt(2) * expected.voltage_ratio * omega * inductance * current,
+            known["L_A"],
+            lumped,
+        ),
+        "I_loop": _derive(lambda current: current * expected.mean_current_ratio, lumped),
+        "I_max": _derive(lambda ratio, current: ratio * current, peak, lumped),
     }
 
 

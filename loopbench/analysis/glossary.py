@@ -77,7 +77,8 @@ _GROUPS = {
     "On transmit": {
         "power": Term("Power into the loop"),
         "V_c": Term("Capacitor voltage, peak"),
-        "I_loop": Term("Loop current, RMS"),
+        "I_loop": Term("Loop current, RMS (mean)"),
+        "I_max": Term("Highest current, RMS"),
     },
     "Without a capacitor": {
         "R_in": Term("Input resistance"),

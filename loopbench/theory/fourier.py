@@ -107,6 +107,18 @@ def loss_weight(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike)
     return np.asarray(2 * reactance * (np.abs(currents) ** 2 @ _BOTH_SIGNS) / ((slopes - currents).imag @ _BOTH_SIGNS))
 
 
+def peak_current(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
+    """The tuned loop's current opposite the gap, where it is highest, over √(P/R_total). It is 1 for a small loop.
+
+    One volt at the gap stores what an even current of √((ω dB/dω − B) / 2ωL) would in L, and |I(π)| is divided by
+    that. The range is that of `loss_weight`.
+    """
+    currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
+    reactance = 2 * np.pi * np.asarray(frequency) * circle_inductance(diameter, conductor)
+    opposite = np.abs(currents @ (_BOTH_SIGNS * (-1.0) ** _MODES))
+    return np.asarray(opposite * np.sqrt(2 * reactance / ((slopes - currents).imag @ _BOTH_SIGNS)))
+
+
 def self_capacitance(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, gap: ArrayLike) -> Floats:
     """The loop's own share of the capacitance that resonates it: C_self = 1/(ω²L) + B/ω, in farads.
 
@@ -136,7 +148,8 @@ def _static_kernel(diameter: ArrayLike, conductor: ArrayLike) -> Floats:
     """Kₙ at zero frequency: πK₀ = ln(8D/d), and πKₙ = K₀(nd/D) I₀(nd/D) + ln n − ψ(n + ½) in Bessel functions."""
     thickness = np.divide(conductor, diameter)[..., None]
     across = _ORDERS[1:] * thickness
-    return np.concatenate([np.log(8 / thickness), k0e(across) * i0e(across) + _CURVATURE], axis=-1) / np.pi
+    kernel = np.concatenate([np.log(8 / thickness), k0e(across) * i0e(across) + _CURVATURE], axis=-1)
+    return np.asarray(kernel / np.pi)
 
 
 def _currents_and_slopes(
@@ -145,8 +158,8 @@ def _currents_and_slopes(
     """Iₙ and ω dIₙ/dω."""
     x = electrical_size(frequency, diameter)[..., None]
     powers = x**_POWERS
-    kernel = _static_kernel(diameter, conductor) + powers @ _RETARDATION
-    kernel_slope = powers @ _RETARDATION_SLOPE
+    kernel: Complexes = np.asarray(_static_kernel(diameter, conductor) + powers @ _RETARDATION)
+    kernel_slope: Complexes = np.asarray(powers @ _RETARDATION_SLOPE)
 
     def magnetic(k: Complexes) -> Complexes:
         return np.asarray(x * (k[..., 1:] + k[..., np.abs(_MODES - 1)]) / 2)

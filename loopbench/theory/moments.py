@@ -2,7 +2,8 @@
 
 The current is linear along each segment and the charge is even. The first unknown is a current that is the same all
 the way round and carries no charge, which keeps the solution exact down to any frequency. Each of the others is a pair
-of triangles, one to either side of the gap. Q_rad, C_self and the loss weight are defined as in `fourier`.
+of triangles, one to either side of the gap. Q_rad, C_self, the loss weight and the peak current are defined as in
+`fourier`.
 """
 
 from typing import NamedTuple
@@ -25,6 +26,7 @@ class Tuned(NamedTuple):
     loss_weight: float
     self_capacitance: float
     energy: float
+    peak_current: float
 
 
 class Wire:
@@ -72,6 +74,7 @@ class Wire:
             float(2 * reactance * mean_square / stored),
             float((1 / reactance + admittance.imag) / omega),
             float(stored * reactance / 2),
+            float(np.abs(self._currents @ currents).max() * np.sqrt(abs(2 * reactance / stored))),
         )
 
     def directivity(self, frequency: float, theta: ArrayLike, phi: ArrayLike) -> Floats:

@@ -11,7 +11,7 @@ from loopbench.units import Given
 
 METRE = Loop(diameter="1m", conductor="20mm")
 KEYS = {"L_A", "C_r", "C_self", "C_tune", "Q_rad", "R_total", "R_r", "R_l", "R_conductor", "R_excess"}
-KEYS |= {"conductor_share", "efficiency", "power", "V_c", "I_loop"}
+KEYS |= {"conductor_share", "efficiency", "power", "V_c", "I_loop", "I_max"}
 
 
 def measured(x, relative=0.01):
@@ -144,7 +144,7 @@ def test_unresolved_loss_gives_bounds_on_the_safe_side():
     q, _ = run(METRE, 14e6, None, q0_at_least=300)
     for name in ("R_total", "R_l", "R_excess"):
         assert 1 < q[name].at_most / at[name].value < 1.1
-    for name in ("efficiency", "conductor_share", "V_c", "I_loop"):
+    for name in ("efficiency", "conductor_share", "V_c", "I_loop", "I_max"):
         assert 0.8 < q[name].at_least / at[name].value < 1
     assert q["R_r"].value == at["R_r"].value
     assert "resolves the loss" in run(METRE, 14e6, None)[0]["R_total"].needs

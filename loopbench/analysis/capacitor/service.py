@@ -32,12 +32,17 @@ NO_VOLTAGE_TEST = Notice(
 
 @dataclass(frozen=True)
 class Need:
-    """A loop at one frequency, without its capacitor's loss. `resistance` is None where its loss is not known."""
+    """A loop at one frequency, without its capacitor's loss. `resistance` is None where its loss is not known.
+
+    The two ratios are those of `Expected`.
+    """
 
     target: Target
     inductance: Uncertain
     own: Uncertain
     resistance: Uncertain | None
+    voltage_ratio: Uncertain = 1.0
+    mean_current_ratio: Uncertain = 1.0
 
     @property
     def omega(self) -> float:
@@ -68,7 +73,8 @@ def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
     # Past its self-resonance, a loop's own capacitance is more than would tune it.
     beyond = expected.inductance is not None and any(each.code == "loop-too-large" for each in expected.notices)
     own = expected.self_capacitance or (1.2 / (omega**2 * inductance) if beyond else unknown_own)
-    return Need(target, inductance, own, None if q is None else omega * inductance / q)
+    resistance = None if q is None else omega * inductance / q
+    return Need(target, inductance, own, resistance, expected.voltage_ratio, expected.mean_current_ratio)
 
 
 def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Uncertain) -> Need:
@@ -114,8 +120,8 @@ def demands(
             current = (given(power, "power", 0) / total) ** 0.5
             row = {
                 "C_per_bandwidth": 2 * each.total * total / reactance,
-                "V_c": math.sqrt(2) * reactance * current,
-                "I_loop": current,
+                "V_c": math.sqrt(2) * reactance * current * each.voltage_ratio,
+                "I_loop": current * each.mean_current_ratio,
             }
             row |= {"efficiency_cost": added / total} if seen else {}
             for name, number in row.items():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from GTC import value
 
 from loopbench.analysis.geometry.expected import Expected
+from loopbench.analysis.geometry.uneven import peak_current_on_a_core
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.errors import Notice
@@ -111,6 +112,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
         proximity_ratio=proximity,
         mu_eff=winding.mu_eff,
         effective_area=area,
+        peak_current_ratio=peak_current_on_a_core(nearness),
         needs="; for radiation, ".join(needs),
         notices=tuple(notices),
     )

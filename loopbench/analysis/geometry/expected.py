@@ -12,7 +12,8 @@ class Expected:
 
     Both resistances are in series with `inductance`, so that ωL/R is the Q that each alone would leave.
     `conductance` and `susceptance` are those of the untuned loop at its terminals, losses included.
-    `effective_area` is N·µ_eff·A.
+    `effective_area` is N·µ_eff·A. The three ratios turn the lumped circuit's voltage and current into the capacitor's
+    voltage, the mean current and the highest current.
     """
 
     inductance: Uncertain | None = None
@@ -26,5 +27,8 @@ class Expected:
     proximity_ratio: Uncertain | None = None
     mu_eff: Uncertain | None = None
     effective_area: Uncertain | None = None
+    voltage_ratio: Uncertain = 1.0
+    mean_current_ratio: Uncertain = 1.0
+    peak_current_ratio: Uncertain | None = None
     needs: str = ""
     notices: tuple[Notice, ...] = ()

@@ -11,6 +11,7 @@ from loopbench.analysis.geometry import cored
 from loopbench.analysis.geometry.air_core import AirCore
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.terminals import SMALL, self_capacitance, untuned
+from loopbench.analysis.geometry.uneven import with_uneven_current
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.arrays import Floats
@@ -73,6 +74,7 @@ def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expecte
             conductor_resistance=per_metre * length * air.model.loss_weight(value(frequency)),
             self_capacitance=self_capacitance(air, length),
         )
+    expected = with_uneven_current(air, expected)
     return untuned(air, expected, per_metre, stored) if terminals else expected
 
 

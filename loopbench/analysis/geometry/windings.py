@@ -39,6 +39,9 @@ class Circle:
     def loss_weight(self, frequency: float) -> float:
         return float(fourier.loss_weight(frequency, *self._sizes))
 
+    def peak_current(self, frequency: float) -> float:
+        return float(fourier.peak_current(frequency, *self._sizes))
+
     def admittance(self, frequency: float, impedance_per_metre: complex) -> complex:
         return complex(fourier.gap_admittance(frequency, *self._sizes, impedance_per_metre))
 
@@ -99,6 +102,9 @@ class Winding:
 
     def loss_weight(self, frequency: float) -> float:
         return self.tuned(frequency).loss_weight
+
+    def peak_current(self, frequency: float) -> float:
+        return self.tuned(frequency).peak_current
 
     def admittance(self, frequency: float, impedance_per_metre: complex) -> complex:
         return self._wire.admittance(frequency, impedance_per_metre)
