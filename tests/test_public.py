@@ -16,6 +16,7 @@ PINNED = Path(__file__).with_name("public.txt")
 MEMBERS = {
     "Bench": ("load", "sweep", "emit", "silence", "level", "sweeps"),
     "Calibration": ("load", "save", "method", "frequency", "warnings"),
+    "Correction": ("delay",),
     "Replay": ("passed",),
     "SelfTest": ("passed",),
 }

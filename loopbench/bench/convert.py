@@ -9,6 +9,7 @@ from loopbench.bench.recording.fingerprint import fingerprint
 from loopbench.bench.recording.recorder import Record, recording
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
+from loopbench.formats.carried import carrying
 from loopbench.formats.output import write_file
 from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
 from loopbench.formats.writing import touchstone_text
@@ -36,13 +37,14 @@ def convert(
     warnings = [*reading.warnings, *corrected.warnings]
     if corrected.raw and network.nports == 2:
         warnings.append(Notice("partly-corrected", f"{corrected.raw} is still raw: the calibration cannot correct it."))
+        network.comments = carrying(network.comments, warnings[-1:])
     with recording(record, "convert") as recorder:
         if recorder:
             recorder.begin("convert", {"source": reading.network, "correction": correction})
             recorder.end([fingerprint(Sweep(corrected.network))])
     if target is not None:
         write_file(target, touchstone_text(network), overwrite=overwrite)
-    return Sweep(network, tuple(warnings))
+    return Sweep(network, tuple(dict.fromkeys(warnings)))
 
 
 def ports_of(target: str | os.PathLike[str]) -> int:

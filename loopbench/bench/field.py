@@ -23,7 +23,9 @@ from loopbench.bench.scanner import Scanner
 from loopbench.bench.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, InstrumentError, about, require_type
+from loopbench.formats.carried import carried
 from loopbench.formats.readings import Readings, holds_readings, read_readings
+from loopbench.formats.sweeps import read_source
 from loopbench.units import format_value, parse_value
 
 if TYPE_CHECKING:
@@ -138,7 +140,9 @@ def _analyse(call: Call) -> list[Result]:
             None if each is None else load_trace(each, "probes", Correction()).trace
             for each in (call.thru, call.isolation)
         )
-        name, warnings = loaded.name, list(loaded.warnings)
+        references = [read_source(each).network for each in (call.thru, call.isolation) if each is not None]
+        inherited = [notice for each in references for notice in carried(each.comments)]
+        name, warnings = loaded.name, list(dict.fromkeys([*loaded.warnings, *inherited]))
         with about(name):
             transfer = from_sweep(loaded.trace, thru, isolation, UNCALIBRATED in warnings)
     result = field_result(name, transfer, call.loop, _setup(call))

@@ -103,7 +103,9 @@ class CorrectionOptions:
     cable: Annotated[
         Typed,
         _correction(
-            "CABLE", "Take out the feed line: RG58:30m, auto (fitted; the default for a matched loop) or none."
+            "CABLE",
+            "Take out the feed line: RG58:30m, a round-trip delay such as 300ns, auto (fitted; the default for a "
+            "matched loop) or none.",
         ),
     ] = None
     cable_table: Annotated[Typed, _correction("FILE", "A TOML file of further cable types.")] = None

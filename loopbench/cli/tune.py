@@ -10,7 +10,7 @@ import typer
 
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, Record
-from loopbench.cli.terminal import emit
+from loopbench.cli.terminal import emit, tell
 
 _SIMULATED_LOOKS = 60
 _SIMULATED_HAND = 0.7  # How much of the advised turn it makes.
@@ -38,6 +38,8 @@ def tune(
     from loopbench.report.tuning import line, panel
 
     built, corrected = loop.build(), correction.build()
+    for warning in corrected.calibration.warnings if corrected.calibration else ():
+        tell(f"Warning: {warning.message}")
     with suppress(KeyboardInterrupt), working(bench, record) as live, ExitStack() as stack:
         console = Console()
         screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None

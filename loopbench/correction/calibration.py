@@ -24,6 +24,7 @@ STANDARDS = (*REFLECTS, "thru", "isolation")
 DRIFT = 0.001
 """The residual error allowed for drift and connectors, where a verification shows no more."""
 
+_POOR = 0.02  # A verification this far off in S is no better than many an analyser with no calibration.
 _RAW_MATCH = 0.05
 
 
@@ -45,7 +46,7 @@ class Calibration:
         date, instrument: When and on what they were measured, as far as is known.
         device_correction: Whether the analyser's own calibration was "on" or "off" at the time, or "unknown".
         verifications: The residual errors that known parts have shown.
-        warnings: What is doubtful about the standards. They travel with every result.
+        warnings: What is doubtful about the standards or a verification. They travel with every result.
     """
 
     standards: Mapping[str, Network]
@@ -72,6 +73,7 @@ class Calibration:
         if "thru" in self.standards:
             leak = self._raw("isolation", 1, 0) if "isolation" in self.standards else None
             notices += judge_thru(self.frequency, self._raw("thru", 1, 0), leak)
+        notices += [_poor(each) for each in self.verifications if each.residual > _POOR]
         object.__setattr__(self, "warnings", tuple(notices))
 
     @staticmethod
@@ -156,6 +158,16 @@ class Calibration:
             f"leak {port}": Measured(f, self._raw("isolation", 1 - port, port), 0.0) if leaks else Defined(0),
             "kit thru 10": self.kit.standards["thru"].input(1, 0),
         }
+
+
+def _poor(verification: Verification) -> Notice:
+    residual = f"{verification.residual:.2g}"
+    return Notice(
+        "poor-verification",
+        f"The calibration's verification with {verification.part} was off by {residual} in S. That is poor, and widens "
+        "every result made with --cal. Check the part's value, the standards and the kit. For a sweep that was saved "
+        f"corrected, give --analyser-error {residual}.",
+    )
 
 
 def _both_ways(s: Complexes) -> bool:

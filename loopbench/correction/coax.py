@@ -35,7 +35,7 @@ class Coax:
 
     def step(self) -> Step:
         inputs = {"trip": _Line(self, False), "impedance": _Line(self, True)}
-        return Step("cable", f"the {self.name} cable", inputs, _remove)
+        return Step("cable", f"the {self.name} cable", inputs, remove_line)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ class _Line:
         return np.array(rows)
 
 
-def _remove(v: Values, s: Complexes) -> Complexes:
+def remove_line(v: Values, s: Complexes) -> Complexes:
+    """The line has the `impedance` over 50 Ω, and `trip` is its propagation constant times its length."""
     step, one_way = (v["impedance"] - 1) / (v["impedance"] + 1), np.exp(-v["trip"])
     echo = 1 - (step * one_way) ** 2
     reflected, passed = step * (1 - one_way**2) / echo, one_way * (1 - step**2) / echo
@@ -78,8 +79,9 @@ def find_coax(typed: str, table: str | os.PathLike[str] | None = None) -> Coax:
         known = (
             f"Did you mean {near[0]}?" if near else f"The types are {', '.join(each.name for each in types.values())}."
         )
-        message = f"--cable {typed!r} is not known. Give auto, none, or a type and a length, as in RG58:30m. {known}"
-        raise InputError("unknown-cable", f"{message} --cable-table adds types.")
+        choices = "auto, none, a delay there and back such as 300ns, or a type and a length, as in RG58:30m"
+        message = f"--cable {typed!r} is not known. Give {choices}. {known} --cable-table adds types."
+        raise InputError("unknown-cable", message)
     coax = types[_key(name)]
     if not colon:
         return coax
@@ -87,6 +89,10 @@ def find_coax(typed: str, table: str | os.PathLike[str] | None = None) -> Coax:
     if metres.value > 2000:
         raise InputError("out-of-range", f"--cable {typed}: no feed line is that long. Give its unit, as in RG58:30m.")
     return replace(coax, length=metres.value, tolerances={**coax.tolerances, "length": _tolerance("length", metres)})
+
+
+def is_in_table(name: str, table: str | os.PathLike[str]) -> bool:
+    return _key(name) in _read_table(table)
 
 
 def _key(name: str) -> str:

@@ -10,15 +10,17 @@ from skrf import Frequency, Network
 from loopbench.correction import steps
 from loopbench.correction.cable import MeasuredCable
 from loopbench.correction.calibration import Calibration
-from loopbench.correction.coax import Coax, find_coax
+from loopbench.correction.coax import Coax, find_coax, is_in_table
 from loopbench.correction.corrected import Corrected
+from loopbench.correction.delay import delay_step, looks_like_delay, read_delay
 from loopbench.correction.fixture import fixture_step, two_port_step
 from loopbench.correction.steps import Step
 from loopbench.correction.sweeps import at_50_ohm, grid, load, require_one_grid
 from loopbench.errors import InputError, Notice, about, require_type
+from loopbench.formats.carried import carried, carrying
 from loopbench.formats.sweeps import Source
 from loopbench.formats.writing import tagged, tags
-from loopbench.units import parse_value
+from loopbench.units import Given, parse_value
 
 USUAL_ERROR = 0.004
 SWEEPS = ("cable_open", "cable_short", "deembed", "fixture_open", "fixture_short")
@@ -37,6 +39,7 @@ class Correction:
         cal: A `Calibration`, or its file.
         cable_open, cable_short: The cable with its far end open and shorted.
         cable: A type and length such as "RG58:30m", or with the two sweeps a type alone, which gives the length.
+            A time such as "300ns" is a plain delay, there and back.
             "auto" fits a cable left in the data, and "none" does not. By default one is fitted for the coupled and
             capacitive circuits, unless the cable was measured.
         cable_table: A file of further cable types.
@@ -56,6 +59,7 @@ class Correction:
     analyser_error: float | str | None = None
 
     measured_cable: MeasuredCable | None = field(default=None, init=False, repr=False)
+    _delay: Given | None = field(default=None, init=False, repr=False)
     _removals: list[Step] = field(default_factory=list, init=False, repr=False)
     _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
 
@@ -67,12 +71,14 @@ class Correction:
         }
         if self.cal is not None and not isinstance(self.cal, Calibration):
             read["cal"] = Calibration.load(self.cal)
-        require_type("cable", self.cable, str | Coax | None, 'auto, none, or a type and a length such as "RG58:30m"')
+        wanted = 'auto, none, a delay such as "300ns", or a type and a length such as "RG58:30m"'
+        require_type("cable", self.cable, str | Coax | None, wanted)
         if isinstance(self.cable, str):
-            mode = self.cable.strip().lower()
-            read["cable"] = mode if mode in ("auto", "none") else find_coax(self.cable, self.cable_table)
+            read |= self._read_cable(self.cable)
         for name, value in read.items():
             object.__setattr__(self, name, value)
+            if isinstance(value, Network):
+                self._warnings.extend(carried(value.comments))
         if not 0 <= self.residual_error <= 0.5:
             raise InputError("bad-option", "--analyser-error is an error in S. Give 0 to 0.5, such as 0.004.")
         self._add_cable()
@@ -100,6 +106,11 @@ class Correction:
         return False if self.measured_cable else None
 
     @property
+    def delay(self) -> float:
+        """The plain delay that is taken out, in seconds there and back. It is 0.0 where none was given."""
+        return self._delay.value if self._delay else 0.0
+
+    @property
     def span(self) -> tuple[float, float]:
         """The frequencies that can be corrected."""
         grids = [each.f for step in self._removals for each in step.measured]
@@ -113,8 +124,11 @@ class Correction:
         if self.calibration and not self.calibration.reflects and sweep.z0[0, 0] != steps.Z0:
             message = f"a thru alone cannot refer a {sweep.z0[0, 0].real:g} Ω sweep to 50 Ω."
             raise InputError("missing-standard", f"{message} Calibrate with a short, an open and a load as well.")
+        reference = float(sweep.z0[0, 0].real)
         sweep, notices = at_50_ohm(sweep, raw=bool(self.calibration)), list(self._warnings)
         chain, raw = self._chain(sweep)
+        if self._delay and not self.calibration and reference != steps.Z0:
+            chain[0] = self._delay_in(self._delay, reference)
         s = steps.apply(chain, sweep.f, sweep.s)
         notices += steps.coarse_grids(chain, sweep.f)
         done = {}
@@ -128,10 +142,25 @@ class Correction:
             done["removed"] = ", ".join(
                 [*filter(None, [tags(sweep).get("removed")]), *(each.name for each in self._removals)]
             )
-        corrected = Network(
-            frequency=sweep.frequency, s=s, z0=steps.Z0, name=sweep.name, comments=tagged(sweep.comments, done)
-        )
+        comments = carrying(tagged(sweep.comments, done), notices)
+        corrected = Network(frequency=sweep.frequency, s=s, z0=steps.Z0, name=sweep.name, comments=comments)
         return Corrected(corrected, sweep.s, tuple(chain), tuple(dict.fromkeys(notices)), raw)
+
+    def _read_cable(self, typed: str) -> dict[str, object]:
+        """The fields that it sets. A delay stays in `cable` as text, which is how a recording keeps it."""
+        if (mode := typed.strip().lower()) in ("auto", "none"):
+            return {"cable": mode}
+        # A user's own type may be named by a number, such as 9913.
+        if looks_like_delay(typed) and not (self.cable_table and is_in_table(typed, self.cable_table)):
+            return {"_delay": read_delay(typed)}
+        return {"cable": find_coax(typed, self.cable_table)}
+
+    def _delay_in(self, delay: Given, reference: float) -> Step:
+        """A plain delay reflects nothing, so its line has the impedance to which the sweep refers."""
+        if self.fixture_open is not None:
+            message = f"a plain delay and a fixture cannot both be taken out of a {reference:g} Ω sweep."
+            raise InputError("bad-option", f"{message} Give the cable's type and length, as in --cable RG59:30m.")
+        return delay_step(delay, reference)
 
     def _chain(self, sweep: Network) -> tuple[list[Step], str]:
         said = tags(sweep)
@@ -165,12 +194,17 @@ class Correction:
                 "Give the type alone, or leave out its sweeps" if ends else f"Give its length, as in {coax.name}:30m"
             )
             raise InputError("bad-option", f"--cable {coax.name}: the length comes either typed or measured. {advice}.")
+        if ends and self._delay:
+            message = f"--cable {self.cable}: the delay comes either typed or measured."
+            raise InputError("bad-option", f"{message} Leave it out, or leave out the cable's sweeps.")
         if ends:
             cable = MeasuredCable(*ends, self.residual_error, coax)
             object.__setattr__(self, "measured_cable", cable)
             self._add(cable.step, cable.warnings)
         elif coax:
             self._add(coax.step(), [])
+        elif self._delay:
+            self._add(delay_step(self._delay), [])
 
     def _ends(self, part: str) -> tuple[Network, Network] | None:
         """The open and the short of the cable or the fixture, corrected as far as what comes before them reaches."""

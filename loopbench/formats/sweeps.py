@@ -13,6 +13,7 @@ import numpy as np
 import skrf
 
 from loopbench.errors import InputError, Notice
+from loopbench.formats.carried import carried
 from loopbench.formats.exports import read_export
 from loopbench.formats.lines import MAX_POINTS, sort_lines, too_many_points
 from loopbench.formats.samples import Samples
@@ -82,4 +83,4 @@ def tidy_network(network: skrf.Network) -> Sweep:
 def _sweep(samples: Samples, name: str | None) -> Sweep:
     frequency = skrf.Frequency.from_f(samples.f, unit="Hz")
     network = skrf.Network(frequency=frequency, s=samples.s, z0=float(samples.z0), name=name, comments=samples.comments)
-    return Sweep(network, tuple(samples.warnings))
+    return Sweep(network, (*samples.warnings, *carried(samples.comments)))

@@ -11,7 +11,6 @@ _METHODS = {
     "one-path": "One-path two-port calibration, for S11 and S21",
     "solt": "Full two-port (SOLT) calibration",
 }
-_POOR = 0.02
 
 
 def describe(calibration: Calibration) -> Iterator[str]:
@@ -19,8 +18,6 @@ def describe(calibration: Calibration) -> Iterator[str]:
     yield f"Kit: {calibration.kit.name}. Instrument: {calibration.instrument}. Date: {calibration.date}."
     for part, residual, largest in calibration.verifications:
         yield f"Verified with {part}: off by {residual:.2g} RMS in S, noise aside, and by {largest:.2g} at most."
-        if residual > _POOR:
-            yield "Warning: that is poor, and widens every result. Check the part's value, the standards and the kit."
     if not calibration.verifications:
         yield f"Not verified, so {DRIFT} in S is allowed for drift. --verify 100ohm=FILE measures the error."
     for warning in calibration.warnings:

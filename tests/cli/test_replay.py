@@ -24,6 +24,12 @@ NARROW = ("--start", "14MHz", "--stop", "14.2MHz")
         ("calibrate", "--vna", "sim:magloop@nanovna-v2", "--two-port", "--points", "21", "-o", "a.cal"),
         ("sweep", "--vna", "sim:magloop@nanovna-f", *NARROW, "-o", "a.s2p"),
         ("convert", "loop.s1p", "a.s1p", "--cable", "RG58:5m"),
+        ("convert", "loop.s1p", "a.s1p", "--cable", "50ns"),
+        ("characterize", "--vna", "sim:magloop", "--cable", "50ns"),
+        ("verify-cap", "--vna", "sim:capacitor", "--cable", "0.1ns"),
+        ("field", "--vna", "sim:ferrite", "--cable", "1ns"),
+        ("sweep", "--vna", "sim:magloop", *NARROW, "-o", "a.s1p", "--cable", "50ns"),
+        ("tune", "--vna", "sim:magloop", "--target", "14.12MHz", "--cable", "50ns"),
         ("tune", "--vna", "sim:magloop@cmt", "--target", "14.12MHz"),
         ("identify", "--vna", "sim:magloop@fieldfox", "--generator", "sim:magloop@sdg"),
     ],
@@ -90,3 +96,10 @@ def test_has_it_got_worse(run):
     ]
     assert [each["verdict"] for each in results] == ["pass", "fail", "inconclusive"]
     assert "clearly worse" in results[1]["checks"][0]["message"]
+
+
+def test_notes_are_shown_and_do_not_fail(run, fixtures):
+    folder = str(fixtures / "recordings" / "magloop")
+    status, out, _ = run("replay", folder)
+    assert (status, out.split()[0], "  Note: New quantities: " in out) == (0, "ok:", True)
+    assert any("I_max" in note for note in json.loads(run("replay", folder, "--json")[1])["replays"][0]["notes"])
