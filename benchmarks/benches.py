@@ -20,7 +20,7 @@ from loopbench import Loop
 from loopbench.arrays import Complexes, Floats
 
 RESIDUAL = 0.002
-"""The standard deviation of each real and imaginary part of the analyser's directivity, tracking and match."""
+"""The rms size of each of the analyser's residual errors: directivity, tracking and match."""
 POWER = 100.0
 MU_0, COPPER = 4e-7 * np.pi, 5.8e7
 
@@ -111,7 +111,7 @@ def read(
 ) -> Case:
     """What the analyser reports of `load` at the end of `path`. `stale` adds to its three residual errors."""
     s, noise = measured(lines.seen_through(path.parts, f, load), "reflection"), spread(rng, 2e-4, 1.5e-3)
-    directivity, tracking, match = RESIDUAL * gaussian(rng, 3, 1) + stale
+    directivity, tracking, match = RESIDUAL / np.sqrt(2) * gaussian(rng, 3, 1) + stale
     s = directivity + (1 + tracking) * s / (1 - match * s) + noise * gaussian(rng, len(f))
     return Case(_network(f, s), truth, hidden | path.hidden | {"noise": noise})
 
@@ -119,8 +119,8 @@ def read(
 def read_both_ports(rng: Generator, f: Floats, s: Complexes, truth: dict[str, float], hidden: dict[str, Any]) -> Case:
     """A small transmission has no reflected wave beside it, so its noise is a twentieth of a reflection's."""
     noise = spread(rng, 2e-4, 1.5e-3)
-    directivity, match = (np.diag(RESIDUAL * gaussian(rng, 2)) for _ in range(2))
-    s = directivity + (1 + RESIDUAL * gaussian(rng, 2, 2)) * (s @ np.linalg.inv(np.eye(2) - match @ s))
+    directivity, match = (np.diag(RESIDUAL / np.sqrt(2) * gaussian(rng, 2)) for _ in range(2))
+    s = directivity + (1 + RESIDUAL / np.sqrt(2) * gaussian(rng, 2, 2)) * (s @ np.linalg.inv(np.eye(2) - match @ s))
     s = s + noise * np.array([[1, 0.05], [0.05, 1]]) * gaussian(rng, *s.shape)
     return Case(_network(f, s), truth, hidden | {"noise": noise})
 

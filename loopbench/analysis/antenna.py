@@ -73,6 +73,7 @@ def describe(
     q0_at_least: float | None = None,
     expected: Expected | None = None,
     mixed: Collection[str] = (),
+    voltage_share: Uncertain = 1.0,
 ) -> tuple[dict[str, Quantity], list[Notice]]:
     """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
 
@@ -80,7 +81,8 @@ def describe(
     resolved, `q0` is None, and `q0_at_least` gives one-sided bounds on all that depends on it. `power` is what the loop
     accepts. V_c is peak. I_loop is the mean current round the loop and I_max the highest, both RMS.
     `expected` is the theory, where the caller has it already.
-    `mixed` names those of L_A and Q_rad that were passed in but lean on the dimensions too.
+    `mixed` names those of L_A and Q_rad that were passed in but lean on the dimensions too. `voltage_share` is
+    how much of the loop's voltage lies across the tuning capacitor.
 
     Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
     """
@@ -99,6 +101,8 @@ def describe(
     terms |= _losses(omega, _Term(q0_at_least if bounded else q0, "measured", RESOLVE_LOSS), terms)
     terms |= _on_transmit(omega, terms, expected)
 
+    terms["V_c"] = _derive(lambda voltage: voltage * voltage_share, terms["V_c"])
+
     quantities = {name: _report(terms[name], unit) for name, unit in _UNITS.items()}
     quantities |= _predicted(expected, omega, terms)
     if terms["C_tune"].x is not None:
@@ -115,10 +119,9 @@ def describe(
     return quantities, [*expected.notices, *notices]
 
 
-def expected_inductance(loop: Loop, frequency: float) -> float | None:
+def expected_inductance(loop: Loop, frequency: float) -> Uncertain | None:
     """L_A by what the user has said, for a loop tuned to `frequency`."""
-    inductance = _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
-    return None if inductance is None else float(value(inductance))
+    return _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
 
 
 def expected_q(expected: Expected, omega: Uncertain, added_loss: Uncertain = 0.0) -> Uncertain | None:

@@ -11,9 +11,8 @@ from loopbench.analysis.experiments import ferrite
 from loopbench.analysis.experiments.learned import Experiment, Learned, Numbers
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.estimate import Estimate, correlated
+from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.fitting import Fit
-from loopbench.analysis.fit.netlist import elements
-from loopbench.analysis.fit.survey import Finding
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
 from loopbench.analysis.uncertain import ONE_SIDED_95, positive, unknown
@@ -35,6 +34,9 @@ UNITS = {
 }
 LOSS_DEPENDENT = ("swr_min", "bandwidth", "Q_0", "coupling", "R_parallel")
 
+_RESOLVED = 2.5  # Standard uncertainties by which the loss must stand clear of zero for Q_0 to have a value.
+_OTHER_READINGS = ("feed loss", "circuit", "calibration")  # These widen the interval, but do not hide the loss.
+
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
 LOSS_UNRESOLVED = Notice(
@@ -44,19 +46,19 @@ LOSS_UNRESOLVED = Notice(
 
 
 def numbers_of(finding: Finding, name: str) -> Numbers:
-    estimates = _trusted(finding)
+    estimates = finding.estimates
     names = {"frequency": "frequency", "q0": "Q_0", "inductance": "L_A", "radiation_resistance": "R_r"}
     names |= {"self_capacitance": "C_self"}
     known = {key: estimates[each] for key, each in names.items() if each in estimates}
     if _lowest_q(estimates["damping"]):
         del known["q0"]
-    return Numbers(name, finding.fit.model.circuit, **dict(zip(known, correlated(*known.values()), strict=True)))
+    return Numbers(name, finding.circuit.name, **dict(zip(known, correlated(*known.values()), strict=True)))
 
 
 def result_of(finding: Finding, source: str, request: Request, experiments: Sequence[Experiment] = ()) -> Result:
-    found, estimates = finding.fit, _trusted(finding)
+    found, estimates = finding.fit, finding.estimates
     lowest_q = _lowest_q(estimates["damping"])
-    quantities = _port_quantities(found, estimates, lowest_q)
+    quantities = _port_quantities(finding, lowest_q)
 
     numbers, lessons = numbers_of(finding, source), []
     for experiment in experiments:
@@ -68,6 +70,7 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
     cored = bool(request.loop.core) or any("inductance_ratio" in each.quantities for each in lessons)
     mixed = ["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * any("L_A" in each.quantities for each in lessons)
     expected = ferrite.expectation(request.loop, numbers.frequency)
+    share = estimates.get("voltage_share")
     described, notices = antenna.describe(
         request.loop,
         numbers.frequency,
@@ -79,10 +82,11 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
         power=request.watts,
         expected=expected,
         mixed=mixed,
+        voltage_share=correlated(share)[0] if share and share.value != 1 else 1.0,
     )
     # G_m by the maker's table gives way to one that the sweep has determined.
     quantities = quantities | described | {name: q for name, q in quantities.items() if q.value is not None}
-    if found.model.circuit == "bare":
+    if not finding.circuit.tuned:
         quantities |= _stray_capacitance(finding, numbers)
     elif request.frequency is not None:
         notices.append(
@@ -103,12 +107,13 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
 
     return Result(
         source,
-        found.model.circuit,
+        finding.circuit.name,
         quantities,
         (*finding.warnings, *notices),
         connection=found.trace.connection.name,
         curves=curves_of(found),
-        elements=elements(finding, quantities["L_A"].value),
+        elements=finding.elements(quantities["L_A"].value),
+        title=finding.title,
         series={name: each for lesson in lessons for name, each in lesson.series.items()},
     )
 
@@ -126,46 +131,29 @@ def _core(finding: Finding, numbers: Numbers, request: Request, earlier: Sequenc
     )
 
 
-def _trusted(finding: Finding) -> dict[str, Estimate]:
-    """The estimates, less those that the sweep does not really determine."""
-    estimates = dict(finding.estimates)
-    if not _fixes_inductance(finding.fit, estimates):
-        estimates.pop("L_A", None)
-        estimates.pop("C_match", None)
-    if "R_r" in estimates and not estimates["R_r"].value > 4 * estimates["R_r"].u:
-        del estimates["R_r"]
-    return estimates
-
-
 def curves_of(found: Fit) -> Curves:
     trace = found.trace
     if trace.connection is PROBES:
         return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, None, None)
-    cable = found.model.cable(trace.f, found.values) if found.model.cable else 1.0
-    measured, fitted = (trace.connection.impedance(s / cable, trace.z0) for s in (trace.s, found.fitted))
+    beyond = found.model.beyond or (lambda f, p, s: s)
+    measured, fitted = (
+        trace.connection.impedance(beyond(trace.f, found.values, s), trace.z0) for s in (trace.s, found.fitted)
+    )
     return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, measured, fitted)
 
 
-def _fixes_inductance(found: Fit, estimates: dict[str, Estimate]) -> bool:
-    """A capacitive match gives L_A only through its capacitor, which a fitted cable hides."""
-    if found.model.circuit != "capacitive":
-        return True
-    guessed = "tilt" in found.values and found.model.parameters["x"].label != "matching capacitor"
-    return not guessed and estimates["L_A"].u < 0.25 * estimates["L_A"].value
-
-
 def _lowest_q(damping: Estimate) -> float | None:
-    """A 95 % bound on Q_0 where the loss is under three times its uncertainty; None where Q_0 can be stated."""
-    # Loss in the feed can only lower Q_0, so it does not bring the loop's loss any nearer to zero.
-    u = float(np.sqrt(sum(size**2 for label, size in damping.budget.items() if label not in ("feed loss", "circuit"))))
-    if damping.value > 3 * u:
+    """A 95 % bound on Q_0 where the loss is not clear of its uncertainty; None where Q_0 can be stated."""
+    u = float(np.sqrt(sum(size**2 for label, size in damping.budget.items() if label not in _OTHER_READINGS)))
+    if damping.value > _RESOLVED * u:
         return None
     return 1 / (max(damping.value, 0.0) + (ONE_SIDED_95 if damping.value > u else 2) * damping.u)
 
 
-def _port_quantities(found: Fit, estimates: dict[str, Estimate], lowest_q: float | None) -> dict[str, Quantity]:
+def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quantity]:
+    estimates = finding.estimates
     quantities = {name: estimates[name].quantity(unit) for name, unit in UNITS.items() if name in estimates}
-    if found.model.circuit == "bare":
+    if not finding.circuit.tuned:
         at, swept = estimates["frequency"], estimates["frequency"].u > 0
         quantities["frequency"] = at.quantity("Hz") if swept else Quantity(at.value, "Hz", 0.0, "given")
         quantities["f_0"] = at.quantity("Hz") if swept else unknown("Hz", "a sweep of the loop with its capacitor")

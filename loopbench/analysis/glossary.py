@@ -109,15 +109,6 @@ NAMES = tuple(_TERMS)
 PREDICTED = "_predicted"
 """The ending of a quantity that holds what the loop's size alone predicts for another."""
 
-CIRCUITS = {
-    "capacitor": "capacitor",
-    "bare": "untuned loop",
-    "series": "series-tuned loop",
-    "parallel": "parallel-tuned loop",
-    "coupled": "tuned loop with a coupled feed",
-    "capacitive": "tuned loop with a capacitive match",
-}
-
 ORIGINS = {
     "measured": "from the sweep",
     "calculated": "from the loop's size",

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from loopbench.analysis.fit.circuit import Hints
+from loopbench.analysis.fit.circuits import NAMES
 from loopbench.analysis.loop import Loop
 from loopbench.bands import parse_frequency
+from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.units import Given, parse_positive
 
-CIRCUITS = ("auto", "bare", "series", "parallel", "coupled", "capacitive")
 CONNECTIONS = ("reflection", "series-through", "shunt-through", "probes")
 
 
@@ -24,12 +26,15 @@ class Request:
     through_level: float | str | None = None
 
     def __post_init__(self) -> None:
-        _check_choice("--circuit", self.circuit, CIRCUITS)
+        _check_choice("--circuit", self.circuit, ("auto", *NAMES))
         if self.connection is not None:
             _check_choice("--connection", self.connection, CONNECTIONS)
         _ = self.watts, self.hertz
         if self.level is not None and self.level.value > 1.5:
             raise InputError("bad-option", "--through-level is |S21| with the probes' cables joined, such as 0.9.")
+
+    def hints(self, correction: Correction) -> Hints:
+        return Hints(self.circuit, correction.fit_cable, self.loop, self.hertz, self.level, correction.delay)
 
     @property
     def watts(self) -> Given:

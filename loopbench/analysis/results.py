@@ -94,7 +94,8 @@ class Element:
 class Result:
     """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`.
 
-    A prediction is a result too: its `source` names the frequency, and it has no `circuit`.
+    A prediction is a result too: its `source` names the frequency, and it has no `circuit`. `title` is the circuit in
+    words, which name no kind of feed that the sweep cannot tell.
     """
 
     source: str
@@ -108,6 +109,7 @@ class Result:
     pattern: Pattern | None = field(default=None, repr=False, compare=False)
     checks: tuple[Check, ...] = ()
     series: Mapping[str, Series] = field(default_factory=dict, repr=False, compare=False)
+    title: str | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]

@@ -5,11 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from loopbench.analysis.characterize import result_of
 from loopbench.analysis.experiments.loss_budget import with_loss_budget
+from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.joint import Band, fit_together
-from loopbench.analysis.fit.selection import Hints
-from loopbench.analysis.fit.survey import Finding, survey
+from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
@@ -18,7 +20,7 @@ from loopbench.bench.experiments import Experiments, Taken
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
 from loopbench.bench.recording.recorder import Record
-from loopbench.bench.repeats import load_sweep
+from loopbench.bench.repeats import Repeats, load_sweep
 from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
@@ -55,7 +57,7 @@ def characterize(
 
     Args:
         loop: What is known of the loop.
-        circuit: auto, bare, series, parallel, coupled or capacitive.
+        circuit: auto, coupled, capacitive, bare, series, parallel or filtered.
         connection: reflection, series-through, shunt-through or probes. By default a file shows which.
         power: What the loop accepts.
         frequency: Where an untuned loop is described.
@@ -105,21 +107,26 @@ def _analyse(call: Call) -> list[Result]:
         raise InputError(
             "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
         )
-    hints = Hints(request.circuit, correction.fit_cable, request.loop)
+    hints = request.hints(correction)
 
     load = partial(load_sweep, connection=request.connection, correction=correction, hints=hints)
 
-    def fit(loaded: Loaded) -> list[Finding]:
+    def fit(loaded: Loaded) -> list[tuple[Loaded, Finding]]:
+        """With a coil on each port, the tuned ones come first. A port that shows nothing is passed over."""
+        ports = [loaded, *filter(None, [loaded.port_2])]
+        tried = [(port, each) for port in ports for each in attempt(port)]
+        if found := [(port, each) for port, each in tried if isinstance(each, Finding)]:
+            return sorted(found, key=lambda pair: not pair[1].circuit.tuned)
         with about(loaded.name):
-            return survey(loaded.trace, hints, request.hertz, request.level)
+            raise next(each for _, each in reversed(tried) if isinstance(each, InputError))
 
     def second(sweep: Taken) -> tuple[str, Finding, tuple[Notice, ...]]:
-        loaded = load(sweep)
-        return loaded.name, fit(loaded)[0], loaded.warnings
+        loaded, finding = fit(load(sweep))[0]
+        return loaded.name, finding, tuple(each for each in loaded.warnings if each not in every[0].warnings)
 
     def attempt(loaded: Loaded) -> Sequence[Finding | InputError]:
         try:
-            return survey(loaded.trace, hints, request.hertz, request.level)
+            return survey(loaded.trace, hints)
         except InputError as refusal:
             return [refusal]
 
@@ -129,7 +136,9 @@ def _analyse(call: Call) -> list[Result]:
         together = fit_together([Band(loaded.name, loaded.trace, alone) for loaded, alone in tried], hints)
         pairs = [(loaded, finding) for (loaded, _), finding in zip(tried, together, strict=True)]
     else:
-        pairs = [(loaded, finding) for loaded in every for finding in fit(loaded)]
+        pairs = [pair for loaded in every for pair in fit(loaded)]
+        if all(isinstance(sweep, Repeats) for sweep in sweeps):
+            pairs = [pair for pair in pairs if not _swept_better(*pair, pairs)]
     steps, doubts = experiments.analyses(second)
     results = []
     for loaded, finding in pairs[:1] if steps else pairs:
@@ -137,6 +146,17 @@ def _analyse(call: Call) -> list[Result]:
         quantities = {**_cable(result, correction), **result.quantities, **loaded.quantities}
         results.append(replace(result, quantities=quantities, warnings=(*loaded.warnings, *result.warnings, *doubts)))
     return with_loss_budget(results) if same_cable else results
+
+
+def _swept_better(loaded: Loaded, finding: Finding, pairs: Sequence[tuple[Loaded, Finding]]) -> bool:
+    """A live sweep of one resonance can take in its neighbour, which has a sweep of its own."""
+    centre, width = finding.resonance
+
+    def off_centre(each: Loaded) -> float:
+        return abs(float(np.median(each.trace.f)) - centre)
+
+    same = (each for each, other in pairs if abs(other.resonance.frequency - centre) < width / 2)
+    return finding.fit.model.resonators > 1 and any(off_centre(each) < off_centre(loaded) for each in same)
 
 
 def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:

@@ -10,7 +10,7 @@ from loopbench.analysis.experiments.added import added_capacitors
 from loopbench.analysis.experiments.learned import Experiment, Numbers
 from loopbench.analysis.experiments.uncored import without_core
 from loopbench.analysis.experiments.wheeler import wheeler_cap
-from loopbench.analysis.fit.survey import Finding
+from loopbench.analysis.fit.finding import Finding
 from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats
 from loopbench.errors import InputError, Notice

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from skrf import Network
 
-from loopbench.analysis.fit.port import loaded_resonance
-from loopbench.analysis.fit.selection import Hints
-from loopbench.analysis.fit.survey import Finding, survey
+from loopbench.analysis.fit.circuit import Hints
+from loopbench.analysis.fit.finding import Finding
+from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
 from loopbench.bench.bench import Bench
@@ -49,7 +49,7 @@ def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISI
     if request.circuit == "bare":
         return [Repeats((scanner.survey(SEGMENT_RATIOS[0]),))]
     resonances, overview = search(scanner, most)
-    hints = Hints(request.circuit, scanner.correction.fit_cable, request.loop)
+    hints = request.hints(scanner.correction)
     resonances.sort(key=lambda each: -each.depth)
     measured = [Repeats(_follow(scanner, each, hints, precision), overview) for each in resonances]
     return measured or [Repeats((overview,))]
@@ -72,7 +72,7 @@ def fit_live(scanner: Scanner, sweep: Network, hints: Hints) -> Finding | None:
     """The strongest resonance in a sweep, if it can be fitted."""
     with suppress(InputError):
         finding = survey(scanner.trace(sweep), hints)[0]
-        return None if finding.fit.model.circuit == "bare" else finding
+        return finding if finding.circuit.tuned else None
     return None
 
 
@@ -101,7 +101,7 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
     sweeps = [measure(scanner, resonance)]
     each = scanner.points - before
     if first := fit_live(scanner, sweeps[0], hints):
-        seen = Resonance(*loaded_resonance(first.fit))
+        seen = Resonance(*first.resonance)
         if not _alike(seen, resonance):
             resonance, sweeps = seen, []
     elif not _stays(scanner, resonance):
@@ -110,12 +110,12 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
         sweeps.append(measure(scanner, resonance))
         if first:
             last = fit_live(scanner, sweeps[-1], hints)
-            if last is None or not _alike(Resonance(*loaded_resonance(last.fit)), resonance):
+            if last is None or not _alike(Resonance(*last.resonance), resonance):
                 if differ(sweeps[0], sweeps[-1]) or not _stays(scanner, resonance):
                     return ()
             elif len(sweeps) == 1:
                 first = last
-            elif not stood_still(first.fit, last.fit):
+            elif not stood_still(first, last):
                 break  # Only the last repeat will be used, so more would not help.
         if len(sweeps) > 1:
             # Only the noise averages away. Where the fit fails, the analysis will say why.

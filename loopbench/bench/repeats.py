@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from skrf import Network
 
-from loopbench.analysis.fit.fitting import Fit
-from loopbench.analysis.fit.line import with_matched_cable
-from loopbench.analysis.fit.port import loaded_resonance
-from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.circuit import Hints
+from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.results import Quantity
@@ -51,8 +49,8 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
     fits = []
     if len(sweeps) > 1:
         with suppress(InputError):
-            fits = [survey(load(each, errors=False).trace, hints)[0].fit for each in (sweeps[0], sweeps[-1])]
-    if not fits or any(found.model.circuit == "bare" for found in fits):
+            fits = [survey(load(each, errors=False).trace, hints)[0] for each in (sweeps[0], sweeps[-1])]
+    if not fits or not all(found.circuit.tuned for found in fits):
         return load(joined(sweeps))
     first, last = map(_place, fits)
     drift, u = last.frequency - first.frequency, float(np.hypot(first.u, last.u))
@@ -61,18 +59,21 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
     loaded = load(joined(sweeps) if still else sweeps[-1])
     trace, warnings = loaded.trace, loaded.warnings
     if repeats.overview is not None:
-        trace = with_matched_cable(trace, fits[-1], load(repeats.overview, errors=False).trace)
+        trace = replace(trace, overview=load(repeats.overview, errors=False).trace)
     if not still:
         errors: dict[str, ErrorModes] = {**trace.errors, "drift": partial(_drift_modes, drift, last)}
         message = (
             f"The resonance moved by {format_value(drift, 'Hz', 2)}, {abs(drift) / first.width:.0%} of its width, "
             "between repeats, so only the last was used. Keep the loop and yourself still, and let it settle."
         )
+        # The wings were swept at another moment than the closely spaced core, so they no longer belong with it.
+        steps = np.gradient(trace.f)
+        trace = trace[steps < 1.5 * np.median(steps)]
         trace, warnings = replace(trace, errors=errors), (*warnings, Notice("drift", message))
     return Loaded(loaded.name, trace, warnings, {"f_drift": Quantity(drift, "Hz", u, "measured", {"noise": u})})
 
 
-def stood_still(earlier: Fit, later: Fit) -> bool:
+def stood_still(earlier: Finding, later: Finding) -> bool:
     first, last = _place(earlier), _place(later)
     return abs(last.frequency - first.frequency) < max(_HARMLESS * first.width, 4 * float(np.hypot(first.u, last.u)))
 
@@ -83,10 +84,10 @@ def differ(earlier: Network, later: Network) -> bool:
     return bool(np.mean(np.abs(change) ** 2) > 4 * np.mean(np.abs(np.diff(change, axis=0)) ** 2))
 
 
-def _place(found: Fit) -> _Place:
-    frequency, width = loaded_resonance(found)
-    name = "f_L" if "f_L" in found.values else "f_0"
-    return _Place(frequency, found.estimate(lambda p: {name: p[name]})[name].budget.get("noise", 0.0), width)
+def _place(found: Finding) -> _Place:
+    frequency, width = found.resonance
+    noise = found.estimates.get("f_match", found.estimates["frequency"]).budget.get("noise", 0.0)
+    return _Place(frequency, noise, width)
 
 
 def _drift_modes(drift: float, place: _Place, f: Floats, s: Complexes) -> Complexes:

@@ -4,10 +4,9 @@ from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from skrf import Network
 
 from loopbench.analysis.characterize import result_of
-from loopbench.analysis.fit.port import loaded_resonance
-from loopbench.analysis.fit.selection import Hints
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
@@ -15,6 +14,7 @@ from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
 from loopbench.bench.recording.recorder import Record, recording
+from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, find_again
 from loopbench.correction.options import Correction
 
@@ -48,7 +48,7 @@ def tune(
     request = Request(with_simulated_loop(bench, loop or Loop()), circuit)
     scanner = scanner_for(bench, request, correction or Correction())
     scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
-    hints = Hints(circuit, scanner.correction.fit_cable, request.loop)
+    hints = request.hints(scanner.correction)
     with recording(record, "tune", bench), bench:
         at = find_again(scanner, None, wanted)
         while True:
@@ -56,11 +56,16 @@ def tune(
             sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
             finding = None if sweep is None else fit_live(scanner, sweep, hints)
             if finding and finding.estimates.get("f_match") and sweep is not None:
-                at = Resonance(*loaded_resonance(finding.fit))
-                yield _tuning(result_of(finding, sweep.name, request), wanted)
+                at = Resonance(*finding.resonance)
+                yield _tuning(_with_warnings(result_of(finding, sweep.name, request), scanner, sweep), wanted)
             else:
                 yield None
                 at = find_again(scanner, at, wanted)
+
+
+def _with_warnings(result: Result, scanner: Scanner, sweep: Network) -> Result:
+    """Those of the calibration and the other corrections."""
+    return replace(result, warnings=(*scanner.correction.apply(sweep).warnings, *result.warnings))
 
 
 def _tuning(result: Result, wanted: float) -> Tuning:

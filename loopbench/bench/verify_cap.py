@@ -13,7 +13,7 @@ from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.capacitor.verify import result_of
 from loopbench.analysis.characterize import numbers_of
 from loopbench.analysis.experiments.learned import Numbers
-from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import CONNECTIONS, Request
@@ -193,7 +193,7 @@ def _without_fixture(correction: Correction) -> Correction:
 
 def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
     correction = _without_fixture(job.correction)
-    hints = Hints("auto", correction.fit_cable)
+    hints = Request().hints(correction)
     loaded = load_sweep(sweep, None, correction, hints)
     with about(loaded.name):
         finding = survey(loaded.trace, hints)[0]

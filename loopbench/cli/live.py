@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from loopbench.cli.options import BenchOptions, typed
 from loopbench.cli.paths import expand
@@ -40,7 +40,7 @@ def working(options: BenchOptions, record: str | None, **resources: str | None) 
     """`record` is the folder that keeps the sweeps in any case."""
     from loopbench.bench.bench import Bench
 
-    given = typed(options) | {key: name for key, name in resources.items() if name is not None}
+    given: dict[str, Any] = typed(options) | {key: name for key, name in resources.items() if name is not None}
     bench = Bench.load(given.pop("bench"), **given, say=tell) if options.bench else Bench(**given, say=tell)
     try:
         with _tidy_on_signals():

@@ -86,7 +86,7 @@ class LoopOptions:
 @dataclass(frozen=True)
 class CircuitOptions:
     circuit: Annotated[
-        Typed, _circuit("NAME", "auto (default), bare, series, parallel, coupled or capacitive.", "--circuit")
+        Typed, _circuit("NAME", "auto (default), coupled, capacitive, bare, series, parallel or filtered.", "--circuit")
     ] = None
     connection: Annotated[
         Typed, _circuit("NAME", "reflection, series-through, shunt-through or probes. Default: as the file shows.")

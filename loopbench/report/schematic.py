@@ -1,8 +1,11 @@
 """The fitted circuit as a drawing: paths and labels, which the page's template turns into SVG."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from loopbench.analysis.fit.circuit import Place
+from loopbench.analysis.fit.circuits import named
+from loopbench.analysis.glossary import NAMES
 from loopbench.analysis.results import Result
 from loopbench.report.rounding import UNKNOWN
 from loopbench.report.summary import shown
@@ -72,44 +75,48 @@ class Drawing:
 
 
 def schematic(result: Result) -> Drawing | None:
-    draw = _probes if result.connection == "probes" else _CIRCUITS.get(result.circuit or "")
-    if draw is None:
+    drawing, circuit = Drawing(result), named(result.circuit, result.connection)
+    if circuit is None and result.circuit != "capacitor":
         return None
-    drawing = Drawing(result)
-    drawing.terminals("port 1" if draw is _probes else "port")
+    two_ports = circuit is not None and circuit.drawing[-1].kind == "port"
+    drawing.terminals("port 1" if two_ports else "port")
     has_cable = any(notice.code == "cable-in-data" for notice in result.warnings)
     if has_cable and (delay := shown(result, "cable_delay")):
         drawing.series("cable", delay)
-    draw(drawing)
+    if circuit is None:
+        _capacitor(drawing)
+    else:
+        _lay_out(drawing, circuit.drawing)
     return drawing
 
 
-def _tank(d: Drawing, capacitor: str) -> None:
-    d.advance(50)
-    d.shunt(capacitor)
-    d.advance(_LABEL)
-    d.shunt("R_total", "L_A")
-    d.x += _LABEL
+def _lay_out(d: Drawing, places: Sequence[Place]) -> None:
+    """A part that is no quantity of the result has no value beside it."""
 
+    def value(name: str) -> str | None:
+        return None if name in d.result.quantities or name in NAMES else ""
 
-def _series(d: Drawing) -> None:
-    d.series("R_total")
-    d.series("L_A")
-    d.advance(20)
-    d.shunt("C_r")
-    d.x += _LABEL
-
-
-def _parallel(d: Drawing) -> None:
-    for name in ("R_lead", "L_lead"):
-        if shown(d.result, name):
-            d.series(name)
-    _tank(d, "C_r")
-
-
-def _capacitive(d: Drawing) -> None:
-    d.series("C_match")
-    _tank(d, "C_r")
+    room = 0  # What the last part's label needs before the next part.
+    for kind, parts in places:
+        if kind == "series" and parts[0].endswith("_lead") and not shown(d.result, parts[0]):
+            continue
+        if kind == "series":
+            d.advance(room and room - 60)
+            d.series(parts[0], value(parts[0]))
+        elif kind == "shunt":
+            d.advance(room or 35)
+            d.shunt(*parts, value=value(parts[0]))
+        elif kind == "coupling":
+            d.advance(100)
+            d.shunt(parts[0], value=value(parts[0]), left=True)
+            d.couple()
+            d.shunt(parts[1], value=value(parts[1]), flip=True)
+        else:
+            d.advance(100)
+            d.x += 8
+            d.terminals("port 2")
+        room = {"shunt": _LABEL, "coupling": 90}.get(kind, 0)
+    d.x += room or 30
 
 
 def _capacitor(d: Drawing) -> None:
@@ -118,41 +125,3 @@ def _capacitor(d: Drawing) -> None:
     d.advance(20)
     d.shunt("C" if "C" in d.result.quantities else "C_max")
     d.x += _LABEL
-
-
-def _fed_loop(d: Drawing) -> None:
-    d.advance(100)
-    d.shunt("L_feed", value="", left=True)
-    d.couple()
-    d.shunt("L_A", flip=True)
-    d.advance(30)
-    d.series("R_total")
-    d.advance(20)
-
-
-def _coupled(d: Drawing) -> None:
-    _fed_loop(d)
-    d.shunt("C_r")
-    d.x += _LABEL
-
-
-def _probes(d: Drawing) -> None:
-    _fed_loop(d)
-    d.series("C_r")
-    d.shunt("L_A (same coil)", value="", left=True)
-    d.couple()
-    d.shunt("L_feed", value="", flip=True)
-    d.advance(100)
-    d.x += 8
-    d.terminals("port 2")
-    d.x += 30
-
-
-_CIRCUITS: dict[str, Callable[[Drawing], None]] = {
-    "bare": lambda d: _tank(d, "C_self"),
-    "capacitor": _capacitor,
-    "series": _series,
-    "parallel": _parallel,
-    "coupled": _coupled,
-    "capacitive": _capacitive,
-}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from loopbench import __version__
+from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.results import Result
 from loopbench.report.rounding import finite
 from loopbench.report.summary import description, shown
@@ -38,8 +39,8 @@ def _subcircuit(result: Result, name: str) -> list[str]:
         lines.append(
             _comment("L_A is unknown. The impedance at the terminals holds; values and currents inside do not")
         )
-    elif result.circuit == "capacitive":
-        lines.append(_comment("The tank is the loop as the matching capacitor sees it"))
+    elif (circuit := named(result.circuit, result.connection)) and circuit.note:
+        lines.append(_comment(circuit.note))
     parts = [f"{part.name} {' '.join(part.nodes)} {part.value:.12g}" for part in result.elements]
     return [*lines, f".subckt {name} port ref", *parts, f".ends {name}"]
 

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from loopbench.analysis.glossary import CIRCUITS, ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
+from loopbench.analysis.fit.circuits import named
+from loopbench.analysis.glossary import ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.analysis.results import Failure, Quantity, Result
 from loopbench.report.rounding import finite, format_number, format_quantity, is_known
 
@@ -58,7 +59,8 @@ def shown(result: Result, name: str) -> str:
 
 
 def description(result: Result) -> str:
-    circuit = CIRCUITS.get(result.circuit or "", result.circuit)
+    known = named(result.circuit, result.connection)
+    circuit = result.title or (known.title if known else result.circuit)
     way = "two loose probes" if result.connection == "probes" else result.connection
     parts = (
         "predicted for free space" if is_prediction([result]) else circuit,

@@ -37,15 +37,15 @@ class Induction:
 
     def chain(self, device: Device, f: Floats) -> Complexes:
         """From the transmitting loop's terminals to the device's."""
-        s = 2j * np.pi * f
+        s: Complexes = np.asarray(2j * np.pi * f)
         if self.terminals == "winding":
             device = replace(device, circuit="bare", capacitance=self.winding_capacitance, feed_inductance=0.0)
         coil = replace(device, circuit="bare", capacitance=0.0, feed_inductance=0.0).impedance(f)
         chain = _transformer(self._probe(f), s * self._mutual(f), coil)
         if device.circuit in ("series", "coupled"):
-            chain = chain @ in_series(1 / (s * device.capacitance))
+            chain = chain @ in_series(np.asarray(1 / (s * device.capacitance)))
         else:
-            chain = chain @ in_shunt(1 / (s * device.capacitance + 1e-15))
+            chain = chain @ in_shunt(np.asarray(1 / (s * device.capacitance + 1e-15)))
         if device.circuit == "coupled":
             return chain @ _transformer(0 * s, s * device.mutual, s * device.feed_inductance)
         return chain @ in_series(s * device.feed_inductance)

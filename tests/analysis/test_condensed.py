@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import Trace
 
@@ -18,4 +18,4 @@ def test_a_huge_sweep_of_a_coil_is_averaged_and_still_right():
 
 def test_a_narrow_resonance_is_not_averaged_away():
     trace = Trace(F, COIL * (1 - 0.5 / (1 + 2j * (F - 7e6) / 5e3)) + NOISE)
-    assert trace.condensed is trace
+    assert trace.condensed(8192) is trace

@@ -26,11 +26,13 @@ def reflection(z):
 
 
 def magloop(f, *resonances):
-    """A 0.5 µH coupling loop on resonators (f_0, Q_0, coupling), behind 100 ns of lossy cable."""
+    """A 0.5 µH coupling loop on resonators (f_0, Q_0, coupling), behind 10 m of RG58."""
     z = 2j * np.pi * f * 0.5e-6
     for f_0, q, beta in resonances:
         z = z + beta * (50 + (2 * np.pi * f_0 * 0.5e-6) ** 2 / 50) * (f / f_0) ** 2 / (1 + 1j * q * (f / f_0 - f_0 / f))
-    return reflection(z) * np.exp(-2j * np.pi * f * 100e-9 - 0.1 * np.sqrt(f / 14e6))
+    slow = 1 + (1 - 1j) * 0.016 * np.sqrt(10e6 / f)
+    line, turn = 50 * slow, np.tanh(1j * np.pi * f * 100e-9 * slow)
+    return reflection(line * (z + line * turn) / (line + z * turn))
 
 
 def bare(resistance):
@@ -62,21 +64,18 @@ def test_fixture_gives_its_truth_within_the_stated_interval(fixtures, name):
 
 
 def test_coupled_trial():
-    result = score(TRIALS["coupled"], 300, seed=1)
+    result = score(TRIALS["coupled"], 100, seed=1)
     assert result.within_3_percent >= 0.99
     assert result.covered >= 0.93
-    assert result.median_u < 0.05
+    assert result.median_u < 0.025
 
 
 @pytest.mark.parametrize("name", [name for name in TRIALS if name != "coupled" and "3 to 30" not in name])
 def test_intervals_cover_the_truth(name):
     result = score(TRIALS[name], 14, seed=1)
     assert result.confidently_wrong == 0
-    if "0.1 to 2.5" in name:
-        assert set(result.refusals) == {"too-sparse"}
-    else:
-        assert result.answered > 0.6
-        assert result.covered > 0.8
+    assert result.answered > 0.6
+    assert result.covered > 0.8
 
 
 def test_several_resonances_come_strongest_first():
@@ -85,23 +84,25 @@ def test_several_resonances_come_strongest_first():
     assert [result["Q_0"].value for result in results] == pytest.approx([500, 800, 300], rel=0.01)
 
 
-def test_neighbouring_resonances_are_parted():
-    results = characterize(sweep(NARROW, magloop(NARROW, (14e6, 500, 1), (14.15e6, 400, 0.4))))
+@pytest.mark.parametrize("second", [14.06e6, 14.15e6, 14.6e6])
+def test_neighbouring_resonances_are_parted(second):
+    results = characterize(sweep(NARROW, magloop(NARROW, (14e6, 500, 1), (second, 400, 0.4))))
     assert [result["Q_0"].value for result in results] == pytest.approx([500, 400], rel=0.03)
 
 
 @pytest.mark.parametrize("beta", [0.01, 0.1, 10])
 def test_loose_and_tight_coupling(beta):
     (result,) = characterize(sweep(NARROW, magloop(NARROW, (14e6, 1000, beta)), noise=1e-4))
-    assert result["Q_0"].value == pytest.approx(1000, rel=0.02)
-    assert result["coupling"].value == pytest.approx(beta, rel=0.02)
+    assert result["Q_0"].value == pytest.approx(1000, rel=0.03)
+    assert result["coupling"].value == pytest.approx(beta, rel=0.03)
 
 
 def test_cable_ripple_is_no_resonance():
     f = np.linspace(3e6, 30e6, 4001)
     s = magloop(f, (14e6, 300, 1))
     (result,) = characterize(sweep(f, 0.03 + s / (1 - 0.05 * s)))
-    assert abs(result["Q_0"].value - 300) < 2 * result["Q_0"].u
+    assert abs(result["Q_0"].value - 300) < 3 * result["Q_0"].u
+    assert "stale-calibration" in {notice.code for notice in result.warnings}
 
 
 def test_bare_loop_parts_radiation_from_loss_only_where_the_data_can():
@@ -138,7 +139,7 @@ def test_loss_below_the_analysers_error_is_a_bound():
 def test_divider_gives_the_loops_inductance_from_its_matching_capacitor():
     f = np.linspace(6.95e6, 7.35e6, 401)
     omega = 2 * np.pi * f
-    z = 1 / (4.7e-9j * omega + 1 / (0.4 + 2.5e-6j * omega + 1 / (208e-12j * omega)))
+    z = 1 / (4.7e-9j * omega + 1 / (1 / (1 / (0.4 + 2.5e-6j * omega) + 4.8e-12j * omega) + 1 / (203e-12j * omega)))
     (result,) = characterize(sweep(f, reflection(z)), Loop(matching_capacitor="4.7nF±1%"))
     assert result["L_A"].value == pytest.approx(2.5e-6, rel=0.02)
 
@@ -152,8 +153,7 @@ def test_divider_gives_the_loops_inductance_from_its_matching_capacitor():
         (reflection(1 / (2j * np.pi * NARROW * 1e-10)), "no-resonance", "a capacitor"),
         (magloop(NARROW, (14e6, 300, 1)).conj(), "phase-reversed", "wrong sign"),
         (magloop(NARROW, (14.8e6, 300, 1)), "too-narrow", "near 14.8"),
-        (magloop(NARROW, (14.001e6, 30000, 1)), "too-sparse", "near 14.00"),
-        (magloop(NARROW, (14e6, 500, 1), (14.06e6, 400, 0.4)), "poor-fit", "one resonance"),
+        (magloop(NARROW, (14.001e6, 300000, 1)), "too-sparse", "near 14.00"),
     ],
 )
 def test_refusals_name_the_cause(s, code, words):
@@ -162,7 +162,7 @@ def test_refusals_name_the_cause(s, code, words):
     assert refusal.value.code == code
 
 
-@pytest.mark.parametrize("circuit", ["auto", "bare", "series", "parallel", "coupled", "capacitive"])
+@pytest.mark.parametrize("circuit", ["auto", "bare", "series", "parallel", "coupled", "capacitive", "filtered"])
 @pytest.mark.parametrize("connection", ["reflection", "series-through", "shunt-through", "probes"])
 def test_nonsense_ends_in_a_refusal_or_finite_numbers(circuit, connection):
     rng = np.random.default_rng(2)

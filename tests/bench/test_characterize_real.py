@@ -51,12 +51,13 @@ def test_long_cable_is_reported_and_its_loss_is_in_the_budget(measurements):
     (result,) = characterize(measurements / "magloop-long-cable/20m.s1p")
     assert result["cable_delay"].value == pytest.approx(217e-9, rel=0.06)
     assert result["cable_loss"].value == pytest.approx(1.2, abs=0.1)
-    assert next(iter(result["Q_0"].budget)) == "feed loss"
+    assert {"feed loss", "cable impedance"} <= result["Q_0"].budget.keys()
+    assert result["Q_0"].u < 4
     assert "cable-in-data" in codes(result)
 
 
 def test_short_arc_is_refused_with_the_sweep_to_take(measurements):
-    with pytest.raises(InputError, match=r"12m.s1p: .* Sweep 2\d\.\d+ MHz to 2\d\.\d+ MHz") as refusal:
+    with pytest.raises(InputError, match=r"12m.s1p: .* Sweep 2[\d.]+ MHz to 2[\d.]+ MHz") as refusal:
         characterize(measurements / "magloop-long-cable/12m.s1p")
     assert refusal.value.code == "too-narrow"
 
@@ -75,10 +76,11 @@ def test_ferrite_loop_as_parallel(measurements):
     assert result["R_parallel"].value == pytest.approx(710, rel=0.03)
 
 
-def test_ferrite_loop_left_to_choose_covers_both_readings(measurements):
+def test_ferrite_loop_left_to_choose_gets_no_cable_for_its_links_resistance(measurements):
     (result,) = characterize(measurements / "ferrite-loop/410kHz.s1p")
     assert "circuit-ambiguous" in codes(result)
-    assert all(abs(result["Q_0"].value - q) < 2 * result["Q_0"].u for q in (124, 178))
+    assert "cable-in-data" not in codes(result)
+    assert result["Q_0"].value == pytest.approx(124, rel=0.03)
     assert result["L_A"].value is None
 
 

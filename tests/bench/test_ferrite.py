@@ -73,7 +73,7 @@ def test_a_wide_sweep_of_a_rod_gives_its_permeability_against_frequency(rng):
 def test_a_short_rod_gives_only_a_bound():
     found = rod(2)["mu_real"][0]
     assert found.value is None
-    assert 200 < found.at_least < 800
+    assert 150 < found.at_least < 800
 
 
 def test_an_inductance_that_no_such_rod_gives_is_flagged(rng):

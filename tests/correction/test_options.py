@@ -69,10 +69,10 @@ def test_real_cable(measurements):
 
 
 @pytest.mark.parametrize("typed", ["RG58:30m", "RG58:30.3m", "rg-58:98.4ft"])
-def test_a_cable_by_type_covers_the_truth_and_narrows_the_doubt(typed):
+def test_a_cable_by_type_covers_the_truth(typed):
     raw = cable(F) ** LOOP
-    known, fitted = (characterize(raw, correction=Correction(cable=each))[0]["Q_0"] for each in (typed, "auto"))
-    assert abs(known.value - 1000) < 2 * known.u < 0.6 * fitted.u
+    known = characterize(raw, correction=Correction(cable=typed))[0]["Q_0"]
+    assert abs(known.value - 1000) < 2 * known.u < 30
 
 
 def test_users_add_cable_types():

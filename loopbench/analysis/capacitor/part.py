@@ -9,7 +9,6 @@ from loopbench.analysis.characterize import curves_of
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.estimate import correlated
 from loopbench.analysis.fit.fitting import Fit, Model, fit
-from loopbench.analysis.fit.selection import is_good
 from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.medians import running_median
@@ -149,7 +148,7 @@ def _fit(whole: Trace, capacitance: float, frequency: float | None) -> tuple[Fit
     if found is None or found.misfit > max(0.05, 3 * whole.tolerance):
         message = "no capacitor with leads explains the sweep. Calibrate where the part is, and check --connection."
         raise InputError("poor-fit", message)
-    if not is_good(found):
+    if not found.good:
         message = f"A capacitor with leads misses the sweep by {found.misfit:.2g} in S, which widens the intervals."
         notices.append(Notice("poor-fit", f"{message} Calibrate where the part is, or take its fixture out."))
     if not 0.99 * low <= at <= 1.01 * high:
@@ -176,7 +175,7 @@ def _model(trace: Trace, capacitance: float, at: float) -> Model:
         "dielectric": Parameter(0.0, load, prior=(0.0, 0.02 * reactance), label="loss law"),
         "skin": Parameter(0.0, load, prior=(0.0, 0.3 * np.sqrt(at / 1e7)), label="loss law"),
     }
-    model = Model("capacitor", response, parameters, {"f_ref": at})
+    model = Model(response, parameters, {"f_ref": at})
     start = min(
         np.geomspace(1e-10, 1e-6, 25), key=lambda each: model.starting_at({"L": each}).start_error(trace.thinned(64))
     )

@@ -25,7 +25,7 @@ _FAR = 0.1
 class Resonated:
     """The part's 1/Q at `frequency`, which may read negative."""
 
-    frequency: float
+    frequency: Uncertain
     dissipation: Uncertain
     notices: tuple[Notice, ...]
 
@@ -62,15 +62,13 @@ def resonated(
         message = "One resonance cannot part the capacitor's loss from the coil's, so all of it may be the capacitor's."
         notices.append(Notice("no-reference", f"{message} Give --reference or --coil-q."))
         # Anywhere from none of the loss to all of it: the interval's two ends.
-        return Resonated(
-            value(tuned.frequency), _damping(tuned) / share * (0.5 + source(0.26, "coil Q")), tuple(notices)
-        )
+        return Resonated(tuned.frequency, _damping(tuned) / share * (0.5 + source(0.26, "coil Q")), tuple(notices))
     dissipation = (_damping(tuned) - coil) / share
     if value(dissipation) < -3 * uncertainty(dissipation):
         cause = "--reference-q, or use a better reference" if reference else "--coil-q"
         message = f"{tuned.name}: its Q_0 of {value(tuned.q0):.0f} is more than the coil alone would have."
         raise InputError("not-a-pair", f"{message} Check which file is which, and {cause}.")
-    return Resonated(value(tuned.frequency), dissipation, tuple(notices))
+    return Resonated(tuned.frequency, dissipation, tuple(notices))
 
 
 def _damping(numbers: Numbers) -> Uncertain:

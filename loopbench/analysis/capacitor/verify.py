@@ -38,10 +38,14 @@ def result_of(
     # A variable part is as good as its worst position that shows any loss, and otherwise as its clearest shows.
     lossy = [part for part in parts if value(part.dissipation) > _CLEARLY * uncertainty(part.dissipation)]
     typical = max(lossy, key=lambda part: value(part.dissipation)) if lossy else most
-    frequency = resonated.frequency if resonated else typical.frequency if typical else 0.0
+    frequency = value(resonated.frequency) if resonated else typical.frequency if typical else 0.0
     dissipation = resonated.dissipation if resonated else typical.dissipation if typical else None
 
-    quantities = {"frequency": Quantity(frequency, "Hz", 0.0, "measured" if resonated else "given")}
+    quantities = {
+        "frequency": quantity(resonated.frequency, "Hz", "measured")
+        if resonated
+        else Quantity(frequency, "Hz", 0.0, "given")
+    }
     quantities |= _reactive(most) | _loss(dissipation, frequency, typical, resonated is not None)
     checks, series = [*_value_checks(asked, least, most, dissipation)], {}
     notices = [notice for part in parts for notice in part.notices] + list(resonated.notices if resonated else ())

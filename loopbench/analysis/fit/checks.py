@@ -1,54 +1,61 @@
 """Judging a fit: what it must warn of, and when it must not be reported at all."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from loopbench.analysis.fit.circuit import Circuit, Hints, Resonance
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
-from loopbench.analysis.fit.port import loaded_resonance
-from loopbench.analysis.fit.selection import is_good
-from loopbench.analysis.fit.tails import Tail
+from loopbench.analysis.fit.outliers import runs
+from loopbench.analysis.fit.poles import LOWEST_Q
 from loopbench.analysis.fit.trace import Trace
 from loopbench.errors import InputError, Notice
-from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import format_value
 
-FEWEST_INSIDE = 3
-ENOUGH_INSIDE = 8
-CALIBRATE = "Calibrate the analyser, at the loop's feed point if you can, and sweep again."
+_CALIBRATE = "Calibrate the analyser, at the loop's feed point if you can, and sweep again."
+
+_ENOUGH_INSIDE = 8  # Points inside the loaded bandwidth, from which a sweep is not sparse.
+_VAGUEST_SPARSE = 0.1  # The relative uncertainty of the loss up to which a sparse sweep's tails determine it.
+_VAGUEST_PART, _VAGUEST_OUTSIDE, _VAGUEST = 0.15, 0.03, 0.25  # The same for Q_L, as more of the resonance is swept.
+_LEAST_COVERED = 0.1  # Of the loaded bandwidth.
+_WILDEST_GAIN = 0.15  # An arc that puts the detuned point outside the chart by this, times its share, is misread.
+_WORST_SHARE, _WORST_MISFIT = 0.06, 0.05  # A circuit that misses by this share of the curve, or this much, is wrong.
+_PLAIN = 0.02  # How near a trace must stay to an open, a short or a resistor to be called one.
+_LEAST_CABLE = (2e-9, 0.2)  # A delay and a loss in dB below which a fitted cable is only a connector.
 
 
-def judge(found: Fit, estimates: Mapping[str, Estimate]) -> list[Notice]:
+def judge(circuit: Circuit, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> list[Notice]:
     """The warnings that a fit earns. Raises `InputError` where its numbers could mislead even with their intervals."""
-    if not all(np.isfinite([each.value, each.u]).all() for each in estimates.values()):
+    if not all(math.isfinite(each.value + each.u) for each in estimates.values()):
         raise no_fit(found.trace)
-    notices = [] if found.model.circuit == "bare" else list(_sampling(found, estimates))
-    extent = float(np.abs(found.trace.s[found.used] - found.trace.s[found.used].mean()).max())
-    if not is_good(found) and found.misfit > max(min(0.06 * extent, 0.05), 3 * found.trace.tolerance):
-        raise no_fit(found.trace, found)
-    if found.model.circuit in ("bare", "series", "parallel") and estimates["L_A"].u > estimates["L_A"].value / 3:
-        raise no_fit(found.trace)
-    return notices + list(_quality(found, estimates))
+    notices = list(_sampling(found, circuit.resonance(found), estimates)) if circuit.tuned else []
+    notices += circuit.doubts(found, estimates, hints)
+    s = found.trace.s[found.used]
+    worst = max(min(_WORST_SHARE * float(np.abs(s - s.mean()).max()), _WORST_MISFIT), 3 * found.trace.tolerance)
+    if not found.good and found.misfit > worst:
+        raise no_fit(found.trace, found, circuit.name)
+    return [*notices, *_quality(found), *_outliers(found, circuit.tuned), *_cable(estimates)]
 
 
-def no_fit(trace: Trace, found: Fit | None = None) -> InputError:
+def no_fit(trace: Trace, found: Fit | None = None, name: str = "") -> InputError:
     """Say what the trace looks like, if not like a loop."""
-    span = f"between {_hertz(trace.f[0])} and {_hertz(trace.f[-1])}"
+    span = f"between {hertz(trace.f[0])} and {hertz(trace.f[-1])}"
     if found:
-        cable = "" if found.model.cable else " If a cable is in the data, give --cable auto."
+        cable = "" if found.model.beyond else " If a cable is in the data, give --cable auto."
         return InputError(
             "poor-fit",
-            f"the {found.model.circuit} circuit misses the sweep by {found.misfit:.2g} in S {span}. "
+            f"the {name} circuit misses the sweep by {found.misfit:.2g} in S {span}. "
             f"Check --circuit and --connection.{cable} Calibrate, and sweep a few bandwidths around one resonance.",
         )
     looks = ""
     if trace.connection is not PROBES:
         reflection = trace.connection.reflection(trace.s)
-        for name, value in (("an open circuit", 1), ("a short circuit", -1), ("a resistor", np.mean(reflection.real))):
-            if not looks and np.median(np.abs(reflection - value)) < 0.02 + 3 * trace.noise:
-                looks = f" It looks like {name}."
+        for what, value in (("an open circuit", 1), ("a short circuit", -1), ("a resistor", np.mean(reflection.real))):
+            if not looks and np.median(np.abs(reflection - value)) < _PLAIN + 3 * trace.noise:
+                looks = f" It looks like {what}."
         if not looks and np.mean(reflection.imag < 0) > 0.95:
             looks = " It looks like a capacitor, or a loop behind a cable (--cable auto)."
         if not looks and trace.delay * (trace.f[-1] - trace.f[0]) > 0.5:
@@ -61,86 +68,109 @@ def no_fit(trace: Trace, found: Fit | None = None) -> InputError:
 
 
 def too_sparse(frequency: float, step: float, inside: int | None = None) -> InputError:
-    near = _hertz(frequency, step / 10)
+    near = hertz(frequency, step / 10)
     if inside is None:
         cause = f"a resonance near {near} is narrower than the sweep's step of {format_value(step, 'Hz', 3)}"
     else:
-        count = ("no point falls", "only 1 point falls", f"only {inside} points fall")[min(inside, 2)]
-        cause = f"{count} inside the resonance near {near}"
-    return InputError("too-sparse", f"{cause}. {_sweep(frequency, 1.5 * step)}")
+        cause = f"{_points(inside)} inside the resonance near {near}, and its tails do not fix its width"
+    return InputError("too-sparse", f"{cause}. {sweep(frequency, 1.5 * step)}")
 
 
-def unresolved(tail: Tail) -> Notice:
-    return Notice("too-sparse", f"Also, {too_sparse(tail.frequency, tail.step).message}")
+def overlapping(count: int) -> Notice:
+    return Notice(
+        "overlapping",
+        f"{count} resonances overlap here, and were fitted together as separate resonators on one feed. If the others "
+        "are not meant to be there, look for a second loop, a mast or the cable's braid close by.",
+    )
 
 
-def _sampling(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
-    f = found.trace.f
-    centre, width = loaded_resonance(found)
-    within = np.abs(f - centre) <= width / 2
-    inside = int(np.count_nonzero(within & found.used))
-    if f[0] < centre < f[-1]:
-        step = float(np.diff(f)[np.searchsorted(f, centre) - 1])
-        if inside < FEWEST_INSIDE or 2 * inside < np.count_nonzero(within):
-            raise too_sparse(centre, max(step, width), inside)
-        if inside < ENOUGH_INSIDE and step > width / ENOUGH_INSIDE:
-            message = f"Only {inside} points fall inside the resonance. {_sweep(centre, 3 * width)}"
-            yield Notice("sparse", message)
-
-    if "f_L" not in found.values:
-        vague = not f[0] < centre < f[-1] or estimates["L_A"].u > 0.08 * estimates["L_A"].value
-        if estimates["Q_L"].value <= 0 or (found.model.cable and vague):
-            message = "the sweep is too narrow to tell the loop from what is in front of it."
-            raise InputError("too-narrow", f"{message} {_sweep(float(f.mean()), float(f.mean()))}")
-        if not f[0] < centre < f[-1]:
-            message = f"The resonance, near {_hertz(centre)}, lies outside the sweep, so its values are extrapolated."
-            yield Notice("extrapolated", f"{message} {_sweep(centre, 0.2 * centre)}")
-        return
-    doubt = estimates["Q_L"].u / estimates["Q_L"].value
+def width_shown(found: Fit, resonance: Resonance, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
+    """For a circuit that knows the loop only by its circle, whether the sweep shows enough of that."""
+    f, (centre, width), q = found.trace.f, resonance, estimates["Q_L"]
+    if q.value < LOWEST_Q:
+        raise no_fit(found.trace)
+    doubt = q.u / q.value
     if f[0] > centre - width / 2 or f[-1] < centre + width / 2:
         share = (min(f[-1], centre + width / 2) - max(f[0], centre - width / 2)) / width
         cause = f"covers {share:.0%} of" if share > 0 else "misses"
-        cause = f"sweep {cause} the resonance near {_hertz(centre, width / 10)}"
-        if doubt > (0.15 if f[0] < centre < f[-1] else 0.03) or found.excess > 0.15 or share < 0.1:
-            raise InputError("too-narrow", f"the {cause}, too little to fix its width. {_sweep(centre, 3 * width)}")
-        yield Notice("narrow", f"The {cause}. {_sweep(centre, 3 * width)}")
-    elif doubt > 0.25:
-        message = f"the resonance near {_hertz(centre)} is too faint to measure. Couple more tightly, or average more."
-        raise InputError("too-weak", f"{message} {_sweep(centre, 3 * width)}")
+        cause = f"sweep {cause} the resonance near {hertz(centre, width / 10)}"
+        vaguest = max(_VAGUEST_PART * min(2.5 * share, 1) * (f[0] < centre < f[-1]), _VAGUEST_OUTSIDE)
+        if (
+            doubt > vaguest
+            or found.excess > max(_WILDEST_GAIN * share, 3 * found.trace.tolerance)
+            or share < _LEAST_COVERED
+        ):
+            raise InputError("too-narrow", f"the {cause}, too little to fix its width. {sweep(centre, 3 * width)}")
+        yield Notice("narrow", f"The {cause}. {sweep(centre, 3 * width)}")
+    elif doubt > _VAGUEST:
+        message = f"the resonance near {hertz(centre)} is too faint to measure. Couple more tightly, or average more."
+        raise InputError("too-weak", f"{message} {sweep(centre, 3 * width)}")
 
 
-def _quality(found: Fit, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
-    trace = found.trace
-    doubt = estimates["cable_loss"].budget.get("noise", 0.0) / DB_PER_NEPER if "cable_loss" in estimates else 0.0
-    if found.excess > max(3 * trace.tolerance, 0.003) + 3 * doubt:
+def _sampling(found: Fit, resonance: Resonance, estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
+    f, (centre, width), damping = found.trace.f, resonance, estimates["damping"]
+    inside = int(np.count_nonzero((np.abs(f - centre) <= width / 2) & found.used))
+    if not f[0] < centre < f[-1] or inside >= _ENOUGH_INSIDE:
+        return
+    step = float(np.diff(f)[np.searchsorted(f, centre) - 1])
+    if step > width / _ENOUGH_INSIDE:
+        own = np.linalg.norm([damping.budget.get(line, 0.0) for line in ("noise", "short arc", "misfit")])
+        if not own < _VAGUEST_SPARSE * damping.value and step > width / 3:
+            raise too_sparse(centre, max(step, width), inside)
+        message = f"{_points(inside).capitalize()} inside the resonance, so Q leans on its tails."
+        yield Notice("sparse", f"{message} {sweep(centre, 3 * width)}")
+
+
+def _points(inside: int) -> str:
+    return ("no point falls", "only 1 point falls", f"only {inside} points fall")[min(inside, 2)]
+
+
+def _quality(found: Fit) -> Iterator[Notice]:
+    doubt = _by_noise(found, "loss") if found.excess and "loss" in found.model.parameters else 0.0
+    if found.excess > max(3 * found.trace.tolerance, 0.003, 3 * doubt):
         message = f"The fitted reflection reaches {1 + found.excess:.3f}, and no passive loop exceeds 1"
-        yield Notice("non-passive", f"{message}: the calibration is missing or stale. {CALIBRATE}")
-    if not is_good(found):
+        yield Notice("non-passive", f"{message}: the calibration is missing or stale. {_CALIBRATE}")
+    if not found.good:
         message = f"The circuit misses the sweep by {found.misfit:.2g} in S, more than the analyser's error explains"
-        advice = f"{CALIBRATE} Keep the loop still, and the sweep to a few bandwidths."
+        advice = f"{_CALIBRATE} Keep the loop still, and the sweep to a few bandwidths."
         yield Notice("poor-fit", f"{message}, and the intervals are widened to match. {advice}")
-    if left_out := trace.f[~found.used].tolist():
-        places = ", ".join(_hertz(f) for f in left_out[:3]) + (" and more" if len(left_out) > 3 else "")
-        message = f"{len(left_out)} of {len(trace)} points were left out as outliers, at {places}."
-        if "f_L" not in found.values:
-            message += " A resonance narrower than the step looks the same: if one should be there, sweep closely."
-        yield Notice("outliers", message)
+
+
+def _by_noise(found: Fit, name: str) -> float:
+    return found.estimate(lambda p: {name: p[name]})[name].budget.get("noise", 0.0)
+
+
+def _outliers(found: Fit, tuned: bool) -> Iterator[Notice]:
+    if found.used.all():
+        return
+    f, spoilt = found.trace.f, runs(~found.used)
+    places = ", ".join(hertz(f[start:stop].mean()) for start, stop in spoilt[:3]) + " and more" * (len(spoilt) > 3)
+    message = f"{np.count_nonzero(~found.used)} of {len(f)} points were left out as outliers, at {places}."
+    if not tuned:
+        message += " A resonance narrower than the step looks the same: if one should be there, sweep closely."
+    yield Notice("outliers", message)
+    if any(stop - start > 1 for start, stop in spoilt):
+        message = "Several points in a row are spoilt, as by a station that the loop picks up."
+        yield Notice("interference", f"{message} Raise the analyser's level, narrow its IF bandwidth, or sweep again.")
+
+
+def _cable(estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
     if "cable_delay" in estimates:
         delay, loss = estimates["cable_delay"], estimates["cable_loss"]
-        if delay.value > 3 * delay.u + 2e-9 or loss.value > 0.2:
+        if delay.value > 3 * delay.u + _LEAST_CABLE[0] or loss.value > 2 * loss.u + _LEAST_CABLE[1]:
             seen = f"{format_value(delay.value, 's', 3)} and " if delay.value > 2 * delay.u else ""
             yield Notice(
                 "cable-in-data",
-                f"A cable of {seen}{max(loss.value, 0):.2f} dB (round trip) was fitted and taken out. The loss could "
-                "be the feed's instead, which widens Q_0's interval. Calibrating at the feed point settles it.",
+                f"A cable of {seen}{max(loss.value, 0):.2f} dB (round trip) was fitted and taken out. Q_0's interval "
+                "allows for its impedance, and for loss in the feed. Calibrating at the feed point narrows it.",
             )
 
 
-def _hertz(frequency: float, resolution: float | None = None) -> str:
+def hertz(frequency: float, resolution: float | None = None) -> str:
     digits = 4 if resolution is None else int(np.clip(np.ceil(np.log10(frequency / resolution)) + 1, 3, 9))
     return format_value(float(frequency), "Hz", digits)
 
 
-def _sweep(centre: float, reach: float) -> str:
+def sweep(centre: float, reach: float) -> str:
     low, high = max(centre - reach, centre / 2), min(centre + reach, 2 * centre)
-    return f"Sweep {_hertz(low, reach / 3)} to {_hertz(high, reach / 3)} with 101 points or more."
+    return f"Sweep {hertz(low, reach / 3)} to {hertz(high, reach / 3)} with 101 points or more."

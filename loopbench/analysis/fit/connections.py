@@ -29,7 +29,7 @@ class Connection:
     def impedance(self, measured: Complexes, z0: float) -> Complexes:
         reflection = self.reflection(measured)
         gap = 1 - reflection
-        return self.load * z0 * (1 + reflection) / np.where(gap == 0, 1e-12, gap)
+        return np.asarray(self.load * z0 * (1 + reflection) / np.where(gap == 0, 1e-12, gap))
 
     def error_modes(self, frequency: Floats, measured: Complexes) -> Complexes:
         """Independent changes in S, one a row, that together stand for a unit of the analyser's residual error.

@@ -12,6 +12,8 @@ from loopbench.analysis.results import Quantity
 from loopbench.analysis.uncertain import source
 from loopbench.arrays import Floats
 
+_TRIFLE = 3e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -26,31 +28,35 @@ class Estimate:
     @cached_property
     def budget(self) -> dict[str, float]:
         sizes = {label: math.sqrt(part.dot(part)) for label, part in self.parts.items()}
-        return {label: size for label, size in sorted(sizes.items(), key=lambda item: -item[1]) if size > 0}
+        return {label: size for label, size in sorted(sizes.items(), key=lambda item: -item[1]) if size != 0}
 
     @cached_property
     def u(self) -> float:
-        return math.sqrt(sum(part.dot(part) for part in self.parts.values()))
+        return math.hypot(*self.budget.values())
+
+    @cached_property
+    def lines(self) -> dict[str, float]:
+        """The budget, less the lines that are too small to matter."""
+        return {label: size for label, size in self.budget.items() if size > _TRIFLE * self.u or label == "noise"}
 
     def widened(self, label: str, shift: float) -> "Estimate":
         """With one more cause of error, which moves the value by `shift` at one sigma."""
         return Estimate(self.value, {**self.parts, label: np.append(self.parts.get(label, ()), shift)})
 
     def quantity(self, unit: str) -> Quantity:
-        u = self.u
-        budget = {label: size for label, size in self.budget.items() if size > 1e-3 * u or label == "noise"}
-        return Quantity(self.value, unit, u, "measured", budget)
+        return Quantity(self.value, unit, self.u, "measured", dict(self.lines))
 
 
 def correlated(*estimates: Estimate) -> list[Any]:
     """The estimates as GTC uncertain numbers that keep their correlations and budget lines."""
     numbers = [estimate.value + source(0.0, "noise") for estimate in estimates]
-    labels = list(dict.fromkeys(label for estimate in estimates for label in estimate.parts))
+    labels = list(dict.fromkeys(label for estimate in estimates for label in estimate.lines))
     size = max((len(part) for estimate in estimates for part in estimate.parts.values()), default=0)
     causes = np.zeros((len(labels), size, len(estimates)))
     for column, estimate in enumerate(estimates):
-        for label, part in estimate.parts.items():
-            causes[labels.index(label), : len(part), column] = part
+        for row, label in enumerate(labels):
+            part = estimate.parts.get(label, ())
+            causes[row, : len(part), column] = part
     # R of a QR factorisation has the same covariance from no more causes than there are estimates.
     for label, rows in zip(labels, np.asarray(np.linalg.qr(causes, mode="r")).tolist(), strict=True):
         for shifts in filter(any, rows):

@@ -8,32 +8,46 @@ from typing import Any
 import numpy as np
 
 from loopbench.analysis.fit.estimate import Estimate
-from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Response, Slopes, Values
+from loopbench.analysis.fit.outliers import inliers
+from loopbench.analysis.fit.posterior import Accounts, LoosePriors, Posterior, weigh
+from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Response, Slopes, Values, nudged
 from loopbench.analysis.fit.trace import NOISE_FLOOR, Trace
-from loopbench.analysis.medians import median, running_median
-from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask
-from loopbench.errors import Notice
+from loopbench.arrays import Complexes, Floats, Mask
 
 SYSTEMATIC_SHARE = 0.03
 """How much of the analyser's error can pass for one of the faint effects that the priors stand for."""
 
-ERROR_POINTS = 128
+_ERROR_POINTS = 128  # Enough to follow a systematic error, which is smooth.
+_MOST_PASSES = 7  # Of leaving out outliers and fitting again.
+_MOST_BEND = 0.15  # Of the analyser's error: how far from linear a model may be over the range of its accounts.
+_GOOD = 2.0  # A good circuit misses by no more than this many of the analyser's standard errors.
+_LEAST_MISFIT = 1e-3  # No lumped circuit describes real parts better, whatever the analyser.
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """A circuit as the analyser sees it: a pure function, its starting values, and the values held fixed.
 
-    `cable` is the factor in `response` that a fitted cable contributes. Without `slopes`, the
-    derivatives of `response` are found by differences.
+    Attributes:
+        slopes: The derivatives of `response`. Without them, they are found by differences.
+        beyond: Takes a fitted cable out of S.
+        unspoilt: The response without the faults of the sweep, where `response` imitates some.
+        odds: How likely such a bench is with the fitted values, before the sweep is seen.
+        accounts: The ways in which a bench can give the fitted values. They replace those values' priors.
+        resonators: How many the model has. With several, the k-th one's parameters have names that end in "#k".
+        line: The budget line of this model, where it is a rival to another of the same circuit.
     """
 
-    circuit: str
     response: Response
     parameters: Mapping[str, Parameter]
     fixed: Mapping[str, float] = field(default_factory=dict)
-    cable: Response | None = None
     slopes: Slopes | None = None
+    beyond: Callable[[Floats, Values, Complexes], Complexes] | None = None
+    unspoilt: Response | None = None
+    odds: Callable[[Values], float] = lambda p: 1.0
+    accounts: "Callable[[Fit], Accounts] | None" = None
+    resonators: int = 1
+    line: str = "circuit"
 
     @cached_property
     def problem(self) -> Problem:
@@ -43,21 +57,23 @@ class Model:
         return Problem(with_fixed(self.response), self.parameters, with_fixed(self.slopes) if self.slopes else None)
 
     def starting_at(self, values: Mapping[str, float], **changed: Parameter) -> "Model":
-        moved = {name: replace(p, start=values.get(name, p.start)) for name, p in self.parameters.items()}
+        moved = {name: p._replace(start=values.get(name, p.start)) for name, p in self.parameters.items()}
         return replace(self, parameters=moved | changed)
-
-    def without_cable(self, f: Floats, p: Values) -> Complexes:
-        return self.response(f, p) / self.cable(f, p) if self.cable else self.response(f, p)
 
     def start_error(self, trace: Trace) -> float:
         """The typical distance of the starting curve from the trace."""
-        error = float(np.mean(np.abs(trace.s - self.problem.evaluate(trace.f, self.problem.start))))
+        start = {name: p.start for name, p in self.parameters.items()}
+        error = float(np.abs(trace.s - self.response(trace.f, {**self.fixed, **start})).mean())
         return error if np.isfinite(error) else np.inf
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model at its best parameters. `sigma` is the white noise that would do as much harm as the residuals."""
+    """A model at its best parameters. `sigma` is the white noise that would do as much harm as the residuals.
+
+    Of several resonators, the one in `focus` has its parameters under their plain names too. A fit that was
+    made to a `condensed` trace has its Jacobian and its errors there.
+    """
 
     model: Model
     trace: Trace
@@ -66,42 +82,147 @@ class Fit:
     fitted: Complexes
     jacobian: Floats
     sigma: float
+    focus: int = 0
+    condensed: "Fit | None" = None
+
+    def spread_over(self, trace: Trace) -> "Fit | None":
+        """The same fit, set beside the points that its own are the means of. None if any of those is an outlier."""
+        fitted = self.model.problem.evaluate(trace.f, self.x)
+        if not (self.used.all() and (used := inliers(trace.s - fitted)).all()):
+            return None
+        sigma = self.sigma * np.sqrt(len(trace) / len(self.trace))
+        return Fit(self.model, trace, self.x, used, fitted, np.empty((0, 0)), sigma, self.focus, self)
+
+    def recentred(self, centre: Floats) -> "Fit":
+        """Accounts take the model as linear. Where they move it too far for that, to `centre`, fit again from there."""
+        problem, moved = self.model.problem, centre[: len(self.x)].clip(self.model.problem.low, self.model.problem.high)
+        linear = self.fitted[self.used] + ((moved - self.x) @ self.jacobian).view(complex)
+        bend = np.abs(problem.evaluate(self.trace.f[self.used], moved) - linear).max()
+        if not bend > _MOST_BEND * self.trace.tolerance + self.trace.noise / 2:
+            return self
+        model = self.model.starting_at(problem.values(moved))
+        loose = {
+            name: p._replace(prior=(p.start, p.prior[1] / 2))
+            for name, p in model.parameters.items()
+            if p.prior and not p.label
+        }
+        again = fit(model.starting_at({}, **loose), self.trace)
+        return again if again and again.rms < 1.2 * self.rms + _MOST_BEND * self.trace.tolerance else self
+
+    @cached_property
+    def solution(self) -> dict[str, float]:
+        """The parameters of least squares."""
+        return self._complete(self.model.problem.values(self.x))
 
     @cached_property
     def values(self) -> dict[str, float]:
-        return {**self.model.fixed, **self.model.problem.values(self.x)}
+        """The best values, which are `solution` unless accounts of the bench have moved them."""
+        if self.model.accounts is None:
+            return self.solution
+        known = self.posterior
+        return self._complete(dict(zip(known.names, (known.mean * known.scale).tolist(), strict=True)))
+
+    @cached_property
+    def residual(self) -> Complexes:
+        """At the points that were used."""
+        return np.asarray((self.trace.s - self.fitted)[self.used])
 
     @cached_property
     def rms(self) -> float:
-        return float(np.sqrt(np.mean(np.abs(self.trace.s - self.fitted)[self.used] ** 2)))
+        return float(np.linalg.norm(self.residual) / np.sqrt(len(self.residual)))
 
     @cached_property
     def misfit(self) -> float:
         """The part of `rms` that is not point-to-point noise."""
-        residual = (self.trace.s - self.fitted)[self.used]
-        together = float(np.mean((residual[1:] * residual[:-1].conj()).real))
+        residual = self.residual
+        together = float(np.vdot(residual[:-1], residual[1:]).real) / (len(residual) - 1)
         return float(np.sqrt(max(together - 2 * self.rms**2 / np.sqrt(len(residual)), 0)))
+
+    @property
+    def good(self) -> bool:
+        """Whether the circuit misses the trace by no more than an analyser's error could."""
+        return self.misfit <= max(_GOOD * self.trace.tolerance, _LEAST_MISFIT) * float(np.abs(self.fitted).max())
 
     @cached_property
     def excess(self) -> float:
         """How far the fitted curve, or the detuned point that it implies, lies outside what a passive device gives."""
-        detuned = np.exp(-self.values.get("loss", 0.0))
+        detuned = np.exp(-self.solution.get("loss", 0.0))
         return max(max(float(np.abs(self.fitted).max()), float(detuned)) - 1 - 2 * self.trace.level_error, 0.0)
 
     @cached_property
-    def causes(self) -> dict[str, Floats]:
-        """For each budget line, how its independent causes (columns) move the parameters (rows) at one sigma."""
-        problem, jacobian, trace = self.model.problem, self.jacobian, self.trace
+    def posterior(self) -> Posterior:
+        if self.condensed:
+            return self.condensed.posterior
+        problem, (causes, pull) = self.model.problem, self._errors
+        told = self.model.accounts(self) if self.model.accounts else None
+        rows = [problem.names.index(name) for name in (told.names if told else ()) if name in problem.names]
+        # A prior with no budget line of its own only steadies the fit, and the accounts take its place.
+        labels = [parameter.label for parameter in self.model.parameters.values()]
+        loose = np.array([not labels[row] for row in rows], dtype=bool)
+        causes = dict(causes)
+        for index in np.flatnonzero(problem.precision).tolist():
+            if label := labels[index]:
+                column = pull[:, [index]] / np.sqrt(problem.precision[index])
+                causes[label] = np.hstack([causes[label], column]) if label in causes else column
+        if told is None:
+            return Posterior(problem.names, problem.scale, self.x, lambda: causes)
+        # Taking the loose priors out again needs the exact minimum, so take the solver's next step.
+        exact = self.x + self.inverse @ (self.jacobian @ self.residual.view(float)) - pull @ (self.x - problem.mean)
+        fitted = Posterior(problem.names, problem.scale, exact, lambda: causes)
+        held = loose & (problem.precision[rows] > 0)
+        mean = np.where(held, problem.mean[rows], self.x[rows])
+        spread = np.where(held, problem.precision[rows], 1.0) ** -0.5
+        return weigh(fitted, LoosePriors(rows, mean, spread, pull[:, rows] * held), told, "misfit")
+
+    def shown(self, name: str) -> float:
+        """The standard uncertainty of a parameter in `solution`, by the sweep and the model's own priors."""
+        return float((self.condensed or self)._uncertainties[self.model.problem.names.index(name)])
+
+    def estimate(self, derive: Callable[[Values], Mapping[str, Any]]) -> dict[str, Estimate]:
+        """Any functions of the parameters, with their budgets."""
+        known = self.posterior
+        derived = derive(self._complete(nudged(known.names, known.mean, known.scale)))
+        rows = np.empty((len(derived), len(known.names) + 1))
+        for row, column in zip(rows, derived.values(), strict=True):
+            row[:, None] = column
+        gradients = (rows[:, 1:] - rows[:, :1]) / STEP
+        shifts = {label: gradients @ cause for label, cause in known.causes.items()}
+        return {
+            name: Estimate(float(rows[k, 0]), {label: shift[k] for label, shift in shifts.items()})
+            for k, name in enumerate(derived)
+        }
+
+    def _complete(self, p: Values) -> dict[str, Any]:
+        return {**self.model.fixed, **p, **(resonator(p, self.focus) if self.model.resonators > 1 else {})}
+
+    @cached_property
+    def _uncertainties(self) -> Floats:
+        problem, (causes, pull) = self.model.problem, self._errors
+        held = problem.precision > 0
+        every = np.hstack([*causes.values(), pull[:, held] / np.sqrt(problem.precision[held])])
+        return np.asarray(problem.scale * np.linalg.norm(every, axis=1))
+
+    @cached_property
+    def _weight(self) -> Floats:
+        return np.asarray(self.model.problem.precision * prior_sigma(self.trace, self.sigma) ** 2)
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """The covariance of the parameters, over the variance of the noise."""
+        return _inverse(self.jacobian @ self.jacobian.T + np.diag(self._weight))
+
+    @cached_property
+    def _errors(self) -> tuple[dict[str, Floats], Floats]:
+        """The causes of error in the trace, by budget line, and how far each prior pulls each parameter."""
+        jacobian, trace, inverse = self.jacobian, self.trace, self.inverse
         information = jacobian @ jacobian.T
-        weight = problem.precision * _prior_sigma(trace, self.sigma) ** 2
-        inverse = _inverse(information + np.diag(weight))
         size = np.sqrt(information.diagonal()) + 1e-30
         strengths, directions = np.linalg.eigh(information / np.outer(size, size))
         causes = {"noise": self.sigma * inverse @ (size[:, None] * directions * np.sqrt(strengths.clip(1e-14)))}
 
         # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
         f = trace.f[self.used]
-        edges = np.linspace(0, len(f), min(len(f), ERROR_POINTS) + 1).astype(np.intp)
+        edges = np.linspace(0, len(f), min(len(f), _ERROR_POINTS) + 1).astype(np.intp)
         middle = (edges[:-1] + edges[1:] - 1) // 2
         pull = inverse @ np.add.reduceat(jacobian.view(complex), edges[:-1], axis=1).view(float)
         f, s = f[middle], self.fitted[self.used][middle]
@@ -113,61 +234,42 @@ class Fit:
             causes["misfit"] = np.sqrt(shown**2 - trace.analyser_error**2) * unit
         for label, modes in trace.errors.items():
             causes[label] = pull @ np.ascontiguousarray(modes(f, s)).view(float).T
-
-        for index, parameter in enumerate(self.model.parameters.values()):
-            if parameter.prior:
-                column = inverse[:, [index]] * weight[index] / np.sqrt(problem.precision[index])
-                label = parameter.label
-                causes[label] = np.hstack([causes[label], column]) if label in causes else column
-        return causes
-
-    def estimate(self, derive: Callable[[Values], Mapping[str, Any]]) -> dict[str, Estimate]:
-        """Any functions of the parameters, with their budgets."""
-        derived = derive({**self.model.fixed, **self.model.problem.nudged(self.x)})
-        rows = np.empty((len(derived), len(self.x) + 1))
-        for row, column in zip(rows, derived.values(), strict=True):
-            row[:, None] = column
-        gradients = (rows[:, 1:] - rows[:, :1]) / STEP
-        shifts = {label: gradients @ cause for label, cause in self.causes.items()}
-        return {
-            name: Estimate(float(rows[k, 0]), {label: shift[k] for label, shift in shifts.items()})
-            for k, name in enumerate(derived)
-        }
+        return causes, inverse * self._weight
 
 
-@dataclass(frozen=True)
-class Reading:
-    """A fit, with the other fits of the same trace that the data cannot rule out, by budget line."""
-
-    fit: Fit
-    rivals: tuple[tuple[str, Fit], ...] = ()
-    doubts: tuple[Notice, ...] = ()
+def resonator(p: Values, index: int) -> dict[str, Any]:
+    """The parameters of one of several resonators, under their plain names."""
+    ending = f"#{index}"
+    return {name.removesuffix(ending): value for name, value in p.items() if name.endswith(ending)}
 
 
 def fit(model: Model, trace: Trace) -> Fit | None:
-    """Fit in S, where noise is uniform, leaving out isolated outliers. None if the model cannot follow the trace."""
+    """Fit in S, where noise is uniform, leaving out outliers. None if the model cannot follow the trace."""
     problem = model.problem
     x, used, sigma = problem.start, ~trace.spikes, trace.noise
-    if 2 * used.sum() < np.count_nonzero(problem.precision == 0) + 4:
-        return None
+    if not used.all():
+        # The top of a narrow resonance leaps too, but there the starting curve leaps with it.
+        used |= np.abs(trace.s - problem.evaluate(trace.f, x)) < trace.leaps / 2
     try:
-        for attempt in range(5):
-            weighed_at = _prior_sigma(trace, sigma)
+        for attempt in range(_MOST_PASSES):
+            if 2 * used.sum() < np.count_nonzero(problem.precision == 0) + 4:
+                return None
+            weighed_at = prior_sigma(trace, sigma)
             x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
-            residual = trace.s - fitted
             information = jacobian @ jacobian.T + np.diag(problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, _inverse(information))
-            inliers = _inliers(np.abs(residual))
-            if attempt == 4 or ((inliers == used).all() and 0.6 < _prior_sigma(trace, sigma) / weighed_at < 1.6):
+            kept = inliers(trace.s - fitted)
+            settled = (kept == used).all() and 0.6 < prior_sigma(trace, sigma) / weighed_at < 1.6
+            if settled or attempt == _MOST_PASSES - 1:
                 break
-            used = inliers
+            used = kept
     except (FloatingPointError, np.linalg.LinAlgError):
         return None
     return Fit(model, trace, x, used, fitted, jacobian, sigma) if np.isfinite(sigma) else None
 
 
-def _prior_sigma(trace: Trace, sigma: float) -> float:
+def prior_sigma(trace: Trace, sigma: float) -> float:
     """The noise that priors are weighed against: no amount of averaging lets the analyser's error overrule them."""
     scale = min(1.0, float(np.abs(trace.s).max()))
     return float(np.hypot(sigma, SYSTEMATIC_SHARE * trace.tolerance * scale * np.sqrt(len(trace))))
@@ -177,15 +279,6 @@ def _inverse(matrix: Floats) -> Floats:
     size = np.sqrt(matrix.diagonal()) + 1e-30
     scaling = np.outer(size, size)
     return np.asarray(np.linalg.inv(matrix / scaling + 1e-14 * np.eye(len(size))) / scaling)
-
-
-def _inliers(distance: Floats) -> Mask:
-    """A point is an outlier only if its neighbours fit, so a stretch that the circuit misses stays in and shows."""
-    sigma = median(distance) / RAYLEIGH_MEDIAN
-    if (near := distance < 6 * sigma + 1e-6).all():
-        return near
-    nearby = running_median(distance, 9)
-    return np.asarray(near | (distance < 4 * nearby) | (len(distance) < 12))
 
 
 def _effective_noise(residual: Complexes, jacobian: Floats, inverse: Floats) -> float:

@@ -10,23 +10,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.circuit import Hints, Stretch
 from loopbench.analysis.fit.connections import REFLECTION
-from loopbench.analysis.fit.feed import weigh_feeds
-from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Reading, fit
+from loopbench.analysis.fit.fed.reflection import behind_cable
+from loopbench.analysis.fit.finding import AMBIGUOUS, Finding, finding
+from loopbench.analysis.fit.fitting import Fit, prior_sigma
 from loopbench.analysis.fit.poles import LOWEST_Q, Pole
-from loopbench.analysis.fit.port import measure
-from loopbench.analysis.fit.resonators import FEED_IN_DOUBT, SIGNS, fit_fed
-from loopbench.analysis.fit.selection import Hints
+from loopbench.analysis.fit.reading import read
 from loopbench.analysis.fit.shared_cable import OTHER_CABLE, Cable, agreeing, predict, seen_in
-from loopbench.analysis.fit.survey import Finding
 from loopbench.analysis.fit.trace import Trace
 from loopbench.errors import InputError, Notice, about
 from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import format_value
 
 DIFFERENT_CABLE = "different-cable"
-LINE = "shared cable"
 
 _CABLE_MAY_HELP = ("too-narrow", "too-weak", "no-resonance", "poor-fit")
 _SAME_WIRING = "Sweep every band with one cable and one calibration."
@@ -52,19 +49,19 @@ class Band:
 def fit_together(bands: Sequence[Band], hints: Hints) -> list[Finding]:
     """A finding for each band, in order. One that shows another cable keeps its own fit, with a warning."""
     fitted = {k: band.alone for k, band in enumerate(bands) if isinstance(band.alone, Finding)}
-    behind_cable = {k: finding for k, finding in fitted.items() if "tilt" in finding.fit.values}
-    if len(bands) < 2 or not behind_cable:
+    cabled = {k: each for k, each in fitted.items() if behind_cable(each.fit)}
+    if len(bands) < 2 or not cabled:
         return [_alone(band, _nothing_to_share(len(bands), hints)) for band in bands]
     with np.errstate(all="ignore"):
-        clear = {k: each for k, each in behind_cable.items() if "short arc" not in each.estimates["Q_0"].parts}
-        pool = agreeing({k: seen_in(finding.fit) for k, finding in (clear or behind_cable).items()})
+        clear = {k: each for k, each in cabled.items() if "short arc" not in each.estimates["Q_0"].budget}
+        pool = agreeing({k: seen_in(each.fit) for k, each in (clear or cabled).items()})
         if not pool:
             return [_alone(band, _NO_MAJORITY) for band in bands]
-        feeds = {fitted[k].fit.model.circuit for k in pool if FEED_IN_DOUBT not in fitted[k].warnings}
-        circuit = feeds.pop() if len(feeds) == 1 else None
-        usual = fitted[next(iter(pool))].fit.model.circuit
+        sure = (fitted[k] for k in pool if all(notice.code != AMBIGUOUS for notice in fitted[k].warnings))
+        if len(feeds := {each.circuit.name for each in sure}) == 1:
+            hints = replace(hints, circuit=feeds.pop())
         return [
-            _with_others(band, others, circuit, usual, hints)
+            _with_others(band, others, hints)
             if (others := [pool[other] for other in pool if other != k])
             else _alone(band)
             for k, band in enumerate(bands)
@@ -88,55 +85,36 @@ def _alone(band: Band, *notices: Notice) -> Finding:
     return replace(band.alone, warnings=(*notices, *band.alone.warnings))
 
 
-def _with_others(band: Band, others: list[Cable], circuit: str | None, usual: str, hints: Hints) -> Finding:
-    """`circuit` is the kind of feed where the bands agree on it, and `usual` a guess at it otherwise."""
+def _with_others(band: Band, others: list[Cable], hints: Hints) -> Finding:
     alone = band.alone if isinstance(band.alone, Finding) else None
     if isinstance(band.alone, InputError) and band.alone.code not in _CABLE_MAY_HELP:
         return _alone(band)
-    own = alone.fit if alone and "tilt" in alone.fit.values else None
+    own = alone.fit if alone and behind_cable(alone.fit) else None
+    if own and own.model.resonators > 1:
+        return _alone(band)
     trace = own.trace if own else band.trace
-    kind = circuit or (own.model.circuit if own else usual)
-    expected = predict(others, own.values["f_ref"] if own else float(trace.f.mean()))
-    pole = _pole(trace, expected.delay[0]) if trace.connection is REFLECTION else None
-    free = own
-    if pole and not (own and own.model.circuit == kind):
-        free = other.fit if (other := fit_fed(trace, pole, kind, True, hints.matching)) else own
-    if free is None:
+    expected = predict(others, own.solution["f_ref"] if own else float(trace.f.mean()))
+    pole = _pole(trace, expected.delay[0] - hints.delay) if trace.connection is REFLECTION else None
+    if pole is None:
         return _alone(band, _odd(band, expected, None)) if alone else _alone(band)
 
-    cable = predict(others, free.values["f_ref"])
-    starts = [free.values, *([_start(pole, free.values["f_ref"])] if pole else [])]
-    fits = sorted(filter(None, (_held(free, start, cable) for start in starts)), key=lambda x: _cost(x, free, cable))
-    if not fits or _cost(fits[0], free, cable) > OTHER_CABLE:
+    cable = predict(others, pole.frequency)
+    held = read(Stretch(trace, replace(hints, shared=cable), (pole,)))
+    free = own or (loose.fit if (loose := read(Stretch(trace, hints, (pole,)))) else None)
+    if not (held and free and behind_cable(held.fit) and _cost(held.fit, free, cable) < OTHER_CABLE):
         odd = _odd(band, expected, seen_in(own) if own else None)
         if alone is None:
             raise InputError(DIFFERENT_CABLE, f"{odd.message} It cannot be fitted alone either: {band.alone}")
         return _alone(band, odd)
-    rivals = [
-        ("short arc", other)
-        for other in fits[1:]
-        if _cost(other, free, cable) < _cost(fits[0], free, cable) + 6
-        and (other.values["diameter"] > 1) != (fits[0].values["diameter"] > 1)
-    ]
-    best = _with_feed_weighed(fits[0])
-    estimates = measure(Reading(best, tuple(rivals)))
-    notices = [] if own else [_BORROWED]
-    if alone and own:
-        # A shared cable does not choose between circuits that draw the same curve.
-        for name in estimates.keys() & alone.estimates.keys():
-            for shift in alone.estimates[name].parts.get("circuit", ()):
-                estimates[name] = estimates[name].widened("circuit", shift)
-        kept = (notice for notice in alone.warnings if notice.code in ("too-sparse", "circuit-ambiguous"))
-        notices += [notice for notice in kept if notice != FEED_IN_DOUBT]
-    if circuit is None and (own is None or (alone and FEED_IN_DOUBT in alone.warnings)):
-        notices.append(FEED_IN_DOUBT)
     try:
         with about(band.name):
-            return Finding(best, estimates, (*checks.judge(best, estimates), *notices))
+            found = finding(held, hints)
     except InputError:
         if own is None:
             raise
         return _alone(band)
+    missed = [notice for notice in alone.warnings if notice.code == "too-sparse"] if alone else []
+    return replace(found, warnings=(*found.warnings, *missed, *[_BORROWED] * (own is None)))
 
 
 def _odd(band: Band, expected: Cable, own: Cable | None) -> Notice:
@@ -168,40 +146,9 @@ def _pole(trace: Trace, delay: float) -> Pole | None:
     return None
 
 
-def _start(pole: Pole, reference: float) -> dict[str, float]:
-    circle = -pole.circle / pole.detuned
-    return {
-        "f_L": pole.frequency,
-        "Q_L": pole.q,
-        "diameter": abs(circle),
-        "tilt": float(np.angle(circle)),
-        "phase": float(np.angle(pole.detuned)) - 2 * np.pi * pole.delay * (reference - pole.frequency),
-        "delay": pole.delay,
-        "loss": -float(np.log(abs(pole.detuned))),
-    }
-
-
-def _held(free: Fit, start: dict[str, float], cable: Cable) -> Fit | None:
-    """The model of `free`, with its cable held to what the other bands show."""
-    model = free.model.starting_at(start)
-    priors = {"delay": cable.delay, "loss": cable.loss}
-    held = {name: replace(model.parameters[name], prior=prior, label=LINE) for name, prior in priors.items()}
-    return fit(model.starting_at({}, **held), free.trace)
-
-
 def _cost(held: Fit, free: Fit, cable: Cable) -> float:
     """The χ² that sharing the cable adds: in the trace, and in the cable's distance from the other bands'."""
     trace, used = free.trace, free.used
-    variance = free.sigma**2 + len(trace) * (SYSTEMATIC_SHARE * trace.tolerance) ** 2
     after, before = (float(np.sum(np.abs(trace.s - each.fitted)[used] ** 2)) for each in (held, free))
-    moved = Cable(cable.frequency, (held.values["delay"], 0.0), (held.values["loss"], trace.tolerance))
-    return (after - before) / variance + cable.distance(moved)
-
-
-def _with_feed_weighed(found: Fit) -> Fit:
-    """The feed's reactance was judged from the phase with the cable free, so judge it again."""
-    x = found.model.parameters["x"]
-    if x.label == "matching capacitor":
-        return found
-    prior = weigh_feeds(found)[SIGNS[found.model.circuit]].x
-    return fit(found.model.starting_at(found.values, x=replace(x, start=prior[0], prior=prior)), found.trace) or found
+    moved = Cable(cable.frequency, (held.solution["delay"], 0.0), (held.solution["loss"], trace.tolerance))
+    return (after - before) / prior_sigma(trace, free.sigma) ** 2 + cable.distance(moved)

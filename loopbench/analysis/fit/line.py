@@ -1,75 +1,106 @@
-"""A cable's own impedance, from a wide sweep of the loop behind it.
+"""A real cable. Skin effect adds as much reactance as resistance, so with a = α/β, which falls as 1/√f,
 
-Skin effect makes a real cable's impedance complex, by a per cent or two at HF. Near one resonance that passes for
-loss, and moves Q_0 by as much. Over a wide sweep it shows as an offset of the spiral that the detuned loop draws.
+    γ = jβ (1 + (1 − j) a),    Z_c = Z_nominal (1 + (1 − j) a).
+
+Loss is therefore tied to delay, and Z_c is complex. Near one resonance that passes for more or less loss in the loop.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from loopbench.analysis.fit import circuits
-from loopbench.analysis.fit.fitting import Fit, Model, fit
-from loopbench.analysis.fit.resonators import SIGNS
+from loopbench.analysis.fit.connections import REFLECTION
+from loopbench.analysis.fit.fitting import Model
 from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats
-from loopbench.correction.inputs import find_phase
+from loopbench.theory.constants import DB_PER_NEPER
 
-_WORST_MISFIT = 0.01
-_SHORTEST = 1.0  # Radians there and back, at the top of the sweep.
+IMPEDANCE_SPREAD = 0.025
+"""The standard deviation of a cable's impedance about its nominal one."""
 
+CONNECTOR_LOSS = 0.002
+"""Nepers, there and back, that connectors may take."""
 
-def with_matched_cable(zoom: Trace, near: Fit, overview: Trace) -> Trace:
-    """`zoom` as it would be if its cable had the analyser's impedance, and the same delay and loss.
+OTHER_LOSS = 0.1
+"""How far the dielectric and the braid may move a cable's loss from what skin effect gives, as a share of it."""
 
-    `near` is the fit of `zoom`. It comes back as it is where a cable and a feed do not explain the overview.
-    """
-    p = near.values
-    away = overview[np.abs(overview.f - p.get("f_L", 0)) > 3 * p.get("f_L", 0) / p.get("Q_L", 1)]
-    if "tilt" not in p or len(away) < 50 or away.f[-1] < 2 * away.f[0]:
-        return zoom
-    sign = SIGNS[near.model.circuit]
-    detuned = replace(away, s=away.s / (1 - circuits.resonance(away.f, p, sign)[0]))
-    with np.errstate(all="ignore"):
-        starts = (_model(detuned, p["f_L"], sign * x) for x in np.geomspace(0.03, 100, 25))
-        found = fit(min(starts, key=lambda model: model.start_error(detuned)), detuned)
-    if found is None or found.misfit > _WORST_MISFIT or 2 * np.pi * away.f[-1] * found.values["delay"] < _SHORTEST:
-        return zoom
-    step, trip = _step(zoom.f, found.values), circuits.known_phase_cable(zoom.f, found.values)
-    return replace(zoom, s=trip * _across(_across(zoom.s, -step) / trip, step))
+ANY_SKIN = (0.018, 0.013)
+"""The mean and standard deviation of α/β at 10 MHz, from Heliax (0.003) by RG213 and RG58 to RG174 (0.036)."""
+
+_LOWEST_SKIN_LAW = 80e3  # Below this the current fills the conductor, and α/β rises no more.
 
 
-def _model(trace: Trace, frequency: float, x: float) -> Model:
-    sign, u = (1 if x > 0 else -1), trace.f / frequency
-    delay = find_phase(trace.f, trace.s * (1j * x * u**sign + 1) / (1j * x * u**sign - 1)).delay
-    loss = float(np.median(-np.log(np.abs(trace.s)) / np.sqrt(u)))
-    parameters = {
-        "delay": Parameter(delay, 1 / (2 * np.pi * trace.f[-1])),
-        "loss": Parameter(loss, 1.0),
-        "cable_power": Parameter(0.5, 1.0, 0.0, 1.5, (0.5, 0.2)),
-        "dispersion": Parameter(0.5, 1.0, prior=(0.5, 0.5)),
-        "x": Parameter(x, max(abs(x), 1.0)),
-        "stray": Parameter(0.0, 1.0, prior=(0.0, 0.1)),
-        "step": Parameter(0.0, 1.0, -0.3, 0.3, (0.0, 0.03)),
-        "skin_step": Parameter(0.0, 1.0, 0.0, 0.1, (0.0, 0.02)),
+def skin_rise(frequency: float) -> float:
+    """α/β over its value at 10 MHz."""
+    return float(np.sqrt(10e6 / max(frequency, _LOWEST_SKIN_LAW)))
+
+
+def line_parameters(frequency: float, delay: float, loss: float) -> dict[str, Parameter]:
+    """For a line with about this round trip, where `frequency` is the model's `f_ref`."""
+    omega, rise = 2 * np.pi * frequency, skin_rise(frequency)
+    usual = (ANY_SKIN[0] * rise, ANY_SKIN[1] * rise)
+    skin = min(loss / max(omega * delay, 1.0), usual[0] + 2 * usual[1])
+    other = CONNECTOR_LOSS + OTHER_LOSS * loss + max(loss - skin * omega * delay, 0.0)
+    return {
+        "delay": Parameter(delay / (1 + skin), 1 / omega),
+        "skin": Parameter(skin, 1.0, 0.0, 1.0, usual, "cable"),
+        "impedance": Parameter(1.0, 1.0, 0.5, 2.0, (1.0, IMPEDANCE_SPREAD), "cable impedance"),
+        "other_loss": Parameter(0.0, 1.0, prior=(0.0, other), label="cable"),
     }
-    return Model("cable", partial(_response, sign=sign), parameters, {"f_ref": frequency})
 
 
-def _response(f: Floats, p: Values, sign: int) -> Complexes:
-    """A lossless feed, with a little stray reactance of the other kind, behind a line of its own impedance."""
-    feed = 1j * p["x"] * (f / p["f_ref"]) ** sign * (1 + p["stray"] * (f / f[-1]) ** 2)
-    step = _step(f, p)
-    return _across(circuits.known_phase_cable(f, p) * _across((feed - 1) / (feed + 1), -step), step)
+def line_terms(f: Floats, p: Values) -> tuple[Any, Any]:
+    """The reflection from the analyser's impedance into the line's, and the line's round trip."""
+    u = f / p["f_ref"]
+    slow = 1 + (1 - 1j) * p["skin"] / np.sqrt(u)
+    impedance = p["impedance"] * slow
+    return (impedance - 1) / (impedance + 1), np.exp(-2j * np.pi * f * p["delay"] * slow - p["other_loss"] * u)
 
 
-def _step(f: Floats, p: Values) -> Any:
-    """The reflection from the analyser's impedance into the cable's."""
-    return p["step"] + (1 - 1j) * p["skin_step"] * np.sqrt(p["f_ref"] / f)
-
-
-def _across(reflection: Complexes, step: Any) -> Complexes:
+def stepped(reflection: Any, step: Any) -> Complexes:
+    """A reflection as it looks from the other side of a step in impedance."""
     return np.asarray((reflection + step) / (1 + step * reflection))
+
+
+def through_line(f: Floats, p: Values, reflection: Complexes) -> Complexes:
+    step, trip = line_terms(f, p)
+    return stepped(trip * stepped(reflection, -step), step)
+
+
+def line_quantities(p: Values, frequency: Any) -> dict[str, Any]:
+    u = frequency / p["f_ref"]
+    loss = 2 * np.pi * frequency * p["delay"] * p["skin"] / np.sqrt(u) + p["other_loss"] * u
+    return {"cable_delay": p["delay"], "cable_loss": DB_PER_NEPER * loss}
+
+
+def behind_line(starts: Callable[[Trace], list[Model]], trace: Trace) -> Iterator[Model]:
+    """The models that `starts` gives, behind every delay that the phase allows. A circuit adds at most one turn."""
+    top, span = float(trace.f[-1]), float(trace.f[-1] - trace.f[0])
+    turns = -float(np.sum(np.angle(trace.s[1:] * trace.s[:-1].conj()))) / (2 * np.pi)
+    longest, shortest = max(turns + 0.5, 0.0) / span, max(turns - 1.1, 0.0) / span
+    level = np.abs(trace.s) if trace.connection.offset == 0 else np.ones(len(trace))
+    loss = max(float(np.min(-np.log(level + 1e-9) / np.sqrt(trace.f / top))), 0.0)
+    reflected = trace.connection is REFLECTION
+
+    def ahead(f: Floats, p: Values, s: Complexes) -> Complexes:
+        return through_line(f, p, s) if reflected else np.asarray(s * line_terms(f, p)[1])
+
+    def beyond(f: Floats, p: Values, s: Complexes) -> Complexes:
+        step, trip = line_terms(f, p)
+        return stepped(stepped(s, -step) / trip, step) if reflected else np.asarray(s / trip)
+
+    def with_line(model: Model, line: dict[str, Parameter]) -> Model:
+        return replace(
+            model,
+            response=lambda f, p: ahead(f, p, model.response(f, p)),
+            parameters={**model.parameters, **line},
+            beyond=beyond,
+        )
+
+    for delay in np.linspace(shortest, longest, int(np.clip(40 * top * (longest - shortest), 2, 600))).tolist():
+        line = line_parameters(top, delay, loss)
+        device = beyond(trace.f, {"f_ref": top} | {name: p.start for name, p in line.items()}, trace.s)
+        yield from (with_line(model, line) for model in starts(replace(trace, s=device)))

@@ -1,35 +1,125 @@
-"""The bare, series and parallel circuits as models, each started from the data."""
+"""What the circuits that stand straight at the port have in common."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from loopbench.analysis.fit import circuits
-from loopbench.analysis.fit.fitting import Model
+from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Hints, Stretch
+from loopbench.analysis.fit.connections import REFLECTION
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit, Model
+from loopbench.analysis.fit.line import behind_line, line_quantities
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats
+from loopbench.errors import InputError, Notice
 
-Circuit = Callable[[Floats, Values, float], Complexes]
-Starter = Callable[[Trace, Pole | None], list[Model]]
+MOST_STRAY_CAPACITANCE = 30e-12
+"""More than this is a tuning capacitor's, or a cable's."""
+
+_COIL_SWEEP = 2.5  # Someone who sweeps less than this ratio of frequencies round a resonance has tuned it there.
+_VAGUEST = 1 / 3  # The relative uncertainty of L_A from which the sweep shows no loop at all.
+_VAGUEST_BEHIND_CABLE = 0.08
+_LENGTHS = 3
+
+_SHORT_ARC = Notice(
+    "circuit-ambiguous",
+    "A detuned loop behind a cable draws so short an arc too. This reading assumes that there is no cable: "
+    "a wider sweep, or --circuit, settles it.",
+)
 
 
-def lumped_model(circuit: str, trace: Trace, pole: Pole | None, cable: bool) -> Model | None:
-    """The model for `circuit`, started where it best follows the trace. None if no such circuit comes near."""
-    coarse = trace[~trace.spikes].thinned(128)
-    starter = {"bare": _bare, "series": _series, "parallel": _parallel}[circuit]
-    models = _behind_cable(starter, coarse) if cable else starter(coarse, pole)
-    return models[0] if len(models) == 1 else min(models, key=lambda model: model.start_error(coarse), default=None)
+class LumpedCircuit(Circuit):
+    """A circuit given by its impedance. It is fitted behind a line only with `--cable auto`."""
+
+    @abstractmethod
+    def impedance(self, f: Floats, p: Values) -> Any:
+        """`p` has the top of the sweep as `f_ref`."""
+
+    @abstractmethod
+    def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
+        """Sets of starting values, of which the closest is fitted."""
+
+    @abstractmethod
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+        """What the parts say of the loop."""
+
+    @abstractmethod
+    def odds(self, p: Values, stretch: Stretch) -> float:
+        """The share of all benches that are like this one."""
+
+    def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
+        if len(stretch.poles) > 1:
+            return
+        sample, pole = stretch.sample, next(iter(stretch.poles), None)
+        if not stretch.hints.cable:
+            models = self._starts(sample, pole, stretch)
+            yield from models if len(models) < 2 else [min(models, key=lambda model: model.start_error(sample))]
+            return
+        # A narrow sweep cannot count the cable's turns, so the best few lengths each get a fit.
+        models = list(behind_line(lambda bare: self._starts(bare, None, stretch), sample))
+        models.sort(key=lambda model: model.start_error(sample))
+        for _ in range(_LENGTHS):
+            if models:
+                yield replace(best := models[0], line="cable")
+                turns = (
+                    (each.parameters["delay"].start - best.parameters["delay"].start) * sample.f[-1] for each in models
+                )
+                models = [each for each, apart in zip(models, turns, strict=True) if abs(apart) > 0.15]
+
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        quantities = self.loop(p, found.trace.load, hints.frequency)
+        return quantities | (line_quantities(p, quantities["frequency"]) if found.model.beyond else {})
+
+    def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterator[Notice]:
+        f, inductance = found.trace.f, estimates.get("L_A")
+        vagueness = inductance.u / abs(inductance.value) if inductance else 0.0
+        if vagueness > _VAGUEST:
+            raise checks.no_fit(found.trace)
+        if not self.tuned:
+            return
+        centre, width = self.resonance(found)
+        inside = any(f[0] < each < f[-1] for each in (centre, estimates["f_0"].value))
+        if not (inside or hints.wanted):
+            raise checks.no_fit(found.trace)
+        if estimates["Q_L"].value <= 0 or (found.model.beyond and (vagueness > _VAGUEST_BEHIND_CABLE or not inside)):
+            message = "the sweep is too narrow to tell the loop from what is in front of it."
+            raise InputError("too-narrow", f"{message} {checks.sweep(float(f.mean()), float(f.mean()))}")
+        if not inside:
+            message = (
+                f"The resonance, near {checks.hertz(centre)}, lies outside the sweep, so its values are extrapolated."
+            )
+            yield Notice("extrapolated", f"{message} {checks.sweep(centre, 0.2 * centre)}")
+        elif not hints.wanted and found.trace.connection is REFLECTION and f[-1] - f[0] < width / 2:
+            yield _SHORT_ARC
+
+    def _starts(self, trace: Trace, pole: Pole | None, stretch: Stretch) -> list[Model]:
+        connection, load = trace.connection, trace.load
+
+        def response(f: Floats, p: Values) -> Complexes:
+            return connection.measured(np.asarray(1 - 2 * load / (self.impedance(f, p) + load)))
+
+        plain = Model(response, {}, {"f_ref": float(trace.f[-1])}, odds=lambda p: self.odds(p, stretch))
+        return [replace(plain, parameters=parameters) for parameters in self.guesses(trace, pole)]
 
 
-def _model(name: str, circuit: Circuit, trace: Trace, parameters: dict[str, Parameter]) -> Model:
-    connection, load = trace.connection, trace.load
-    return Model(name, lambda f, p: connection.measured(circuit(f, p, load)), parameters, {"f_ref": float(trace.f[-1])})
+def if_it_resonates(frequency: float, stretch: Stretch) -> float:
+    """Some tuned circuit matches any short arc, so one that does not resonate in the sweep proves nothing."""
+    return 1.0 if stretch.trace.f[0] <= frequency <= stretch.trace.f[-1] else IMPOSSIBLE
 
 
-def _reactance_law(trace: Trace, admittance: bool) -> tuple[float, float, float]:
+def is_tuned(capacitance: float, resonance: float, stretch: Stretch) -> bool:
+    """A bare loop and a tuned one differ only in how large C is, and in how much of the sweep lies below resonance."""
+    f = (stretch.wider or stretch.trace).f
+    return bool(capacitance > MOST_STRAY_CAPACITANCE or (resonance < f[-1] < _COIL_SWEEP * f[0]))
+
+
+def reactance_law(trace: Trace, admittance: bool) -> tuple[float, float, float]:
     """(r, a, b) of z = r + j(a·f − b/f), for the normalised impedance or admittance, weighted as noise in S is."""
     reflection = trace.connection.reflection(trace.s) * (-1 if admittance else 1)
     # z·w stays finite at the open circuit.
@@ -38,99 +128,3 @@ def _reactance_law(trace: Trace, admittance: bool) -> tuple[float, float, float]
     u = trace.f / trace.f[-1]
     a, b = np.linalg.lstsq(np.column_stack([u, -1 / u]) * weight[:, None], weighted.imag)[0]
     return float(weighted.real @ weight / (weight @ weight + 1e-300)), float(a / trace.f[-1]), float(b * trace.f[-1])
-
-
-def _bare(trace: Trace, pole: Pole | None) -> list[Model]:
-    top, load = float(trace.f[-1]), trace.load
-    _, a, b = _reactance_law(trace, admittance=True)
-    impedance = trace.connection.impedance(trace.s, trace.z0)
-    starts = [(load / b, a / load)] if b > 0 else []
-    starts.append((float(np.median(impedance.imag / trace.f)), 0.0))
-    models = []
-    for per_hertz, capacitance in starts:
-        inductance, reactance = per_hertz / (2 * np.pi), per_hertz * top
-        if inductance > 0:
-            laws = [name for name in circuits.LOSS_LAWS if name != "R_cube"]
-            stray = (max(capacitance / (2 * np.pi), 0.0), 1 / (2 * np.pi * top * load))
-            parameters = {
-                "L": Parameter(inductance, inductance, 1e-3 * inductance),
-                "C": Parameter(*stray, prior=(3e-12, 10e-12), label="stray capacitance"),
-                "spread": Parameter(0.03, 1.0, 0.0, 0.4, (0.03, 0.07), "stray capacitance"),
-                **{name: Parameter(0.0, load, 0.0, prior=(0.0, load + reactance), label="loss law") for name in laws},
-            }
-            # The analyser's error can make a small resistance read negative.
-            parameters["R_steady"] = replace(parameters["R_steady"], low=-np.inf)
-            models.append(_model("bare", circuits.bare, trace, parameters))
-    return models
-
-
-def _series(trace: Trace, pole: Pole | None) -> list[Model]:
-    r, a, b = _reactance_law(trace, admittance=False)
-    if not (a > 0 and b > 0):
-        return []
-    load, f_0, z_c = trace.load, float(np.sqrt(b / a)), trace.load * float(np.sqrt(a * b))
-    parameters = {
-        "f_0": Parameter(f_0, f_0 * min(1, load / z_c), f_0 / 100),
-        "Z_c": Parameter(z_c, z_c, z_c / 1e3),
-        "R": Parameter(r * load, load),
-        "loss_power": Parameter(0.5, 1.0, -1, 5, (0.5, 1.0), "loss law"),
-    }
-    return [_model("series", circuits.series, trace, parameters)]
-
-
-def _parallel(trace: Trace, pole: Pole | None) -> list[Model]:
-    load, starts = trace.load, []
-    g, a, b = _reactance_law(trace, admittance=True)
-    if a > 0 and b > 0:
-        z_c = load / float(np.sqrt(a * b))
-        starts.append((float(np.sqrt(b / a)), z_c, g * z_c / load, 0j))
-    if pole:
-        lead = complex(trace.connection.impedance(np.array(pole.detuned), trace.z0))
-        total = load + max(lead.real, 0.0)
-        diameter = min(abs(pole.circle / trace.connection.gain) * total / load, 1.999)
-        beta, x = diameter / (2 - diameter), max(lead.imag, 0.0) / total
-        q = pole.q * (1 + beta) + beta * x
-        starts.append((pole.frequency * float(np.sqrt(1 - beta * x / q)), total * beta * (1 + x * x) / q, 1 / q, lead))
-    models = []
-    for f_0, z_c, damping, lead in starts:
-        omega, loaded = 2 * np.pi * f_0, min(1, abs(damping) + z_c / load)
-        lead_inductance = max(lead.imag, 0.0) / omega
-        lead_doubt = max(0.1 * z_c / omega, 2 * lead_inductance)
-        parameters = {
-            "f_0": Parameter(f_0, f_0 * loaded, f_0 / 100),
-            "Z_c": Parameter(z_c, z_c, z_c / 1e3),
-            "damping": Parameter(damping, loaded),
-            "L_lead": Parameter(lead_inductance, load / omega, 0.0, prior=(0.0, lead_doubt), label="leads"),
-            "R_lead": Parameter(max(lead.real, 0.0), load, 0.0, prior=(0.0, 1 + 2 * abs(lead.real)), label="leads"),
-            "shunt_share": Parameter(0.5, 1.0, 0.0, 1.0, (0.5, 0.35), "loss law"),
-            "loss_power": Parameter(0.25, 1.0, -1, 5, (0.25, 0.5), "loss law"),
-        }
-        models.append(_model("parallel", circuits.parallel, trace, parameters))
-    return models
-
-
-def _behind_cable(starter: Starter, trace: Trace) -> list[Model]:
-    """Starts for every delay that the phase allows: the circuit itself adds at most one turn to the cable's."""
-    top, span = float(trace.f[-1]), float(trace.f[-1] - trace.f[0])
-    turns = -float(np.sum(np.angle(trace.s[1:] * trace.s[:-1].conj()))) / (2 * np.pi)
-    longest, shortest = max(turns + 0.5, 0.0) / span, max(turns - 1.1, 0.0) / span
-    level = np.abs(trace.s) if trace.connection.offset == 0 else np.ones(len(trace))
-    loss = max(float(np.min(-np.log(level + 1e-9) / np.sqrt(trace.f / top))), 0.0)
-    models = []
-    for delay in np.linspace(shortest, longest, int(np.clip(40 * top * (longest - shortest), 2, 600))).tolist():
-        cable = {
-            "delay": Parameter(delay, 1 / (2 * np.pi * top)),
-            "loss": Parameter(loss, 1.0),
-            "cable_power": Parameter(0.5, 1.0, -0.5, 1.5, (0.5, 0.3), "loss law"),
-            "dispersion": Parameter(0.5, 1.0, prior=(0.5, 0.5), label="loss law"),
-        }
-        trip = circuits.known_phase_cable(trace.f, {"f_ref": top} | {name: p.start for name, p in cable.items()})
-        models += [_with_cable(model, cable) for model in starter(replace(trace, s=trace.s / trip), None)]
-    return models
-
-
-def _with_cable(model: Model, cable: dict[str, Parameter]) -> Model:
-    def response(f: Floats, p: Values) -> Complexes:
-        return circuits.known_phase_cable(f, p) * model.response(f, p)
-
-    return replace(model, response=response, parameters={**model.parameters, **cable}, cable=circuits.known_phase_cable)

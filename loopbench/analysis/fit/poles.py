@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopbench.analysis.fit.connections import PROBES, REFLECTION
+from loopbench.analysis.fit.connections import PROBES, REFLECTION, Connection
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.medians import running_median
 from loopbench.arrays import Complexes, Floats
 
 MOST_RESONANCES = 12
 FINE_TURNS = np.geomspace(1e-4, 0.02, 9) * np.array([[-1], [1]])
+_WIDEST_CIRCLE = 2.6  # The chart is 2 across. The rest allows for a rough or an uncalibrated trace.
+_DEEP = 0.2
 LOWEST_Q = 1.5
 """Anything broader is the slope of a lossy coil, not a resonance."""
 
@@ -32,6 +34,10 @@ class Pole:
     @property
     def width(self) -> float:
         return self.frequency / self.q
+
+    def strength(self, connection: Connection) -> float:
+        """By reflection, the share of the power that the resonance takes; otherwise the size of its circle."""
+        return 1 - abs(1 + self.circle / self.detuned) ** 2 if connection is REFLECTION else abs(self.circle)
 
     def factor(self, f: Floats) -> Complexes:
         """What this resonance multiplies the trace by."""
@@ -69,9 +75,13 @@ def find_poles(trace: Trace) -> list[Pole]:
         if any(abs(other.frequency - clean.f[at]) < other.width / 2 for other in poles):
             continue
         pole = pole_near(around, float(left + right) / 2, float(right - left))
+        if pole is None and not poles and depth > _DEEP and right > left:
+            # Overlapping resonances can make a dip that no one pole follows. The dip itself then has to serve.
+            centre, detuned = float(left + right) / 2, complex(clean.s[before] + clean.s[after]) / 2
+            pole = Pole(centre, centre / (right - left), detuned, complex(clean.s[at]) - detuned, 0.0, float(depth))
         if pole and _is_new_resonance(pole, poles, float(depth), trace):
             poles.append(pole)
-    return sorted(poles, key=lambda pole: -_strength(pole, trace))
+    return sorted(poles, key=lambda pole: -pole.strength(trace.connection))
 
 
 def fastest_pole(trace: Trace) -> Pole | None:
@@ -139,8 +149,50 @@ def candidate_poles(trace: Trace, centre: float, width: float) -> list[Pole]:
         turn = np.exp(-2j * np.pi * delays[k] * (frequency - centre))
         detuned, top = b / c[k], (a + b * roots[k].real) / (1 + c[k] * roots[k].real)
         q = frequency / (roots[k].imag * width)
-        poles.append(Pole(frequency, q, detuned * turn, (top - detuned) * turn, delays[k], errors[k]))
+        if abs(top - detuned) < _WIDEST_CIRCLE:
+            poles.append(Pole(frequency, q, detuned * turn, (top - detuned) * turn, delays[k], errors[k]))
     return poles
+
+
+def overlapping_poles(trace: Trace, count: int) -> tuple[Pole, ...]:
+    """`count` poles that together follow the trace, or none. They share one detuned point and one delay.
+
+    For a known delay the trace is a ratio of two polynomials, which repeated linear fits find.
+    """
+    local = trace.averaged(96)
+    centre, half = float(local.f[0] + local.f[-1]) / 2, float(local.f[-1] - local.f[0]) / 2
+    if len(local) < 6 * count:
+        return ()
+    turns = -float(np.sum(np.angle(local.s[1:] * local.s[:-1].conj()))) / (2 * np.pi)
+    powers = np.vander((local.f - centre) / half, count + 1)
+
+    def solved(delays: Floats) -> tuple[Complexes, Floats]:
+        s = local.s * np.exp(2j * np.pi * np.outer(delays, local.f - centre))
+        columns = np.concatenate(
+            [np.broadcast_to(powers, (*s.shape, count + 1)), -s[..., None] * powers[:, 1:]], axis=2
+        )
+        below = np.ones_like(s)
+        for _ in range(4):
+            weighted = (columns / np.abs(below[..., None]) ** 2).conj().transpose(0, 2, 1)
+            terms = np.linalg.solve(weighted @ columns, weighted @ (s * powers[:, 0])[..., None])[..., 0]
+            below = powers[:, 0] + terms[:, count + 1 :] @ powers[:, 1:].T
+        return terms, np.sqrt(np.mean(np.abs(s - terms[:, : count + 1] @ powers.T / below) ** 2, axis=1))
+
+    delays = np.arange(max(turns - count - 0.3, -0.12), max(turns, 0) + 0.5, 0.06) / (2 * half)
+    delays = delays[np.argmin(solved(delays)[1])] + np.linspace(-0.03, 0.03, 13) / (2 * half)
+    terms, errors = solved(delays)
+    for k in np.argsort(errors)[:3]:
+        top, bottom = terms[k, : count + 1], np.append(1, terms[k, count + 1 :])
+        roots = np.roots(bottom)
+        f, widths = centre + half * roots.real, 2 * half * roots.imag
+        if (widths > 0).all() and (f > LOWEST_Q * widths).all():
+            circles = 1j * np.polyval(top, roots) / np.polyval(np.polyder(bottom), roots) / roots.imag
+            turn = np.exp(-2j * np.pi * delays[k] * (f - centre))
+            return tuple(
+                Pole(f[n], f[n] / widths[n], top[0] * turn[n], circles[n] * turn[n], delays[k], errors[k])
+                for n in np.argsort(-np.abs(circles))
+            )
+    return ()
 
 
 def _turning_points(level: Floats, threshold: float) -> list[int]:
@@ -170,10 +222,3 @@ def _is_new_resonance(pole: Pole, stronger: list[Pole], depth: float, trace: Tra
     ripple = trace.connection is not PROBES and abs(pole.circle) < 0.4 and pole.width * abs(pole.delay) > 0.2
     clear = pole.error < 0.1 * abs(pole.circle) + 2 * trace.noise and (depth > 0.03 or trace.connection is PROBES)
     return not ripple and (clear or not stronger)
-
-
-def _strength(pole: Pole, trace: Trace) -> float:
-    """By reflection, the share of the power that the resonance takes; otherwise the size of its circle."""
-    if trace.connection is REFLECTION:
-        return 1 - abs(1 + pole.circle / pole.detuned) ** 2
-    return abs(pole.circle)

@@ -38,8 +38,8 @@ class Cable:
 
 
 def seen_in(found: Fit) -> Cable:
-    estimates = found.estimate(lambda p: {name: p[name] for name in ("delay", "loss")})
-    return Cable(found.values["f_ref"], *((each.value, each.u) for each in estimates.values()))
+    p = found.solution
+    return Cable(p["f_ref"], *((p[name], found.shown(name)) for name in ("delay", "loss")))
 
 
 def predict(seen: Sequence[Cable], frequency: float, *, widen: bool = True) -> Cable:

@@ -5,8 +5,7 @@ This is Levenberg-Marquardt on the normal equations. With ten parameters a step 
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,15 +16,15 @@ Values = Mapping[str, Any]
 
 Response = Callable[[Floats, Values], Complexes]
 Slopes = Callable[[Floats, Values], Mapping[str, Complexes]]
-"""The derivative of a response by each of its parameters."""
+"""The derivative of a response by each of the parameters that it depends on."""
 
 BLOCK = 4096
-MAX_STEPS = 60
+MAX_STEPS = 40
 STEP = 1e-6
+_CREEP = 0.01  # A gain in χ² that is not worth another step, however little noise there is.
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     """A fitted value. `scale` is a change that alters the trace a good deal.
 
     One that the data may not fix has a `prior`, a mean and a standard deviation; what remains of that doubt appears
@@ -57,11 +56,6 @@ class Problem:
     def values(self, x: Floats) -> dict[str, float]:
         return dict(zip(self.names, (x * self.scale).tolist(), strict=True))
 
-    def nudged(self, x: Floats) -> Values:
-        """Columns whose first row is `x`, and whose later rows each move one parameter by `STEP`."""
-        rows = (x + STEP * np.eye(len(x) + 1, len(x), k=-1)) * self.scale
-        return dict(zip(self.names, rows.T[:, :, None], strict=True))
-
     def evaluate(self, f: Floats, x: Floats) -> Complexes:
         return self.response(f, self.values(x))
 
@@ -72,11 +66,11 @@ class Problem:
             for block in blocks(f):
                 slopes = self.slopes(f[block], self.values(x))
                 for row, name, scale in zip(rows, self.names, self.scale, strict=True):
-                    np.multiply(slopes[name], scale, out=row[block])
+                    np.multiply(slopes.get(name, 0j), scale, out=row[block])
             return rows.view(float)
-        nudged = self.nudged(x)
+        columns = nudged(self.names, x, self.scale)
         for block in blocks(f):
-            s = self.response(f[block], nudged)
+            s = self.response(f[block], columns)
             np.subtract(s[1:], s[0], out=rows[:, block])
         interleaved = rows.view(float)
         interleaved /= STEP
@@ -91,7 +85,7 @@ class Problem:
             return residual, float(residual @ residual + weight @ (at - self.mean) ** 2)
 
         residual, cost = assess(x)
-        damping = 1e-7
+        damping, creeping = 1e-7, 0
         for _ in range(MAX_STEPS):
             jacobian = self.jacobian(f, x)
             curvature = jacobian @ jacobian.T + np.diag(weight)
@@ -111,11 +105,19 @@ class Problem:
             else:
                 break
             # Near the minimum a step is exact to second order, so one that gains under a unit of χ² is the last.
-            settled = cost - trial_cost <= 0.5 * trial_cost / len(residual) and damping < 1e-3
+            slight = cost - trial_cost <= max(0.5 * trial_cost / len(residual), _CREEP * sigma**2)
+            creeping = creeping + 1 if slight else 0
+            settled = (slight and damping < 1e-3) or creeping == 3
             x, residual, cost, damping = trial, trial_residual, trial_cost, max(damping / 10, 1e-12)
             if settled:
                 break
         return x, jacobian, residual.view(complex)
+
+
+def nudged(names: Sequence[str], x: Floats, scale: Floats) -> Values:
+    """Columns whose first row is `x`, and whose later rows each move one parameter by `STEP`."""
+    rows = (x + STEP * np.eye(len(x) + 1, len(x), k=-1)) * scale
+    return dict(zip(names, rows.T[:, :, None], strict=True))
 
 
 def blocks(points: Sequence[Any] | Floats) -> Iterator[slice]:

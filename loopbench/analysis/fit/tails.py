@@ -1,5 +1,6 @@
 """Finding a resonance that is narrower than the sweep's step, by the tails that it leaves on either side."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ class Tail:
     significance: float
 
 
-def find_tails(trace: Trace, most: int = 8) -> list[Tail]:
+def find_tails(trace: Trace, wanted: Callable[[float], bool] = lambda frequency: True, most: int = 8) -> list[Tail]:
     """Places where the trace follows 1/(f − f₀), most significant first.
 
     The tail falls only as the first power of the distance, so it shows far outside the dip. The nearest point is left
@@ -34,8 +35,7 @@ def find_tails(trace: Trace, most: int = 8) -> list[Tail]:
         if roughness[at] < 4 * trace.noise:
             break
         roughness[max(at - 4, 0) : at + 5] = 0
-        tail = _tail_near(trace, at + 2)
-        if tail.significance > SIGNIFICANCE:
+        if wanted(float(trace.f[at + 2])) and (tail := _tail_near(trace, at + 2)).significance > SIGNIFICANCE:
             tails.append(tail)
     return sorted(tails, key=lambda tail: -tail.significance)
 

@@ -15,15 +15,15 @@ ErrorModes = Callable[[Floats, Complexes], Complexes]
 """Given frequencies and S, returns independent one-sigma changes in S, one a row."""
 
 NOISE_FLOOR = 1e-9
-_MOST_TOLERATED = 0.02
-_PLENTY = 8192
+_MOST_TOLERATED = 0.02  # A correction that is less certain than this does not excuse a circuit that misses by more.
+_ROUNDING = 0.005  # What averaging with the curvature put back leaves of a curve's fourth difference.
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one.
 
-    `level_error` is how far those together may move |S|.
+    `level_error` is how far those together may move |S|. `overview` is a wider sweep of the same device.
     """
 
     f: Floats
@@ -33,6 +33,7 @@ class Trace:
     analyser_error: float = 0.004
     errors: Mapping[str, ErrorModes] = field(default_factory=dict)
     level_error: float = 0.0
+    overview: "Trace | None" = None
 
     def __len__(self) -> int:
         return len(self.f)
@@ -76,16 +77,29 @@ class Trace:
             s=np.asarray(np.add.reduceat(self.s, edges[:-1]) / sizes),
         )
 
-    @cached_property
-    def condensed(self) -> "Trace":
-        """A huge trace `averaged`, as far as that rounds off its curve by less than the noise that remains."""
-        count = _PLENTY
-        while 2 * count < len(self):
-            rounding = np.abs(np.diff(self[~self.spikes].averaged(count).s, 2)).max() / 24
-            if rounding < self.noise * np.sqrt(count / len(self)) + 0.01 * self.tolerance:
-                return self.averaged(count)
+    def condensed(self, count: int) -> "Trace":
+        """Averaged to `count` points, or to as many more as keep its shape better than the noise that remains."""
+        clean = self[~self.spikes] if 2 * count <= len(self) else self
+        while 2 * count <= len(clean):
+            means = clean.averaged(count)
+            allowed = self.noise * np.sqrt(count / len(self)) + 0.01 * self.tolerance
+            if _ROUNDING * 6 * float(means.roughness.max()) < allowed:
+                return means._with_curvature_of(clean)
             count *= 2
         return self
+
+    def _with_curvature_of(self, fine: "Trace") -> "Trace":
+        """The mean of a run lies inside the curve, by half the curvature times the variance of its frequencies."""
+        edges = np.linspace(0, len(fine), len(self) + 1).astype(np.intp)
+        sizes = np.diff(edges)
+        variance = np.add.reduceat((fine.f - np.repeat(self.f, sizes)) ** 2, edges[:-1]) / sizes
+        half = np.diff(np.diff(self.s) / np.diff(self.f)) / (self.f[2:] - self.f[:-2])
+        return replace(self, s=self.s - variance * np.concatenate([half[:1], half, half[-1:]]))
+
+    @cached_property
+    def error_modes(self) -> Complexes:
+        """Independent changes in S, one a row, that together stand for `tolerance`."""
+        return self.tolerance * self.connection.error_modes(self.f, self.s)
 
     @cached_property
     def delay(self) -> float:
@@ -108,13 +122,16 @@ class Trace:
         return max(median(self.roughness) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
 
     @cached_property
+    def leaps(self) -> Floats:
+        """How far each point lies from the median of its neighbours."""
+        s = self.unwound
+        return np.asarray(np.abs(s - running_median(s.real, 5) - 1j * running_median(s.imag, 5)))
+
+    @cached_property
     def spikes(self) -> Mask:
         """Points that leap away from their neighbours: glitches, or a resonance narrower than the step."""
-        s = self.unwound
-        smooth = running_median(s.real, 5) + 1j * running_median(s.imag, 5)
-        leap = np.abs(s - smooth) - 6 * self.noise
-        if len(self) < 12 or not (leap > 0).any():
+        if len(self) < 12 or self.roughness.max() < 4 * self.noise:
             return np.zeros(len(self), dtype=bool)
-        steps = np.abs(np.diff(s))
+        steps = np.abs(np.diff(self.unwound))
         usual_step = running_median(np.append(steps, steps[-1]), 9)
-        return np.asarray(leap > 4 * usual_step)
+        return np.asarray(self.leaps > 6 * self.noise + 4 * usual_step)

@@ -80,7 +80,9 @@ def _quantity(old: Quantity, new: Quantity | None, rule: Rule) -> Change | None:
     new = new or Quantity(None, old.unit)
     said = f"was {_text(old)}, and is now {_text(new)}"
     if old.value is not None and new.value is not None:
-        u, shift, rounding = old.u or 0.0, abs(new.value - old.value), _ROUNDING * abs(old.value)
+        # Where an earlier version stated a measured value with no uncertainty, today's stands in for it.
+        stated = new.u if rule.upgraded and not old.u and old.basis == "measured" else old.u
+        u, shift, rounding = stated or 0.0, abs(new.value - old.value), _ROUNDING * abs(old.value)
         widened = ((new.u or 0.0) + rounding) > _WIDTH * (u + rounding)
         if shift > rule.tolerance * u + rounding:
             moved = f"moved from {_text(old)} to {_text(new)}" + (f", which is {shift / u:.1f}u" if u else "")

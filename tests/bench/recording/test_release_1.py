@@ -34,4 +34,6 @@ def test_it_opens_and_replays_within_its_recorded_interval(fixtures, name):
     for then, now in zip(read_results(folder.file("result.json")), done.results, strict=True):
         for key, known in then.quantities.items():
             if known.value is not None and now[key].value is not None:
-                assert abs(now[key].value - known.value) <= 2 * known.u + 1e-7 * abs(known.value), key
+                # Release 1 stated a resonator's measured frequency with no uncertainty, so today's stands in for it.
+                u = known.u or (now[key].u if known.basis == "measured" else 0)
+                assert abs(now[key].value - known.value) <= 2 * u + 1e-7 * abs(known.value), key

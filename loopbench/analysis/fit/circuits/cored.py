@@ -6,18 +6,23 @@ grid of frequencies. A band's loss sets in as sharply as a ferrite's does, which
 No weight is negative, so the core is causal and passive. The weights themselves mean little: their sum is reported.
 """
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar, nnls
-from scipy.special import wofz
 
-from loopbench.analysis.fit.fitting import Fit, Model, Reading, fit
+from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Hints, Part, Resonance, Stretch, Winding
+from loopbench.analysis.fit.circuits.bare import WIDE, Bare, coil_parts
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit, Model, fit
 from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats, evenly_picked
+from loopbench.errors import InputError, Notice
+from loopbench.units import format_value
 
 _RELAXATIONS = {f"relaxation_{k}": 6 / 2.5**k for k in range(14)}
 _RESONANCES = {f"resonance_{k}": 2.5 / 1.3**k for k in range(24)}
@@ -27,10 +32,95 @@ _ALWAYS = ("R_steady", "R_skin", "L_air")
 _BAND = 0.25  # The width of a band of resonances, over its frequency.
 _HIDDEN_CAPACITANCE = 6e-12  # How much stray capacitance may hide behind the core, beyond what the sweep demands.
 _POINTS = 64
+_FEWEST_POINTS = 20
+_LISTED = 40  # Frequencies at which the winding is reported.
+_ODDS = 0.1
+
+_CHANGING_CORE = Notice(
+    "core-dispersion",
+    "The inductance and the loss change with frequency as a ferrite core's do. L_A and R_total hold only at the "
+    "frequency stated (--frequency), and none of the loss is counted as radiation.",
+)
 
 
-def is_dispersive(p: Values) -> bool:
-    return "L_air" in p
+class Cored(Circuit):
+    name, title, drawing, tuned = Bare.name, Bare.title, Bare.drawing, False
+
+    def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
+        """A resonant core and a stray capacitance can draw the same curve, so C is held at the middle of what fits."""
+        trace, hints = stretch.trace, stretch.hints
+        in_air = hints.loop.sized and not hints.loop.core
+        explained = leader and leader.good and leader.model.odds(leader.solution) > IMPOSSIBLE
+        if explained or in_air or hints.cable or stretch.poles or trace.f[-1] < WIDE * trace.f[0]:
+            return
+        if len(trace) < _FEWEST_POINTS or not (start := _Start(trace)).inductance > 0:
+            return
+        try:
+            if ends := start.capacitances():
+                model = start.model(sum(ends) / 2)
+                yield replace(model, fixed={**model.fixed, "C_least": ends[0], "C_most": ends[1]})
+        except (RuntimeError, ValueError):  # The trace is too unlike a coil's for the search to settle.
+            return
+
+    def alternatives(self, found: Fit) -> Iterator[tuple[str, Values]]:
+        start = _Start(found.trace)
+        for end in ("C_least", "C_most"):
+            if rival := fit(start.model(found.values[end]), start.trace):
+                yield "stray capacitance", rival.values
+
+    def working_frequency(self, found: Fit, asked: float | None) -> float | None:
+        """Where the reactance is the load's, but below the core's roll-off."""
+        low, high, load = float(found.trace.f[0]), float(found.trace.f[-1]), found.trace.load
+        f = np.geomspace(max(low, high / 1e4), high, 200)
+        z = coil(f, found.values)
+        past = (z.imag > load) | ((z.real > z.imag / 2) & (z.real > 0.05 * load))
+        return asked or min(max(float(f"{f[past.argmax() if past.any() else -1]:.2g}"), low), high)
+
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        at = hints.frequency or p["f_ref"]
+        z = coil(at, p)
+        damping = z.real / z.imag
+        quantities = {"frequency": at, "damping": damping, "Q_0": 1 / (damping + 1e-30), "bandwidth": at * damping}
+        if near := _self_resonance(found):
+            here, above = ((1 / impedance(near * step, p)).imag for step in (1, 1.001))
+            quantities["f_self"] = near * (1 - 0.001 * here / (above - here))
+        return quantities | {"L_A": z.imag / (2 * np.pi * at), "C_self": p["C"]}
+
+    def resonance(self, found: Fit) -> Resonance:
+        return Resonance(_self_resonance(found) or np.inf, np.inf)
+
+    def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterator[Notice]:
+        if not found.good:
+            raise checks.no_fit(found.trace)
+        if not estimates["L_A"].value > 3 * estimates["L_A"].u:
+            clear = [f for f, each, _ in self.winding(found, self.alternatives(found)) if each.value > 3 * each.u]
+            if not clear:
+                raise checks.no_fit(found.trace)
+            at = format_value(estimates["frequency"].value, "Hz")
+            span = " to ".join(format_value(f, "Hz", 2) for f in (clear[0], clear[-1]))
+            raise InputError(
+                "bad-option", f"the coil shows no clear inductance at {at}. Choose --frequency from {span}."
+            )
+        if not hints.loop.core:
+            yield _CHANGING_CORE
+
+    def winding(self, found: Fit, alternatives: Iterable[tuple[str, Values]]) -> Winding:
+        swept = found.trace.f[found.trace.f > 0]
+        f = np.geomspace(swept[0], swept[-1], _LISTED)
+
+        def derive(p: Values) -> dict[str, Any]:
+            z = coil(f, p)
+            parts = {"L": z.imag / (2 * np.pi * f), "R": z.real}
+            return {f"{name}{k}": part[..., k : k + 1] for name, part in parts.items() for k in range(_LISTED)}
+
+        estimates = found.estimate(derive)
+        for label, values in alternatives:
+            for name, other in derive(values).items():
+                estimates[name] = estimates[name].widened(label, float(other[0] - estimates[name].value) / np.sqrt(3))
+        return [(at, estimates[f"L{k}"], estimates[f"R{k}"]) for k, at in enumerate(f.tolist())]
+
+    def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
+        return coil_parts(estimates)
 
 
 def coil(f: Any, p: Values) -> Any:
@@ -44,34 +134,11 @@ def impedance(f: Any, p: Values) -> Any:
     return winding / (1 + 2j * np.pi * f * p["C"] * winding)
 
 
-def self_resonance(found: Fit) -> float | None:
+def _self_resonance(found: Fit) -> float | None:
     """Roughly where the reactance at the terminals first turns negative, if it does within the sweep."""
     f = np.geomspace(found.trace.f[0], found.trace.f[-1], 2000)
     negative = np.flatnonzero(impedance(f, found.values).imag < 0)
     return float(f[negative[0]]) if len(negative) and negative[0] else None
-
-
-def read_dispersive(trace: Trace) -> Reading | None:
-    """A resonant core and a stray capacitance can draw the same curve, so C is held at the middle of what fits.
-
-    The fits at both ends of that range are its rivals.
-    """
-    clean = trace[~trace.spikes & (trace.f > 0)]
-    if len(clean) < 20:
-        return None
-    spread = np.searchsorted(clean.f, np.geomspace(clean.f[0], clean.f[-1], _POINTS)).clip(0, len(clean) - 1)
-    start = _Start(clean[np.union1d(spread, evenly_picked(len(clean), min(_POINTS, len(clean))))])
-    if not start.inductance > 0:
-        return None
-    try:
-        ends = start.capacitances()
-        models = [start.model(capacitance) for capacitance in (sum(ends) / 2, *ends)] if ends else []
-    except (RuntimeError, ValueError):  # The trace is too unlike a coil's for the search to settle.
-        return None
-    if not models or (found := fit(models[0], trace)) is None:
-        return None
-    rivals = (fit(model, start.trace) for model in models[1:])
-    return Reading(found, tuple(("stray capacitance", rival) for rival in rivals if rival))
 
 
 def _term(name: str, u: Any, top: float) -> Any:
@@ -83,6 +150,8 @@ def _term(name: str, u: Any, top: float) -> Any:
     if name in _RELAXATIONS:
         return s / (1 + 1j * u / _RELAXATIONS[name])
     if name in _RESONANCES:
+        from scipy.special import wofz
+
         x = u / _RESONANCES[name]
         return s * np.conj(0.5j * np.sqrt(np.pi) / _BAND * (wofz((x - 1) / _BAND) - wofz((x + 1) / _BAND)))
     return s
@@ -98,7 +167,10 @@ class _Start:
     """Starting values. At a given C the impedance is linear in the weights, so they need no guess."""
 
     def __init__(self, trace: Trace) -> None:
-        self.trace, self.top = trace, float(trace.f[-1])
+        clean = trace[~trace.spikes & (trace.f > 0)]
+        spread = np.searchsorted(clean.f, np.geomspace(clean.f[0], clean.f[-1], _POINTS)).clip(0, len(clean) - 1)
+        self.trace = trace = clean[np.union1d(spread, evenly_picked(len(clean), _POINTS))]
+        self.top = float(trace.f[-1])
         u = trace.f / self.top
         self.names = [*_ALWAYS, *(name for name, corner in _RELAXATIONS.items() if corner > u[0] / 2)]
         self.names += [name for name, centre in _RESONANCES.items() if centre > max(2 * u[0], 4 * (u[1] - u[0]))]
@@ -112,6 +184,8 @@ class _Start:
 
     def solve(self, capacitance: float) -> tuple[float, Floats]:
         """The RMS error in S and the weights, by Gauss-Newton steps that keep every weight positive."""
+        from scipy.optimize import nnls
+
         trace, shunt = self.trace, 2j * np.pi * self.trace.f * capacitance
         measured = trace.connection.reflection(trace.s)
         winding, best = self.z / (1 - shunt * self.z), (np.inf, np.zeros(len(self.names)))
@@ -130,6 +204,8 @@ class _Start:
 
     def capacitances(self) -> tuple[float, float] | None:
         """The least and the most C that fit about as well as any. None if none comes near."""
+        from scipy.optimize import brentq, minimize_scalar
+
         omega, tolerance = 2 * np.pi * self.top, self.trace.tolerance
         shown = float(np.median((1 / self.z[-5:]).imag)) / omega + 1 / (omega**2 * self.inductance)
         picofarads = np.linspace(0, 1e12 * max(2 * shown, 2 * _HIDDEN_CAPACITANCE), 9)
@@ -160,7 +236,7 @@ class _Start:
             scale = load if name.startswith("R_") else self.inductance
             parameters[name] = Parameter(weight, scale, 0.0, prior=(weight, 0.3 * scale), label="core model")
         # The analyser's error can make a small resistance read negative.
-        parameters["R_steady"] = replace(parameters["R_steady"], low=-np.inf)
+        parameters["R_steady"] = parameters["R_steady"]._replace(low=-np.inf)
 
         def across(f: Floats, p: Values) -> tuple[Complexes, Complexes]:
             """The winding's impedance Z, and (Z + load) with the stray capacitance's share."""
@@ -176,4 +252,4 @@ class _Start:
             return dict(zip(self.names, rows, strict=True))
 
         fixed = {"f_ref": self.top, "L": self.inductance, "C": capacitance}
-        return Model("bare", response, parameters, fixed, slopes=slopes)
+        return Model(response, parameters, fixed, slopes, odds=lambda p: _ODDS)

@@ -1,0 +1,60 @@
+"""The rival of every resonance: a smooth curve, with perhaps a step where the resonance seemed to be."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.circuit import Circuit, Hints, Part, Stretch
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit, Model
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.arrays import Complexes, Floats
+
+_DEGREE = 3
+# A circle of this share of the trace's size, fitted this many times closer than it is wide, is there for certain.
+_STRONG, _OBVIOUS = 0.1, 5.0
+
+
+class Background(Circuit):
+    name, title, drawing = "none", "no resonance", ()
+
+    def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
+        trace, size = stretch.trace, float(np.abs(stretch.trace.s).max())
+        strong = min(abs(pole.circle) for pole in stretch.poles) > _STRONG * size
+        if (
+            leader
+            and strong
+            and leader.used.all()
+            and np.std(leader.fitted) > _OBVIOUS * leader.rms + _STRONG * size / 2
+        ):
+            return
+        jump = int(np.argmax(np.abs(np.diff(trace.unwound, 3)))) + 1
+        for edge in (None, float(trace.f[jump : jump + 2].mean())):
+            yield _model(stretch, edge, size)
+
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        raise checks.no_fit(found.trace)
+
+    def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
+        return []
+
+
+def _model(stretch: Stretch, edge: float | None, size: float) -> Model:
+    trace = stretch.trace
+    centre, half = float(trace.f[0] + trace.f[-1]) / 2, float(np.ptp(trace.f)) / 2
+
+    def terms(f: Floats) -> Complexes:
+        shapes = [((f - centre) / half) ** power for power in range(_DEGREE + 1)]
+        turn = np.exp(-2j * np.pi * trace.delay * (f - centre))
+        rows = np.array(shapes if edge is None else [*shapes, f > edge]) * turn
+        return np.concatenate([rows, 1j * rows])
+
+    start = np.linalg.lstsq(terms(trace.f).view(float).T, np.ascontiguousarray(trace.s).view(float))[0]
+    parameters = {f"term {k}": Parameter(weight, size / 10) for k, weight in enumerate(start.tolist())}
+    model = Model(
+        lambda f, p: np.asarray(sum(p[name] * row for name, row in zip(parameters, terms(f), strict=True))), parameters
+    )
+    return replace(model, odds=lambda p: 1.0 if edge is None else 1 / len(trace))

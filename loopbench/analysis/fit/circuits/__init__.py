@@ -1,0 +1,26 @@
+"""The circuits that compete for a sweep, one to a file.
+
+Where the sweep cannot choose between two, the earlier one is reported, so those that claim least come first.
+"""
+
+from loopbench.analysis.fit.circuit import Circuit
+from loopbench.analysis.fit.circuits import bare, capacitive, cored, coupled, parallel, probes, series
+from loopbench.analysis.fit.connections import BY_NAME, REFLECTION
+
+CIRCUITS: tuple[Circuit, ...] = (
+    coupled.Coupled(),
+    capacitive.Capacitive(),
+    bare.Bare(),
+    series.Series(),
+    parallel.Parallel(),
+    cored.Cored(),
+    probes.Probes(),
+)
+
+NAMES = tuple(dict.fromkeys(circuit.name for circuit in CIRCUITS))
+
+
+def named(name: str | None, connection: str | None = None) -> Circuit | None:
+    """The circuit of a result."""
+    wiring = BY_NAME.get(connection or "", REFLECTION)
+    return next((circuit for circuit in CIRCUITS if circuit.name == name and circuit.suits(wiring)), None)

@@ -1,0 +1,131 @@
+"""A loop across its capacitor, behind leads: Z = R_lead + jωL_lead + (R + jωL) ∥ C ∥ G, with Z_c = ω₀L.
+
+`damping` is 1/Q_0, of which G takes `shunt_share`. A link winding draws the same curve as long leads do.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit.circuit import (
+    IMPOSSIBLE,
+    Hints,
+    Part,
+    Resonance,
+    Stretch,
+    across,
+    in_series,
+    resonator_quantities,
+)
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.lumped import LumpedCircuit, if_it_resonates, is_tuned, reactance_law
+from loopbench.analysis.fit.poles import Pole
+from loopbench.analysis.fit.sizes import agreement
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.trace import Trace
+from loopbench.arrays import Floats
+from loopbench.errors import Notice
+
+_ODDS = 0.15
+_USUAL_LEADS = 0.3  # As a share of the loop's inductance. Longer ones soon become rare.
+_CABLE_IMPEDANCES = (25.0, 150.0)
+
+_CABLE_AND_FEED = Notice(
+    "circuit-ambiguous",
+    "A coupling loop behind a short cable draws this curve too. If that is what you have, these values are not the "
+    "loop's, and its resonance lies outside the sweep or between its points. --circuit settles it.",
+)
+
+
+class Parallel(LumpedCircuit):
+    name, title = "parallel", "parallel-tuned loop"
+    drawing = (in_series("R_lead"), in_series("L_lead"), across("C_r"), across("R_total", "L_A"))
+
+    def impedance(self, f: Floats, p: Values) -> Any:
+        u = f / p["f_0"]
+        loss = p["damping"] * u ** p["loss_power"]
+        tank = p["Z_c"] / (1 / (loss * (1 - p["shunt_share"]) + 1j * u) + loss * p["shunt_share"] + 1j * u)
+        return p["R_lead"] + 2j * np.pi * f * p["L_lead"] + tank
+
+    def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
+        load, guesses = trace.load, []
+        g, a, b = reactance_law(trace, admittance=True)
+        if a > 0 and b > 0:
+            z_c = load / float(np.sqrt(a * b))
+            guesses.append(_parameters(float(np.sqrt(b / a)), z_c, g * z_c / load, 0j, load))
+        if pole:
+            lead = complex(trace.connection.impedance(np.array(pole.detuned), trace.z0))
+            total = load + max(lead.real, 0.0)
+            diameter = min(abs(pole.circle / trace.connection.gain) * total / load, 1.999)
+            beta, x = diameter / (2 - diameter), max(lead.imag, 0.0) / total
+            q = pole.q * (1 + beta) + beta * x
+            f_0, z_c = pole.frequency * float(np.sqrt(1 - beta * x / q)), total * beta * (1 + x * x) / q
+            guesses.append(_parameters(f_0, z_c, 1 / q, lead, load))
+        return guesses
+
+    def odds(self, p: Values, stretch: Stretch) -> float:
+        omega = 2 * np.pi * p["f_0"]
+        if not is_tuned(1 / (omega * p["Z_c"]), p["f_0"], stretch):
+            return IMPOSSIBLE
+        leads = 1 / (1 + (_lead_share(p) / _USUAL_LEADS) ** 4)
+        size = agreement(stretch.hints, p["f_0"], p["Z_c"] / omega)
+        return float(_ODDS * leads * size * if_it_resonates(p["f_0"], stretch))
+
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+        quantities = resonator_quantities(p["f_0"], p["damping"], 1 / (p["damping"] + _loading(p, load).real))
+        return quantities | {
+            "L_A": p["Z_c"] / (2 * np.pi * p["f_0"]),
+            "R_parallel": p["Z_c"] * quantities["Q_0"],
+            "G_m": p["damping"] * p["shunt_share"] / p["Z_c"],
+            "shunt_share": p["shunt_share"],
+            "L_lead": p["L_lead"],
+            "R_lead": p["R_lead"],
+        }
+
+    def resonance(self, found: Fit) -> Resonance:
+        p = found.solution
+        loading = _loading(p, found.trace.load)
+        return Resonance(p["f_0"] / np.sqrt(max(1 + loading.imag, 0.1)), p["f_0"] * abs(p["damping"] + loading.real))
+
+    def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterator[Notice]:
+        yield from super().doubts(found, estimates, hints)
+        # A short cable resonates a coupling loop, at about the cable's impedance and with hardly any loss.
+        damping, (low, high) = estimates["damping"], _CABLE_IMPEDANCES
+        if not hints.wanted and low < found.values["Z_c"] < high and damping.value < 3 * damping.u:
+            yield _CABLE_AND_FEED
+
+    def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
+        p, omega = found.values, 2 * np.pi * found.values["f_0"]
+        return [
+            ("R_lead", "port", "a", p["R_lead"]),
+            ("L_lead", "a", "b", max(p["L_lead"], 1e-15)),
+            ("R_total", "b", "c", p["Z_c"] * p["damping"]),
+            ("L_A", "c", "ref", p["Z_c"] / omega),
+            ("C_r", "b", "ref", 1 / (omega * p["Z_c"])),
+        ]
+
+
+def _loading(p: Values, load: float) -> Any:
+    """The admittance that the tank sees, times Z_c."""
+    return p["Z_c"] / (load + p["R_lead"] + 2j * np.pi * p["f_0"] * p["L_lead"])
+
+
+def _lead_share(p: Values) -> Any:
+    return 2 * np.pi * p["f_0"] * p["L_lead"] / p["Z_c"]
+
+
+def _parameters(f_0: float, z_c: float, damping: float, lead: complex, load: float) -> dict[str, Parameter]:
+    omega, loaded = 2 * np.pi * f_0, min(1, abs(damping) + z_c / load)
+    inductance = max(lead.imag, 0.0) / omega
+    doubt = max(0.1 * z_c / omega, 2 * inductance)
+    return {
+        "f_0": Parameter(f_0, f_0 * loaded, f_0 / 100),
+        "Z_c": Parameter(z_c, z_c, z_c / 1e3),
+        "damping": Parameter(damping, loaded),
+        "L_lead": Parameter(inductance, load / omega, 0.0, prior=(0.0, doubt), label="leads"),
+        "R_lead": Parameter(max(lead.real, 0.0), load, 0.0, prior=(0.0, 1 + 2 * abs(lead.real)), label="leads"),
+        "shunt_share": Parameter(0.5, 1.0, 0.0, 1.0, (0.5, 0.35), "loss law"),
+        "loss_power": Parameter(0.25, 1.0, -1, 5, (0.25, 0.5), "loss law"),
+    }

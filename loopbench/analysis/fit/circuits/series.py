@@ -1,0 +1,80 @@
+"""A loop in series with its capacitor, straight at the port: Z = R + jωL + 1/jωC, with Z_c = ω₀L."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit.circuit import Hints, Part, Resonance, Stretch, across, in_series, resonator_quantities
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.lumped import LumpedCircuit, if_it_resonates, reactance_law
+from loopbench.analysis.fit.poles import Pole
+from loopbench.analysis.fit.sizes import SELF_CAPACITANCE, agreement, expected, outranked, without_self_capacitance
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.trace import Trace
+from loopbench.arrays import Floats
+
+_ODDS = 0.1
+_LEAST_CAPACITANCE = (
+    10e-12  # A transformer of N turns makes C seem N² times smaller, and few loops have less than this.
+)
+
+
+class Series(LumpedCircuit):
+    name, title = "series", "series-tuned loop"
+    drawing = (in_series("R_total"), in_series("L_A"), across("C_r"))
+
+    def impedance(self, f: Floats, p: Values) -> Any:
+        u = f / p["f_0"]
+        return p["R"] * u ** p["loss_power"] + 1j * p["Z_c"] * (u - 1 / u)
+
+    def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
+        r, a, b = reactance_law(trace, admittance=False)
+        if not (a > 0 and b > 0):
+            return []
+        load, f_0, z_c = trace.load, float(np.sqrt(b / a)), trace.load * float(np.sqrt(a * b))
+        return [
+            {
+                "f_0": Parameter(f_0, f_0 * min(1, load / z_c), f_0 / 100),
+                "Z_c": Parameter(z_c, z_c, z_c / 1e3),
+                "R": Parameter(r * load, load),
+                "loss_power": Parameter(0.5, 1.0, -1, 5, (0.5, 1.0), "loss law"),
+                **SELF_CAPACITANCE,
+            }
+        ]
+
+    def odds(self, p: Values, stretch: Stretch) -> float:
+        omega = 2 * np.pi * p["f_0"]
+        if expected(stretch.hints, p["f_0"]):
+            usual = agreement(stretch.hints, p["f_0"], p["Z_c"] / omega)
+        else:
+            usual = 1 / (1 + (_LEAST_CAPACITANCE * omega * p["Z_c"]) ** 6)
+        return float(_ODDS * usual * if_it_resonates(p["f_0"], stretch))
+
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+        quantities = resonator_quantities(p["f_0"], p["R"] / p["Z_c"], p["Z_c"] / (p["R"] + load))
+        return quantities | {"L_A": p["Z_c"] / (2 * np.pi * p["f_0"])}
+
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        """Without a size, L_A is that of the equivalent circuit, in which the loop's own capacitance has no place."""
+        quantities = super().measure(found, p, hints)
+        if hints.loop.sized:
+            quantities["L_A"] = without_self_capacitance(quantities["L_A"], p["f_0"], p, hints)
+        return quantities
+
+    def trusted(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> dict[str, Estimate]:
+        displaced = hints.loop.sized and outranked(estimates["L_A"], hints, found.values["f_0"])
+        return {name: each for name, each in estimates.items() if not (displaced and name == "L_A")}
+
+    def resonance(self, found: Fit) -> Resonance:
+        p = found.solution
+        return Resonance(p["f_0"], p["f_0"] * abs(p["R"] + found.trace.load) / p["Z_c"])
+
+    def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
+        p, omega = found.values, 2 * np.pi * found.values["f_0"]
+        return [
+            ("R_total", "port", "a", p["R"]),
+            ("L_A", "a", "b", p["Z_c"] / omega),
+            ("C_r", "b", "ref", 1 / (omega * p["Z_c"])),
+        ]

@@ -1,0 +1,115 @@
+"""The one rule by which circuits compete: the likeliest, given the sweep, wins.
+
+A model's score is −2 ln of its posterior probability, by Laplace's approximation:
+
+    score = χ² + (the priors' χ²) + ln(prior volume / posterior volume)² − 2 ln(odds)
+
+χ² counts the analyser's error as noise, so no circuit gains by following it. The volumes charge for each parameter that
+the sweep has to fix. The odds say how usual such a bench is. Near winners stay in the budget.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+
+import numpy as np
+
+from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Stretch
+from loopbench.analysis.fit.fitting import Fit, Model, fit, prior_sigma
+from loopbench.analysis.fit.outliers import FAR
+
+PLAUSIBLE = 0.05
+"""The probability from which a circuit cannot be ruled out."""
+
+_STILL_IN = 2.0  # A fault can make up for a fit that is up to this many times further off than the closest.
+_HOPELESS = 0.1  # In S. A model that starts this much further off than a good fit ends is not tried.
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One model of one circuit, fitted to `stretch`."""
+
+    circuit: Circuit
+    fit: Fit
+    stretch: Stretch
+    _scores: dict[float, float] = field(default_factory=dict, repr=False)
+
+    def score(self, sigma: float) -> float:
+        if sigma not in self._scores:
+            try:
+                score = _score(self.fit, sigma)
+                self._scores[sigma] = score if np.isfinite(score) else np.inf
+            except np.linalg.LinAlgError:
+                self._scores[sigma] = np.inf
+        return self._scores[sigma]
+
+
+def enter(circuits: Iterable[Circuit], stretch: Stretch) -> list[Entry]:
+    """Fit every model that the circuits offer, in their order."""
+    entries: list[Entry] = []
+    for circuit in circuits:
+        leader = min(entries, key=partial(Entry.score, sigma=noise_of(entries))).fit if entries else None
+        for plain in circuit.models(stretch, leader):
+            model = reduce(lambda each, fault: fault(each), stretch.faults, plain)
+            if leader and leader.good and plain.start_error(stretch.sample) > _HOPELESS + 2 * leader.rms:
+                continue
+            entries += _entry(circuit, model, stretch)
+    return entries
+
+
+def enter_again(entries: Sequence[Entry], fault: Callable[[Model], Model]) -> list[Entry]:
+    """Fit the closest models again, each from where it ended, with one more fault allowed for."""
+    closest = min(entry.fit.rms for entry in entries)
+    stretch = replace(entries[0].stretch, faults=(*entries[0].stretch.faults, fault))
+    near = (entry for entry in entries if entry.fit.rms < _STILL_IN * closest)
+    again = ((entry.circuit, fault(entry.fit.model.starting_at(entry.fit.solution))) for entry in near)
+    return [entry for circuit, model in again for entry in _entry(circuit, model, stretch)]
+
+
+def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
+    found = fit(model, stretch.trace)
+    if found is None:
+        return []
+    entries = [Entry(circuit, found, stretch)]
+    with suppress(np.linalg.LinAlgError):
+        # The usual bench may have lost only because the fit ended far from it, where the model is not linear.
+        suggested = found.posterior.suggested if model.accounts and found.good else {}
+        if any(abs(value - found.solution[name]) > 1.5 * found.shown(name) for name, value in suggested.items()):
+            again = found.recentred(model.starting_at({**found.solution, **suggested}).problem.start)
+            entries += [Entry(circuit, again, stretch)] * (again is not found)
+    return [min(entries, key=partial(Entry.score, sigma=noise_of(entries)))] if entries[1:] else entries
+
+
+def ranked(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
+    """Fits of one trace with their probabilities, the likeliest first."""
+    sigma = noise_of(entries)
+    scores = np.array([entry.score(sigma) for entry in entries]).clip(max=1e300)
+    weights = np.exp((scores.min() - scores) / 2)
+    return [(entries[k], float(weights[k] / weights.sum())) for k in np.argsort(scores, kind="stable")]
+
+
+def noise_of(entries: Sequence[Entry]) -> float:
+    """What even the closest fit leaves is noise to all. It is rounded, so that scores seldom need working out again."""
+    sigma = prior_sigma(entries[0].fit.trace, min(entry.fit.sigma for entry in entries))
+    return float(1.1 ** np.ceil(np.log(sigma) / np.log(1.1)))
+
+
+def _score(found: Fit, sigma: float) -> float:
+    problem, trace = found.model.problem, found.trace
+    modes = trace.error_modes if found.used.all() else np.ascontiguousarray(trace.error_modes[:, found.used])
+    rows, residual = np.vstack([found.jacobian, modes.view(float)]) / sigma, found.residual.view(float) / sigma
+    # A parameter with no prior is taken to be known to its scale.
+    precision = np.concatenate([np.where(problem.precision > 0, problem.precision, 1.0), np.ones(len(modes))])
+    offset = np.concatenate([problem.precision * (found.x - problem.mean), np.zeros(len(modes))])
+    size = precision**-0.5
+    curvature = (rows @ rows.T) * np.outer(size, size) + np.eye(len(size))
+    descent = (rows @ residual - offset) * size
+    free = np.concatenate([(found.x > problem.low) & (found.x < problem.high), np.ones(len(modes), dtype=bool)])
+    gain = descent[free] @ np.linalg.solve(curvature[free][:, free], descent[free])
+    left_out = np.minimum(np.abs(trace.s - found.fitted)[~found.used] / sigma, FAR)
+    chi_square = residual @ residual + left_out @ left_out + np.sum((offset * size) ** 2) - gain
+    log_odds = np.log(max(found.model.odds(found.solution), IMPOSSIBLE))
+    if found.model.accounts:
+        log_odds += found.posterior.log_odds
+    return float(chi_square + np.linalg.slogdet(curvature)[1] - 2 * log_odds)

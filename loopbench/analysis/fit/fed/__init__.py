@@ -1,0 +1,1 @@
+"""What the circuits that hide the loop behind a feed have in common."""

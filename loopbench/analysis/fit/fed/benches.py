@@ -1,0 +1,266 @@
+"""The benches that can stand between the analyser and a fed loop, and what each would make the sweep show.
+
+Q_0 = Q_L / (1 − diameter / 2·reach), where 2·reach is the diameter that a lossless loop would draw. No single sweep
+shows that circle, so it follows from the bench: a real line, then a shunt and a series loss in the feed. Each bench
+also predicts the loss, its slope and the tilt, which the sweep does show, and so the sweep chooses between them.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopbench.analysis.fit.fed.feed import Feed, Phase, normal
+from loopbench.analysis.fit.fed.reflection import FALL_SCALE
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.line import ANY_SKIN, CONNECTOR_LOSS, IMPEDANCE_SPREAD, OTHER_LOSS, skin_rise, stepped
+from loopbench.analysis.fit.posterior import Account, Accounts
+from loopbench.arrays import Floats
+from loopbench.errors import Notice
+
+Priors = Mapping[str, tuple[float, float]]
+"""Means and standard deviations, by name."""
+
+_AT_THE_FEED = "Calibrate at the loop's feed point, and give --cable none."
+_LOADED = "Q_0 is that of the loop without this loss, and its interval is widened to match."
+_IN_SERIES = Notice(
+    "loaded-feed",
+    f"The feed itself takes power, as a resistance in series would: a winding, a contact or a choke. {_LOADED}",
+)
+_IN_SHUNT = Notice(
+    "loaded-feed",
+    "The feed itself takes power, as a resistance across it would: a transformer's core, or current on the outside of "
+    f"the cable. {_LOADED} If it changes when you touch the cable, fit a choke.",
+)
+_PAD = Notice(
+    "loaded-feed",
+    "More is lost off resonance than a cable of this delay can lose, so an attenuator, a lossy feed or the calibration "
+    f"takes it. Q_0's interval allows for each. {_AT_THE_FEED}",
+)
+_MISMATCH = Notice(
+    "cable-mismatch",
+    "The line does not have the analyser's impedance, as with a 75 Ω cable or poor adapters. Q_0 allows for that, and "
+    f"its interval is widened to match. {_AT_THE_FEED}",
+)
+_STALE = Notice(
+    "stale-calibration",
+    "No cable and feed give this sweep unless the analyser is well off, so its calibration is probably stale or was "
+    "made for another span. The intervals are widened to match. Calibrate again.",
+)
+
+
+class _Bench(NamedTuple):
+    """`variants` are odds, each with the priors in which it differs from a sound bench."""
+
+    account: Account
+    variants: tuple[tuple[float, Priors], ...]
+    phased: bool = True
+    """Whether the phase still tells the feed's reactance."""
+
+
+def _lossy(name: str, other: Priors, *sizes: tuple[float, float]) -> tuple[tuple[float, Priors], ...]:
+    return tuple((odds, {name: (size, 0.45 * size), **other}) for odds, size in sizes)
+
+
+# `skin` is α/β at 10 MHz. Resistances are in ohms, conductances in siemens and pads in nepers there and back.
+# A feed's loss is bounded by what a feed can have: a few ohms of winding and contacts, or a core of some hundred ohms.
+_SOUND: Priors = {
+    "skin": ANY_SKIN,
+    "impedance": (1.0, IMPEDANCE_SPREAD),
+    "twist": (0.0, 0.002),
+    "series": (0.02, 0.05),
+    "shunt": (0.0, 1e-5),
+    "pad": (0.0, CONNECTOR_LOSS),
+    "stale": (0.0, 0.0),
+    "echo": (0.0, 0.0),
+}
+_BENCHES = (
+    _Bench(
+        Account("sound", "cable impedance"),
+        ((0.3, {"skin": (0.016, 0.0035)}), (0.13, {"skin": (0.0065, 0.003)}), (0.1, {"skin": (0.033, 0.007)})),
+    ),
+    _Bench(Account("series loss", "feed loss"), ((0.12, {"series": (0.25, 0.15), "shunt": (1e-5, 3e-5)}),)),
+    _Bench(
+        Account("series loss", "feed loss", _IN_SERIES),
+        _lossy("series", {"shunt": (0.0, 5e-5)}, (0.11, 0.8), (0.05, 2.2), (0.008, 6.0), (0.001, 15.0)),
+    ),
+    _Bench(
+        Account("shunt loss", "feed loss", _IN_SHUNT),
+        _lossy("shunt", {"series": (0.15, 0.2)}, (0.06, 2.5e-4), (0.03, 9e-4), (0.01, 2.5e-3), (0.002, 7e-3)),
+    ),
+    _Bench(Account("pad", "feed loss", _PAD), ((0.015, {"pad": (0.06, 0.04)}), (0.015, {"pad": (0.4, 0.4)}))),
+    _Bench(
+        Account("mismatch", "cable impedance", _MISMATCH),
+        (
+            (0.03, {"impedance": (1.5, 0.04)}),
+            (0.03, {"impedance": (1.0, 0.16), "twist": (0.0, 0.08), "echo": (0, 0.1)}),
+        ),
+        phased=False,
+    ),
+    _Bench(Account("stale", "calibration", _STALE), ((0.06, {"stale": (0.0, 0.025)}), (0.004, {"stale": (0.0, 0.08)}))),
+)
+
+_SHOWN = ("log_x", "loss", "slope", "tilt", "step", "twist", "reach", "line_delay", "line_loss")
+_HIDDEN = {
+    "log_x": "",
+    "length": "cable",
+    "skin": "cable impedance",
+    "impedance": "cable impedance",
+    "twist": "cable impedance",
+    "series": "feed loss",
+    "shunt": "feed loss",
+    "pad": "feed loss",
+}
+"""What a bench has that the sweep does not show, with the budget line of each."""
+
+_CELLS = np.array([0.0005, 0.12, 0.5, 0.88, 0.9995])  # Shares of the posterior at which ln |x| is cut up.
+_BEST_CABLE = 0.15  # No cable loses less than this share of a usual one's loss.
+_NUDGE = 1e-3
+_OCTAVE_PART = 0.01  # The step in ln f over which a slope is taken.
+
+
+def _variants(benches: Sequence[_Bench], known: Priors) -> tuple[NDArray[np.intp], Floats, list[bool], Floats]:
+    """For each variant: the index of its bench, its odds, whether the phase tells, and the priors of `_SOUND`."""
+    rows = [
+        (index, odds, {**_SOUND, **own, **known}) for index, each in enumerate(benches) for odds, own in each.variants
+    ]
+    member, odds = np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
+    table = np.array([[row[2][name] for name in _SOUND] for row in rows])
+    return member, odds, [benches[index].phased for index in member], table
+
+
+_ALL_VARIANTS = _variants(_BENCHES, {})
+
+
+def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | None]) -> Accounts:
+    """`known` gives the odds and the priors of the bench, where a wider sweep has shown it."""
+    p, phase = found.solution, Phase.of(found)
+    if shown := known():
+        benches: tuple[_Bench, ...] = (_BENCHES[0], _BENCHES[-1])
+        anyhow = phase.densities(feed.grid[:1], feed.sign)[2]
+        cells = {True: np.array([[shown[0] * anyhow, 1.0, *shown[1]["log_x"]]])}
+        likeliest = shown[1]["log_x"][0]
+        member, odds, phased, table = _variants(benches, shown[1])
+    else:
+        benches, (cells, likeliest) = _BENCHES, _cells(found, feed, phase)
+        member, odds, phased, table = _ALL_VARIANTS
+    # Every variant of every bench is tried with every range of the feed's reactance.
+    cell = np.concatenate([cells[each] for each in phased])
+    variant = np.repeat(np.arange(len(odds)), [len(cells[each]) for each in phased])
+    member, odds, cabled = member[variant], odds[variant] * cell[:, 0], cell[:, 1] > 0
+    mean, spread = (dict(zip(_SOUND, table[variant, :, side].T, strict=True)) for side in (0, 1))
+    mean["log_x"], spread["log_x"] = cell[:, 2], cell[:, 3]
+    mean["length"], spread["length"] = np.zeros(len(odds)), np.ones(len(odds))
+    rise = 1.0 if shown else skin_rise(p["f_ref"])
+    mean["skin"], spread["skin"] = rise * mean["skin"], rise * spread["skin"]
+    spread["pad"] = spread["pad"] + OTHER_LOSS * abs(p["loss"]) * cabled
+
+    nudges = _NUDGE * np.eye(len(_HIDDEN) + 1, len(_HIDDEN), k=-1)
+    hidden = {name: mean[name] + spread[name] * nudges[:, [k]] for k, name in enumerate(_HIDDEN)}
+    predicted, rough = _predict(hidden, cabled, p, phase, feed.sign, found.trace.z0)
+    spreads = ((predicted[:, 1:] - predicted[:, :1]) / _NUDGE).transpose(2, 0, 1)
+    # A stale calibration moves each number on its own. It ripples with frequency, as echoes between adapters do, and
+    # the fit takes part of that for a step in the line's impedance.
+    stale = spread["stale"] * np.exp(max(p["loss"], 0.0))
+    ripple = (stale + spread["echo"] * abs(p["loss"])) * (3 + abs(phase.fall))
+    # The line's impedance changes across a wide sweep, where the fit has only one.
+    swing = 5 * stale + mean["skin"] * np.ptp(found.trace.f) / (2 * p["f_ref"])
+    blur = np.zeros((len(odds), len(_SHOWN), 6))
+    sizes = {
+        "loss": stale,
+        "tilt": stale,
+        "reach": stale,
+        "step": swing,
+        "twist": swing,
+        "slope": np.hypot(rough, ripple),
+    }
+    for column, (name, size) in enumerate(sizes.items()):
+        blur[:, _SHOWN.index(name), column] = size
+    # The contest has charged for the phase and the delay as if each were known to its scale.
+    log_odds = np.log(odds * 2 * np.pi * FALL_SCALE + 1e-300)
+    lines = [*(line or feed.line for line in _HIDDEN.values()), *["calibration"] * 5, "loss law"]
+    spreads = np.concatenate([spreads, blur], axis=2)
+    listed = [bench.account for bench in benches]
+    means, least = predicted[:, 0].T, np.full((len(odds), len(_SHOWN)), -np.inf)
+    least[:, -1] = _BEST_CABLE * means[:, -1] - 2 * CONNECTOR_LOSS
+    return Accounts(_SHOWN, listed, member, log_odds, means, spreads, lines, feed.line, least, {"log_x": likeliest})
+
+
+def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[dict[bool, Floats], float]:
+    """Ranges of ln |x|, where the phase tells and where not: a row of odds, whether there is a cable, mean and spread.
+
+    The sweep's shape may tell too. It only guides the cuts, since it counts when the accounts are weighed.
+    The likeliest value by the phase alone comes with them.
+    """
+    grid, step = feed.grid, float(feed.grid[1] - feed.grid[0])
+    none, cable, anyhow = phase.densities(feed.sign * np.exp(grid), feed.sign)
+    prior = feed.density(grid) * step + 1e-200
+    centre, loose = found.model.parameters["log_x"].prior or (0.0, np.inf)
+    doubt = float(np.clip(found.shown("log_x"), step, loose))
+    shape = normal(grid - found.solution["log_x"], doubt) / normal(grid - centre, loose).clip(1e-100) + 1e-200
+
+    powers = np.array([np.ones_like(grid), grid, grid * grid])
+
+    def cut(mass: Floats, shares: Floats, cabled: bool) -> Floats:
+        total = (mass * shape).cumsum()
+        edges = np.minimum(total.searchsorted(shares * total[-1]), len(grid) - 1).tolist()
+        weight, first, second = np.add.reduceat((mass * powers)[:, : edges[-1] + 1], sorted(set(edges[:-1])), axis=1)
+        means = first / weight
+        spreads = np.sqrt(np.abs(second / weight - means**2) + step**2 / 4)
+        return np.array([weight, np.full(len(weight), cabled), means, spreads]).T
+
+    direct = cut(prior * none + 1e-250, _CELLS[[0, -1]], False)
+    cells = {True: np.vstack([direct, cut(prior * cable, _CELLS, True)]), False: cut(prior * anyhow, _CELLS, True)}
+    return cells, float(grid[np.argmax(prior * (none + cable))])
+
+
+def _predict(
+    hidden: Mapping[str, Floats], cabled: Any, p: Mapping[str, float], phase: Phase, sign: int, z0: float
+) -> tuple[Floats, Floats]:
+    """The numbers of `_SHOWN` for each bench, and how rough its law for the slope is.
+
+    The line is given the round trip that the sweep shows, so that only small quantities are taken as linear. How far
+    that is from the line's own loss goes into the loss predicted.
+    """
+    x, skin, pad = sign * np.exp(hidden["log_x"]), hidden["skin"], hidden["pad"]
+    series, shunt = hidden["series"] / z0, hidden["shunt"] * z0
+    length, doubt = phase.length(x, sign)
+    length = length * cabled + hidden["length"] * np.where(cabled, doubt, 0.03)
+
+    def far_end(u: float) -> tuple[Any, Any, Any]:
+        """The line's impedance, and the numerator and denominator of the detuned feed's reflection into it."""
+        line = hidden["impedance"] * (1 + (1 - 1j) * skin / np.sqrt(u))
+        feed = series * u**0.3 + 1j * x * u**sign * hidden["impedance"]
+        return line, feed * (1 - line * shunt) - line, feed * (1 + line * shunt) + line
+
+    line, above, below = far_end(1.0)
+    step, detuned = (line - 1) / (line + 1) + 1j * hidden["twist"], np.exp(1j * p["phase"] - p["loss"])
+    far = above / below
+    trip = stepped(detuned, -step) / far
+    taken, own = -np.log(np.abs(trip)), skin * length
+
+    # S is a bilinear function of the feed's impedance z, so 1/circle = k·(m + 1/(z − z_detuned)).
+    whole = below + step * trip * above
+    k = -detuned * whole**2 / (2 * line * trip * (1 - step * step))
+    m = (1 + line * shunt + step * trip * (1 - line * shunt)) / whole
+
+    _, above, below = far_end(1 + _OCTAVE_PART)
+    growth = (taken - pad) / 2 - np.log(np.abs(above / below / far)) / _OCTAVE_PART
+    gain = (1 + step * step - step * (detuned + 1 / detuned)) / (1 - step * step)
+    near = (1j - 1) * skin * (1 / detuned - detuned) / 4
+    turning = (phase.fall - gain.imag * growth + near.imag) / gain.real
+    predicted = {
+        "log_x": hidden["log_x"],
+        "loss": p["loss"] + own + pad - taken,
+        "slope": gain.real * growth - gain.imag * turning - near.real,
+        "tilt": -np.angle(k),
+        "step": step.real,
+        "twist": step.imag,
+        "reach": 1 / (2 * np.abs(k) * m.real),
+        "line_delay": length / (2 * np.pi * p["f_ref"]),
+        "line_loss": own + np.where(pad[0] == 0, pad, 0.0),
+    }
+    in_feed = 2 * (series[0] + shunt[0] * x[0] ** 2) / (1 + x[0] ** 2)
+    rough = CONNECTOR_LOSS / 2 + OTHER_LOSS * np.abs(taken[0]) + (in_feed + pad[0]) / 2
+    return np.array([predicted[name] for name in _SHOWN]), rough

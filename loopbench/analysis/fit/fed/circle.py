@@ -1,0 +1,151 @@
+"""The circle that resonators draw behind a reactive feed.
+
+With u = f/f_L, an inductive feed (`sign` 1) has the reactance X = x·u over the load, and
+z = jX + k·u²/(r + jQ(u − u₀²/u)). A capacitive one (`sign` −1) has X = x/u with x < 0, and no u² above the line.
+Either reflects Γ_feed·(1 − circle), where
+
+    circle = 2β / (r + β + j[Q(u − u₀²/u) − βX]),    β(u) = k·u^(1 + sign) / (1 + X²).
+
+The parameters are what the trace shows directly: f_L, Q_L, and the circle's diameter over the detuned reflection. So
+`log_x`, which is ln |X| at `f_ref` and which a narrow sweep hardly shows, does not disturb them.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from loopbench.analysis.fit.fitting import resonator
+from loopbench.analysis.fit.poles import Pole
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.arrays import Complexes, Floats
+
+_LOSS_POWER = (0.5, 1.5)  # Copper's resistance rises as √f, a capacitor's falls, and radiation rises as f⁴.
+_MUTUAL = 0.01  # Resonators that overlap also couple a little to each other, which moves each one's loss by this share.
+
+
+class _Terms(NamedTuple):
+    """`load` is β(u), and `own` is r. Both are over 1 + β(1), as `denominator` is."""
+
+    u: Any
+    x: Any
+    reactance: Any
+    load: Any
+    own: Any
+    denominator: Any
+
+
+def reactance_at(f: Any, p: Values, sign: int) -> Any:
+    """The feed's reactance over the load."""
+    return sign * np.exp(p["log_x"]) * (f / p["f_ref"] if sign > 0 else p["f_ref"] / f)
+
+
+def feed_reflection(f: Floats, p: Values, sign: int) -> Complexes:
+    return np.asarray(1 - 2 / (1j * reactance_at(f, p, sign) + 1))
+
+
+def feed_slope(x: Any, sign: int) -> Any:
+    """The feed's own group delay, times ω."""
+    return 2 * sign * x / (1 + x * x)
+
+
+def resonator_q(q_loaded: Any, share: Any, x: Any, sign: int) -> Any:
+    """ωL/R over 1 + β, where `share` is β/(1 + β). It is not Q_L, since the feed's reactance changes with frequency."""
+    return q_loaded + share * x * (1 + sign / (1 + x * x))
+
+
+def circle(f: Floats, p: Values, sign: int, count: int) -> Complexes:
+    """Of `count` resonators on one feed. Each one's parameters are those that it would show alone.
+
+    `reach` is half the diameter that a lossless loop would draw.
+    """
+    if count == 1:
+        terms = _terms(f, p, sign)
+        return np.asarray(2 * terms.load / terms.denominator)
+    source = (1 - 1j * reactance_at(f, p, sign)) / (2 * p["reach"])
+    each = (_terms(f, {**p, **resonator(p, index)}, sign) for index in range(count))
+    return np.asarray(1 / (source + 1 / sum(1 / (terms.denominator / (2 * terms.load) - source) for terms in each)))
+
+
+def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexes, dict[str, Complexes]]:
+    """`circle`, and its derivatives."""
+    if count == 1:
+        return _slopes_alone(f, p, sign)
+    reactance = reactance_at(f, p, sign)
+    source = (1 - 1j * reactance) / (2 * p["reach"])
+    alone = [_slopes_alone(f, {**p, **resonator(p, index)}, sign) for index in range(count)]
+    each = np.array([1 / (1 / own - source) for own, _ in alone])
+    total = each.sum(axis=0)
+    shown, parts = 1 / (source + 1 / total), each / total
+    by_source = shown**2 * (np.sum(parts**2, axis=0) - 1)
+    slopes = {"reach": -by_source * source / p["reach"], "log_x": -0.5j * by_source * reactance / p["reach"]}
+    for index, ((own, of_own), part) in enumerate(zip(alone, parts, strict=True)):
+        by_own = (shown * part / own) ** 2
+        for name, slope in of_own.items():
+            key = name if name in ("log_x", "loss_power") else f"{name}#{index}"
+            slopes[key] = slopes.get(key, 0) + by_own * slope
+    return shown, slopes
+
+
+def _slopes_alone(f: Floats, p: Values, sign: int) -> tuple[Complexes, dict[str, Complexes]]:
+    u, x, reactance, load, own, denominator = _terms(f, p, sign)
+    share, inverse, shown = p["diameter"] / 2, 1 / u, 2 * load / denominator
+    by_damping = -shown / denominator
+    by_detuning, by_log_load = 1j * by_damping, shown + by_damping * (load * (1 - 1j * reactance))
+    q, offset, pull = resonator_q(p["Q_L"], share, x, sign), u - inverse, share * x * inverse
+    q_by_log_x, stiff = share * x * (1 + sign * (1 - x * x) / (1 + x * x) ** 2), 2 * x * x / (1 + x * x)
+    by_log_f = (
+        by_log_load * (sign * stiff - 1 - sign)
+        + by_detuning * (sign * q_by_log_x * offset - q * (u + inverse) + (1 + sign) * pull)
+        - by_damping * (p["loss_power"] * own)
+    )
+    by_log_share = by_log_load + by_detuning * ((q - p["Q_L"]) * offset + pull)
+    return shown, {
+        "f_L": by_log_f / p["f_L"],
+        "Q_L": by_detuning * offset,
+        "diameter": by_log_share / p["diameter"] - by_damping * (u ** p["loss_power"] / 2),
+        "loss_power": by_damping * (own * np.log(u)),
+        "log_x": by_log_load * (stiff - 2 + 2 / (1 + reactance * reactance))
+        + by_detuning * (q_by_log_x * offset + pull - load * reactance),
+    }
+
+
+def resonator_parameters(poles: Sequence[Pole], diameters: Sequence[float]) -> dict[str, Parameter]:
+    parameters = {"loss_power": Parameter(_LOSS_POWER[0], 1.0, -2, 5, _LOSS_POWER, "loss law")}
+    if len(poles) > 1:
+        parameters["mutual"] = Parameter(0.0, 1.0, prior=(0.0, _MUTUAL), label="overlap")
+    for index, (pole, diameter) in enumerate(zip(poles, diameters, strict=True)):
+        ending = f"#{index}" if len(poles) > 1 else ""
+        parameters[f"f_L{ending}"] = Parameter(pole.frequency, pole.width, pole.frequency / 3, pole.frequency * 3)
+        parameters[f"Q_L{ending}"] = Parameter(pole.q, pole.q, 0.3)
+        parameters[f"diameter{ending}"] = Parameter(diameter, 1.0, 1e-4, 4.0)
+    return parameters
+
+
+def taken_alone(poles: Sequence[Pole], x: float) -> list[Pole]:
+    """Resonators that share a feed pull each other's poles about. These are the poles that each would have alone."""
+    if len(poles) == 1:
+        return list(poles)
+    centre, width = poles[0].frequency, poles[0].width
+    roots = np.array([(pole.frequency - centre + 0.5j * pole.width) / width for pole in poles])
+    residues = [0.5j * pole.circle / pole.detuned * pole.width / width for pole in poles]
+    top = sum(residue * np.poly(np.delete(roots, k)) for k, residue in enumerate(residues))
+    bottom = np.polysub(np.poly(roots), (1 - 1j * x) / 2 * top)
+    alone = []
+    for root in np.roots(bottom):
+        # With the feed open, the resonator is 2β/(1 + j(f − f_0)/h), where h is half its unloaded width.
+        half = max(root.imag, 0.01)
+        beta = abs(np.polyval(top, root) / np.polyval(np.polyder(bottom), root)) / (2 * half)
+        frequency = centre + width * (root.real + beta * x * half)
+        q, shown = frequency / (2 * width * half * (1 + beta)), -2 * beta / (1 + beta) * poles[0].detuned
+        alone.append(Pole(frequency, q, poles[0].detuned, shown, poles[0].delay, poles[0].error))
+    return alone
+
+
+def _terms(f: Floats, p: Values, sign: int) -> _Terms:
+    u, x, reactance = f / p["f_L"], reactance_at(p["f_L"], p, sign), reactance_at(f, p, sign)
+    share, inverse = p["diameter"] / 2, 1 / u
+    load = share * (1 + x * x) * (u * u if sign > 0 else 1) / (1 + reactance * reactance)
+    detuning = resonator_q(p["Q_L"], share, x, sign) * (u - inverse) + share * x * inverse - load * reactance
+    own = (1 - share) * np.exp(p["loss_power"] * np.log(u))
+    return _Terms(u, x, reactance, load, own, load + own + 1j * detuning)

@@ -1,0 +1,126 @@
+"""A circuit in which the analyser sees the loop only through a reactive feed."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.circuit import Circuit, Hints, Part, Stretch
+from loopbench.analysis.fit.connections import REFLECTION
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fed.benches import Priors, accounts
+from loopbench.analysis.fit.fed.circle import reactance_at, resonator_q, taken_alone
+from loopbench.analysis.fit.fed.direct import direct_models, source_resistance, through_models
+from loopbench.analysis.fit.fed.feed import Feed, Phase
+from loopbench.analysis.fit.fed.overview import seen_away
+from loopbench.analysis.fit.fed.reflection import behind_cable, reflection_model
+from loopbench.analysis.fit.fitting import Fit, Model
+from loopbench.analysis.fit.poles import Pole, candidate_poles
+from loopbench.analysis.fit.solver import Values
+from loopbench.errors import Notice
+from loopbench.theory.constants import DB_PER_NEPER
+
+_SEEN_AWAY_ODDS = 1e3  # How much likelier a feed is once it has explained a wide sweep as well.
+_RULED_OUT = 3e-3  # The odds, by the phase alone, at which a feed is not worth fitting.
+_UNSHOWN = 0.9  # With this doubt in ln |x| the curve does not show the feed, and one fit serves all of a kind.
+_FEW_INSIDE = 3
+
+
+class FedCircuit(Circuit):
+    """`sign` is 1 for an inductive feed and −1 for a capacitive one."""
+
+    sign: int
+
+    @abstractmethod
+    def feeds(self, pole: Pole, stretch: Stretch) -> Iterable[Feed]:
+        """The feeds of this kind that could give such a resonance."""
+
+    @abstractmethod
+    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        """What the resonator says of the loop."""
+
+    def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
+        if not stretch.poles:
+            return
+        feeds, cable = list(self.feeds(stretch.poles[0], stretch)), stretch.hints.cable
+        if cable is not False and stretch.trace.connection is REFLECTION:
+            single = len(stretch.poles) == 1
+            if leader and single and leader.good and behind_cable(leader) and not leader.model.unspoilt:
+                yield from self._like_the_leader(stretch, feeds, leader)
+            else:
+                yield from (model for feed in feeds for model in self._by_reflection(stretch, feed))
+            return
+        # Between the ports, so short an arc is a tank that the analyser damps, and shows nothing of a feed.
+        if stretch.trace.connection is not REFLECTION and stretch.poles[0].width > 2 * np.ptp(stretch.trace.f):
+            return
+        for feed in feeds:
+            yield from direct_models(stretch, feed) if not cable else ()
+            yield from through_models(stretch, feed) if cable is not False else ()
+
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+        quantities = self.loop(found, p, hints)
+        if "line_delay" in p:
+            loss = p["line_loss"] * np.sqrt(p["f_L"] / p["f_ref"])
+            quantities |= {"cable_delay": p["line_delay"] - p.get("removed", 0.0), "cable_loss": DB_PER_NEPER * loss}
+        return quantities
+
+    def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterable[Notice]:
+        return checks.width_shown(found, self.resonance(found), estimates)
+
+    def resonator(self, p: Values, load: float) -> tuple[Any, Any, Any, Any]:
+        """β/(1 + β), the feed's x, ωL/R over 1 + β, and the resistance that β and x are referred to."""
+        share, x = p["diameter"] / (2 * p["reach"]), reactance_at(p["f_L"], p, self.sign)
+        source = source_resistance(p, load) if "R_feed" in p else load
+        share = share + (1 - share) * p.get("mutual", 0.0)
+        return share, x, resonator_q(p["Q_L"], share, x, self.sign), source
+
+    def feed_losses(self, p: Values) -> list[Part]:
+        """The start of a netlist, up to the node `a`."""
+        shunt = [("R_shunt", "port", "ref", 1 / p["G_feed"])] if p.get("G_feed", 0.0) > 0 else []
+        return [*shunt, ("R_feed", "port", "a", p.get("R_feed", 0.0))]
+
+    def _by_reflection(self, stretch: Stretch, feed: Feed) -> Iterator[Model]:
+        trace, poles, usual = stretch.trace, stretch.poles, feed.families[0]
+        if len(poles) > 1:
+            # How two resonances pull each other depends on the feed, so here its reactance needs a good start.
+            tried = (
+                self._model(stretch, feed, poles, usual.log_x + usual.spread * z) for z in np.linspace(-2.5, 2.5, 11)
+            )
+            yield min(tried, key=lambda each: each.start_error(stretch.sample))
+            return
+        yield self._model(stretch, feed, poles, usual.log_x)
+        # On a short arc or a few points, an over- and an under-coupled circle can both fit.
+        (first,) = poles
+        inside = np.count_nonzero(np.abs(trace.f - first.frequency) < first.width / 2)
+        if np.ptp(trace.f) < 2 * first.width or not trace.f[0] < first.frequency < trace.f[-1] or inside < _FEW_INSIDE:
+            for other in candidate_poles(trace, first.frequency, first.width):
+                if (abs(other.circle / other.detuned) > 1) != (abs(first.circle / first.detuned) > 1):
+                    yield self._model(stretch, feed, [other], usual.log_x)
+
+    def _like_the_leader(self, stretch: Stretch, feeds: list[Feed], leader: Fit) -> Iterator[Model]:
+        """Feeds differ little in their curves, so start from one that fits, and only where the phase allows."""
+        phase, odds = Phase.of(leader), {}
+        for index, feed in enumerate(feeds):
+            none, cable, anyhow = phase.densities(self.sign * np.exp(feed.grid), self.sign)
+            odds[index] = np.trapezoid(feed.density(feed.grid) * (none + cable), feed.grid) / anyhow
+        left = [feeds[index] for index in sorted(odds, key=odds.__getitem__, reverse=True) if odds[index] > _RULED_OUT]
+        if left and not stretch.hints.shared and leader.shown("log_x") > _UNSHOWN:
+            left = [replace(left[0], families=[family for feed in left for family in feed.families])]
+        for feed in left:
+            model = self._model(stretch, feed, stretch.poles, feed.families[0].log_x)
+            start = {name: value for name, value in leader.solution.items() if name != "log_x"}
+            yield replace(model, fixed=leader.model.fixed).starting_at(start)
+
+    def _model(self, stretch: Stretch, feed: Feed, poles: Sequence[Pole], log_x: float) -> Model:
+        @cache
+        def known() -> tuple[float, Priors] | None:
+            shown = seen_away(stretch, self.sign)
+            return (_SEEN_AWAY_ODDS * float(feed.density(shown["log_x"][0])), shown) if shown else None
+
+        loose = (log_x, min(feed.families[0].spread * 1.3, 1.5))
+        plain = reflection_model(taken_alone(poles, self.sign * np.exp(log_x)), self.sign, loose, stretch.hints)
+        return replace(plain, accounts=partial(accounts, feed=feed, known=known), line="short arc")

@@ -1,0 +1,177 @@
+"""What a reading measures, with its rivals in the budget and its warnings beside it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.background import Background
+from loopbench.analysis.fit.circuit import Circuit, Hints, Resonance, Winding
+from loopbench.analysis.fit.connections import PROBES, REFLECTION
+from loopbench.analysis.fit.contest import PLAUSIBLE, Entry
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.posterior import rival_share
+from loopbench.analysis.fit.reading import Reading
+from loopbench.analysis.fit.solver import Values
+from loopbench.analysis.results import Element
+from loopbench.errors import InputError, Notice
+from loopbench.units import format_value
+
+AMBIGUOUS = "circuit-ambiguous"
+
+_NOMINAL_INDUCTANCE = (
+    1e-6  # A coupled loop of any inductance shows the same impedance, so an unknown one is given this.
+)
+_SMALLEST_RESISTANCE = 1e-6
+_EDGE = 0.01  # How far outside the sweep `--frequency` may lie, as a share.
+_FAULT_IS_CERTAIN = 0.9  # The probability that the bench is not a sound one, from which the likeliest faults are named.
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fit that may be reported, with what it measures (see `Circuit.measure`). `title` says in words what it is."""
+
+    circuit: Circuit
+    fit: Fit
+    estimates: Mapping[str, Estimate]
+    warnings: tuple[Notice, ...]
+    title: str
+    winding: Winding = ()
+
+    @property
+    def resonance(self) -> Resonance:
+        return self.circuit.resonance(self.fit)
+
+    def elements(self, inductance: float | None) -> tuple[Element, ...]:
+        """The circuit as parts and nodes. The cable is left out, and each loss is its value at resonance."""
+        parts = self.circuit.netlist(self.fit, self.estimates, inductance or _NOMINAL_INDUCTANCE)
+        return tuple(
+            Element(name, (one, other), float(max(value, _SMALLEST_RESISTANCE) if name[0] == "R" else value))
+            for name, one, other, value in parts
+        )
+
+
+def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
+    """Of the resonator in `focus`. Raises `InputError` where its numbers could mislead even with their intervals."""
+    circuit, found = reading.circuit, replace(reading.fit, focus=focus) if focus else reading.fit
+    hints = replace(hints, frequency=circuit.working_frequency(found, hints.frequency))
+    _require_inside(found, hints.frequency)
+    match = _match_frequency(circuit, found)
+    estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | _match(found, p, match))
+    alternatives = list(circuit.alternatives(found))
+    for label, values in alternatives:
+        own = {name: each.value for name, each in estimates.items()}
+        estimates = _widened(estimates, label, own, circuit.measure(found, values, hints), 1 / 3)
+
+    # Rivals were fitted to the contest's points, so they are compared with the winner's fit of the same.
+    rivals = [(entry, odds) for entry, odds in reading.rivals if rival_share(odds) and _comparable(entry, circuit)]
+    own = _values(reading.entry, circuit.resonance(found), hints) if rivals else {}
+    others: dict[str, float] = {}
+    hidden = 0.0  # The probability of the circuits that do not show L_A.
+    for entry, odds in rivals:
+        values = _values(entry, circuit.resonance(found), hints)
+        label = entry.fit.model.line if entry.circuit is circuit else "circuit"
+        estimates = _widened(estimates, label, own, values, rival_share(odds))
+        hidden += odds * ("L_A" not in values)
+        if entry.circuit.name != circuit.name:
+            others[entry.circuit.name] = others.get(entry.circuit.name, 0.0) + odds
+    unsettled = [name for name, odds in others.items() if odds >= PLAUSIBLE]
+
+    notices = [*checks.judge(circuit, found, estimates, hints), *reading.notices, *_bench_faults(found)]
+    if found.model.resonators > 1:
+        notices.append(checks.overlapping(found.model.resonators))
+    if unsettled:
+        notices.append(_ambiguous([circuit.name, *unsettled]))
+    title = "tuned loop, with a feed that the sweep does not show" if unsettled else circuit.title
+    trusted = circuit.trusted(found, estimates, hints)
+    if hidden >= PLAUSIBLE:
+        trusted = {name: each for name, each in trusted.items() if name not in ("L_A", "C_match")}
+    return Finding(circuit, found, trusted, tuple(notices), title, circuit.winding(found, alternatives))
+
+
+def _comparable(entry: Entry, circuit: Circuit) -> bool:
+    return entry.circuit.tuned == circuit.tuned and not isinstance(entry.circuit, Background)
+
+
+def _values(entry: Entry, near: Resonance, hints: Hints) -> dict[str, Any]:
+    """What an entry measures of the resonance nearest to `near`."""
+    found = entry.fit
+    if found.model.resonators > 1:
+        each = (replace(found, focus=index) for index in range(found.model.resonators))
+        found = min(each, key=lambda one: abs(entry.circuit.resonance(one).frequency - near.frequency))
+    return entry.circuit.measure(found, found.values, hints)
+
+
+def _widened(
+    estimates: Mapping[str, Estimate], label: str, own: Mapping[str, Any], other: Mapping[str, Any], share: float
+) -> dict[str, Estimate]:
+    shifts = {name: float(other[name] - own[name]) * np.sqrt(share) for name in own.keys() & other.keys()}
+    return {
+        name: each.widened(label, shifts[name]) if np.isfinite(shifts.get(name, np.nan)) else each
+        for name, each in estimates.items()
+    }
+
+
+def _bench_faults(found: Fit) -> Iterator[Notice]:
+    odds = found.posterior.probabilities
+    faults = {account.notice: share for account, share in odds.items() if account.notice}
+    if sum(faults.values()) > _FAULT_IS_CERTAIN:
+        likely = (
+            notice for notice in sorted(faults, key=faults.__getitem__) if faults[notice] > max(faults.values()) / 4
+        )
+        yield from reversed({notice.code: notice for notice in likely}.values())
+
+
+def _ambiguous(names: list[str]) -> Notice:
+    choices = " or ".join(f"--circuit {name}" for name in names)
+    return Notice(
+        AMBIGUOUS,
+        f"This sweep cannot tell the {' circuit from the '.join(names)} circuit. The values hold for each, within "
+        f"their intervals. If you know how the loop is fed, {choices} decides the rest.",
+    )
+
+
+def _require_inside(found: Fit, asked: float | None) -> None:
+    low, high = float(found.trace.f[0]), float(found.trace.f[-1])
+    if asked and not (1 - _EDGE) * low <= asked <= (1 + _EDGE) * high:
+        fitted = f"{format_value(low, 'Hz')} to {format_value(high, 'Hz')}"
+        message = f"--frequency {format_value(asked, 'Hz')} is outside the {fitted} that were fitted."
+        raise InputError("bad-option", f"{message} Choose one inside.")
+
+
+def _mismatch(found: Fit, f: Any, p: Values) -> Any:
+    """|S11|: as measured, or for a through connection as the loop alone would give it."""
+    trace, model = found.trace, found.model
+    s = (model.unspoilt or model.response)(f, p)
+    if trace.connection is REFLECTION:
+        return np.abs(s)
+    impedance = trace.connection.impedance(model.beyond(f, p, s) if model.beyond else s, trace.z0)
+    return np.abs((impedance - trace.z0) / (impedance + trace.z0))
+
+
+def _match_frequency(circuit: Circuit, found: Fit) -> tuple[float, float] | None:
+    """The dip in the SWR that is nearest to the resonance, and a step small against its width."""
+    if not circuit.tuned or found.trace.connection is PROBES:
+        return None
+    centre, width = circuit.resonance(found)
+    f = centre * np.exp(np.linspace(-1, 1, 201) * min(4 * width / centre, 0.5))
+    level = _mismatch(found, f, found.values)
+    dips = np.flatnonzero((level[1:-1] < level[:-2]) & (level[1:-1] <= level[2:])) + 1
+    if not len(dips):
+        return None
+    at = dips[np.argmin(np.abs(f[dips] - centre) if found.model.resonators > 1 else level[dips])]
+    f = np.linspace(f[at - 1], f[at + 1], 41)
+    return float(f[np.argmin(_mismatch(found, f, found.values))]), float(f[1] - f[0])
+
+
+def _match(found: Fit, p: Values, near: tuple[float, float] | None) -> dict[str, Any]:
+    if near is None:
+        return {}
+    centre, step = near
+    below, middle, above = np.split(_mismatch(found, centre + step * np.array([-1, 0, 1]), p) ** 2, 3, axis=-1)
+    f_match = centre + step * (below - above) / (2 * (below - 2 * middle + above))
+    lowest = _mismatch(found, f_match, p)
+    return {"f_match": f_match, "swr_min": (1 + lowest) / (1 - lowest)}

@@ -1,0 +1,166 @@
+"""What a fit leaves known of its parameters, and how that changes when several accounts of the bench are weighed.
+
+A narrow sweep shows only a few numbers, such as the loss off resonance, and many benches give the same ones. So a
+model fits those numbers under loose priors. Each account of the bench is then a tighter prior on them, and since the
+fit is linear over so small a range, all accounts are weighed at once and none needs a fit of its own.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopbench.arrays import Floats
+from loopbench.errors import Notice
+
+CAUTION = 4.0
+"""Odds are rough, so a rival counts in the budget as if it were this much likelier."""
+
+_NEGLIGIBLE = 1e-4  # A rival that is less likely than this is left out of the budget.
+_FIRMNESS = 0.15  # How far below its least value a quantity may stray, as a share of its prior's spread.
+_RIDGE = 1e-12  # Keeps the variance of a number that the sweep does not show at all above zero.
+
+
+def rival_share(probability: float) -> float:
+    """How much of the square of its difference a rival adds to the variance: a third for an equal one."""
+    return min(CAUTION * probability, 1 / 3) if probability > _NEGLIGIBLE else 0.0
+
+
+@dataclass(frozen=True)
+class Account:
+    """One way the bench may be. `line` is its budget line, and `notice` what to say where it must be the truth.
+
+    Accounts of one `kind` differ only in degree, so they win or lose together.
+    """
+
+    kind: str
+    line: str
+    notice: Notice | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """Gaussian priors on `names`: parameters of the model first, and then quantities that only the accounts know.
+
+    Each account is a mixture of several priors. For each prior, `member` is the index of its account, `log_odds` its
+    prior weight, `means` a row, and `spreads` a matrix of independent one-sigma changes, whose columns have the
+    budget lines `lines`. The scatter within an account goes to the line `within`. A prior that could fit only with
+    values below its row of `least` loses its weight. `suggested` are where the usual bench would have some parameters.
+    """
+
+    names: Sequence[str]
+    accounts: Sequence[Account]
+    member: NDArray[np.intp]
+    log_odds: Floats
+    means: Floats
+    spreads: Floats
+    lines: Sequence[str]
+    within: str
+    least: Floats
+    suggested: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Values in units of `scale`. For each budget line, its causes (columns) move the values (rows) at one sigma.
+
+    `log_odds` is how much better the accounts predict the sweep than the loose priors did.
+    """
+
+    names: tuple[str, ...]
+    scale: Floats
+    mean: Floats
+    budget: Callable[[], Mapping[str, Floats]]
+    log_odds: float = 0.0
+    probabilities: Mapping[Account, float] = field(default_factory=dict)
+    suggested: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def causes(self) -> Mapping[str, Floats]:
+        """Worked out only when asked for, as most fits lose the contest."""
+        return self.budget()
+
+
+@dataclass(frozen=True, eq=False)
+class LoosePriors:
+    """The priors that accounts replace. `pull` is how far an error in each (columns) draws each parameter (rows)."""
+
+    rows: list[int]
+    mean: Floats
+    spread: Floats
+    pull: Floats
+
+
+def weigh(fitted: Posterior, loose: LoosePriors, told: Accounts, unrelated: str) -> Posterior:
+    """The likeliest account's values, with the others in the budget. `fitted` lacks the causes of the `loose` priors.
+
+    The line `unrelated` blurs what the sweep shows, but is too ill known to correct one parameter from another.
+    """
+    rows, shown, pull = loose.rows, len(loose.rows), loose.pull
+    scale = np.concatenate([fitted.scale[rows], np.abs(told.spreads[:, shown:]).max(axis=(0, 2)) + 1e-30])
+    means, spreads = told.means / scale, told.spreads / scale[:, None]
+    related = {line: cause for line, cause in fitted.causes.items() if line != unrelated}
+    errors = np.hstack(list(related.values()))
+    blur = np.sum(fitted.causes[unrelated][rows] ** 2, axis=1) if unrelated in fitted.causes else np.zeros(shown)
+    noise = errors[rows] @ errors[rows].T + np.diag(blur + _RIDGE)
+
+    # Apart from the loose priors, the sweep says that `seen` = `sight` · (the true values) + noise.
+    sight, seen = np.eye(shown) - pull[rows], fitted.mean[rows] - pull[rows] @ loose.mean
+    through, before = sight @ spreads[:, :shown], sight * loose.spread
+    covariance = np.concatenate([through @ through.transpose(0, 2, 1), [before @ before.T]]) + noise
+    surprise = seen - np.vstack([means[:, :shown], loose.mean]) @ sight.T
+    solved = np.linalg.solve(covariance, surprise[..., None])
+    fit = -(np.sum(solved[..., 0] * surprise, axis=1) + np.linalg.slogdet(covariance)[1]) / 2
+    hidden = means + (spreads @ (through.transpose(0, 2, 1) @ solved[:-1]))[..., 0]
+    below = np.minimum(hidden - told.least / scale, 0) / (_FIRMNESS * np.linalg.norm(spreads, axis=2) + 1e-300)
+    log_weights = fit[:-1] - fit[-1] + told.log_odds - np.sum(below**2, axis=1) / 2
+    log_weights[np.isnan(log_weights)] = -np.inf
+    weights = np.exp(log_weights - log_weights.max())
+    log_odds, weights = float(log_weights.max() + np.log(weights.sum())), weights / weights.sum()
+
+    moved = fitted.mean + (hidden[:, :shown] - loose.mean) @ pull.T - solved[:-1, :, 0] @ errors[rows] @ errors.T
+    states = np.hstack([moved, hidden[:, shown:]])
+    kinds = {account.kind: account for account in told.accounts}
+    kind = np.array([list(kinds).index(account.kind) for account in told.accounts])[told.member]
+    shares = np.bincount(kind, weights, len(kinds))
+    own = weights * (kind == shares.argmax()) / shares.max()
+    mean = own @ states
+    likeliest = np.where(kind == np.arange(len(shares))[:, None], log_weights, -np.inf).argmax(axis=1)
+
+    def budget() -> dict[str, Floats]:
+        def padded(cause: Floats) -> Floats:
+            return np.vstack([cause, np.zeros((len(mean) - len(cause), cause.shape[1]))])
+
+        # What remains of each account's causes once the sweep is known, by its likeliest prior.
+        effects = np.concatenate([pull @ spreads[likeliest, :shown], spreads[likeliest, shown:]], axis=1)
+        unseen, winner = padded(-errors), int(shares.argmax())
+        shared = through[likeliest] @ effects.transpose(0, 2, 1) + errors[rows] @ unseen.T
+        gains = np.linalg.solve(covariance[likeliest], shared).transpose(0, 2, 1)
+        of_priors, of_fit = effects - gains @ through[likeliest], unseen - gains[winner] @ errors[rows]
+
+        edges = np.cumsum([0, *(cause.shape[1] for cause in related.values())]).tolist()
+        parts = {line: [of_fit[:, edges[k] : edges[k + 1]]] for k, line in enumerate(related)}
+        if unrelated in fitted.causes:
+            parts[unrelated] = [padded(fitted.causes[unrelated])]
+        for column, line in enumerate(told.lines):
+            parts.setdefault(line, []).append(of_priors[winner, :, column : column + 1])
+        apart = (states - mean).T
+        parts.setdefault(told.within, []).append((apart * np.sqrt(own))[:, own > _NEGLIGIBLE])
+        for index, account in enumerate(kinds.values()):
+            if index != winner and (share := rival_share(shares[index])):
+                members = (kind == index) & (weights > _NEGLIGIBLE * shares[index])
+                shifts = apart[:, members] * np.sqrt(share * weights[members] / shares[index])
+                parts.setdefault(account.line, []).extend([shifts, of_priors[index] * np.sqrt(share / 2)])
+        return {line: np.hstack(part) for line, part in parts.items()}
+
+    return Posterior(
+        (*fitted.names, *told.names[shown:]),
+        np.concatenate([fitted.scale, scale[shown:]]),
+        mean,
+        budget,
+        log_odds,
+        dict(zip(told.accounts, np.bincount(told.member, weights, len(told.accounts)).tolist(), strict=True)),
+        told.suggested,
+    )

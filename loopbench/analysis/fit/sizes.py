@@ -1,0 +1,67 @@
+"""What the user has said of the loop, as far as it helps to choose and read a circuit."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from GTC import uncertainty, value
+
+from loopbench.analysis.antenna import expected_inductance
+from loopbench.analysis.fit.circuit import Hints
+from loopbench.analysis.fit.estimate import Estimate
+from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.geometry.model import expect
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.uncertain import DISAGREE
+
+SELF_CAPACITANCE = {"self_capacitance": Parameter(0.0, 1.0, prior=(0.0, 1.0), label="self-capacitance")}
+"""How far the loop's own capacitance is from the expected one, in standard uncertainties. No response depends on it."""
+
+_AGREES = 0.25  # The spread of ln(measured L / expected L) where the circuit is the right one, slips included.
+_ANY = 1.5  # The same spread where it is the wrong one.
+_LEAST_AGREEMENT = 1e-8
+_PER_HENRY, _MOST = 1.8e-6, 8e-12  # One turn has about 1.8 pF of its own for each µH, and a winding a few pF.
+
+
+class Known(NamedTuple):
+    value: float
+    u: float
+
+
+def expected(hints: Hints, frequency: float) -> Known | None:
+    """L_A by the loop's size, or as it was typed."""
+    return _expected(hints.loop, float(f"{frequency:.3g}"))[0]
+
+
+def agreement(hints: Hints, frequency: float, inductance: float) -> float:
+    """How much likelier a circuit is for giving this L_A. It is 1 where nothing is known of the loop."""
+    if (known := expected(hints, frequency)) is None or not inductance > 0:
+        return 1.0
+    return float(_ANY / _AGREES * np.exp(-0.5 * (np.log(inductance / known.value) / _AGREES) ** 2) + _LEAST_AGREEMENT)
+
+
+def outranked(measured: Estimate, hints: Hints, frequency: float) -> bool:
+    """Whether the loop's size gives L_A better than a sweep that leans on its own capacitance, and agrees with it."""
+    known = None if hints.loop.core else expected(hints, frequency)  # A core's permeability is what L_A measures.
+    return bool(known and known.u < measured.u and abs(known.value - measured.value) < DISAGREE * measured.u)
+
+
+def without_self_capacitance(seen: Any, frequency: Any, p: Values, hints: Hints) -> Any:
+    """L_A, where the port is in series with the tuning capacitor. `p` holds `SELF_CAPACITANCE`.
+
+    Only that capacitor's share of the loop's current reaches the port, so `seen` = L_A / (1 − ω²·L_A·C_self)². C_self
+    comes from the loop's size, or else roughly from its inductance.
+    """
+    rough = min(_PER_HENRY * float(np.mean(seen)), _MOST)
+    usual, spread = _expected(hints.loop, float(f"{np.mean(frequency):.3g}"))[1] or Known(rough, 0.6 * rough)
+    own = (2 * np.pi * frequency) ** 2 * seen * np.maximum(usual + spread * p["self_capacitance"], 0.0)
+    return seen * 4 / (1 + np.sqrt(1 + 4 * own)) ** 2
+
+
+@lru_cache(maxsize=16)
+def _expected(loop: Loop, frequency: float) -> tuple[Known | None, Known | None]:
+    if not loop.sized and loop.inductance is None and loop.capacitance is None:
+        return None, None
+    numbers = expected_inductance(loop, frequency), expect(loop, frequency).self_capacitance
+    inductance, own = (None if x is None else Known(value(x), uncertainty(x)) for x in numbers)
+    return inductance, own

@@ -1,0 +1,274 @@
+"""What spoils a sweep and shows in the residuals: trace smoothing, steps between segments, and sway."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from loopbench.analysis.fit.checks import hertz
+from loopbench.analysis.fit.circuit import Resonance
+from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Model
+from loopbench.analysis.fit.solver import Parameter, Response, Slopes, Values
+from loopbench.analysis.fit.trace import ErrorModes
+from loopbench.analysis.medians import median, running_median
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats
+from loopbench.errors import Notice
+from loopbench.units import format_value
+
+_FEWEST_POINTS = 30  # With fewer, the residuals are too few to show a pattern.
+
+_WHITE_AT_MOST = -0.25  # Differences of white noise have a lag-1 correlation of −0.5, and those of smoothed noise 0.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7) / np.array([[1], [2]])
+_KERNEL_DOUBT = 0.25  # Analysers smooth with other kernels than a plain mean, which moves its effect by this share.
+_SMOOTHED = Notice(
+    "smoothed",
+    "The noise is alike from point to point, so trace smoothing was on. It makes a resonance look broader. It was "
+    "fitted and taken out, and the intervals are widened to match. Turn smoothing off, and average sweeps instead.",
+)
+
+_STEP_SIGNIFICANCE = 6.0
+_LEAST_STEP = 0.15  # Of the analyser's error. A smaller step does no harm.
+_MOST_STEPS = 8
+
+_SWAY_CYCLES = np.geomspace(0.9, 16, 44)  # Over one sweep. Slower sway is drift, and faster is noise.
+_SWAY_SIGNIFICANCE = 28.0  # The χ² that the best of those must explain. Noise gets there once in 30,000 sweeps.
+_SWAY_PURITY = 3.0  # How much more must lie along the curve than across it.
+_RESTLESS = 2.0  # With more cycles than this, a wave cannot be standing in for some other smooth miss.
+_USUAL_SWAY = 0.1  # Of the loaded bandwidth.
+_UNSEEN_SWAY = 1.0  # The part that only stretches the sweep, as a multiple of the part that was fitted.
+
+
+@dataclass(frozen=True)
+class Spoiler:
+    """`imitate` makes a model do the same to its curve. `errors` gives what it leaves in the budget line `line`.
+
+    One that the contest cannot judge has `confirmed`, which compares the fits without and with it.
+    """
+
+    notice: Notice
+    line: str
+    errors: Callable[[Fit], ErrorModes]
+    imitate: Callable[[Model], Model] = lambda model: model
+    confirmed: Callable[[Fit, Fit], bool] | None = None
+
+
+def smoothing(found: Fit) -> Spoiler | None:
+    """A running mean over neighbouring points, of a width to be fitted, where the noise is too smooth to be white."""
+    f = found.trace.f
+    if len(found.residual) < _FEWEST_POINTS + 10 or _correlation(np.diff(found.residual)) < _WHITE_AT_MOST:
+        return None
+    steps = np.gradient(f)
+
+    def imitate(model: Model) -> Model:
+        def spread(at: Floats, p: Values) -> Floats:
+            half = np.sqrt(p["smoothing"] + 1e-3) * np.interp(at, f, steps) / 2
+            return np.concatenate([at + half * node for node in _NODES], axis=-1)
+
+        def mean(values: Complexes) -> Complexes:
+            return np.asarray(_WEIGHTS @ values.reshape(*values.shape[:-1], len(_NODES), -1))
+
+        def response(at: Floats, p: Values) -> Complexes:
+            return mean(model.response(spread(at, p), p))
+
+        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+            assert model.slopes
+            wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - response(at, p)
+            return {name: mean(each) for name, each in model.slopes(spread(at, p), p).items()} | {
+                "smoothing": wider / 0.1
+            }
+
+        # The parameter is the square of the width in points, in which the effect is linear.
+        width = Parameter(9.0, 100.0, 0.0, (len(f) / 3) ** 2, (25.0, 100 + (len(f) / 15) ** 2), "smoothing")
+        return _imitating(model, response, slopes, {"smoothing": width})
+
+    def errors(fitted: Fit) -> ErrorModes:
+        def modes(at: Floats, s: Complexes) -> Complexes:
+            assert fitted.model.unspoilt
+            return _KERNEL_DOUBT * (s - fitted.model.unspoilt(at, fitted.solution))[None]
+
+        return modes
+
+    return Spoiler(_SMOOTHED, "smoothing", errors, imitate, _was_smoothed)
+
+
+def _was_smoothed(before: Fit, after: Fit) -> bool:
+    """Smoothing can be too slight to change the curve, so it is also known by what it does to the noise.
+
+    After a running mean, white noise has uncorrelated first differences. Its second have a lag-1 correlation of −1/2
+    for −2/3. White noise on top of a smooth miss can imitate the first, but not the second.
+    """
+    first, second = (_correlation(np.diff(after.residual, order)) for order in (1, 2))
+    chance = 0.4 / np.sqrt(len(after.residual))
+    alike = _WHITE_AT_MOST < first < 0.75 and second > -2 / 3 + max(2.5 * chance, 0.07)
+    return bool(alike or (after.rms < before.rms / 2 and first > _WHITE_AT_MOST))
+
+
+def steps(found: Fit) -> Spoiler | None:
+    """Jumps from one point to the next, as where an analyser switches band or joins two segments."""
+    f, residual = found.trace.f[found.used], found.residual
+    if len(residual) < _FEWEST_POINTS:
+        return None
+    change = np.diff(residual)
+    floor = _LEAST_STEP * found.trace.tolerance * float(np.abs(found.fitted).max())
+    if np.abs(change).max() < floor:
+        return None
+    change = change - running_median(change.real, 7) - 1j * running_median(change.imag, 7)
+    # Across a step, the points on each side agree with each other. Across a glitch or a resonance they do not.
+    level = np.concatenate([[0], np.cumsum(change)])
+    sides = (level[:-3] + level[1:-2] + level[2:-1] + level[3:]) / 4
+    size, noise = np.abs(sides[4:] - sides[:-4]), median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2)
+    sharp = np.abs(change[3:-3])
+    beside = np.max([np.abs(change[3 + k : len(change) - 3 + k]) for k in (-2, -1, 1, 2)], axis=0)
+    clear = (size > _STEP_SIGNIFICANCE * noise) & (size > floor) & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
+    places = sorted(np.flatnonzero(clear)[np.argsort(-size[clear])][:_MOST_STEPS].tolist())
+    if not places:
+        return None
+    edges = [float(f[k + 3 : k + 5].mean()) for k in places]
+    largest = float(size[places].max())
+
+    def shapes(at: Floats) -> dict[str, Any]:
+        """Each step has a complex offset and a complex gain. The mean over the sweep stays as it is."""
+        jumps = {k: (at > edge) - np.mean(f > edge) for k, edge in enumerate(edges)}
+        return {f"{k} {part}": unit * jump for k, jump in jumps.items() for part, unit in (("real", 1), ("imag", 1j))}
+
+    def total(kind: str, at: Floats, p: Values) -> Any:
+        return sum(p[f"{kind} {name}"] * shape for name, shape in shapes(at).items())
+
+    def imitate(model: Model) -> Model:
+        def response(at: Floats, p: Values) -> Complexes:
+            return np.asarray(model.response(at, p) * (1 + total("gain", at, p)) + total("offset", at, p))
+
+        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+            assert model.slopes
+            plain, gain = model.response(at, p), 1 + total("gain", at, p)
+            own = {f"offset {name}": shape for name, shape in shapes(at).items()}
+            own |= {f"gain {name}": shape * plain for name, shape in shapes(at).items()}
+            return {name: each * gain for name, each in model.slopes(at, p).items()} | own
+
+        part = Parameter(0.0, 1.0, prior=(0.0, largest), label="steps")
+        return _imitating(
+            model, response, slopes, {f"{kind} {name}": part for kind in ("offset", "gain") for name in shapes(f)}
+        )
+
+    where = ", ".join(hertz(edge) for edge in edges[:3]) + " and more" * (len(edges) > 3)
+    message = (
+        f"The trace steps by up to {largest:.2g} at {where}, as at a band switch or a join between segments. The steps "
+        "were fitted and taken out. A calibration over this very sweep removes them."
+    )
+    # Neither side of a step need be the right one.
+    modes = partial(_scaled_modes, found.trace.connection.error_modes, largest / 2)
+    return Spoiler(Notice("step", message), "steps", lambda fitted: modes, imitate)
+
+
+def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
+    """A resonance that moves during the sweep shifts each point along the curve, where other faults shift it across."""
+    trace, problem, residual = found.trace, found.model.problem, found.residual
+    name = next((name for name in ("f_L", "f_0") if name in problem.names), None)
+    noise = max(trace.noise, np.sqrt((found.rms**2 - found.misfit**2) / 2) / 2, SYSTEMATIC_SHARE * trace.tolerance)
+    wings = min(resonance.frequency - trace.f[0], trace.f[-1] - resonance.frequency)
+    if name is None or wings < 0.75 * resonance.width or len(residual) < _FEWEST_POINTS:
+        return None
+    start, span, row = float(trace.f[0]), float(np.ptp(trace.f)), problem.names.index(name)
+    time = (trace.f[found.used] - start) / span
+    along = found.jacobian[row].view(complex) * (resonance.width / problem.scale[row])
+    # No wave can explain more than lies along the curve where it moves, and that is quicker to add up.
+    moves = np.abs(along) > np.abs(along).max() / 10
+    lying = (residual[moves] * np.exp(-1j * np.angle(along[moves]))).real / noise
+    if lying @ lying - len(lying) < _SWAY_SIGNIFICANCE / 2:
+        return None
+    (gain, cycles, shift), (across, _, _) = (_best_wave(found, time, way * along) for way in (1, 1j))
+    if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across):
+        return None
+
+    def wave(at: Floats, p: Values) -> tuple[Any, Any]:
+        turn = np.exp(2j * np.pi * p["sway cycles"] * (at - start) / span) * resonance.width
+        return turn, turn * (p["sway cos"] - 1j * p["sway sin"])
+
+    def imitate(model: Model) -> Model:
+        moving = next((name for name in ("f_L", "f_0") if name in model.parameters), None)
+        if moving is None:
+            return model
+
+        def response(at: Floats, p: Values) -> Complexes:
+            return model.response(at, {**p, moving: p[moving] + wave(at, p)[1].real})
+
+        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+            assert model.slopes
+            turn, moved = wave(at, p)
+            inner = model.slopes(at, {**p, moving: p[moving] + moved.real})
+            own = {
+                "sway cos": turn.real,
+                "sway sin": turn.imag,
+                "sway cycles": -2 * np.pi * moved.imag * (at - start) / span,
+            }
+            return {**inner, **{name: inner[moving] * each for name, each in own.items()}}
+
+        parameters = {
+            "sway cos": Parameter(shift[0], 1.0, prior=(0.0, _USUAL_SWAY), label="sway"),
+            "sway sin": Parameter(shift[1], 1.0, prior=(0.0, _USUAL_SWAY), label="sway"),
+            "sway cycles": Parameter(cycles, 1.0, 0.3, prior=(cycles, 0.3), label="sway"),
+        }
+        return _imitating(model, response, slopes, parameters)
+
+    def errors(fitted: Fit) -> ErrorModes:
+        p = fitted.solution
+        size = _UNSEEN_SWAY * np.hypot(p.get("sway cos", shift[0]), p.get("sway sin", shift[1]))
+
+        def modes(at: Floats, s: Complexes) -> Complexes:
+            moved = size * np.interp(at, start + span * time, along)
+            return np.array([moved, moved * np.clip((at - resonance.frequency) / resonance.width, -1, 1)])
+
+        return modes
+
+    swing = format_value(2 * math.hypot(*shift) * resonance.width, "Hz", 1)
+    message = (
+        f"The resonance moved to and fro by some {swing} during the sweep, as wind or someone nearby makes it. That "
+        "was fitted, and the intervals are widened to match. Steady the loop, or sweep faster."
+    )
+    return Spoiler(Notice("sway", message), "sway", errors, imitate, _was_swaying)
+
+
+def _was_swaying(before: Fit, after: Fit) -> bool:
+    """One wave must explain nearly all of a small miss, as an analyser could cause it, or some of a large one."""
+    noise = 2 * before.trace.noise**2
+    large = (
+        before.rms > before.trace.tolerance * float(np.abs(before.fitted).max()) / 2 and before.misfit > before.rms / 2
+    )
+    large = large and after.solution.get("sway cycles", 0.0) > _RESTLESS
+    return bool(after.rms**2 - noise < (0.8 if large else 0.3) * (before.rms**2 - noise))
+
+
+def _best_wave(found: Fit, time: Floats, change: Complexes) -> tuple[float, float, list[float]]:
+    """The sine wave of `change` that best explains the residuals: the square explained, its cycles, cos and sin."""
+    angle = 2 * np.pi * _SWAY_CYCLES[:, None] * time
+    rows = (np.stack([np.cos(angle), np.sin(angle)], axis=1) * change).view(float)
+    shared = rows @ found.jacobian.T
+    curvature = rows @ rows.transpose(0, 2, 1) - shared @ found.inverse @ shared.transpose(0, 2, 1)
+    pull = rows @ found.residual.view(float)
+    shifts = np.linalg.solve(curvature + (found.sigma / _USUAL_SWAY) ** 2 * np.eye(2), pull[..., None])[..., 0]
+    best = int(np.argmax(gains := np.sum(shifts * pull, axis=1)))
+    return float(gains[best]), float(_SWAY_CYCLES[best]), shifts[best].tolist()
+
+
+def _correlation(values: Complexes) -> float:
+    """At a lag of one. Each point counts against its surroundings, so that a few large ones do not decide it."""
+    local = np.convolve(np.abs(values) ** 2, np.ones(15), "same")
+    scaled = values / np.sqrt(np.maximum(local, median(local)) + 1e-300)
+    return float(np.vdot(scaled[:-1], scaled[1:]).real / (np.vdot(scaled, scaled).real + 1e-300))
+
+
+def _imitating(model: Model, response: Response, slopes: Slopes, added: dict[str, Parameter]) -> Model:
+    return replace(
+        model,
+        response=response,
+        parameters={**model.parameters, **added},
+        slopes=slopes if model.slopes else None,
+        unspoilt=model.unspoilt or model.response,
+    )
+
+
+def _scaled_modes(modes: ErrorModes, size: float, f: Floats, s: Complexes) -> Complexes:
+    return size * modes(f, s)

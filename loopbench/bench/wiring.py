@@ -1,0 +1,74 @@
+"""How a device was wired to two ports, as far as everything in its sweep shows."""
+
+import numpy as np
+
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
+from loopbench.errors import InputError
+
+EACH_PORT = "each port"
+"""A coil on each port, so that each reflection is a measurement of its own."""
+
+_IDLE = 0.02  # An |S21| that stays below this may be only crosstalk.
+_SIGNAL = 6.0  # How far above its noise a trace must stand to be a signal.
+_EXACT, _UNLIKE = 0.1, 0.5  # How closely a law of the connection must hold, and how clearly the other must fail.
+_LOOSE = 0.25  # Probes that are loose enough pass less than this, and each one's reflection draws a smaller circle.
+
+
+def evident_connection(f: Floats, s: Complexes) -> str:
+    """A part in series has S11 + S21 = 1 and one in shunt S21 − S11 = 1, whatever the part."""
+    if s.shape[1] == 1:
+        return "reflection"
+    s11, s21, s22 = s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]
+    through, peak = np.abs(s21), _has_peak(s21)
+    idle = np.quantile(through, 0.98) < _IDLE
+    if s11.any():
+        series, shunt = (float(np.median(np.abs(s21 + sign * s11 - 1) / (np.abs(s11) + 0.01))) for sign in (1, -1))
+        # An open port with an idle neighbour obeys the first law too. A tank passes little, but a clear signal.
+        if idle and series < _IDLE and _is_signal(f, s21) and not peak:
+            return "series-through"
+        if not idle and min(series, shunt) < _EXACT and max(series, shunt) > _UNLIKE:
+            return "series-through" if series < shunt else "shunt-through"
+    own_s22 = s22.any() and not np.array_equal(s22, s11)
+    if own_s22 and (_resonates(s22) or (_resonates(s11) and not idle)):
+        return EACH_PORT
+    if s11.any() and idle and (not peak or _resonates(s11)):
+        return "reflection"
+    if through.max() < _LOOSE and peak and np.ptp(np.abs(s11)) < _LOOSE + 0.05:
+        return "probes"
+    if s11.any() and np.median(np.abs(s21 - 1)) < _IDLE:
+        message = "this looks like a plain thru: a short in series, or an open fixture in shunt. Check the part."
+        raise InputError("connection-unknown", f"{message} If it is there, give --connection to say how it is wired.")
+    raise InputError(
+        "connection-unknown",
+        "the file has a transmission trace, and it does not show how the loop was wired. "
+        "Give --connection reflection, series-through, shunt-through or probes.",
+    )
+
+
+def with_other_port_open(s: Complexes, port: int) -> Complexes:
+    """One port's reflection as it would be if no current flowed in the other, which would otherwise add to the loss."""
+    other = 1 - port
+    gap = 1 - s[:, other, other]
+    # Where the other port is nearly open already, there is nothing to undo, and its noise would be magnified.
+    return np.asarray(s[:, port, port] + s[:, 0, 1] * s[:, 1, 0] * gap.conj() / (np.abs(gap) ** 2 + 1e-4))
+
+
+def _is_signal(f: Floats, s: Complexes) -> bool:
+    return len(f) > 8 and bool(np.median(np.abs(s)) > _SIGNAL * np.median(roughness(f, s)) / RAYLEIGH_MEDIAN)
+
+
+def _resonates(reflection: Complexes) -> bool:
+    """Whether a reflection speeds up and slows down again over a long way, as it does round a strong resonance."""
+    picked = reflection[:: max(len(reflection) // 100, 1)]
+    speed = np.abs(np.diff(picked))
+    if len(speed) < 8:
+        return False
+    slow = 2 * max(float(np.median(speed[:3])), float(np.median(speed[-3:])))
+    return bool(np.sum(speed[speed > slow]) > 2 * _LOOSE * np.pi / 2 and np.ptp(np.abs(picked)) > 0.01)
+
+
+def _has_peak(s21: Complexes) -> bool:
+    """Whether S21 is a smooth signal that falls away on both sides, not the noise or crosstalk of an idle port."""
+    level = np.abs(s21)
+    steps = float(np.median(np.abs(np.diff(s21)))) if len(s21) > 1 else np.inf
+    return bool(level.max() > max(15 * steps, 1.5 * level[0], 1.5 * level[-1], 1e-3))
