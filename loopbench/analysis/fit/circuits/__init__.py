@@ -4,7 +4,7 @@ Where the sweep cannot choose between two, the earlier one is reported, so those
 """
 
 from loopbench.analysis.fit.circuit import Circuit
-from loopbench.analysis.fit.circuits import bare, capacitive, cored, coupled, parallel, probes, series
+from loopbench.analysis.fit.circuits import bare, capacitive, cored, coupled, filtered, parallel, probes, series
 from loopbench.analysis.fit.connections import BY_NAME, REFLECTION
 
 CIRCUITS: tuple[Circuit, ...] = (
@@ -13,6 +13,7 @@ CIRCUITS: tuple[Circuit, ...] = (
     bare.Bare(),
     series.Series(),
     parallel.Parallel(),
+    filtered.Filtered(),
     cored.Cored(),
     probes.Probes(),
 )
