@@ -1,0 +1,121 @@
+"""Tuned loops on benches that the fit is not told of: stored sweeps with known answers, and seeded families."""
+
+import numpy as np
+import pytest
+
+from benchmarks import effects
+from benchmarks.families import FAMILIES
+from loopbench import Correction, Loop, characterize
+from loopbench.report.schematic import schematic
+from loopbench.report.summary import description
+
+DIVIDER, TOROID = Loop(diameter="1.75m", conductor="18.25mm"), Loop(diameter="0.642m", conductor="17.6mm")
+
+
+def codes(result):
+    return {notice.code for notice in result.warnings}
+
+
+def case(name, index=0):
+    return FAMILIES[name].make(np.random.default_rng([5, index]))
+
+
+@pytest.mark.parametrize(
+    ("name", "q_0", "within", "warning"),
+    [
+        ("thin-cable.s1p", 724, 0.02, "cable-in-data"),
+        ("long-cable.s1p", 785, 0.01, "cable-in-data"),
+        ("sparse.s1p", 752, 0.01, "sparse"),
+        ("broadcast.s1p", 255, 0.01, "interference"),
+        ("smoothed.s1p", 561, 0.02, "smoothed"),
+        # In these three the analyser's own error is a tenth or more of the loop's loss.
+        ("over-coupled.s1p", 1056, 0.2, "cable-in-data"),
+        ("rod-with-link.s1p", 169, 0.08, None),
+        ("tank-through.s2p", 353, 0.12, "connection-assumed"),
+    ],
+)
+def test_stored_sweeps_give_their_q(fixtures, name, q_0, within, warning):
+    (result,) = characterize(fixtures / "cases" / name)
+    assert result["Q_0"].value == pytest.approx(q_0, rel=within)
+    assert abs(result["Q_0"].value - q_0) < 2 * result["Q_0"].u
+    assert warning in codes(result) if warning else not codes(result)
+
+
+def test_overlapping_resonances_are_fitted_together(fixtures):
+    results = sorted(characterize(fixtures / "cases/two-resonances.s1p"), key=lambda each: each["f_0"].value)
+    assert [each["f_0"].value for each in results] == pytest.approx([8.218e6, 8.308e6], abs=2e3)
+    assert [each["Q_0"].value for each in results] == pytest.approx([111, 208], rel=0.01)
+    assert all("overlapping" in codes(each) for each in results)
+
+
+def test_sloping_leakage_does_not_move_the_loaded_q(fixtures):
+    (result,) = characterize(fixtures / "cases/sloping-leakage.s2p", connection="probes")
+    assert result["Q_L"].value == pytest.approx(600, rel=0.003)
+    assert not result.warnings
+
+
+def test_each_port_of_a_pair_of_coils_is_read(fixtures):
+    tuned, bare = characterize(fixtures / "cases/two-coils.s2p")
+    assert (tuned.circuit, bare.circuit) == ("series", "bare")
+    assert [tuned[name].value for name in ("f_0", "Q_0", "L_A")] == pytest.approx([13.56e6, 200, 4e-6], rel=0.02)
+    assert bare["L_A"].value == pytest.approx(1.2e-6, rel=0.01)
+    assert "port 2" in tuned.warnings[0].message
+
+
+@pytest.mark.parametrize("cable", ["none", None])
+@pytest.mark.parametrize(
+    ("name", "loop", "q_0", "voltage"), [("divider.s1p", DIVIDER, 307, 5350), ("toroid-feed.s1p", TOROID, 1266, 6240)]
+)
+def test_the_feed_does_not_pass_for_the_loop(fixtures, name, loop, q_0, voltage, cable):
+    (result,) = characterize(fixtures / "cases" / name, loop, correction=Correction(cable=cable))
+    assert (result["Q_0"].value, result["V_c"].value) == pytest.approx((q_0, voltage), rel=0.02)
+
+
+def test_without_a_size_a_transformer_gives_no_inductance(fixtures):
+    (result,) = characterize(fixtures / "cases/toroid-feed.s1p", correction=Correction(cable="none"))
+    assert result["L_A"].value is None
+    assert result["V_c"].value is None
+
+
+def test_a_feed_that_the_sweep_cannot_tell_is_not_named(fixtures):
+    (result,) = characterize(fixtures / "cases/long-cable.s1p")
+    assert "circuit-ambiguous" in codes(result)
+    assert "coupled" not in description(result)
+    assert "coupled" in description(characterize(fixtures / "cases/long-cable.s1p", circuit="coupled")[0])
+
+
+def test_a_plain_delay_leaves_the_cables_loss_with_the_cable(fixtures):
+    whole, less = (
+        characterize(fixtures / "cases/long-cable.s1p", correction=Correction(cable=cable))[0]
+        for cable in (None, "500ns")
+    )
+    assert less["Q_0"].value == pytest.approx(whole["Q_0"].value, rel=0.003)
+    assert less["cable_delay"].value == pytest.approx(whole["cable_delay"].value - 500e-9, abs=2e-9)
+    assert "loaded-feed" not in codes(less)
+
+
+def test_a_circuit_from_one_file_reaches_the_result_the_drawing_and_the_netlist():
+    made = case("NFC match behind an EMC filter")
+    (result,) = characterize(made.network)
+    assert result.circuit == "filtered"
+    assert result["Q_0"].value == pytest.approx(made.truth["Q_0"], rel=0.02)
+    assert {"L_filter", "C_filter", "L_A"} <= {label[3] for label in schematic(result).labels}
+    parts = {part.name: part.value for part in result.elements}
+    assert parts["L_filter"] == pytest.approx(made.hidden["filter_L"], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, family in FAMILIES.items() if not family.program and "drift" not in name]
+)
+def test_no_family_is_confidently_wrong_without_a_warning(name):
+    score = effects.score(FAMILIES[name], 8, seed=5)
+    assert score.wrong_unwarned == 0
+    assert min(score.answered, score.covered_or_warned) >= 0.85
+    assert score.within_3_percent >= (FAMILIES[name].targets.within_3_percent or 0) - 0.25
+    assert score.alarms == 0 or FAMILIES[name].targets.alarms is None
+
+
+@pytest.mark.parametrize("name", ["smoothing", "sway", "stale calibration", "steps at segment joins", "pad, no cable"])
+def test_what_spoils_a_sweep_is_named(name):
+    outcomes = [effects.outcome(FAMILIES[name], case(name, index)) for index in range(8, 14)]
+    assert sum(each.warned for each in outcomes) >= 4
