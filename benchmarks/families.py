@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from benchmarks import benches, peer, turns
+from benchmarks import benches, coils, peer, turns
 from benchmarks.benches import Case, behind, cable, direct, usual
 from benchmarks.lines import FIFTY_OHM
 from loopbench import Correction, Result, characterize
@@ -60,6 +60,14 @@ def _voltage(make: Callable[[Generator], Case], **options: Any) -> Family:
     return Family(make, AMBIGUOUS, quantity="V_c", options=options, peer=None)
 
 
+def _coil(make: Callable[[Generator], Case], *causes: str, quantity: str = "L_A", **options: Any) -> Family:
+    return Family(make, causes, quantity=quantity, options=options, peer=None)
+
+
+def _loss_across(quantity: str, through: bool) -> Family:
+    return _coil(partial(coils.loss_across, through=through), quantity=quantity, frequency=coils.NFC)
+
+
 FAMILIES = {
     "clean": Family(behind(direct), targets=CLEAN),
     "RG58, 1 to 10 m": Family(behind(cable(["RG58"], 1, 10)), targets=PLAIN_CABLE),
@@ -104,4 +112,15 @@ FAMILIES = {
     "toroid feed, V_c": _voltage(partial(benches.toroid, lead=usual)),
     "toroid feed, V_c, --cable none": _voltage(partial(benches.toroid, lead=direct), **NO_CABLE),
     "several turns by NEC-2, V_c": Family(turns.several_turns, quantity="V_c", peer=None, program=turns.SOLVER),
+    "coil with a step at a band switch": _coil(coils.stepped, "step"),
+    "coil of 50 µH to 2 mH": _coil(coils.large),
+    "coil with higher resonances": _coil(coils.higher_resonances, "higher-resonance", "partly-fitted"),
+    "coil on a core, swept to VHF": _coil(coils.core, "partly-fitted", frequency=coils.FORTY_METRES),
+    "coil with loss across it, f_self": _loss_across("f_self", through=False),
+    "coil with loss across it, R_parallel": _loss_across("R_parallel", through=False),
+    "coil with loss across it, series-through, f_self": _loss_across("f_self", through=True),
+    "coil with loss across it, series-through, R_parallel": _loss_across("R_parallel", through=True),
+    "coil in series with 50 ohm": _coil(coils.through_50_ohm, "wiring-mistake"),
+    "coil over any span": _coil(coils.any_span, "higher-resonance", "partly-fitted"),
+    "pair for wireless power": Family(coils.wireless_pair, peer=None),
 }
