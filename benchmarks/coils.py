@@ -55,11 +55,13 @@ class Coil:
 
     def copper(self, f: Floats) -> Floats:
         third = self.resonance / 3
-        return 2 * np.pi * third * self.inductance / self.q * np.sqrt(f / third)
+        return np.asarray(2 * np.pi * third * self.inductance / self.q * np.sqrt(f / third))
 
     def impedance(self, f: Floats) -> Complexes:
         s = 2j * np.pi * f
-        return 1 / (1 / (self.copper(f) + s * self.inductance) + s * self.capacitance + self.across)
+        return np.asarray(
+            1 / (1 / (self.copper(f) + s * self.inductance) + s * self.capacitance + self.across), complex
+        )
 
 
 def coil(rng: Generator, least: float, most: float) -> Coil:
@@ -150,7 +152,8 @@ def core(rng: Generator) -> Case:
     def winding(f: Floats) -> Complexes:
         x = f / wall_frequency
         share = (1 - walls) / (1 + (1j * f / relaxation) ** order) + walls / (1 - x**2 + 1j * damping * x)
-        return 0.01 * turns * np.sqrt(f / 1e6) + 2j * np.pi * f * (leads + empty * (1 + (initial - 1) * share))
+        inductance = leads + empty * (1 + (initial - 1) * share)
+        return np.asarray(0.01 * turns * np.sqrt(f / 1e6) + 2j * np.pi * f * inductance)
 
     f = _evenly(rng, spread(rng, 50e3, 1e6), spread(rng, 100e6, 300e6), (201, 401, 1001, 2001))
     plane = lines.Line("adapter", spread(rng, 0.002, 0.025) * float(rng.choice([-1, 1])), Z0, 0.7, 0.0, 0.0)
