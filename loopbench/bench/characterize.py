@@ -44,6 +44,7 @@ def characterize(
     added: "Iterable[tuple[float | str, Source]]" = (),
     added_leads: float | str | None = None,
     capped: "Source | None" = None,
+    cap_walls: float | str | None = None,
     without_core: "Source | None" = None,
     same_cable: bool = False,
     limits: LimitsGiven = None,
@@ -66,6 +67,7 @@ def characterize(
         added: Pairs of a capacitor and the sweep with it across the tuning, and `added_leads` its lead inductance.
         capped, without_core: The sweep in a Wheeler cap, and with the core taken out. On a bench, each of these
             second sweeps may be "live", and is then asked for.
+        cap_walls: What the cap is made of, such as "mesh" or "copper", or its surface resistance over copper's.
         same_cable: Fit the sweeps of several bands together, through one cable.
         limits: A TOML file, or a table such as {"Q_0": {"min": 400}}. Each result gets `checks` and a `verdict`.
         compare: Earlier results, their JSON file or their recording, to check for a change for the worse.
@@ -78,7 +80,7 @@ def _asked(call: Call) -> tuple[Request, Correction, Experiments]:
     request = Request(
         call.loop or Loop(), call.circuit, call.connection, call.power, call.frequency, call.through_level
     )
-    experiments = Experiments.typed(call.added, call.added_leads, call.capped, call.without_core)
+    experiments = Experiments.typed(call.added, call.added_leads, call.capped, call.without_core, call.cap_walls)
     return request, call.correction or Correction(), experiments
 
 

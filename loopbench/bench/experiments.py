@@ -9,7 +9,7 @@ from loopbench.analysis.characterize import numbers_of
 from loopbench.analysis.experiments.added import added_capacitors
 from loopbench.analysis.experiments.learned import Experiment, Numbers
 from loopbench.analysis.experiments.uncored import without_core
-from loopbench.analysis.experiments.wheeler import wheeler_cap
+from loopbench.analysis.experiments.wheeler import parse_walls, wheeler_cap
 from loopbench.analysis.fit.finding import Finding
 from loopbench.bench.bench import Bench
 from loopbench.bench.repeats import Repeats
@@ -33,6 +33,7 @@ class Experiments:
     added_leads: Given | None = None
     capped: "Taken | None" = None
     without_core: "Taken | None" = None
+    cap_walls: Given | None = None
 
     @classmethod
     def typed(
@@ -41,10 +42,14 @@ class Experiments:
         added_leads: float | str | None = None,
         capped: "Taken | None" = None,
         without_core: "Taken | None" = None,
+        cap_walls: float | str | None = None,
     ) -> "Experiments":
         parts = tuple((parse_between(part, "F", "--added", 1e-15, 1e-3), sweep) for part, sweep in added)
         leads = None if added_leads is None else parse_between(added_leads, "H", "--added-leads", 0, 1e-4)
-        return cls(parts, leads, capped, without_core)
+        walls = None if cap_walls is None else parse_walls(cap_walls)
+        if walls is not None and capped is None:
+            raise InputError("bad-option", "--cap-walls describes a Wheeler cap. Give its sweep too, with --capped.")
+        return cls(parts, leads, capped, without_core, walls)
 
     @property
     def sweeps(self) -> list[Taken]:
@@ -99,7 +104,7 @@ class Experiments:
                 partial(added_capacitors, [(part, numbers(sweep)) for part, sweep in self.added], self.added_leads)
             )
         if self.capped is not None:
-            steps.append(partial(wheeler_cap, numbers(self.capped)))
+            steps.append(partial(wheeler_cap, numbers(self.capped), self.cap_walls))
         if self.without_core is not None:
             steps.append(partial(without_core, numbers(self.without_core)))
         return steps, notices

@@ -134,9 +134,12 @@ class ExperimentOptions:
         list[str] | None,
         _second("VALUE=FILE", "A known capacitor added: 100pF+-1%=FILE, or with --vna 100pF. Repeatable."),
     ] = None
-    added_leads: Annotated[Typed, _second("VALUE", "Its lead inductance. Default: 10nH+-10nH.")] = None
+    added_leads: Annotated[Typed, _second("VALUE", "Its lead inductance. The default allows for up to 200nH.")] = None
     same_cable: Annotated[bool, _second(None, "Fit several bands through one cable.", "--same-cable")] = False
     capped: Annotated[Typed, _second("FILE|live", "The sweep inside a Wheeler cap.")] = None
+    cap_walls: Annotated[
+        Typed, _second("METAL|mesh|N", "The cap's material, or its surface resistance as N times copper's.")
+    ] = None
     without_core: Annotated[Typed, _second("FILE|live", "The sweep with the core taken out.")] = None
 
     @property
