@@ -39,10 +39,6 @@ _OTHER_READINGS = ("feed loss", "circuit", "calibration")  # These widen the int
 
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
-LOSS_UNRESOLVED = Notice(
-    "loss-unresolved",
-    f"The loop's loss is too small beside the analyser's error, so Q_0 has only a bound. It needs {NEEDS_COUPLING}.",
-)
 
 
 def numbers_of(finding: Finding, name: str) -> Numbers:
@@ -93,7 +89,7 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
             Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
         )
     if lowest_q:
-        notices.insert(0, LOSS_UNRESOLVED)
+        notices.insert(0, _loss_unresolved(estimates["damping"], found.trace.analyser_error))
     for lesson in lessons:
         calculated = (
             name for name in lesson.quantities if name in quantities and quantities[name].basis == "calculated"
@@ -150,6 +146,21 @@ def _lowest_q(damping: Estimate) -> float | None:
     return 1 / (max(damping.value, 0.0) + (ONE_SIDED_95 if damping.value > u else 2) * damping.u)
 
 
+def _loss_unresolved(damping: Estimate, analyser_error: float) -> Notice:
+    message = "The loop's loss is too small beside the analyser's error, so Q_0 has only a bound."
+    others = (size for line, size in damping.budget.items() if line not in ("analyser", *_OTHER_READINGS))
+    room = (max(damping.value, 0.0) / (2 * _RESOLVED)) ** 2 - sum(size**2 for size in others)
+    if room > 0 and "analyser" in damping.budget:
+        enough = analyser_error * np.sqrt(room) / damping.budget["analyser"]
+        message += (
+            f" That error is taken as {analyser_error:.2g} in S. If yours is as good as {enough:.1g}, as an impedance "
+            "analyser may be, say so with --analyser-error, and this sweep gives a value. Otherwise it"
+        )
+    else:
+        message += " It"
+    return Notice("loss-unresolved", f"{message} needs {NEEDS_COUPLING}.")
+
+
 def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quantity]:
     estimates = finding.estimates
     quantities = {name: estimates[name].quantity(unit) for name, unit in UNITS.items() if name in estimates}
@@ -162,13 +173,18 @@ def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quan
     if lowest_q:
         quantities |= {name: unknown(UNITS[name], NEEDS_COUPLING) for name in LOSS_DEPENDENT if name in estimates}
         quantities["Q_0"] = replace(quantities["Q_0"], at_least=lowest_q, basis="measured")
+        if "R_parallel" in estimates and not finding.circuit.tuned:
+            least = 2 * np.pi * estimates["frequency"].value * estimates["L_A"].value * lowest_q
+            quantities["R_parallel"] = replace(quantities["R_parallel"], at_least=least, basis="measured")
         widest = estimates["frequency"].value / lowest_q
         quantities["bandwidth"] = replace(quantities["bandwidth"], at_most=widest, basis="measured")
     quantities["bandwidth_swr2"] = _scaled(quantities["bandwidth"], np.sqrt(0.5))
     if "C_match" in estimates:
         quantities["C_match"] = estimates["C_match"].quantity("F")
     if "G_m" in estimates:
-        parted = estimates["shunt_share"].u < 0.1 and estimates["G_m"].value > 3 * estimates["G_m"].u
+        parted = ("shunt_share" not in estimates or estimates["shunt_share"].u < 0.1) and estimates[
+            "G_m"
+        ].value > 3 * estimates["G_m"].u
         needs = "a wider sweep, or a second one without the core: near resonance series and shunt loss are one number"
         quantities["G_m"] = estimates["G_m"].quantity("S") if parted else unknown("S", needs)
     return quantities

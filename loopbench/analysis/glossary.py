@@ -66,7 +66,7 @@ _GROUPS = {
         "R_unexplained": Term("Unexplained loss"),
         "R_r_fitted": Term("R_r by fit, a cross-check", detail=True),
         "conductor_share": Term("Conductor's share of loss", detail=True, percent=True),
-        "R_parallel": Term("Resistance at resonance", detail=True),
+        "R_parallel": Term("Loss as parallel resistance"),
         "G_m": Term("Shunt conductance", detail=True),
         "Q_rad": Term("Q if it only radiated", detail=True),
         "efficiency_cost": Term("Share of power lost in it", percent=True),

@@ -11,6 +11,7 @@ EACH_PORT = "each port"
 _IDLE = 0.02  # An |S21| that stays below this may be only crosstalk.
 _SIGNAL = 6.0  # How far above its noise a trace must stand to be a signal.
 _EXACT, _UNLIKE = 0.1, 0.5  # How closely a law of the connection must hold, and how clearly the other must fail.
+_TIGHTEST = 0.5  # The k² up to which two ports are taken for two coils.
 _LOOSE = 0.25  # Probes that are loose enough pass less than this, and each one's reflection draws a smaller circle.
 
 
@@ -29,12 +30,14 @@ def evident_connection(f: Floats, s: Complexes) -> str:
         if not idle and min(series, shunt) < _EXACT and max(series, shunt) > _UNLIKE:
             return "series-through" if series < shunt else "shunt-through"
     own_s22 = s22.any() and not np.array_equal(s22, s11)
-    if own_s22 and (_resonates(s22) or (_resonates(s11) and not idle)):
+    if own_s22 and _resonates(s22):
         return EACH_PORT
     if s11.any() and idle and (not peak or _resonates(s11)):
         return "reflection"
-    if through.max() < _LOOSE and peak and np.ptp(np.abs(s11)) < _LOOSE + 0.05:
+    if through.max() < _LOOSE and peak and not _resonates(s11) and np.ptp(np.abs(s11)) < _LOOSE + 0.05:
         return "probes"
+    if own_s22 and _coupling(s) < _TIGHTEST:
+        return EACH_PORT
     if s11.any() and np.median(np.abs(s21 - 1)) < _IDLE:
         message = "this looks like a plain thru: a short in series, or an open fixture in shunt. Check the part."
         raise InputError("connection-unknown", f"{message} If it is there, give --connection to say how it is wired.")
@@ -51,6 +54,13 @@ def with_other_port_open(s: Complexes, port: int) -> Complexes:
     gap = 1 - s[:, other, other]
     # Where the other port is nearly open already, there is nothing to undo, and its noise would be magnified.
     return np.asarray(s[:, port, port] + s[:, 0, 1] * s[:, 1, 0] * gap.conj() / (np.abs(gap) ** 2 + 1e-4))
+
+
+def _coupling(s: Complexes) -> float:
+    """The usual |Z21|² over |Z11·Z22|, which is k² for two coils, and 1 for one part in series or in shunt."""
+    (s11, s12), (s21, s22) = np.moveaxis(s, 0, -1)
+    own = ((1 + s11) * (1 - s22) + s12 * s21) * ((1 - s11) * (1 + s22) + s12 * s21)
+    return float(np.median(np.abs(4 * s12 * s21) / (np.abs(own) + 1e-12)))
 
 
 def _is_signal(f: Floats, s: Complexes) -> bool:

@@ -104,17 +104,7 @@ def test_a_circuit_from_one_file_reaches_the_result_the_drawing_and_the_netlist(
     assert parts["L_filter"] == pytest.approx(made.hidden["filter_L"], rel=0.02)
 
 
-NOT_MET = {
-    "steady drift",
-    "coil with higher resonances",
-    "coil with loss across it, R_parallel",
-    "coil with loss across it, series-through, f_self",
-    "coil with loss across it, series-through, R_parallel",
-    "coil over any span",
-}
-
-
-@pytest.mark.parametrize("name", [name for name in FAMILIES if not FAMILIES[name].program and name not in NOT_MET])
+@pytest.mark.parametrize("name", [name for name in FAMILIES if not FAMILIES[name].program and name != "steady drift"])
 def test_no_family_is_confidently_wrong_without_a_warning(name):
     score = effects.score(FAMILIES[name], 8, seed=5)
     assert score.wrong_unwarned == 0

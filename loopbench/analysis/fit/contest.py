@@ -22,7 +22,7 @@ from loopbench.analysis.fit.outliers import FAR
 PLAUSIBLE = 0.05
 """The probability from which a circuit cannot be ruled out."""
 
-_STILL_IN = 2.0  # A fault can make up for a fit that is up to this many times further off than the closest.
+_STILL_IN = 2.0  # A fault can make up for a fit that is up to this many times further off than the winner.
 _HOPELESS = 0.1  # In S. A model that starts this much further off than a good fit ends is not tried.
 
 
@@ -60,7 +60,7 @@ def enter(circuits: Iterable[Circuit], stretch: Stretch) -> list[Entry]:
 
 def enter_again(entries: Sequence[Entry], fault: Callable[[Model], Model]) -> list[Entry]:
     """Fit the closest models again, each from where it ended, with one more fault allowed for."""
-    closest = min(entry.fit.rms for entry in entries)
+    closest = ranked(entries)[0][0].fit.rms
     stretch = replace(entries[0].stretch, faults=(*entries[0].stretch.faults, fault))
     near = (entry for entry in entries if entry.fit.rms < _STILL_IN * closest)
     again = ((entry.circuit, fault(entry.fit.model.starting_at(entry.fit.solution))) for entry in near)

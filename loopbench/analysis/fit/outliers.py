@@ -27,7 +27,7 @@ def inliers(residual: Complexes) -> Mask:
     for start, stop in runs(distance > _NEAR * local):
         height = distance[start:stop].max()
         ragged = steps[max(start - 1, 0) : stop] > _RAGGED * height
-        if height > FAR * local[start] and ragged.any():
+        if height > FAR * local[start] and ragged.sum() >= min(len(ragged), 2):
             # A glitch can sit on a smooth miss, which is long and has few ragged steps.
             burst = stop - start <= longest or ragged.mean() > 1 / 4
             kept[start:stop] = False if burst else distance[start:stop] < height / 2

@@ -36,6 +36,7 @@ _MOST_STEPS = 8
 _SWAY_CYCLES = np.geomspace(0.9, 16, 44)  # Over one sweep. Slower sway is drift, and faster is noise.
 _SWAY_SIGNIFICANCE = 28.0  # The χ² that the best of those must explain. Noise gets there once in 30,000 sweeps.
 _SWAY_PURITY = 3.0  # How much more must lie along the curve than across it.
+_MOST_SWAY, _BROADEST = 0.004, 0.05  # Of the frequency: how far wind moves a loop, and the width in which that shows.
 _RESTLESS = 2.0  # With more cycles than this, a wave cannot be standing in for some other smooth miss.
 _USUAL_SWAY = 0.1  # Of the loaded bandwidth.
 _UNSEEN_SWAY = 1.0  # The part that only stretches the sweep, as a multiple of the part that was fitted.
@@ -130,8 +131,9 @@ def steps(found: Fit) -> Spoiler | None:
     largest = float(size[places].max())
 
     def shapes(at: Floats) -> dict[str, Any]:
-        """Each step has a complex offset and a complex gain. The mean over the sweep stays as it is."""
+        """Each step has a complex offset and a complex gain. So has the whole, as no segment need be the right one."""
         jumps = {k: (at > edge) - np.mean(f > edge) for k, edge in enumerate(edges)}
+        jumps[-1] = np.full(np.shape(at), 0.5)
         return {f"{k} {part}": unit * jump for k, jump in jumps.items() for part, unit in (("real", 1), ("imag", 1j))}
 
     def total(kind: str, at: Floats, p: Values) -> Any:
@@ -158,9 +160,14 @@ def steps(found: Fit) -> Spoiler | None:
         f"The trace steps by up to {largest:.2g} at {where}, as at a band switch or a join between segments. The steps "
         "were fitted and taken out. A calibration over this very sweep removes them."
     )
-    # Neither side of a step need be the right one.
-    modes = partial(_scaled_modes, found.trace.connection.error_modes, largest / 2)
-    return Spoiler(Notice("step", message), "steps", lambda fitted: modes, imitate)
+    modes = partial(_scaled_modes, found.trace.connection.error_modes, largest / 4)
+    return Spoiler(Notice("step", message), "steps", lambda fitted: modes, imitate, _was_stepped)
+
+
+def _was_stepped(before: Fit, after: Fit) -> bool:
+    """A step stands out by its sharpness, where the contest sees only how little of the sweep it changes."""
+    jumps = [float(np.abs(np.diff(each.residual)).max()) for each in (before, after)]
+    return after.rms < before.rms and (jumps[1] < 0.7 * jumps[0] or after.rms < 0.7 * before.rms)
 
 
 def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
@@ -169,7 +176,8 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     name = next((name for name in ("f_L", "f_0") if name in problem.names), None)
     noise = max(trace.noise, np.sqrt((found.rms**2 - found.misfit**2) / 2) / 2, SYSTEMATIC_SHARE * trace.tolerance)
     wings = min(resonance.frequency - trace.f[0], trace.f[-1] - resonance.frequency)
-    if name is None or wings < 0.75 * resonance.width or len(residual) < _FEWEST_POINTS:
+    broad = resonance.width > _BROADEST * resonance.frequency
+    if name is None or broad or wings < 0.75 * resonance.width or len(residual) < _FEWEST_POINTS:
         return None
     start, span, row = float(trace.f[0]), float(np.ptp(trace.f)), problem.names.index(name)
     time = (trace.f[found.used] - start) / span
@@ -180,7 +188,9 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     if lying @ lying - len(lying) < _SWAY_SIGNIFICANCE / 2:
         return None
     (gain, cycles, shift), (across, _, _) = (_best_wave(found, time, way * along) for way in (1, 1j))
-    if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across):
+    if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across) or (
+        math.hypot(*shift) * resonance.width > _MOST_SWAY * resonance.frequency
+    ):
         return None
 
     def wave(at: Floats, p: Values) -> tuple[Any, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from loopbench.analysis.fit import checks
 from loopbench.analysis.fit.circuit import Hints, Resonance, Stretch
 from loopbench.analysis.fit.circuits import named
+from loopbench.analysis.fit.coil_signs import higher_resonance, winding_limit
 from loopbench.analysis.fit.connections import PROBES, REFLECTION
 from loopbench.analysis.fit.finding import Finding, finding
 from loopbench.analysis.fit.poles import Pole, fastest_pole, find_poles, pole_near
@@ -24,6 +25,7 @@ BROAD = 4.0
 _REACH = 6.0  # Loaded bandwidths either side, over which a lumped circuit can be trusted.
 _OCTAVE = 2.1  # Nor can it be trusted further than this ratio from the resonance.
 _LEAST_POINTS = 31
+_SHARPEST_WINDING = 350.0
 _FELT = 50.0  # Loaded bandwidths up to which a neighbour's tail is taken off.
 _CLEAR = 0.1  # A circle of this size that is sharp and well sampled cannot be part of a coil's curve.
 
@@ -88,6 +90,8 @@ def _overlap(one: Pole, other: Pole) -> bool:
 def _survey(trace: Trace, hints: Hints) -> list[Finding]:
     wanted = named(hints.wanted, trace.connection.name)
     outcomes = _resonances(trace, hints) if wanted is None or wanted.tuned else []
+    if wanted is None and outcomes and (coil := _winding(trace, hints, outcomes)):
+        return [coil]
     sharp = [each for each in outcomes if not each.broad]
     if any(isinstance(each.result, Finding) and each.pole and abs(each.pole.circle) > _CLEAR for each in sharp):
         return _reported(sharp)
@@ -103,6 +107,30 @@ def _survey(trace: Trace, hints: Hints) -> list[Finding]:
     if whole is None:
         raise checks.no_fit(trace)
     return [whole]
+
+
+def _winding(trace: Trace, hints: Hints, outcomes: Sequence[_Outcome]) -> Finding | None:
+    """The coil, if all that resonates in the sweep is its own winding."""
+    limit = winding_limit(trace)
+    higher = sorted(each.place.frequency for each in outcomes if each.place.frequency > limit)
+    if not higher or (len(higher) == 1 and any(_is_matched_loop(each) for each in outcomes)):
+        return None
+    try:
+        coil = read_whole(trace, hints, below=higher[0])
+    except InputError as refusal:
+        if refusal.code == "bad-option":
+            raise
+        return None
+    lower = (each for each in outcomes if each.place.frequency <= limit)
+    if coil.circuit.tuned or not all(explains(coil, each.place, each.broad) for each in lower):
+        return None
+    return replace(coil, warnings=(higher_resonance(higher[0]), *coil.warnings))
+
+
+def _is_matched_loop(outcome: _Outcome) -> bool:
+    """A transformer's winding can resonate below the loop that it feeds, which is far sharper than any winding."""
+    estimates = outcome.result.estimates if isinstance(outcome.result, Finding) else {}
+    return bool(estimates and estimates["Q_0"].value > _SHARPEST_WINDING and 0.3 < estimates["coupling"].value < 3)
 
 
 def _reported(outcomes: Sequence[_Outcome]) -> list[Finding]:

@@ -1,10 +1,10 @@
-"""An untuned loop or coil: (R(f) + jωL) in parallel with a stray capacitance and its loss.
+"""An untuned loop or coil: (R(f) + jωL) in parallel with a stray capacitance and a conductance G.
 
-R is a sum of powers of frequency. A real loop's capacitance lies along its conductor, not all at the gap, so a share
-`spread` of L stays outside it.
+R is a sum of powers of frequency, and G stands for all loss that rises as f².
+A real loop's capacitance lies along its conductor, not all at the gap, so a share `spread` of L stays outside it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -25,9 +25,10 @@ WIDE = 3.0
 """The ratio of frequencies from which a sweep can show a core's permeability changing."""
 
 _ODDS = 0.15
-_LOSS_LAWS = {"R_steady": 0.0, "R_skin": 0.5, "R_square": 2.0, "R_cube": 3.0, "R_magnetic": 4.0, "R_electric": 6.0}
+_LOSS_LAWS = {"R_steady": 0.0, "R_skin": 0.5, "R_cube": 3.0, "R_magnetic": 4.0, "R_electric": 6.0}
 _RADIATION_LAWS = ("R_magnetic", "R_electric")
-_CLEAR = 4.0  # Standard uncertainties from which a fitted radiation resistance is believed.
+_LOSSIEST = 0.7  # G·ωL. A conductance that takes over from the inductance is a core's relaxation.
+_CLEAR = 4.0  # Standard uncertainties from which a fitted radiation resistance or conductance is believed.
 
 
 class Bare(LumpedCircuit):
@@ -35,9 +36,7 @@ class Bare(LumpedCircuit):
     drawing = (across("C_self"), across("R_total", "L_A"))
 
     def impedance(self, f: Floats, p: Values) -> Any:
-        s, inside = 2j * np.pi * f, 1 - p["spread"]
-        coil = _resistance(f / p["f_ref"], p) + s * p["L"] * inside
-        return s * p["L"] * p["spread"] + coil / (1 + s * p["C"] / inside * coil)
+        return _impedance(f, p)
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
         top, load = float(trace.f[-1]), trace.load
@@ -61,15 +60,19 @@ class Bare(LumpedCircuit):
     def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
         at = frequency or _self_resonance(p)
         u = at / p["f_ref"]
-        damping = _resistance(u, p) / (2 * np.pi * at * p["L"])
+        coil = _resistance(u, p) + 2j * np.pi * at * p["L"]
+        coil = coil / (1 + p["G"] * coil)
+        damping = coil.real / coil.imag
         return {
             "frequency": at,
-            "f_self": _self_resonance(p),
+            "f_self": zero_reactance(lambda f: _impedance(f, p), _self_resonance(p)),
+            "R_parallel": parallel_resistance(coil.imag, damping),
             "damping": damping,
             "Q_0": 1 / (damping + 1e-30),
             "bandwidth": at * damping,
-            "L_A": p["L"],
+            "L_A": coil.imag / (2 * np.pi * at),
             "C_self": p["C"],
+            "G_m": p["G"],
             "R_r": _resistance(u, {name: p[name] for name in _RADIATION_LAWS}),
         }
 
@@ -80,12 +83,14 @@ class Bare(LumpedCircuit):
         """Loss in f³ passes for radiation with hardly a trace in the residuals, so see how much could be there."""
         if any(found.values[name] > 0 for name in _RADIATION_LAWS):
             model = found.model.starting_at(found.values)
-            parameters = {**model.parameters, "R_cube": model.parameters["R_square"]._replace(start=0.0)}
+            parameters = {**model.parameters, "R_cube": model.parameters["R_skin"]._replace(start=0.0)}
             if rival := fit(replace(model, parameters=parameters), found.trace):
                 yield "loss law", rival.values
 
     def trusted(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> dict[str, Estimate]:
-        return {name: each for name, each in estimates.items() if name != "R_r" or each.value > _CLEAR * each.u}
+        return {
+            name: each for name, each in estimates.items() if name not in ("R_r", "G_m") or each.value > _CLEAR * each.u
+        }
 
     def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
         return coil_parts(estimates)
@@ -98,6 +103,26 @@ def coil_parts(estimates: Mapping[str, Estimate]) -> list[Part]:
     return parts + [("C_self", "port", "ref", stray)] * (stray > 0)
 
 
+def zero_reactance(impedance: Callable[[Any], Any], near: Any) -> Any:
+    """Where the reactance at the terminals is zero. Loss moves that a little from where L and C alone resonate."""
+    f = near
+    for _ in range(3):
+        here, above = ((1 / impedance(f * step)).imag for step in (1, 1.001))
+        f = np.clip(f * (1 - 0.001 * here / (above - here)), 0.7 * near, 1.4 * near)
+    return f
+
+
+def parallel_resistance(reactance: Any, damping: Any) -> Any:
+    """All of the loss as one resistance across the coil."""
+    return reactance * (damping + 1 / (damping + 1e-30))
+
+
+def _impedance(f: Any, p: Values) -> Any:
+    s, inside = 2j * np.pi * f, 1 - p["spread"]
+    coil = _resistance(f / p["f_ref"], p) + s * p["L"] * inside
+    return s * p["L"] * p["spread"] + coil / (1 + (s * p["C"] + p["G"] / inside) / inside * coil)
+
+
 def _resistance(u: Any, p: Values) -> Any:
     """u is the frequency over `f_ref`, at which the R parameters hold."""
     return sum(p[name] * u**power for name, power in _LOSS_LAWS.items() if name in p)
@@ -108,7 +133,7 @@ def _self_resonance(p: Values) -> Any:
 
 
 def _has_core(p: Values, stretch: Stretch) -> bool:
-    """Whether a core is described, or the loss rises more steeply than any loop of this inductance can radiate."""
+    """Whether a core is described, or the loss is more than stray parts and radiation can give such a loop."""
     trace, loop = stretch.trace, stretch.hints.loop
     if stretch.hints.cable or (loop.sized and not loop.core) or trace.f[-1] < WIDE * trace.f[0]:
         return False
@@ -116,17 +141,20 @@ def _has_core(p: Values, stretch: Stretch) -> bool:
     most = 20 * np.pi**2 * (np.pi * p["f_ref"] / C_0 * p["L"] / MU_0) ** 4
     steep = sum(p[name] for name in _RADIATION_LAWS)
     shows = steep * 2 * trace.load / (trace.load**2 + (2 * np.pi * p["f_ref"] * p["L"]) ** 2) > 2 * trace.tolerance
-    return bool(loop.core or (shows and steep > 2 * most))
+    relaxes = p["G"] * 2 * np.pi * min(p["f_ref"], _self_resonance(p)) * p["L"] > _LOSSIEST
+    return bool(loop.core or relaxes or (shows and steep > 2 * most))
 
 
 def _parameters(inductance: float, capacitance: float, top: float, load: float) -> dict[str, Parameter]:
     omega = 2 * np.pi * top
-    loss = Parameter(0.0, load, 0.0, prior=(0.0, load + omega * inductance), label="loss law")
+    reactance = omega * inductance
+    loss = Parameter(0.0, load, 0.0, prior=(0.0, load + reactance), label="loss law")
     return {
         "L": Parameter(inductance, inductance, 1e-3 * inductance),
         "C": Parameter(max(capacitance, 0.0), 1 / (omega * load), prior=(3e-12, 10e-12), label="stray capacitance"),
         "spread": Parameter(0.03, 1.0, 0.0, 0.4, (0.03, 0.07), "stray capacitance"),
         **{name: loss for name in _LOSS_LAWS if name != "R_cube"},
+        "G": Parameter(0.0, 1 / load, 0.0, prior=(0.0, (load + reactance) / reactance**2), label="loss law"),
         # The analyser's error can make a small resistance read negative.
         "R_steady": loss._replace(low=-np.inf),
     }

@@ -15,7 +15,7 @@ import numpy as np
 
 from loopbench.analysis.fit import checks
 from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Hints, Part, Resonance, Stretch, Winding
-from loopbench.analysis.fit.circuits.bare import WIDE, Bare, coil_parts
+from loopbench.analysis.fit.circuits.bare import WIDE, Bare, coil_parts, parallel_resistance, zero_reactance
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model, fit
 from loopbench.analysis.fit.solver import Parameter, Values
@@ -82,9 +82,9 @@ class Cored(Circuit):
         damping = z.real / z.imag
         quantities = {"frequency": at, "damping": damping, "Q_0": 1 / (damping + 1e-30), "bandwidth": at * damping}
         if near := _self_resonance(found):
-            here, above = ((1 / impedance(near * step, p)).imag for step in (1, 1.001))
-            quantities["f_self"] = near * (1 - 0.001 * here / (above - here))
-        return quantities | {"L_A": z.imag / (2 * np.pi * at), "C_self": p["C"]}
+            quantities["f_self"] = zero_reactance(lambda f: impedance(f, p), near)
+        across = parallel_resistance(z.imag, damping)
+        return quantities | {"L_A": z.imag / (2 * np.pi * at), "C_self": p["C"], "R_parallel": across}
 
     def resonance(self, found: Fit) -> Resonance:
         return Resonance(_self_resonance(found) or np.inf, np.inf)
