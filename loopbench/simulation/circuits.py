@@ -61,6 +61,24 @@ class Cable:
         return _matrix(np.cosh(along), z * np.sinh(along), np.sinh(along) / z, np.cosh(along))
 
 
+@dataclass(frozen=True)
+class Fixture:
+    """What holds a part: `length` of 50 Ω coax from each port, then stray capacitance across it and leads to it."""
+
+    length: float = 0.0
+    capacitance: float = 0.0
+    inductance: float = 0.0
+
+    def holding(self, impedance: Complexes, f: Floats) -> Complexes:
+        """The impedance at the end of the coax."""
+        s = 2j * np.pi * f
+        inner = impedance + s * self.inductance
+        return np.asarray(inner / (1 + s * self.capacitance * inner))
+
+    def line(self, f: Floats) -> Complexes:
+        return Cable(self.length).chain(f)
+
+
 def in_series(impedance: Complexes) -> Complexes:
     return _matrix(1, impedance, 0, 1)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from loopbench.errors import InputError, about
 from loopbench.formats.toml import ANY_KEY, read_toml
-from loopbench.simulation.circuits import Z0, Cable, Device
+from loopbench.simulation.circuits import Z0, Cable, Device, Fixture
 from loopbench.simulation.induction import Induction
 from loopbench.simulation.scene import Scene
 from loopbench.units import parse_value
@@ -28,6 +28,7 @@ _UNITS = {
         "feed_inductance": "H",
     },
     "cable": {"length": "m", "velocity_factor": "", "impedance": "ohm", "loss": "dB"},
+    "fixture": {"length": "m", "capacitance": "F", "inductance": "H"},
     "analyser": {"noise": "", "residual": ""},
     "field": {
         **dict.fromkeys(["probe_diameter", "probe_conductor", "distance", "diameter", "spread"], "m"),
@@ -79,6 +80,8 @@ def describe(name: str) -> Description:
         device, cable, analyser = (_values(table, file.get(table, {})) for table in ("device", "cable", "analyser"))
         connection = device.pop("connection", "reflection")
         scene = Scene(_device(**device), Cable(**cable), connection, seed=abs(file.get("seed", 0)), **analyser)
+        fixture = _values("fixture", file.get("fixture", {}))
+        scene.fixture = Fixture(**fixture) if fixture else None
         field = _values("field", file.get("field", {}))
         span = field.pop("start", None), field.pop("stop", None)
         scene.induction = _induction(**field) if field else None

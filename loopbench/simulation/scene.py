@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.simulation.circuits import OPEN, Z0, Cable, Device, in_series, in_shunt, scattering
+from loopbench.simulation.circuits import OPEN, Z0, Cable, Device, Fixture, in_series, in_shunt, scattering
 from loopbench.simulation.induction import Induction
 
 STANDARDS = {"short": 0.0, "open": OPEN, "load": Z0}
@@ -27,6 +27,7 @@ class Scene:
         drive: The generator's frequency and its open-circuit RMS voltage, or None while it is off.
         transfer: The receiver's voltage for each volt of that, against frequency. None is a cable between the two.
         induction: The transmitting loop that "field" attaches, with the device on the second port.
+        fixture: What holds the device. Standards are attached before it.
     """
 
     device: Device
@@ -41,6 +42,7 @@ class Scene:
     transfer: Callable[[Floats], Complexes] | None = None
     noise_figure: float = 24.0
     induction: Induction | None = None
+    fixture: Fixture | None = None
     points_measured: int = field(default=0, init=False)
 
     def __post_init__(self) -> None:
@@ -85,10 +87,15 @@ class Scene:
             return in_series(np.zeros(len(f), dtype=complex)), True
         if self.attached == "field" and self.induction:
             return self.induction.chain(self.device, f), True
-        if self.attached == "device":
-            z = self.device.impedance(f)
-            if self.connection != "reflection":
-                return (in_series if self.connection == "series-through" else in_shunt)(z), True
-        else:
-            z = np.full(len(f), STANDARDS.get(self.attached, Z0), dtype=complex)
-        return in_shunt(z) @ in_series(np.full(len(f), OPEN, dtype=complex)), False
+        if self.attached != "device":
+            return _ended(np.full(len(f), STANDARDS.get(self.attached, Z0), dtype=complex)), False
+        z, line = self.device.impedance(f), np.eye(2, dtype=complex)
+        if self.fixture:
+            z, line = self.fixture.holding(z, f), self.fixture.line(f)
+        if self.connection == "reflection":
+            return line @ _ended(z), False
+        return line @ (in_series if self.connection == "series-through" else in_shunt)(z) @ line, True
+
+
+def _ended(impedance: Complexes) -> Complexes:
+    return in_shunt(impedance) @ in_series(np.full(len(impedance), OPEN, dtype=complex))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from loopbench.errors import InputError
-from loopbench.simulation.circuits import Z0, Device
+from loopbench.simulation.circuits import OPEN, Z0, Device
 from loopbench.simulation.description import describe
 from loopbench.simulation.instrument import Instrument
 from loopbench.simulation.scene import STANDARDS, Scene
@@ -17,7 +17,7 @@ PREFIX = "sim:"
 USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
 ACTIONS = (
     "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore, "
-    "dial 0.5, resonate, reference"
+    "dial 0.5, resonate, reference, empty, bridge"
 )
 
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
@@ -46,7 +46,7 @@ class Workshop:
         self.description = describe(name)
         self.scene = self.description.scene
         self.servers: list[Server] = []
-        self._as_built, self._connection = self.scene.device, self.scene.connection
+        self._as_built, self._connection, self._fixture = self.scene.device, self.scene.connection, self.scene.fixture
 
     def serve(self, model: str, port: int = 0) -> Server:
         if model not in (known := models()):
@@ -67,9 +67,12 @@ class Workshop:
                 scene.attached = verb
             elif verb == "device":
                 scene.attached, scene.device, scene.transfer = "device", self._as_built, None
-                scene.connection = self._connection
+                scene.connection, scene.fixture = self._connection, self._fixture
             elif verb in ("resonate", "reference"):
                 scene.device, scene.connection = _resonator(self._as_built, verb == "reference"), "reflection"
+                scene.fixture = None
+            elif verb in ("empty", "bridge"):
+                scene.attached, scene.device = "device", Device("resistor", loss_resistance=OPEN * (verb == "empty"))
             elif verb == "field":
                 if (induction := scene.induction) is None:
                     raise InputError(
