@@ -112,8 +112,8 @@ class CorrectionOptions:
     deembed: Annotated[Typed, _correction("FILE.s2p", "A two-port after the cable, port 1 towards the analyser.")] = (
         None
     )
-    fixture_open: Annotated[Typed, _correction("FILE", "The fixture, empty.")] = None
-    fixture_short: Annotated[Typed, _correction("FILE", "The fixture, shorted.")] = None
+    fixture_open: Annotated[Typed, _correction("FILE", "The fixture, empty. verify-cap also takes live.")] = None
+    fixture_short: Annotated[Typed, _correction("FILE", "The fixture, shorted. The same.")] = None
     analyser_error: Annotated[
         Typed, _correction("VALUE", "Error in S after calibration. Default: 0.004, or what --cal says.")
     ] = None

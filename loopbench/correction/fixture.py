@@ -4,12 +4,11 @@ from functools import partial
 
 import numpy as np
 from skrf import Network
-from skrf.calibration.deembedding import OpenShort, ShortOpen
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.standards import judge_reflections
-from loopbench.correction.steps import Step, Values, behind, network, two_port
+from loopbench.correction.steps import Step, Values, behind, two_port
 from loopbench.errors import InputError, Notice
 
 _FILE_ERROR = 0.002  # In each S parameter of a two-port that was measured elsewhere.
@@ -50,14 +49,14 @@ def fixture_step(opened: Network, shorted: Network) -> tuple[Step, list[Notice]]
     if (ends["open"].real < ends["short"].real).all():
         raise InputError("standards-swapped", "The fixture's open reads like a short. Check which file is which.")
     if np.median(np.abs(ends["open"] - 1)) > 1 and np.median(np.abs(ends["short"] + 1)) > 1:
-        message = "The fixture is electrically long, and this correction is for short ones. Give its sweeps as"
+        message = "The fixture is electrically long, and this correction is uncertain for long ones. Give its sweeps as"
         notices.append(Notice("long-fixture", f"{message} --cable-open and --cable-short."))
     inputs: dict[str, Input] = {name: Measured(f, s, u=_REPEATABILITY) for name, s in ends.items()}
     return Step("fixture", "the fixture", inputs | {"order": _Order(0)}, partial(_remove_fixture, wiring)), notices
 
 
 class _Order(Defined):
-    """Whether the fixture's stray capacitance lies before its leads (1) or behind them (−1). It may be anywhere."""
+    """Whether the fixture's stray capacitance lies before its leads (1), along them (0) or behind them (−1)."""
 
     def errors(self, f: Floats) -> Complexes:
         return np.full((1, len(f)), 1 / np.sqrt(3), dtype=complex)
@@ -79,11 +78,13 @@ def _remove_fixture(wiring: str, v: Values, s: Complexes) -> Complexes:
     if wiring != "reflection" and s.shape[1] == 1:
         message = "the fixture was measured by transmission, and this sweep has no S21. Measure both the same way."
         raise InputError("port-count", message)
-    # scikit-rf works in Z and Y, which a perfect open or short lacks.
-    opened, shorted, part = (network(each * (1 - 1e-9)) for each in (v["open"], v["short"], _reflection(s, wiring)))
-    before, after = (way.deembed(part).s[:, 0, 0] for way in (OpenShort(opened, shorted), ShortOpen(shorted, opened)))
+    # A fixture that is the same from either end, as any line is, hides Z_open (Z − Z_short) / (Z_open − Z). One with
+    # its capacitance all at one end hides that over, or times, 1 − Z_short / Z_open. Reflections keep both finite.
+    opened, shorted, part = v["open"], v["short"], _reflection(s, wiring)
+    lopsided = 1 - (1 + shorted) * (1 - opened) / ((1 - shorted) * (1 + opened))
+    voltage, current = (1 + opened) * (part - shorted) * lopsided ** -v["order"], (1 - shorted) * (opened - part)
     row, offset, gain = _ENDS[wiring]
-    seen = offset + gain * (before + after + v["order"] * (before - after)) / 2
+    seen = offset + gain * (voltage - current) / (voltage + current)
     if row == 0:
         corrected = s.copy()
         corrected[:, 0, 0] = seen

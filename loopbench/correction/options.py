@@ -23,9 +23,14 @@ from loopbench.formats.writing import tagged, tags
 from loopbench.units import Given, parse_value
 
 USUAL_ERROR = 0.004
+LIVE = "live"
 SWEEPS = ("cable_open", "cable_short", "deembed", "fixture_open", "fixture_short")
 
 Path: TypeAlias = str | os.PathLike[str]
+
+
+def _is_live(sweep: object) -> bool:
+    return isinstance(sweep, str) and sweep == LIVE
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,7 +49,7 @@ class Correction:
             capacitive circuits, unless the cable was measured.
         cable_table: A file of further cable types.
         deembed: Any two-port, its port 1 towards the analyser.
-        fixture_open, fixture_short: The fixture, empty and shorted.
+        fixture_open, fixture_short: The fixture, empty and shorted. "live" has `verify_cap` sweep them on a bench.
         analyser_error: The standard uncertainty of a full reflection after calibration: 0.004, or what `cal` says.
     """
 
@@ -64,10 +69,12 @@ class Correction:
     _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
+        if self.fixture_is_live and not all(map(_is_live, (self.fixture_open, self.fixture_short))):
+            raise InputError("missing-standard", "--fixture-open live and --fixture-short live go together. Give both.")
         read: dict[str, object] = {
             name: load(source, raw=self.cal is not None and name != "deembed")
             for name in SWEEPS
-            if (source := getattr(self, name)) is not None
+            if (source := getattr(self, name)) is not None and not (self.fixture_is_live and "fixture" in name)
         }
         if self.cal is not None and not isinstance(self.cal, Calibration):
             read["cal"] = Calibration.load(self.cal)
@@ -84,12 +91,17 @@ class Correction:
         self._add_cable()
         if self.deembed is not None:
             self._add(*two_port_step(self.deembed))
-        if ends := self._ends("fixture"):
+        if not self.fixture_is_live and (ends := self._ends("fixture")):
             self._add(*fixture_step(*ends))
 
     @property
     def calibration(self) -> Calibration | None:
         return self.cal if isinstance(self.cal, Calibration) else None
+
+    @property
+    def fixture_is_live(self) -> bool:
+        """Whether a bench has yet to sweep the fixture."""
+        return _is_live(self.fixture_open) or _is_live(self.fixture_short)
 
     @property
     def residual_error(self) -> float:
@@ -119,6 +131,9 @@ class Correction:
 
     def apply(self, sweep: Network) -> Corrected:
         """Correct a tidy sweep. Errors do not name it."""
+        if self.fixture_is_live:
+            message = "only verify-cap with --vna sweeps a fixture live."
+            raise InputError("bad-option", f"{message} Give --fixture-open and --fixture-short as files.")
         if not (self.calibration or self._removals):
             return Corrected(sweep, sweep.s)
         if self.calibration and not self.calibration.reflects and sweep.z0[0, 0] != steps.Z0:
