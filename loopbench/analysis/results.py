@@ -110,6 +110,8 @@ class Result:
     checks: tuple[Check, ...] = ()
     series: Mapping[str, Series] = field(default_factory=dict, repr=False, compare=False)
     title: str | None = field(default=None, repr=False, compare=False)
+    resonances: Mapping[str, tuple[Curves, bool]] = field(default_factory=dict, repr=False, compare=False)
+    """The fits of the resonances that gave a capacitor's loss, by their captions, and whether each is a reflection."""
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]

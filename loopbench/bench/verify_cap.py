@@ -5,19 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from GTC import uncertainty, value
+
 from loopbench.analysis.capacitor import service
 from loopbench.analysis.capacitor.dial import Position
 from loopbench.analysis.capacitor.part import fit_part
 from loopbench.analysis.capacitor.resonance import resonated
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.capacitor.verify import result_of
-from loopbench.analysis.characterize import numbers_of
+from loopbench.analysis.characterize import curves_of, numbers_of
 from loopbench.analysis.experiments.learned import Numbers
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.survey import survey
+from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import CONNECTIONS, Request
-from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.results import Curves, Quantity, Result
 from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
 from loopbench.bench.experiments import Taken, is_live
@@ -30,12 +33,14 @@ from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.sweeps import Source
-from loopbench.units import Given, parse_positive, parse_value
+from loopbench.units import Given, format_value, parse_positive, parse_value
 
 _USUAL_RANGE = (0.3e6, 100e6)
 _SEGMENT_RATIO = 8.0
 _SIMULATED_DIAL = (0.0, 25.0, 50.0, 75.0, 100.0)
 _NOT_A_PART = ("short-circuit", "open-circuit", "not-a-capacitor")
+
+_Resonances = dict[str, tuple[Curves, bool]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +138,7 @@ def _gather(call: Call) -> None:
         with bench:
             job = _guided(bench, job, bool(call.dial or job.requirements.range))
         call.source, call.dial, call.connection = job.sweeps, job.dial or False, job.connection
-        call.resonance, call.reference = job.resonance, job.reference
+        call.resonance, call.reference, call.correction = job.resonance, job.reference, job.correction
 
 
 def _analyse(call: Call) -> list[Result]:
@@ -145,20 +150,24 @@ def _analyse(call: Call) -> list[Result]:
         raise InputError("bad-option", f"--dial needs a different position for each of the {len(job.sweeps)} sweeps.")
     at = job.targets[0].frequency if job.targets else None
     positions, names, notices = [], [], list[Notice]()
-    for place, loaded in sorted(zip(dial, _load_parts(job), strict=True), key=lambda pair: pair[0]):
+    emptied = job.correction.fixture_open is not None or job.correction.cable_open is not None
+    for place, sweep, loaded in sorted(zip(dial, job.sweeps, _load_parts(job), strict=True), key=lambda each: each[0]):
         names.append(loaded.name)
         notices += loaded.warnings
         try:
             with about(loaded.name):
-                positions.append(Position(place, fit_part(loaded.trace, loaded.name, at)))
+                reflected = _reflected(sweep, loaded.trace, job.correction)
+                part = fit_part(loaded.trace, loaded.name, at, emptied=emptied, reflected=reflected)
+                positions.append(Position(place, part))
         except InputError as error:
             if error.code not in _NOT_A_PART or (len(names) == len(dial) and not any(each.part for each in positions)):
                 raise
             positions.append(Position(place, None, error.code))
-    tuned = None
+    tuned, resonances = None, _Resonances()
     if job.resonance is not None:
         with_part, with_reference = (
-            None if each is None else _resonator(each, job, notices) for each in (job.resonance, job.reference)
+            None if each is None else _resonator(each, role, job, notices, resonances)
+            for each, role in ((job.resonance, "the part"), (job.reference, "the reference"))
         )
         assert with_part is not None
         parts = [each.part.capacitance for each in positions if each.part]
@@ -166,7 +175,7 @@ def _analyse(call: Call) -> list[Result]:
         names.append(with_part.name)
     name = names[0] if len(set(names[: len(dial)])) < 2 else f"{names[0]} to {names[len(dial) - 1]}"
     result = result_of(name, positions, tuned, job.requirements, _needs(job), job.power)
-    return [replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))]
+    return [replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])), resonances=resonances)]
 
 
 def _load_parts(job: _Job) -> list[Loaded]:
@@ -186,12 +195,23 @@ def _load_parts(job: _Job) -> list[Loaded]:
     return [loaded.get(index) or load(sweep, shown) for index, sweep in enumerate(job.sweeps)]
 
 
+def _reflected(sweep: Taken, trace: Trace, correction: Correction) -> Trace | None:
+    """S11 of a through measurement, where it was measured and can be corrected. Removing a fixture makes one up."""
+    if trace.connection.name != "reflection" and correction.fixture_open is None:
+        with suppress(InputError):
+            reflected = load_sweep(sweep, "reflection", correction, Hints("bare")).trace
+            # A file with one trace gives the same one again.
+            return None if (reflected.s == trace.s).all() else reflected
+    return None
+
+
 def _without_fixture(correction: Correction) -> Correction:
     """A resonator hangs on the analyser by its own coupling loop, so the part's fixture is not in its sweep."""
     return replace(correction, fixture_open=None, fixture_short=None)
 
 
-def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
+def _resonator(sweep: Taken, role: str, job: _Job, notices: list[Notice], resonances: _Resonances) -> Numbers:
+    """Adds its warnings to `notices`, and its fit to `resonances` under a caption."""
     correction = _without_fixture(job.correction)
     hints = Request().hints(correction)
     loaded = load_sweep(sweep, None, correction, hints)
@@ -199,7 +219,12 @@ def _resonator(sweep: Taken, job: _Job, notices: list[Notice]) -> Numbers:
         finding = survey(loaded.trace, hints)[0]
     notices += loaded.warnings
     notices += [Notice(each.code, f"{loaded.name}: {each.message}") for each in finding.warnings]
-    return numbers_of(finding, loaded.name)
+    numbers = numbers_of(finding, loaded.name)
+    if numbers.q0 is not None:
+        place = f"{format_value(value(numbers.frequency), 'Hz', 5)}, Q_0 {value(numbers.q0):.1f}"
+        caption = f"The coil tuned by {role}: {place} ± {uncertainty(numbers.q0):.1f}"
+        resonances[caption] = (curves_of(finding.fit), loaded.trace.connection.name == "reflection")
+    return numbers
 
 
 def _needs(job: _Job) -> list[service.Need]:
@@ -216,6 +241,8 @@ def _needs(job: _Job) -> list[service.Need]:
 def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
     connection = job.connection or (bench.workshop.scene.connection if bench.workshop else "reflection")
     scanner = Scanner(bench, job.correction, connection, _USUAL_RANGE)
+    if job.correction.fixture_is_live:
+        job = replace(job, correction=_with_fixture(scanner))
     taken: dict[float, Taken] = {}
     planned = iter(job.dial or (_SIMULATED_DIAL if bench.workshop else ()))
     while variable:
@@ -241,6 +268,17 @@ def _guided(bench: Bench, job: _Job, variable: bool) -> _Job:
     return replace(
         job, sweeps=sweeps, dial=tuple(taken) or None, connection=connection, resonance=resonance, reference=reference
     )
+
+
+def _with_fixture(scanner: Scanner) -> Correction:
+    """Sweep the fixture empty and shorted, on the grid that the part will have."""
+    bench = scanner.bench
+    bench.ask("Take the part out, leave the fixture empty and where it is, and press Enter.", "empty")
+    opened = scanner.survey(_SEGMENT_RATIO)
+    bench.ask("Short the fixture where the part goes, with a short and wide strap, and press Enter.", "bridge")
+    correction = replace(scanner.correction, fixture_open=opened, fixture_short=scanner.survey(_SEGMENT_RATIO))
+    bench.ask("Take the short out, put the part in, and press Enter.", "device")
+    return correction
 
 
 def _ask_position(bench: Bench) -> float | None:

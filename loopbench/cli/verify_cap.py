@@ -60,6 +60,10 @@ def verify_cap(
 
     loopbench verify-cap --vna sim:capacitor --nominal 100pF
 
+    A pigtail or clip leads count as the part until they are taken out:
+
+    loopbench verify-cap --vna sim:pigtail --nominal 22pF --fixture-open live --fixture-short live
+
     A high Q shows only in a resonance, with the part and then with a reference:
 
     loopbench verify-cap --vna COM3 --resonance live --reference live --min-q 1000

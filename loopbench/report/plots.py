@@ -1,7 +1,7 @@
 """Pictures of results: the data against the fit, and efficiency across the bands."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from loopbench.analysis.results import Result
+from loopbench.analysis.results import Curves, Result
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.report import loss_budget, panels
@@ -47,17 +47,25 @@ def render(figure: Figure, image_format: str = "png") -> bytes:
 
 def fit_figure(results: Sequence[Result]) -> Figure | None:
     """Four panels for each of the first few results, one set below the other."""
-    drawn = [(result, result.curves) for result in results if result.curves is not None][:_MOST_FITS]
+    drawn = [each for result in results for each in _fits(result)][:_MOST_FITS]
     if not drawn:
         return None
     figure = Figure(figsize=(10, 7.6 * len(drawn)), layout="constrained")
-    for part, (result, curves) in zip(figure.subfigures(len(drawn), squeeze=False).flat, drawn, strict=True):
-        part.suptitle(f"{_label(short_names([result])[0], 50)}: {description(result)}", parse_math=False)
+    for part, (title, curves, reflection) in zip(figure.subfigures(len(drawn), squeeze=False).flat, drawn, strict=True):
+        part.suptitle(title, parse_math=False)
         axes = list(part.subplots(2, 2).flat)
-        panels.draw(axes, curves, reflection=result.connection in (None, "reflection"))
+        panels.draw(axes, curves, reflection=reflection)
         for one in axes:
             panels.tidy(one)
     return figure
+
+
+def _fits(result: Result) -> Iterator[tuple[str, Curves, bool]]:
+    """Each fit behind a result, with its title and whether it is a reflection."""
+    if result.curves is not None:
+        title = f"{_label(short_names([result])[0], 50)}: {description(result)}"
+        yield title, result.curves, result.connection in (None, "reflection")
+    yield from ((title, curves, reflection) for title, (curves, reflection) in result.resonances.items())
 
 
 def bands_figure(results: Sequence[Result]) -> Figure | None:

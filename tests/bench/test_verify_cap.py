@@ -78,7 +78,10 @@ def test_a_negative_resistance_is_a_bound():
     assert (result["ESR"].value, result["ESR"].at_most > 0) == (None, True)
 
 
-@pytest.mark.parametrize(("picofarads", "expected"), [(102, "pass"), (104.9, "inconclusive"), (108, "fail")])
+@pytest.mark.parametrize(
+    ("picofarads", "expected"),
+    [(92, "fail"), (102, "pass"), (104.9, "inconclusive"), (108, "inconclusive"), (120, "fail")],
+)
 def test_the_verdict_goes_by_the_interval(picofarads, expected):
     assert verify_cap(made(picofarads * 1e-12), CapacitorRequirements(nominal="100pF+-5%"))[0].verdict == expected
 
@@ -126,7 +129,8 @@ def test_a_variable_part_and_its_faults():
     (good,) = verify_cap(sweeps[::-1], CapacitorRequirements(range="15-240pF"), dial=[30, 20, 10, 0])
     assert (good.verdict, good.series["C"].x.tolist()) == ("pass", [0, 10, 20, 30])
     assert (good["C_min"].value, good["C_max"].value) == pytest.approx((12e-12, 250e-12), rel=0.005)
-    assert verify_cap(sweeps, CapacitorRequirements(range="10pF-240pF"))[0].verdict == "fail"
+    for wanted, said in (("10pF-240pF", "inconclusive"), ("1pF-240pF", "fail"), ("15pF-260pF", "fail")):
+        assert verify_cap(sweeps, CapacitorRequirements(range=wanted))[0].verdict == said
     for name, odd in (("monotonic", made(40e-12)), ("plates", other(0.1)), ("contact", made(100e-12, resistance=4.0))):
         (faulty,) = verify_cap([*sweeps[:2], odd, *sweeps[2:]])
         assert [(check.name, "at 3" in check.message) for check in faulty.checks if check.verdict != "pass"] == [
@@ -137,9 +141,9 @@ def test_a_variable_part_and_its_faults():
 def test_against_a_loop():
     asked = CapacitorRequirements(voltage_rating="5kV", current_rating="100A")
     (result,) = verify_cap([made(15e-12), made(150e-12)], asked, loop=RING, frequency="40m,20m,10m")
-    assert {name: said for name, said in checks(result).items() if said != "pass"} == dict.fromkeys(
-        ["tunes 40m", "tunes 10m", "voltage"], "fail"
-    )
+    # The 15 pF is a little too much for 10 m, but that much may be a fixture.
+    unmet = {name: said for name, said in checks(result).items() if said != "pass"}
+    assert unmet == {"tunes 40m": "fail", "tunes 10m": "inconclusive", "voltage": "fail"}
     assert {"tunes 20m", "current"} <= checks(result).keys()
     assert "cannot test a voltage rating" in " ".join(warning.message for warning in result.warnings)
 

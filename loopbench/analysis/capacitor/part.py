@@ -1,28 +1,37 @@
 """One sweep of a capacitor, fitted as C, its leads and its loss up to about the first self-resonance."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from loopbench.analysis.capacitor.balance import balanced
+from loopbench.analysis.capacitor.circuits import USUAL_LEADS, BehindLine, BetweenLines, Capacitor, OpenStub
+from loopbench.analysis.capacitor.fixture import Fixture, Line, as_stub, unmeasured
+from loopbench.analysis.capacitor.usable import FEWEST_POINTS, up_to_resonance, usable
 from loopbench.analysis.characterize import curves_of
-from loopbench.analysis.fit.connections import PROBES
-from loopbench.analysis.fit.estimate import correlated
-from loopbench.analysis.fit.fitting import Fit, Model, fit
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.circuit import Hints, Stretch
+from loopbench.analysis.fit.connections import PROBES, REFLECTION
+from loopbench.analysis.fit.contest import PLAUSIBLE, Entry, enter, ranked
+from loopbench.analysis.fit.estimate import Estimate, correlated
+from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.medians import running_median
-from loopbench.analysis.results import Curves
+from loopbench.analysis.results import Curves, Element
 from loopbench.analysis.uncertain import Uncertain
-from loopbench.arrays import Complexes, Floats
+from loopbench.arrays import Complexes
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
-_FEWEST_POINTS = 6
-_PAST_RESONANCE = 1.25
 _SMALLEST = 0.8e-12  # Less than this is a fixture's own.
 _LONGEST_SHORT = 60e-9
-_USUAL_LEADS = 30e-9
+_POORLY = 0.03  # The relative uncertainty of C from which another way of measuring it is advised.
+_WORST_MISFIT = 0.05  # In S. A circuit that misses by more does not describe the part at all.
+_SHOWS_WELL = 1.0  # How far from an open circuit the reflection is where the reactance is 1.7 times the load.
+_LINE_REACH = 4  # Standard uncertainties of a fitted delay. The fit is far from linear in it, so two are too few.
+_LINE_POSSIBLE = 0.01  # The probability from which a line is looked into. A good part must seldom fail for one.
+_LINE_TURNS = 4.0  # Times the first resonance: a turn and more, and not so far that connectors matter.
+_LINE_MATTERS = 3  # Standard uncertainties from which a fitted line is reported.
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,8 @@ class Part:
     resistance: Uncertain
     connection: str
     curves: Curves
+    elements: tuple[Element, ...]
+    fixture: Fixture
     notices: tuple[Notice, ...]
     resonates: bool
     """Whether the sweep itself passes through the self-resonance."""
@@ -46,48 +57,143 @@ class Part:
         return 2 * np.pi * self.frequency * self.capacitance * self.resistance
 
 
-def fit_part(trace: Trace, name: str, frequency: float | None) -> Part:
-    """Without `frequency`, the loss is stated where the sweep shows it best."""
+def fit_part(
+    trace: Trace, name: str, frequency: float | None, *, emptied: bool = False, reflected: Trace | None = None
+) -> Part:
+    """Without `frequency`, the loss is stated where the sweep shows it best.
+
+    `emptied` says that a sweep of the empty fixture has taken it out. `reflected` is S11 of a through measurement.
+    """
     if trace.connection is PROBES:
         raise InputError("wrong-connection", "a capacitor is measured by reflection, series-through or shunt-through.")
-    if len(trace) < _FEWEST_POINTS:
+    if len(trace) < FEWEST_POINTS:
         raise InputError("too-sparse", f"{len(trace)} points are too few. Sweep 101 or more, from 1 to 30 MHz or so.")
     with np.errstate(all="ignore"):
-        whole = _up_to_resonance(trace)
-        capacitance = _first_look(whole)
-        found, notices = _fit(whole, capacitance, frequency)
-    at = found.values["f_ref"]
-    estimates = found.estimate(lambda p: {key: p[key] for key in ("C", "L", "R")})
-    c, inductance, resistance = correlated(*estimates.values())
-    if not estimates["C"].u < estimates["C"].value / 3:
-        raise _not_a_capacitor("an open fixture" if capacitance < 1e-9 else "a short", trace)
-    if estimates["C"].u > 0.03 * estimates["C"].value:
-        better = (
-            "series-through, or higher frequencies" if capacitance < 3e-10 else "shunt-through, or lower frequencies"
-        )
-        notices.append(
-            Notice(
-                "poor-connection",
-                f"This sweep shows so {'small' if capacitance < 3e-10 else 'large'} a capacitor poorly. Use {better}.",
-            )
-        )
-    leads = estimates["L"]
-    reaches = (2 * np.pi * whole.f[-1]) ** 2 * leads.value * estimates["C"].value > 1
+        whole, notices = usable(trace)
+        rough = _first_look(whole if whole.connection is REFLECTION else _before_delay_matters(whole))
+        clearest = float(np.clip(float(f"{1 / (2 * np.pi * rough * whole.load):.2g}"), whole.f[0], whole.f[-1]))
+        at = frequency or clearest
+        entries = _entries(whole, rough, at, emptied)
+        if not emptied and whole.connection is REFLECTION:
+            entries = _further(trace, entries, rough, at)
+        ranking = _contest(entries)
+        best, estimates = ranking[0][0], _estimates(ranking)
+    total, leads = estimates["C"], estimates["L"]
+    if not total.u < total.value / 3:
+        raise _not_a_capacitor("an open fixture" if rough < 1e-9 else "a short", trace)
+    if reflected is not None:
+        estimates["R"] = balanced(estimates["R"], trace, reflected, at, _line(entries, best).longest)
+    reaches = (2 * np.pi * whole.f[-1]) ** 2 * leads.value * total.value > 1
     resonates = bool(reaches and leads.value > 5 * leads.budget.get("noise", 0.0))
-    return Part(name, at, c, inductance, resistance, trace.connection.name, curves_of(found), tuple(notices), resonates)
+    fixture = Fixture()
+    if not emptied:
+        fixture = unmeasured(trace.connection, total.value, leads, at, _line(entries, best))
+        if isinstance(best.circuit, OpenStub):
+            fixture = as_stub(
+                fixture, total.value, resonates=resonates and isinstance(ranked(entries)[0][0].circuit, OpenStub)
+            )
+    notices += [*_doubts(best.fit, total, at), *_lines(best, fixture)]
+    netlist = best.circuit.netlist(best.fit, estimates, leads.value)
+    elements = tuple(Element(part, (one, other), size) for part, one, other, size in netlist)
+    c, inductance, resistance = correlated(*estimates.values())
+    connection, curves = trace.connection.name, curves_of(best.fit)
+    return Part(name, at, c, inductance, resistance, connection, curves, elements, fixture, tuple(notices), resonates)
 
 
-def _up_to_resonance(trace: Trace) -> Trace:
-    """Above its first self-resonance a part is no longer a C and an L."""
-    sign = running_median(trace.connection.reflection(trace.s).imag, 5, mirrored=False)
-    clear = 4 * trace.noise
-    below = np.flatnonzero(sign < -clear)
-    above = np.flatnonzero(sign > clear)
-    above = above[above > below[0]] if len(below) else above[:0]
-    if not len(above):
-        return trace
-    crossing = trace.f[np.flatnonzero(sign[: above[0]] <= 0)[-1] + 1]
-    return trace.between(0, _PAST_RESONANCE * crossing, at_least=_FEWEST_POINTS)
+def _entries(trace: Trace, rough: float, at: float, emptied: bool) -> list[Entry]:
+    """No line is left before a part whose fixture was taken out."""
+    kinds = [Capacitor, BetweenLines, OpenStub, *([] if emptied else [BehindLine])]
+    circuits = [circuit for kind in kinds if (circuit := kind(rough, at)).suits(trace.connection)]
+    return enter(circuits, Stretch(trace, Hints(frequency=at)))
+
+
+def _further(trace: Trace, entries: list[Entry], rough: float, at: float) -> list[Entry]:
+    """A line goes on turning after the first resonance. Where there may be one, more of the sweep can show it."""
+    wider = up_to_resonance(trace, _LINE_TURNS)
+    if not entries or len(wider) == len(entries[0].fit.trace):
+        return entries
+    if not any(type(each.circuit) is not Capacitor and odds > _LINE_POSSIBLE for each, odds in ranked(entries)):
+        return entries
+    again = _entries(wider, rough, at, False)
+    best = ranked(again)[0][0] if again else None
+    shown = best and isinstance(best.circuit, BehindLine | OpenStub) and best.circuit.is_shown(best.fit)
+    return again if best and shown and best.fit.good else entries
+
+
+def _contest(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
+    entries = [each for each in entries if isinstance(each.circuit, Capacitor) and each.circuit.is_shown(each.fit)]
+    ranking = ranked(entries) if entries else []
+    if not ranking or ranking[0][0].fit.misfit > max(_WORST_MISFIT, 3 * entries[0].fit.trace.tolerance):
+        message = "no capacitor with leads explains the sweep. Calibrate where the part is, and check --connection."
+        raise InputError("poor-fit", message)
+    return ranking
+
+
+def _line(entries: Sequence[Entry], best: Entry) -> Line:
+    """The line that may be left in the data, by the fit that tried one."""
+    if isinstance(best.circuit, BehindLine):
+        return Line(_LINE_REACH * best.fit.shown("delay"))
+    for each, odds in ranked(entries):
+        if isinstance(each.circuit, BehindLine | BetweenLines) and each.fit.good:
+            return Line(abs(each.fit.solution["delay"]) + _LINE_REACH * each.fit.shown("delay"), odds > _LINE_POSSIBLE)
+    return Line()
+
+
+def _estimates(ranking: Sequence[tuple[Entry, float]]) -> dict[str, Estimate]:
+    """The winner's values, with what the near winners say in their budgets."""
+    best = ranking[0][0]
+    estimates = best.fit.estimate(lambda p: best.circuit.measure(best.fit, p, best.stretch.hints))
+    for rival, probability in ranking[1:]:
+        if probability > PLAUSIBLE:
+            other = rival.circuit.measure(rival.fit, rival.fit.values, rival.stretch.hints)
+            shifts = {name: float(np.squeeze(other[name])) - each.value for name, each in estimates.items()}
+            estimates = {
+                name: each.widened("circuit", probability**0.5 * shifts[name]) for name, each in estimates.items()
+            }
+    for entry, _ in ranking:
+        if isinstance(entry.circuit, BetweenLines):
+            # A delay too short to win still turns S21 as loss does, so the loss is always read with one allowed for.
+            estimates |= entry.fit.estimate(lambda p: {"R": p["R"]})
+    return estimates
+
+
+def _doubts(found: Fit, capacitance: Estimate, at: float) -> Iterator[Notice]:
+    if not found.good:
+        message = f"A capacitor with leads misses the sweep by {found.misfit:.2g} in S, which widens the intervals."
+        yield Notice("poor-fit", f"{message} Calibrate where the part is, or take its fixture out.")
+    low, high = found.trace.f[[0, -1]].tolist()
+    if not 0.99 * low <= at <= 1.01 * high:
+        fitted = " to ".join(format_value(f, "Hz", 3) for f in (low, high))
+        yield Notice("extrapolated", f"The loss at {format_value(at, 'Hz')} is extrapolated from {fitted}.")
+    behind_line = found.model.beyond and found.trace.connection is REFLECTION
+    if capacitance.u > _POORLY * capacitance.value and not behind_line:
+        small = capacitance.value < 3e-10
+        better = "series-through, or higher frequencies" if small else "shunt-through, or lower frequencies"
+        message = f"This sweep shows so {'small' if small else 'large'} a capacitor poorly. Use {better}."
+        yield Notice("poor-connection", message)
+
+
+def _lines(best: Entry, fixture: Fixture) -> Iterator[Notice]:
+    found = best.fit
+    delay = found.solution.get("delay", 0.0)
+    if fixture.stub:
+        ohms = found.solution["impedance"] * found.trace.z0
+        message = (
+            f"This looks like open coax of {ohms:.0f} Ω, {format_value(delay / 2, 's', 3)} long, and C is all of it."
+        )
+        yield Notice("open-stub", f"{message} A small part at its far end would look the same.")
+    elif found.model.beyond and abs(delay) > _LINE_MATTERS * found.shown("delay"):
+        message = (
+            f"A line with a delay of {format_value(delay, 's', 2)} is left in the data. It was fitted and taken out."
+        )
+        yield Notice("line-fitted", f"{message} Calibrating where the part is gives narrower intervals.")
+
+
+def _before_delay_matters(trace: Trace) -> Trace:
+    """The start of a through measurement: as far as the part begins to show well, when a line has yet to."""
+    away = np.abs(trace.connection.reflection(trace.s) - 1)
+    clear = np.flatnonzero(running_median(away, 5, mirrored=False) > _SHOWS_WELL)
+    return trace.between(0, trace.f[clear[0]], at_least=FEWEST_POINTS) if len(clear) else trace
 
 
 def _first_look(trace: Trace) -> float:
@@ -121,7 +227,7 @@ def _require_finer_steps(trace: Trace, z: Complexes) -> None:
     reactance = -float(z[0].imag)
     if reactance > max(0.1 * trace.load, 2 * abs(z[0].real)) and second > 3 * first:
         capacitance = 1 / (2 * np.pi * first * reactance)
-        stop = 1 / (2 * np.pi * np.sqrt(capacitance * _USUAL_LEADS / 4))
+        stop = 1 / (2 * np.pi * np.sqrt(capacitance * USUAL_LEADS / 4))
         raise InputError(
             "too-sparse",
             f"the first point shows about {format_value(capacitance, 'F', 2)}, but steps of "
@@ -138,45 +244,3 @@ def _not_a_capacitor(looks: str, trace: Trace) -> InputError:
     }.get(code, "Check the part, --connection and the calibration. Above its self-resonance a capacitor is inductive.")
     span = " to ".join(format_value(f, "Hz", 3) for f in trace.f[[0, -1]])
     return InputError(code, f"from {span} this looks like {looks}, not a capacitor. {advice}")
-
-
-def _fit(whole: Trace, capacitance: float, frequency: float | None) -> tuple[Fit, list[Notice]]:
-    low, high = float(whole.f[0]), float(whole.f[-1])
-    clearest = float(np.clip(float(f"{1 / (2 * np.pi * capacitance * whole.load):.2g}"), low, high))
-    at, notices = frequency or clearest, []
-    found = fit(_model(whole, capacitance, at), whole)
-    if found is None or found.misfit > max(0.05, 3 * whole.tolerance):
-        message = "no capacitor with leads explains the sweep. Calibrate where the part is, and check --connection."
-        raise InputError("poor-fit", message)
-    if not found.good:
-        message = f"A capacitor with leads misses the sweep by {found.misfit:.2g} in S, which widens the intervals."
-        notices.append(Notice("poor-fit", f"{message} Calibrate where the part is, or take its fixture out."))
-    if not 0.99 * low <= at <= 1.01 * high:
-        fitted = " to ".join(format_value(f, "Hz", 3) for f in (low, high))
-        notices.append(Notice("extrapolated", f"The loss at {format_value(at, 'Hz')} is extrapolated from {fitted}."))
-    return found, notices
-
-
-def _model(trace: Trace, capacitance: float, at: float) -> Model:
-    """Loss is in the dielectric (R in 1/f), the contacts (steady) and the leads (√f). `R` is all of it at `at`."""
-    connection, load = trace.connection, trace.load
-
-    def response(f: Floats, p: Values) -> Complexes:
-        omega, u = 2 * np.pi * f, f / at
-        loss: Any = p["R"] + p["dielectric"] * (1 / u - 1) + p["skin"] * (np.sqrt(u) - 1)
-        z = loss + 1j * (omega * p["L"] - 1 / (omega * p["C"]))
-        return connection.measured(np.asarray(1 - 2 * load / (z + load)))
-
-    reactance = 1 / (2 * np.pi * at * capacitance)
-    parameters = {
-        "C": Parameter(capacitance, capacitance, capacitance / 100),
-        "L": Parameter(0.0, load / (2 * np.pi * trace.f[-1]), prior=(10e-9, 3 * _USUAL_LEADS), label="leads"),
-        "R": Parameter(0.0, load),
-        "dielectric": Parameter(0.0, load, prior=(0.0, 0.02 * reactance), label="loss law"),
-        "skin": Parameter(0.0, load, prior=(0.0, 0.3 * np.sqrt(at / 1e7)), label="loss law"),
-    }
-    model = Model(response, parameters, {"f_ref": at})
-    start = min(
-        np.geomspace(1e-10, 1e-6, 25), key=lambda each: model.starting_at({"L": each}).start_error(trace.thinned(64))
-    )
-    return model.starting_at({"L": float(start)})

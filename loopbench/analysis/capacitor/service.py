@@ -9,6 +9,7 @@ import numpy as np
 from GTC import uncertainty, value
 
 from loopbench.analysis.antenna import expected_q
+from loopbench.analysis.capacitor.fixture import TAKE_IT_OUT, Fixture
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.geometry import model
 from loopbench.analysis.loop import Loop
@@ -158,26 +159,32 @@ def _most_cost(needs: Sequence[Need], dissipation: Uncertain) -> float:
     return float(max(part / (part + rest) for part, rest in added))
 
 
-def band_checks(needs: Sequence[Need], least: Uncertain, most: Uncertain) -> Iterator[Check]:
+def band_checks(needs: Sequence[Need], least: Uncertain, most: Uncertain, fixture: Fixture) -> Iterator[Check]:
     """A variable part must cover the whole band. A fixed one, whose `least` is its `most`, must resonate inside it."""
     for name, group in groupby(needs, key=lambda each: each.target.band or each.target.name):
         band = sorted(group, key=lambda each: each.target.frequency)
         high, low = band[0].capacitance, band[-1].capacitance
-        margins = (most - low, high - least) if least is most else (most - high, low - least)
-        verdict = worst(within(interval(quantity(margin, "F", "mixed")), least=0) for margin in margins)
+        excesses = (most - low, least - high) if least is most else (most - high, least - low)
+        above, below = (interval(quantity(excess, "F", "mixed")) for excess in excesses)
+        here = fixture.expecting(value(low))
+        verdict = worst([here.judge(above, least=0), here.judge(below, most=0)])
         wanted = " to ".join(dict.fromkeys(format_value(value(each), "F", 3) for each in (low, high)))
         said = f"It needs {wanted}." if value(low) > 0 else "The loop's own capacitance is already too much."
+        reach = (interval(quantity(least, "F", "measured"))[0], interval(quantity(most, "F", "measured"))[1])
+        said += f" The part {'is' if least is most else 'reaches'} {' to '.join(format_value(x, 'F') for x in reach)}."
+        if verdict != worst([within(above, least=0), within(below, most=0)]):
+            said += f" Up to {format_value(here.capacitance, 'F', 2)} of that may be a fixture. {TAKE_IT_OUT}"
         yield Check(f"tunes {name}", verdict or "inconclusive", said)
 
 
 def rating_checks(quantities: Mapping[str, Quantity], asked: CapacitorRequirements) -> Iterator[Check]:
-    for name, key, unit, kind in (("voltage", "V_c", "V", "peak"), ("current", "I_loop", "A", "RMS")):
+    for name, key, kind in (("voltage", "V_c", "peak"), ("current", "I_loop", "RMS")):
         if rating := asked.number(f"{name}_rating"):
             known = quantities.get(key)
             if known is None or known.value is None:
                 yield Check(name, "inconclusive", f"It needs {_NEEDS_LOSS}, and --frequency.")
             else:
-                sees, stands = (format_value(x, unit, 3) for x in (known.value, rating))
+                sees, stands = (asked.text(f"{name}_rating", *each) for each in (interval(known), [rating]))
                 yield Check(
                     name, within(interval(known), most=rating), f"It sees {sees} {kind}, and is rated {stands}."
                 )

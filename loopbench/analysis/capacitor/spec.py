@@ -1,13 +1,18 @@
 """What is asked of a capacitor."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from loopbench.errors import InputError, require_type
 from loopbench.units import RANGE_SEPARATOR, format_value, parse_positive
 
 USUAL_TOLERANCE = 0.1
+
+_UNITS = {"nominal": "F", "range": "F", "voltage_rating": "V", "current_rating": "A"}
+_FACTORS = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
+_DIGITS = 4
 
 Typed: TypeAlias = float | str | None
 
@@ -30,6 +35,8 @@ class CapacitorRequirements:
     voltage_rating: Typed = None
     current_rating: Typed = None
 
+    _prefixes: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
+
     def __post_init__(self) -> None:
         read: dict[str, object] = {}
         for name, unit in (("min_q", ""), ("voltage_rating", "V"), ("current_rating", "A"), ("tolerance", "")):
@@ -43,6 +50,9 @@ class CapacitorRequirements:
             raise InputError("bad-option", "--tolerance needs --nominal, the value that it is a share of.")
         if self.range is not None:
             read["range"] = _range(self.range)
+        for name, unit in _UNITS.items():
+            if found := re.search(rf"\d\s*(?:([pnuµμmk])|{unit})", str(getattr(self, name))):
+                self._prefixes[name] = found[1] or ""
         for name, each in read.items():
             object.__setattr__(self, name, each)
         if self.number("tolerance") >= 1:
@@ -51,6 +61,15 @@ class CapacitorRequirements:
     def number(self, name: str) -> float:
         """A requirement in SI units, or zero if it was not given."""
         return float(getattr(self, name) or 0.0)
+
+    def text(self, name: str, *numbers: float) -> str:
+        """A number, or the two ends of an interval, in the unit in which this requirement was typed."""
+        unit, numbers = _UNITS[name], tuple(max(each, 0.0) for each in numbers)
+        if (prefix := self._prefixes.get(name)) is None:
+            return " to ".join(format_value(each, unit, _DIGITS) for each in numbers)
+        scaled = [each / _FACTORS[prefix] for each in numbers]
+        places = max(_DIGITS - 1 - math.floor(math.log10(max(scaled) or 1.0)), 0)
+        return " to ".join(f"{format_value(round(each, places), '', 15)} {prefix}{unit}" for each in scaled)
 
 
 def _capacitance(typed: float | str, option: str) -> float:

@@ -1,21 +1,23 @@
 """From what was measured of a capacitor to its result, with a verdict on each requirement."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from GTC import uncertainty, value
 
 from loopbench.analysis.capacitor import service
+from loopbench.analysis.capacitor.checks import capacitance_checks, q_check, top
 from loopbench.analysis.capacitor.dial import Position, dial_checks, dial_series
+from loopbench.analysis.capacitor.fixture import Fixture
 from loopbench.analysis.capacitor.part import Part
 from loopbench.analysis.capacitor.resonance import Resonated
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
-from loopbench.analysis.results import Check, Element, Quantity, Result
+from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, quantity, rectangular, unknown
-from loopbench.analysis.verdicts import COVERAGE, interval, overall, within, worst
+from loopbench.analysis.verdicts import overall
 from loopbench.errors import Notice
-from loopbench.units import Given, format_value
+from loopbench.units import Given
 
 _CLEARLY = 3
 _NEEDS_RESONANCE = "a resonance: tune a coil with the part, and give --resonance with --reference or --coil-q"
@@ -47,8 +49,14 @@ def result_of(
         else Quantity(frequency, "Hz", 0.0, "given")
     }
     quantities |= _reactive(most) | _loss(dissipation, frequency, typical, resonated is not None)
-    checks, series = [*_value_checks(asked, least, most, dissipation)], {}
+    # Every position of a variable part is in the same fixture, so the tightest limit on it holds for all.
+    fixture = min((part.fixture for part in parts), key=lambda each: each.capacitance, default=Fixture())
+    fixture = replace(fixture, shown=any(part.fixture.shown for part in parts))
+    checks, series = [*capacitance_checks(asked, least, most, fixture)], {}
+    if min_q := asked.number("min_q"):
+        checks.append(q_check(min_q, dissipation, None if resonated else typical, fixture))
     notices = [notice for part in parts for notice in part.notices] + list(resonated.notices if resonated else ())
+    notices += fixture.expecting(asked.number("nominal")).notices()
     if variable and least and most:
         quantities |= {"C_min": quantity(least.capacitance, "F", "measured"), "C_max": quantities.pop("C")}
         checks, series = [*dial_checks(positions), *checks], dial_series(positions)
@@ -59,7 +67,7 @@ def result_of(
             needs = [replace(each, inductance=each.inductance + leads) for each in needs]
         demanded, across = service.demands(needs, dissipation, power)
         quantities, series = quantities | demanded, series | across
-        checks += service.band_checks(needs, least.capacitance, most.capacitance) if least and most else ()
+        checks += service.band_checks(needs, least.capacitance, most.capacitance, fixture) if least and most else ()
         if not variable and most and value(total := most.capacitance + needs[0].own) > 0:
             quantities["f_0"] = quantity((total * needs[0].inductance) ** -0.5 / (2 * math.pi), "Hz", "mixed")
     checks += service.rating_checks(quantities, asked)
@@ -79,7 +87,7 @@ def result_of(
         checks=tuple(checks),
         series=series,
     )
-    return replace(result, connection=most.connection, curves=most.curves, elements=_elements(most)) if most else result
+    return replace(result, connection=most.connection, curves=most.curves, elements=most.elements) if most else result
 
 
 def _reactive(part: Part | None) -> dict[str, Quantity]:
@@ -90,8 +98,8 @@ def _reactive(part: Part | None) -> dict[str, Quantity]:
     if part.resonates or value(leads) > _CLEARLY * uncertainty(leads):
         resonance = (leads * c) ** -0.5 / (2 * math.pi)
         return found | {"ESL": quantity(leads, "H", "measured"), "f_self": quantity(resonance, "Hz", "measured")}
-    found["ESL"] = Quantity(None, "H", basis="measured", at_most=_most(leads), needs=_NEEDS_HIGHER)
-    lowest = 1 / (2 * math.pi * math.sqrt(_most(leads) * value(c)))
+    found["ESL"] = Quantity(None, "H", basis="measured", at_most=top(leads), needs=_NEEDS_HIGHER)
+    lowest = 1 / (2 * math.pi * math.sqrt(top(leads) * value(c)))
     return found | {"f_self": Quantity(None, "Hz", basis="measured", at_least=lowest, needs=_NEEDS_HIGHER)}
 
 
@@ -103,53 +111,8 @@ def _loss(dissipation: Uncertain, frequency: float, part: Part | None, resonated
         )
         return {"ESR": resistance, "Q": quantity(1 / dissipation, "", "measured")}
     needs = "a coil of higher Q, and a reference whose Q is known" if resonated else _NEEDS_RESONANCE
-    most = None if reactance is None else _most(dissipation) * value(reactance)
+    most = None if reactance is None else top(dissipation) * value(reactance)
     return {
         "ESR": Quantity(None, "ohm", basis="measured", at_most=most, needs=needs),
-        "Q": Quantity(None, "", basis="measured", at_least=1 / _most(dissipation), needs=needs),
+        "Q": Quantity(None, "", basis="measured", at_least=1 / top(dissipation), needs=needs),
     }
-
-
-def _most(x: Uncertain) -> float:
-    """The top of the interval of what cannot be negative. A negative reading does not tighten it."""
-    return float(max(value(x), 0.0) + COVERAGE * uncertainty(x))
-
-
-def _value_checks(
-    asked: CapacitorRequirements, least: Part | None, most: Part | None, dissipation: Uncertain
-) -> Iterator[Check]:
-    low, high = (quantity(part.capacitance, "F", "measured") if part else unknown("F", "") for part in (least, most))
-    measured = (
-        " to ".join(dict.fromkeys(format_value(each.value, "F") for each in (low, high) if each.value))
-        or "not measured"
-    )
-    if nominal := asked.number("nominal"):
-        limits = [nominal * (1 + sign * asked.number("tolerance")) for sign in (-1, 1)]
-        allowed = " to ".join(format_value(each, "F") for each in limits)
-        seen = format_value(high.value, "F") if high.value else measured
-        yield Check("capacitance", within(interval(high), *limits), f"It is {seen}, and should be {allowed}.")
-    if isinstance(asked.range, tuple):
-        bottom, top = map(float, asked.range)
-        verdict = worst([within(interval(low), most=bottom), within(interval(high), least=top)]) or "inconclusive"
-        yield Check(
-            "range",
-            verdict,
-            f"It covers {measured}, and should cover {format_value(bottom, 'F')} to {format_value(top, 'F')}.",
-        )
-    if min_q := asked.number("min_q"):
-        smallest = value(dissipation) - COVERAGE * uncertainty(dissipation)
-        span = (1 / _most(dissipation), 1 / smallest if smallest > 0 else math.inf)
-        seen = f"{span[0]:.0f} to {span[1]:.0f}" if smallest > 0 else f"at least {span[0]:.0f}"
-        yield Check("Q", within(span, least=min_q), f"It is {seen}, and should be at least {min_q:g}.")
-
-
-def _elements(part: Part) -> tuple[Element, ...]:
-    """A loss or a lead too small to see is left out."""
-    parts = [("C1", part.capacitance)]
-    parts += [
-        (name, x)
-        for name, x in (("L1", part.inductance), ("R1", part.resistance))
-        if value(x) > COVERAGE * uncertainty(x)
-    ]
-    nodes = ["port", *(f"n{k}" for k in range(1, len(parts))), "ref"]
-    return tuple(Element(name, (nodes[k], nodes[k + 1]), float(value(x))) for k, (name, x) in enumerate(parts))
