@@ -62,7 +62,7 @@ def verify_cap(
 
     A pigtail or clip leads count as the part until they are taken out:
 
-    loopbench verify-cap --vna sim:pigtail --nominal 22pF --fixture-open live --fixture-short live
+    loopbench verify-cap --vna COM3 --fixture-open live --fixture-short live
 
     A high Q shows only in a resonance, with the part and then with a reference:
 

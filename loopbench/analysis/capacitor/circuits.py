@@ -106,6 +106,8 @@ class BehindLine(Capacitor):
             return self._model(stretch, response, line, (1 - share) * self.capacitance)
 
         best = min(map(start, _LINE_SHARES), key=lambda each: each.start_error(stretch.sample))
+        # Negative leads would make up for a line that is far too long.
+        best = best.starting_at({}, L=best.parameters["L"]._replace(low=0.0))
         yield replace(best, beyond=beyond, odds=lambda p: _RARER)
 
     def is_shown(self, found: Fit) -> bool:
@@ -141,12 +143,16 @@ class BetweenLines(Capacitor):
         line = _line(trace, max(guess, 0.0))
         line["delay"] = line["delay"]._replace(start=guess, prior=(0.0, spread), label="cable")
         if "fixture" in trace.errors:
-            yield self._model(stretch, after_fixture, {"delay": line["delay"]._replace(start=0.0)}, self.capacitance)
+            model = self._model(stretch, after_fixture, {"delay": line["delay"]._replace(start=0.0)}, self.capacitance)
         else:
             # A thru takes out the connectors' loss with the rest.
             del line["other_loss"]
             model = self._model(stretch, lambda f, p: response(f, {"other_loss": 0.0, **p}), line, self.capacitance)
-            yield replace(model, fixed={**model.fixed, "other_loss": 0.0}, beyond=beyond)
+            model = replace(model, fixed={**model.fixed, "other_loss": 0.0}, beyond=beyond)
+        yield model
+        if leader and leader.good:
+            # A part alone that has taken a delay for loss fits well, and must still meet this rival.
+            yield model.starting_at({**leader.solution, "delay": 0.0})
 
 
 class OpenStub(Capacitor):

@@ -150,10 +150,9 @@ def _estimates(ranking: Sequence[tuple[Entry, float]]) -> dict[str, Estimate]:
             estimates = {
                 name: each.widened("circuit", probability**0.5 * shifts[name]) for name, each in estimates.items()
             }
-    for entry, _ in ranking:
-        if isinstance(entry.circuit, BetweenLines):
-            # A delay too short to win still turns S21 as loss does, so the loss is always read with one allowed for.
-            estimates |= entry.fit.estimate(lambda p: {"R": p["R"]})
+    if delayed := next((each for each, _ in ranking if isinstance(each.circuit, BetweenLines)), None):
+        # A delay too short to win still turns S21 as loss does, so the loss is always read with one allowed for.
+        estimates |= delayed.fit.estimate(lambda p: {"R": p["R"]})
     return estimates
 
 
