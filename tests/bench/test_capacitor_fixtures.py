@@ -69,6 +69,11 @@ def test_bad_parts_in_a_known_fixture(family):
     assert {off_by(family, 0, share) for share in (-0.5, 1.0)} == {"fail"}
 
 
+@pytest.mark.parametrize(("family", "seed"), [("through removed", 51), ("long cable", 50)])
+def test_a_line_is_not_lost_to_a_rival_that_fits_as_well(family, seed):
+    assert not score(family, seed).failed
+
+
 def test_a_long_fixture_leaves_only_the_lower_frequencies():
     cases = (mounted("pigtail removed", seed) for seed in range(4))
     results = [verify_cap(each.sweep, correction=each.correction)[0] for each in cases]

@@ -101,14 +101,13 @@ class BehindLine(Capacitor):
             step, trip = line_terms(f, p)
             return stepped(stepped(s, -step) / trip, step)
 
-        def start(share: float) -> Model:
+        # Line and leads trade against each other along a curved valley, which has more than one lowest point.
+        for share in _LINE_SHARES:
             line = _line(trace, 2 * trace.z0 * share * self.capacitance)
-            return self._model(stretch, response, line, (1 - share) * self.capacitance)
-
-        best = min(map(start, _LINE_SHARES), key=lambda each: each.start_error(stretch.sample))
-        # Negative leads would make up for a line that is far too long.
-        best = best.starting_at({}, L=best.parameters["L"]._replace(low=0.0))
-        yield replace(best, beyond=beyond, odds=lambda p: _RARER)
+            model = self._model(stretch, response, line, (1 - share) * self.capacitance)
+            # Negative leads would make up for a line that is far too long.
+            model = model.starting_at({}, L=model.parameters["L"]._replace(low=0.0))
+            yield replace(model, beyond=beyond, odds=lambda p: _RARER)
 
     def is_shown(self, found: Fit) -> bool:
         return all(found.solution[name] > _SHOWN * found.shown(name) for name in ("delay", "C"))

@@ -101,10 +101,12 @@ def fit_part(
 
 
 def _entries(trace: Trace, rough: float, at: float, emptied: bool) -> list[Entry]:
-    """No line is left before a part whose fixture was taken out."""
+    """No line is left before a part whose fixture was taken out. Of several lines, only the likeliest stays."""
     kinds = [Capacitor, BetweenLines, OpenStub, *([] if emptied else [BehindLine])]
     circuits = [circuit for kind in kinds if (circuit := kind(rough, at)).suits(trace.connection)]
-    return enter(circuits, Stretch(trace, Hints(frequency=at)))
+    entries = enter(circuits, Stretch(trace, Hints(frequency=at)))
+    lines = [each for each in entries if isinstance(each.circuit, BehindLine)]
+    return [each for each in entries if each not in lines] + ([ranked(lines)[0][0]] if lines else [])
 
 
 def _further(trace: Trace, entries: list[Entry], rough: float, at: float) -> list[Entry]:
