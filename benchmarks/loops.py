@@ -118,8 +118,12 @@ def capacitive(rng: Generator, connection: str = "reflection", *, with_cable: bo
         match = np.sqrt(reactance * q * load / beta - load**2)
         impedance = -1j * match / u + 1 / (1 / coil + 1j * u * (1 / reactance - match / (match**2 + load**2)))
     else:
-        match = load / np.sqrt(load * q / (beta * reactance) - 1)
-        impedance = 1 / (1j * u / match + 1 / (coil - 1j * (reactance - match / (1 + (match / load) ** 2)) / u))
+        # The loop's own capacitance lies across its gap, beside the divider.
+        own = 2 * np.pi * centre * min(spread(rng, 1e-6, 2.5e-6) * reactance / (2 * np.pi * centre), 8e-12)
+        gap = 1 / (1 / (reactance * (1 / q + 1j)) + 1j * own)
+        match = load / np.sqrt(max(load / (beta * gap.real) - 1, 0.1))
+        tuning = gap.imag - match / (1 + (match / load) ** 2)
+        impedance = 1 / (1j * u / match + 1 / (1 / (1 / coil + 1j * u * own) - 1j * tuning / u))
     s = through_cable(rng, f, impedance, connection) if with_cable else measured(impedance, connection)
     return case(rng, f, s, {"Q_0": q, "L_A": reactance / (2 * np.pi * centre)}, connection)
 

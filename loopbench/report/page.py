@@ -80,7 +80,7 @@ def _section(outcome: summary.Outcome) -> dict[str, Any]:
         return {"failure": outcome}
     return {
         "failure": None,
-        "description": summary.description(outcome).capitalize(),
+        "description": summary.heading(outcome),
         "headlines": [(term(name).label, text) for name in _HEADLINES if (text := summary.shown(outcome, name))][:4],
         "checks": outcome.checks,
         "warnings": outcome.warnings,

@@ -70,6 +70,11 @@ def description(result: Result) -> str:
     return ", ".join(filter(None, parts)) or "measured in a known field"
 
 
+def heading(result: Result) -> str:
+    text = description(result)
+    return text[0].upper() + text[1:]
+
+
 def is_simulated(results: Sequence[Result]) -> bool:
     return any(warning.code == "simulated" for result in results for warning in result.warnings)
 

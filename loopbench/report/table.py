@@ -38,7 +38,7 @@ class _Printer:
 
     def single(self, result: Result) -> Iterator[RenderableType]:
         yield self.text(result.source, "bold")
-        yield self.text(summary.description(result).capitalize())
+        yield self.text(summary.heading(result))
         grid = _grid(4)
         for heading, rows in summary.rows(result, details=False).items():
             grid.add_row()

@@ -189,3 +189,40 @@ def test_path_and_network_agree(fixtures):
 def test_bad_options_are_named(fixtures, options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
         characterize(fixtures / "bare.s1p", **options)
+
+
+def test_a_neighbour_beyond_the_sweep_is_fitted_for_its_tail_alone():
+    f = np.linspace(13.85e6, 14.1e6, 201)
+    (result,) = characterize(sweep(f, magloop(f, (14e6, 500, 1), (14.15e6, 400, 1.5))))
+    assert result["Q_0"].value == pytest.approx(500, rel=0.02)
+
+
+def test_a_resonator_that_couples_to_the_loop_is_no_fault_of_the_bench():
+    def ring(f_0, q):
+        return 1 + 1j * q * (NARROW / f_0 - f_0 / NARROW)
+
+    z = 2j * np.pi * NARROW * 0.5e-6 + 90 / (ring(14e6, 700) + 4 / ring(14.12e6, 1200))
+    results = characterize(sweep(NARROW, reflection(z)))
+    assert results[0]["Q_0"].value == pytest.approx(700, rel=0.03)
+    assert {notice.code for notice in results[0].warnings} <= {"overlapping", "sparse"}
+
+
+@pytest.mark.parametrize("q", [100, 300, 1000])
+def test_a_sweep_with_no_noise_is_not_called_smoothed(q):
+    (result,) = characterize(sweep(NARROW, magloop(NARROW, (14e6, q, 1.5)).round(6), noise=0))
+    assert {notice.code for notice in result.warnings} <= {"cable-in-data", "circuit-ambiguous"}
+
+
+def test_a_50_ohm_cable_in_a_75_ohm_file():
+    s = magloop(NARROW, (14e6, 500, 1.5))
+    network = sweep(NARROW, (s - 0.2) / (1 - 0.2 * s))
+    network.z0 = 75
+    (result,) = characterize(network)
+    assert result["Q_0"].value == pytest.approx(500, rel=0.01)
+    assert "cable-mismatch" in {notice.code for notice in result.warnings}
+
+
+def test_a_cable_with_nothing_on_it_is_no_loop():
+    f = np.linspace(6e6, 7.5e6, 101)
+    with pytest.raises(InputError, match="no loop"):
+        characterize(sweep(f, np.exp(-2j * np.pi * f * 150e-9 - 0.13 * (1 + 1j) * np.sqrt(f / 7e6))))

@@ -20,7 +20,7 @@ _CALIBRATE = "Calibrate the analyser, at the loop's feed point if you can, and s
 _ENOUGH_INSIDE = 8  # Points inside the loaded bandwidth, from which a sweep is not sparse.
 _VAGUEST_SPARSE = 0.1  # The relative uncertainty of the loss up to which a sparse sweep's tails determine it.
 _VAGUEST_PART, _VAGUEST_OUTSIDE, _VAGUEST = 0.15, 0.03, 0.25  # The same for Q_L, as more of the resonance is swept.
-_LEAST_COVERED = 0.1  # Of the loaded bandwidth.
+_LEAST_COVERED, _NEARLY_ALL = 0.1, 0.9  # Of the loaded bandwidth.
 _WILDEST_GAIN = 0.15  # An arc that puts the detuned point outside the chart by this, times its share, is misread.
 _WORST_SHARE, _WORST_MISFIT = 0.06, 0.05  # A circuit that misses by this share of the curve, or this much, is wrong.
 _PLAIN = 0.02  # How near a trace must stay to an open, a short or a resistor to be called one.
@@ -72,7 +72,7 @@ def too_sparse(frequency: float, step: float, inside: int | None = None) -> Inpu
     if inside is None:
         cause = f"a resonance near {near} is narrower than the sweep's step of {format_value(step, 'Hz', 3)}"
     else:
-        cause = f"{_points(inside)} inside the resonance near {near}, and its tails do not fix its width"
+        cause = f"{_points(inside)} inside the resonance near {near}, and those beside it do not fix its width"
     return InputError("too-sparse", f"{cause}. {sweep(frequency, 1.5 * step)}")
 
 
@@ -92,7 +92,7 @@ def width_shown(found: Fit, resonance: Resonance, estimates: Mapping[str, Estima
     doubt = q.u / q.value
     if f[0] > centre - width / 2 or f[-1] < centre + width / 2:
         share = (min(f[-1], centre + width / 2) - max(f[0], centre - width / 2)) / width
-        cause = f"covers {share:.0%} of" if share > 0 else "misses"
+        cause = f"covers only {share:.0%} of" if share > 0 else "stops short of"
         cause = f"sweep {cause} the resonance near {hertz(centre, width / 10)}"
         vaguest = max(_VAGUEST_PART * min(2.5 * share, 1) * (f[0] < centre < f[-1]), _VAGUEST_OUTSIDE)
         if (
@@ -100,8 +100,9 @@ def width_shown(found: Fit, resonance: Resonance, estimates: Mapping[str, Estima
             or found.excess > max(_WILDEST_GAIN * share, 3 * found.trace.tolerance)
             or share < _LEAST_COVERED
         ):
-            raise InputError("too-narrow", f"the {cause}, too little to fix its width. {sweep(centre, 3 * width)}")
-        yield Notice("narrow", f"The {cause}. {sweep(centre, 3 * width)}")
+            raise InputError("too-narrow", f"the {cause}, so it cannot fix its width. {sweep(centre, 3 * width)}")
+        if share < _NEARLY_ALL:
+            yield Notice("narrow", f"The {cause}. {sweep(centre, 3 * width)}")
     elif doubt > _VAGUEST:
         message = f"the resonance near {hertz(centre)} is too faint to measure. Couple more tightly, or average more."
         raise InputError("too-weak", f"{message} {sweep(centre, 3 * width)}")
@@ -117,7 +118,7 @@ def _sampling(found: Fit, resonance: Resonance, estimates: Mapping[str, Estimate
         own = np.linalg.norm([damping.budget.get(line, 0.0) for line in ("noise", "short arc", "misfit")])
         if not own < _VAGUEST_SPARSE * damping.value and step > width / 3:
             raise too_sparse(centre, max(step, width), inside)
-        message = f"{_points(inside).capitalize()} inside the resonance, so Q leans on its tails."
+        message = f"{_points(inside).capitalize()} inside the resonance, so Q rests on the points beside it."
         yield Notice("sparse", f"{message} {sweep(centre, 3 * width)}")
 
 

@@ -14,7 +14,7 @@ from loopbench.analysis.fit.circuits import CIRCUITS
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.contest import Entry, enter, enter_again, noise_of, ranked
 from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, fit
-from loopbench.analysis.fit.poles import Pole, overlapping_poles
+from loopbench.analysis.fit.poles import Pole, overlapping_poles, pole_near
 from loopbench.analysis.fit.spoilers import Spoiler
 from loopbench.errors import Notice
 
@@ -65,8 +65,7 @@ def _circuits(stretch: Stretch) -> Iterator[Circuit]:
     for circuit in CIRCUITS:
         if circuit.suits(connection) and (wanted in (None, circuit.name) or connection is PROBES):
             yield circuit
-    if stretch.poles:
-        yield Background()
+    yield Background()
 
 
 def _finished(entries: Sequence[Entry], stretch: Stretch) -> Reading | None:
@@ -105,6 +104,8 @@ def _amended(
     missed = found.misfit > 3 * SYSTEMATIC_SHARE * found.trace.tolerance + found.trace.noise / 2
     if missed and 0 < len(coarse.poles) < _MOST_OVERLAPPING:
         poles = overlapping_poles(coarse.trace[reading.entry.fit.used], len(coarse.poles) + 1)
+        if not (poles and _could_resonate(poles, found)):
+            poles = _with_the_one_left(coarse.poles, reading.entry.fit)
         if poles and _could_resonate(poles, found):
             more = replace(coarse, poles=poles)
             tried.append(([entry for entry in enter(_circuits(more), more) if _all_resonate(entry)], None))
@@ -129,6 +130,18 @@ def _amended(
     return None
 
 
+def _with_the_one_left(poles: tuple[Pole, ...], found: Fit) -> tuple[Pole, ...]:
+    """A faint neighbour shows best in what the fit of the others leaves."""
+    left = replace(found.trace, s=1 + (found.trace.s - found.fitted) / found.fitted)[found.used]
+    distance = np.abs(left.s - 1) * np.abs(found.fitted[found.used])
+    near = left.f[distance > distance.max() / 2]
+    pole = pole_near(left, float(left.f[distance.argmax()]), float(np.ptp(near) + np.ptp(left.f) / len(left)))
+    if pole is None or pole.error > abs(pole.circle) / 4:
+        return ()
+    first = poles[0]
+    return (*poles, replace(pole, detuned=first.detuned, circle=pole.circle * first.detuned, delay=first.delay))
+
+
 def _could_resonate(poles: Sequence[Pole], found: Fit) -> bool:
     """A faint or a very broad extra circle only follows the analyser's error, or a ripple of the cable."""
     least = 3 * found.trace.tolerance * float(np.abs(found.fitted).max())
@@ -151,4 +164,6 @@ def _all_resonate(entry: Entry) -> bool:
         > _APART * (one.width + other.width) / 2
         for one, other in combinations(each, 2)
     )
-    return all(_in_view(resonance, found) for resonance in each) and all(apart)
+    f = found.trace.f
+    placed = (found.shown(f"f_L#{k}") < one.width or not f[0] < one.frequency < f[-1] for k, one in enumerate(each))
+    return all(_in_view(resonance, found) for resonance in each) and all(apart) and all(placed)

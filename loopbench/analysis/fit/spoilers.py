@@ -10,7 +10,7 @@ import numpy as np
 
 from loopbench.analysis.fit.checks import hertz
 from loopbench.analysis.fit.circuit import Resonance
-from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Model
+from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Model, prior_sigma
 from loopbench.analysis.fit.solver import Parameter, Response, Slopes, Values
 from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.medians import median, running_median
@@ -22,7 +22,9 @@ _FEWEST_POINTS = 30  # With fewer, the residuals are too few to show a pattern.
 
 _WHITE_AT_MOST = -0.25  # Differences of white noise have a lag-1 correlation of −0.5, and those of smoothed noise 0.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7) / np.array([[1], [2]])
-_KERNEL_DOUBT = 0.25  # Analysers smooth with other kernels than a plain mean, which moves its effect by this share.
+_PEAK, _SKEW = np.polynomial.legendre.legvander(_NODES, 3).T[2:]  # How a kernel may differ from a plain mean.
+_ROUNDING = 3e-6  # Second differences below this are a file's rounding, or a curve that has no noise at all.
+_KERNEL_DOUBT = 0.25  # The share of smoothing's effect that the fitted kernel may still miss.
 _SMOOTHED = Notice(
     "smoothed",
     "The noise is alike from point to point, so trace smoothing was on. It makes a resonance look broader. It was "
@@ -36,7 +38,7 @@ _MOST_STEPS = 8
 _SWAY_CYCLES = np.geomspace(0.9, 16, 44)  # Over one sweep. Slower sway is drift, and faster is noise.
 _SWAY_SIGNIFICANCE = 28.0  # The χ² that the best of those must explain. Noise gets there once in 30,000 sweeps.
 _SWAY_PURITY = 3.0  # How much more must lie along the curve than across it.
-_MOST_SWAY, _BROADEST = 0.004, 0.05  # Of the frequency: how far wind moves a loop, and the width in which that shows.
+_BROADEST = 0.05  # Of the frequency. Wind cannot move a broader resonance enough to show.
 _RESTLESS = 2.0  # With more cycles than this, a wave cannot be standing in for some other smooth miss.
 _USUAL_SWAY = 0.1  # Of the loaded bandwidth.
 _UNSEEN_SWAY = 1.0  # The part that only stretches the sweep, as a multiple of the part that was fitted.
@@ -57,9 +59,12 @@ class Spoiler:
 
 
 def smoothing(found: Fit) -> Spoiler | None:
-    """A running mean over neighbouring points, of a width to be fitted, where the noise is too smooth to be white."""
+    """A running mean over neighbouring points, of a fitted width, where the noise is too smooth or the miss large."""
     f = found.trace.f
-    if len(found.residual) < _FEWEST_POINTS + 10 or _correlation(np.diff(found.residual)) < _WHITE_AT_MOST:
+    alike = len(found.residual) > _FEWEST_POINTS + 10 and _correlation(np.diff(found.residual)) > _WHITE_AT_MOST
+    if len(found.residual) < _FEWEST_POINTS or not (
+        alike or found.rms > 5 * found.trace.noise + found.trace.tolerance / 2
+    ):
         return None
     steps = np.gradient(f)
 
@@ -68,22 +73,27 @@ def smoothing(found: Fit) -> Spoiler | None:
             half = np.sqrt(p["smoothing"] + 1e-3) * np.interp(at, f, steps) / 2
             return np.concatenate([at + half * node for node in _NODES], axis=-1)
 
-        def mean(values: Complexes) -> Complexes:
-            return np.asarray(_WEIGHTS @ values.reshape(*values.shape[:-1], len(_NODES), -1))
+        def weights(p: Values) -> Any:
+            return _WEIGHTS * (1 + p["kernel peak"] * _PEAK + p["kernel skew"] * _SKEW)
+
+        def mean(values: Complexes, weight: Any) -> Complexes:
+            return np.asarray((weight[..., None, :] @ values.reshape(*values.shape[:-1], len(_NODES), -1))[..., 0, :])
 
         def response(at: Floats, p: Values) -> Complexes:
-            return mean(model.response(spread(at, p), p))
+            return mean(model.response(spread(at, p), p), weights(p))
 
         def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
             assert model.slopes
-            wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - response(at, p)
-            return {name: mean(each) for name, each in model.slopes(spread(at, p), p).items()} | {
-                "smoothing": wider / 0.1
-            }
+            plain, weight = model.response(spread(at, p), p), weights(p)
+            wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - mean(plain, weight)
+            own = {"kernel peak": mean(plain, _WEIGHTS * _PEAK), "kernel skew": mean(plain, _WEIGHTS * _SKEW)}
+            inner = {name: mean(each, weight) for name, each in model.slopes(spread(at, p), p).items()}
+            return inner | own | {"smoothing": wider / 0.1}
 
         # The parameter is the square of the width in points, in which the effect is linear.
-        width = Parameter(9.0, 100.0, 0.0, (len(f) / 3) ** 2, (25.0, 100 + (len(f) / 15) ** 2), "smoothing")
-        return _imitating(model, response, slopes, {"smoothing": width})
+        width = Parameter(9.0, 100.0, 0.0, (len(f) / 2) ** 2, (25.0, 200 + (len(f) / 10) ** 2), "smoothing")
+        shape = Parameter(0.0, 1.0, -2.5, 2.5, (0.0, 0.6), "smoothing")
+        return _imitating(model, response, slopes, {"smoothing": width, "kernel peak": shape, "kernel skew": shape})
 
     def errors(fitted: Fit) -> ErrorModes:
         def modes(at: Floats, s: Complexes) -> Complexes:
@@ -103,8 +113,9 @@ def _was_smoothed(before: Fit, after: Fit) -> bool:
     """
     first, second = (_correlation(np.diff(after.residual, order)) for order in (1, 2))
     chance = 0.4 / np.sqrt(len(after.residual))
-    alike = _WHITE_AT_MOST < first < 0.75 and second > -2 / 3 + max(2.5 * chance, 0.07)
-    return bool(alike or (after.rms < before.rms / 2 and first > _WHITE_AT_MOST))
+    noisy = median(np.abs(np.diff(after.residual, 2))) > _ROUNDING
+    alike = noisy and first > _WHITE_AT_MOST and -2 / 3 + max(2.5 * chance, 0.07) < second < 0.9
+    return bool(alike or (after.rms < before.rms / 4 and before.rms > before.trace.tolerance / 2))
 
 
 def steps(found: Fit) -> Spoiler | None:
@@ -188,9 +199,7 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     if lying @ lying - len(lying) < _SWAY_SIGNIFICANCE / 2:
         return None
     (gain, cycles, shift), (across, _, _) = (_best_wave(found, time, way * along) for way in (1, 1j))
-    if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across) or (
-        math.hypot(*shift) * resonance.width > _MOST_SWAY * resonance.frequency
-    ):
+    if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across):
         return None
 
     def wave(at: Floats, p: Values) -> tuple[Any, Any]:
@@ -248,7 +257,8 @@ def _was_swaying(before: Fit, after: Fit) -> bool:
         before.rms > before.trace.tolerance * float(np.abs(before.fitted).max()) / 2 and before.misfit > before.rms / 2
     )
     large = large and after.solution.get("sway cycles", 0.0) > _RESTLESS
-    return bool(after.rms**2 - noise < (0.8 if large else 0.3) * (before.rms**2 - noise))
+    only_noise = after.misfit == 0 and after.rms**2 < 1.3 * noise
+    return bool(only_noise or after.rms**2 - noise < (0.8 if large else 0.3) * (before.rms**2 - noise))
 
 
 def _best_wave(found: Fit, time: Floats, change: Complexes) -> tuple[float, float, list[float]]:
@@ -258,15 +268,17 @@ def _best_wave(found: Fit, time: Floats, change: Complexes) -> tuple[float, floa
     shared = rows @ found.jacobian.T
     curvature = rows @ rows.transpose(0, 2, 1) - shared @ found.inverse @ shared.transpose(0, 2, 1)
     pull = rows @ found.residual.view(float)
-    shifts = np.linalg.solve(curvature + (found.sigma / _USUAL_SWAY) ** 2 * np.eye(2), pull[..., None])[..., 0]
+    shifts = np.linalg.solve(
+        curvature + (prior_sigma(found.trace, found.sigma) / _USUAL_SWAY) ** 2 * np.eye(2), pull[..., None]
+    )[..., 0]
     best = int(np.argmax(gains := np.sum(shifts * pull, axis=1)))
     return float(gains[best]), float(_SWAY_CYCLES[best]), shifts[best].tolist()
 
 
 def _correlation(values: Complexes) -> float:
-    """At a lag of one. Each point counts against its surroundings, so that a few large ones do not decide it."""
+    """At a lag of one. Stretches where the circuit misses by more than the noise are left out."""
     local = np.convolve(np.abs(values) ** 2, np.ones(15), "same")
-    scaled = values / np.sqrt(np.maximum(local, median(local)) + 1e-300)
+    scaled = values * (local < 3 * median(local))
     return float(np.vdot(scaled[:-1], scaled[1:]).real / (np.vdot(scaled, scaled).real + 1e-300))
 
 

@@ -24,10 +24,12 @@ BROAD = 4.0
 
 _REACH = 6.0  # Loaded bandwidths either side, over which a lumped circuit can be trusted.
 _OCTAVE = 2.1  # Nor can it be trusted further than this ratio from the resonance.
-_LEAST_POINTS = 31
+_LEAST_POINTS = 45
 _SHARPEST_WINDING = 350.0
 _FELT = 50.0  # Loaded bandwidths up to which a neighbour's tail is taken off.
 _CLEAR = 0.1  # A circle of this size that is sharp and well sampled cannot be part of a coil's curve.
+
+_WORTH_A_SWEEP = ("too-sparse", "too-narrow")
 
 _PHASE_REVERSED = (
     "the resonance turns anticlockwise on the Smith chart, which no passive loop does, so the phase or the reactance "
@@ -138,7 +140,7 @@ def _reported(outcomes: Sequence[_Outcome]) -> list[Finding]:
     refusals = [each.result for each in outcomes if isinstance(each.result, InputError)]
     if not findings:
         raise refusals[0]
-    missed = [Notice(each.code, f"Also, {each.message}") for each in refusals if each.code == "too-sparse"]
+    missed = [Notice(each.code, f"Also, {each.message}") for each in refusals if each.code in _WORTH_A_SWEEP]
     return [replace(findings[0], warnings=(*findings[0].warnings, *missed[:1])), *findings[1:]]
 
 
@@ -179,11 +181,16 @@ def _outcomes(stretch: Stretch) -> Iterator[_Outcome]:
         return
     for focus in range(reading.fit.model.resonators):
         place = reading.circuit.resonance(replace(reading.fit, focus=focus))
+        f = stretch.trace.f
+        if reading.fit.model.resonators > 1 and not f[0] < place.frequency < f[-1]:
+            continue  # A neighbour outside the sweep was fitted only for its tail.
         pole = min(reading.entry.stretch.poles, key=lambda each: abs(each.frequency - place.frequency))
         try:
             yield _Outcome(place, pole, finding(reading, stretch.hints, focus))
         except InputError as refusal:
-            if refusal.code != "no-resonance":
+            # Part of a very broad circle is only a bend in the trace.
+            bend = refusal.code == "too-narrow" and place.frequency < BROAD * place.width
+            if refusal.code != "no-resonance" and not bend:
                 yield _Outcome(place, pole, refusal)
 
 

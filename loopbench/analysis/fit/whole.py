@@ -50,7 +50,8 @@ def read_whole(trace: Trace, hints: Hints, below: float = np.inf) -> Finding:
         middle = float(f"{np.sqrt(trace.f[0] * trace.f[-1]):.2g}") if WIRING_MISTAKE in notices else None
         found = finding(reading, replace(hints, frequency=hints.frequency or middle))
     except InputError as refusal:
-        raise checks.no_fit(trace) if refusal.code == "poor-fit" and not hints.wanted else refusal from None
+        unasked = {"poor-fit": hints.wanted, "bad-option": hints.frequency}.get(refusal.code, True) is None
+        raise checks.no_fit(trace) if unasked else refusal from None
     if whole and whole is not reading and whole.fit.good:
         found = _with_the_rest(found, whole, hints)
     untuned = [_NO_RESONANCE] * (not found.circuit.tuned and not hints.wanted)

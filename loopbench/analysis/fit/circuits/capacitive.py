@@ -59,7 +59,7 @@ class Capacitive(FedCircuit):
         quantities = resonator_quantities(p["f_L"], (1 - share) / p["Q_L"], p["Q_L"])
         # The port is open for a divider and shorted for a series capacitor, whichever leaves the tuning alone.
         quantities["f_0"] = p["f_L"] * (1 - share * np.where(x < -1, -1 / x, x) / (2 * p["Q_L"]))
-        if found.values["log_x"] < 0:
+        if self.resonator(found.values, found.trace.load)[1] > -1:
             quantities["voltage_share"] = 1 - (1 - self._voltage_share(found, p, hints)) * (1 + p["divider"])
         if behind_cable(found) and hints.loop.matching_capacitor is None:
             return quantities
@@ -67,7 +67,7 @@ class Capacitive(FedCircuit):
 
     def trusted(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> dict[str, Estimate]:
         """A vague L_A must not displace a better one from the loop's size."""
-        kept, measured = dict(estimates), estimates.get("L_A")
+        kept, measured = super().trusted(found, estimates, hints), estimates.get("L_A")
         if measured and not measured.u < _VAGUEST * measured.value:
             del kept["L_A"], kept["C_match"]
         elif measured and outranked(measured, hints, found.values["f_L"]):

@@ -40,8 +40,8 @@ _PAD = Notice(
 )
 _MISMATCH = Notice(
     "cable-mismatch",
-    "The line does not have the analyser's impedance, as with a 75 Ω cable or poor adapters. Q_0 allows for that, and "
-    f"its interval is widened to match. {_AT_THE_FEED}",
+    "The line does not have the analyser's impedance, as when 50 Ω and 75 Ω are mixed, or with poor adapters. Q_0 "
+    f"allows for that, and its interval is widened to match. {_AT_THE_FEED}",
 )
 _STALE = Notice(
     "stale-calibration",
@@ -65,6 +65,7 @@ def _lossy(name: str, other: Priors, *sizes: tuple[float, float]) -> tuple[tuple
 
 # `skin` is α/β at 10 MHz. Resistances are in ohms, conductances in siemens and pads in nepers there and back.
 # A feed's loss is bounded by what a feed can have: a few ohms of winding and contacts, or a core of some hundred ohms.
+_OTHER_LINE, _BETWEEN_LINES = 1.5, 62.0  # 75 Ω on a 50 Ω analyser. On a 75 Ω one, the other line is 50 Ω, and common.
 _SOUND: Priors = {
     "skin": ANY_SKIN,
     "impedance": (1.0, IMPEDANCE_SPREAD),
@@ -93,7 +94,7 @@ _BENCHES = (
     _Bench(
         Account("mismatch", "cable impedance", _MISMATCH),
         (
-            (0.03, {"impedance": (1.5, 0.04)}),
+            (0.03, {"impedance": (_OTHER_LINE, 0.03)}),
             (0.03, {"impedance": (1.0, 0.16), "twist": (0.0, 0.08), "echo": (0, 0.1)}),
         ),
         phased=False,
@@ -101,7 +102,7 @@ _BENCHES = (
     _Bench(Account("stale", "calibration", _STALE), ((0.06, {"stale": (0.0, 0.025)}), (0.004, {"stale": (0.0, 0.08)}))),
 )
 
-_SHOWN = ("log_x", "loss", "slope", "tilt", "step", "twist", "reach", "line_delay", "line_loss")
+_SHOWN = ("log_x", "loss", "slope", "tilt", "step", "twist", "reach", "feed_log_x", "line_delay", "line_loss")
 _HIDDEN = {
     "log_x": "",
     "length": "cable",
@@ -152,6 +153,9 @@ def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | 
     mean, spread = (dict(zip(_SOUND, table[variant, :, side].T, strict=True)) for side in (0, 1))
     mean["log_x"], spread["log_x"] = cell[:, 2], cell[:, 3]
     mean["length"], spread["length"] = np.zeros(len(odds)), np.ones(len(odds))
+    if found.trace.z0 > _BETWEEN_LINES:
+        other = mean["impedance"] == _OTHER_LINE
+        mean["impedance"], odds = np.where(other, 1 / _OTHER_LINE, mean["impedance"]), np.where(other, 8 * odds, odds)
     rise = 1.0 if shown else skin_rise(p["f_ref"])
     mean["skin"], spread["skin"] = rise * mean["skin"], rise * spread["skin"]
     spread["pad"] = spread["pad"] + OTHER_LOSS * abs(p["loss"]) * cabled
@@ -196,9 +200,9 @@ def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[dict[bool, Floats], fl
     grid, step = feed.grid, float(feed.grid[1] - feed.grid[0])
     none, cable, anyhow = phase.densities(feed.sign * np.exp(grid), feed.sign)
     prior = feed.density(grid) * step + 1e-200
-    centre, loose = found.model.parameters["log_x"].prior or (0.0, np.inf)
+    loose = (found.model.parameters["log_x"].prior or (0.0, np.inf))[1]
     doubt = float(np.clip(found.shown("log_x"), step, loose))
-    shape = normal(grid - found.solution["log_x"], doubt) / normal(grid - centre, loose).clip(1e-100) + 1e-200
+    shape = normal(grid - found.solution["log_x"], 1.5 * doubt) + 1e-200 if doubt < loose / 2 else 1.0
 
     powers = np.array([np.ones_like(grid), grid, grid * grid])
 
@@ -251,7 +255,9 @@ def _predict(
     near = (1j - 1) * skin * (1 / detuned - detuned) / 4
     turning = (phase.fall - gain.imag * growth + near.imag) / gain.real
     predicted = {
-        "log_x": hidden["log_x"],
+        # The curve's shape is far from linear in ln |x|, and changes little more beyond a unit from the fitted value.
+        "log_x": p["log_x"] + np.tanh(hidden["log_x"] - p["log_x"]),
+        "feed_log_x": hidden["log_x"],
         "loss": p["loss"] + own + pad - taken,
         "slope": gain.real * growth - gain.imag * turning - near.real,
         "tilt": -np.angle(k),

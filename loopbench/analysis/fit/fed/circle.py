@@ -64,7 +64,8 @@ def circle(f: Floats, p: Values, sign: int, count: int) -> Complexes:
         return np.asarray(2 * terms.load / terms.denominator)
     source = (1 - 1j * reactance_at(f, p, sign)) / (2 * p["reach"])
     each = (_terms(f, {**p, **resonator(p, index)}, sign) for index in range(count))
-    return np.asarray(1 / (source + 1 / sum(1 / (terms.denominator / (2 * terms.load) - source) for terms in each)))
+    total = sum(_skew(p, k) / (terms.denominator / (2 * terms.load) - source) for k, terms in enumerate(each))
+    return np.asarray(1 / (source + 1 / total))
 
 
 def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexes, dict[str, Complexes]]:
@@ -74,13 +75,15 @@ def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexe
     reactance = reactance_at(f, p, sign)
     source = (1 - 1j * reactance) / (2 * p["reach"])
     alone = [_slopes_alone(f, {**p, **resonator(p, index)}, sign) for index in range(count)]
-    each = np.array([1 / (1 / own - source) for own, _ in alone])
+    skews = np.array([_skew(p, index) for index in range(count)])[:, None]
+    each = skews / (1 / np.array([own for own, _ in alone]) - source)
     total = each.sum(axis=0)
-    shown, parts = 1 / (source + 1 / total), each / total
-    by_source = shown**2 * (np.sum(parts**2, axis=0) - 1)
+    shown, parts = 1 / (source + 1 / total), (each / total) ** 2 / skews
+    by_source = shown**2 * (parts.sum(axis=0) - 1)
     slopes = {"reach": -by_source * source / p["reach"], "log_x": -0.5j * by_source * reactance / p["reach"]}
+    slopes |= {f"skew {index}": 1j * each[index] * (shown / total) ** 2 for index in range(count)}
     for index, ((own, of_own), part) in enumerate(zip(alone, parts, strict=True)):
-        by_own = (shown * part / own) ** 2
+        by_own = (shown / own) ** 2 * part
         for name, slope in of_own.items():
             key = name if name in ("log_x", "loss_power") else f"{name}#{index}"
             slopes[key] = slopes.get(key, 0) + by_own * slope
@@ -140,6 +143,11 @@ def taken_alone(poles: Sequence[Pole], x: float) -> list[Pole]:
         q, shown = frequency / (2 * width * half * (1 + beta)), -2 * beta / (1 + beta) * poles[0].detuned
         alone.append(Pole(frequency, q, poles[0].detuned, shown, poles[0].delay, poles[0].error))
     return alone
+
+
+def _skew(p: Values, index: int) -> Any:
+    """A resonator that couples to another, and not only to the feed, has its circle turned."""
+    return np.exp(1j * p.get(f"skew {index}", 0.0))
 
 
 def _terms(f: Floats, p: Values, sign: int) -> _Terms:

@@ -20,7 +20,7 @@ from loopbench.analysis.fit.fed.overview import seen_away
 from loopbench.analysis.fit.fed.reflection import behind_cable, reflection_model
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.poles import Pole, candidate_poles
-from loopbench.analysis.fit.solver import Values
+from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.errors import Notice
 from loopbench.theory.constants import DB_PER_NEPER
 
@@ -28,6 +28,8 @@ _SEEN_AWAY_ODDS = 1e3  # How much likelier a feed is once it has explained a wid
 _RULED_OUT = 3e-3  # The odds, by the phase alone, at which a feed is not worth fitting.
 _UNSHOWN = 0.9  # With this doubt in ln |x| the curve does not show the feed, and one fit serves all of a kind.
 _FEW_INSIDE = 3
+_ROUGH_FALL, _NEAR_START = 0.3, 0.5  # Radians by which a rough pole's delay may be off, and a spread in ln |x|.
+_CHAINED_ODDS, _SKEW = 0.2, 0.5  # Of a resonator that couples to the loop, and the radians by which that turns it.
 
 
 class FedCircuit(Circuit):
@@ -68,12 +70,22 @@ class FedCircuit(Circuit):
             quantities |= {"cable_delay": p["line_delay"] - p.get("removed", 0.0), "cable_loss": DB_PER_NEPER * loss}
         return quantities
 
+    def trusted(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> dict[str, Estimate]:
+        """With no cable, noise can make its loss or its delay read a little below zero."""
+        signed = ("cable_delay",) * bool(hints.delay)
+        cable = (name for name in ("cable_delay", "cable_loss") if name in estimates and name not in signed)
+        return {
+            **estimates,
+            **{name: replace(estimates[name], value=max(estimates[name].value, 0.0)) for name in cable},
+        }
+
     def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterable[Notice]:
         return checks.width_shown(found, self.resonance(found), estimates)
 
     def resonator(self, p: Values, load: float) -> tuple[Any, Any, Any, Any]:
         """β/(1 + β), the feed's x, ωL/R over 1 + β, and the resistance that β and x are referred to."""
-        share, x = p["diameter"] / (2 * p["reach"]), reactance_at(p["f_L"], p, self.sign)
+        share = p["diameter"] / (2 * p["reach"])
+        x = reactance_at(p["f_L"], {**p, "log_x": p.get("feed_log_x", p["log_x"])}, self.sign)
         source = source_resistance(p, load) if "R_feed" in p else load
         share = share + (1 - share) * p.get("mutual", 0.0)
         return share, x, resonator_q(p["Q_L"], share, x, self.sign), source
@@ -86,11 +98,7 @@ class FedCircuit(Circuit):
     def _by_reflection(self, stretch: Stretch, feed: Feed) -> Iterator[Model]:
         trace, poles, usual = stretch.trace, stretch.poles, feed.families[0]
         if len(poles) > 1:
-            # How two resonances pull each other depends on the feed, so here its reactance needs a good start.
-            tried = (
-                self._model(stretch, feed, poles, usual.log_x + usual.spread * z) for z in np.linspace(-2.5, 2.5, 11)
-            )
-            yield min(tried, key=lambda each: each.start_error(stretch.sample))
+            yield from self._overlapping(stretch, feed)
             return
         yield self._model(stretch, feed, poles, usual.log_x)
         # On a short arc or a few points, an over- and an under-coupled circle can both fit.
@@ -100,6 +108,20 @@ class FedCircuit(Circuit):
             for other in candidate_poles(trace, first.frequency, first.width):
                 if (abs(other.circle / other.detuned) > 1) != (abs(first.circle / first.detuned) > 1):
                     yield self._model(stretch, feed, [other], usual.log_x)
+
+    def _overlapping(self, stretch: Stretch, feed: Feed) -> Iterator[Model]:
+        """How resonators pull each other depends on the feed's reactance, so start from what the phase says of that."""
+        poles, x = stretch.poles, self.sign * np.exp(feed.grid)
+        fall = 2 * np.pi * poles[0].frequency * (poles[0].delay + stretch.hints.delay)
+        turn = float(np.angle(poles[0].detuned)) - 2 * np.pi * poles[0].frequency * stretch.hints.delay
+        none, cable, _ = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(x, self.sign)
+        log_x = float(feed.grid[np.argmax(feed.density(feed.grid) * (none + cable))])
+        model = self._model(stretch, feed, poles, log_x)
+        held = model.starting_at({}, log_x=model.parameters["log_x"]._replace(prior=(log_x, _NEAR_START)))
+        yield replace(held, line="overlap")
+        weaker = sorted(range(len(poles)), key=lambda k: -held.parameters[f"diameter#{k}"].start)[1:]
+        skews = {f"skew {k}": Parameter(0.0, 1.0, prior=(0.0, _SKEW), label="overlap") for k in weaker}
+        yield replace(held.starting_at({}, **skews), odds=lambda p: _CHAINED_ODDS, line="overlap")
 
     def _like_the_leader(self, stretch: Stretch, feeds: list[Feed], leader: Fit) -> Iterator[Model]:
         """Feeds differ little in their curves, so start from one that fits, and only where the phase allows."""

@@ -11,6 +11,7 @@ from loopbench.analysis.fit.connections import REFLECTION, SERIES_THROUGH
 from loopbench.analysis.fit.fed.circle import circle, feed_reflection, resonator_parameters, taken_alone
 from loopbench.analysis.fit.fed.feed import NO_CABLE, Feed
 from loopbench.analysis.fit.fitting import Model
+from loopbench.analysis.fit.line import IMPEDANCE_SPREAD, stepped
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.solver import Parameter, Values
 from loopbench.analysis.fit.trace import Trace
@@ -55,7 +56,7 @@ def direct_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
 
 
 def through_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
-    """Between two cables, which only delay and attenuate S21. The loss is either theirs or the feed's."""
+    """Between two cables, which delay and attenuate S21. The loss is either theirs or the feed's."""
     trace, pole, sign = stretch.trace, stretch.poles[0], feed.sign
     ratio = pole.circle / pole.detuned
     x = -ratio.imag / ratio.real if trace.connection is SERIES_THROUGH else ratio.real / ratio.imag
@@ -66,6 +67,8 @@ def through_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
         "phase": Parameter(float(np.angle(trip)), 1.0),
         "line_delay": Parameter(pole.delay, 10 / (2 * np.pi * pole.frequency)),
         "line_loss": Parameter(-float(np.log(size)), 1.0, prior=_CABLE_LOSS, label="cable"),
+        # Real cables present an impedance that is a little complex.
+        "twist": Parameter(0.0, 1.0, prior=(0.0, IMPEDANCE_SPREAD / 2), label="cable impedance"),
     }
     lossy_feed = {"R_feed": Parameter(0.0, trace.load, 0.0, prior=(0.0, 3.0), label="feed loss")}
     for extra, odds, line in (({}, 1.0, "circuit"), (lossy_feed, _LOSSY_FEED_ODDS, "feed loss")):
@@ -106,6 +109,8 @@ def _model(
         if "C_feed" in p:
             stray = 1j * np.pi * f * p["C_feed"] * load * (1 + reflection)
             reflection = (reflection - stray) / (1 + stray)
+        if "twist" in p:
+            reflection = stepped(reflection, 1j * p["twist"])
         s = connection.measured(np.asarray(reflection))
         if "phase" in p:
             return np.asarray(s * _cable(f, p))
