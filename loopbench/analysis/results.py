@@ -112,6 +112,8 @@ class Result:
     title: str | None = field(default=None, repr=False, compare=False)
     resonances: Mapping[str, tuple[Curves, bool]] = field(default_factory=dict, repr=False, compare=False)
     """The fits of the resonances that gave a capacitor's loss, by their captions, and whether each is a reflection."""
+    inputs: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """What the result was made from, as plain labels and their texts, in reading order."""
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]
