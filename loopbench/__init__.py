@@ -8,20 +8,20 @@ if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
     from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
     from loopbench.bench.bench import Bench
-    from loopbench.bench.calibrate import calibrate
-    from loopbench.bench.characterize import characterize
-    from loopbench.bench.convert import convert
-    from loopbench.bench.field import field
-    from loopbench.bench.identify import SelfTest, identify
-    from loopbench.bench.predict import predict
-    from loopbench.bench.recording.replay import Replay, replay
-    from loopbench.bench.sweep import sweep
-    from loopbench.bench.tune import Tuning, tune
-    from loopbench.bench.verify_cap import verify_cap
     from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
     from loopbench.errors import InputError, InstrumentError, LoopbenchError, Notice
     from loopbench.formats.sweeps import Sweep
+    from loopbench.jobs.calibrate import calibrate
+    from loopbench.jobs.characterize import characterize
+    from loopbench.jobs.convert import convert
+    from loopbench.jobs.field import field
+    from loopbench.jobs.identify import SelfTest, identify
+    from loopbench.jobs.predict import predict
+    from loopbench.jobs.replay import Replay, replay
+    from loopbench.jobs.sweep import sweep
+    from loopbench.jobs.tune import Tuning, tune
+    from loopbench.jobs.verify_cap import verify_cap
 
 __version__ = "0.2.0"
 
@@ -70,22 +70,22 @@ _HOMES = {
     "LoopbenchError": "errors",
     "Notice": "errors",
     "Quantity": "analysis.results",
-    "Replay": "bench.recording.replay",
+    "Replay": "jobs.replay",
     "Result": "analysis.results",
-    "SelfTest": "bench.identify",
+    "SelfTest": "jobs.identify",
     "Series": "analysis.results",
     "Sweep": "formats.sweeps",
-    "Tuning": "bench.tune",
-    "calibrate": "bench.calibrate",
-    "characterize": "bench.characterize",
-    "convert": "bench.convert",
-    "field": "bench.field",
-    "identify": "bench.identify",
-    "predict": "bench.predict",
-    "replay": "bench.recording.replay",
-    "sweep": "bench.sweep",
-    "tune": "bench.tune",
-    "verify_cap": "bench.verify_cap",
+    "Tuning": "jobs.tune",
+    "calibrate": "jobs.calibrate",
+    "characterize": "jobs.characterize",
+    "convert": "jobs.convert",
+    "field": "jobs.field",
+    "identify": "jobs.identify",
+    "predict": "jobs.predict",
+    "replay": "jobs.replay",
+    "sweep": "jobs.sweep",
+    "tune": "jobs.tune",
+    "verify_cap": "jobs.verify_cap",
 }
 
 

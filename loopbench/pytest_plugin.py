@@ -48,7 +48,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     if file_path.name in (_MANIFEST, "result.json") and any(
         file_path.resolve().is_relative_to(each) for each in parent.config.stash[_FOLDERS]
     ):
-        from loopbench.bench.recording.folder import has_lost_manifest
+        from loopbench.recording.folder import has_lost_manifest
 
         if file_path.name == _MANIFEST or has_lost_manifest(file_path.parent):
             return _Recording.from_parent(parent, path=file_path)
@@ -77,8 +77,8 @@ class _Recording(pytest.File):
 
 class _Replay(pytest.Item):
     def runtest(self) -> None:
-        from loopbench.bench.recording.replay import replay
         from loopbench.errors import InputError
+        from loopbench.jobs.replay import replay
 
         try:
             done = replay(self.path.parent, tolerance=self.config.getini("loopbench_tolerance"))

@@ -3,7 +3,7 @@
 import pytest
 
 from loopbench import Bench, Calibration, Correction, characterize
-from loopbench.bench.loop_file import read_loop
+from loopbench.analysis.loop_file import read_loop
 
 
 def test_format_1(fixtures):

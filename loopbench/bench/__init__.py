@@ -1,1 +1,1 @@
-"""Procedures: each takes sweeps from a source through correction and analysis."""
+"""What happens at the instruments: opening them, searching, sweeping and asking the person at the bench."""

@@ -9,10 +9,10 @@ from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.repeats import Repeats, differ, joined, stood_still
 from loopbench.analysis.request import Request
 from loopbench.bench.bench import Bench
-from loopbench.bench.repeats import Repeats, differ, stood_still
-from loopbench.bench.scanner import FERRITE, HF, Scanner, joined
+from loopbench.bench.scanner import FERRITE, HF, Scanner
 from loopbench.bench.search import SEGMENT_RATIOS, Resonance, close_in, find_again, measure, search
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError

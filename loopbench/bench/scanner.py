@@ -1,16 +1,16 @@
 """Sweeping a live device for an analysis, within what the analyser and the correction cover."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from skrf import Frequency, Network
+from skrf import Network
 
 from loopbench.analysis.fit.trace import Trace
+from loopbench.analysis.repeats import joined
+from loopbench.analysis.traces import load_trace
 from loopbench.bench.bench import Bench
-from loopbench.bench.traces import load_trace
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.units import format_value
@@ -72,13 +72,3 @@ class Scanner:
 
     def trace(self, sweep: Network) -> Trace:
         return load_trace(sweep, self.connection, self.correction, errors=False).trace
-
-
-def joined(sweeps: Sequence[Network]) -> Network:
-    """One sweep from several. Readings of the same frequency are averaged."""
-    f, place, counts = np.unique(np.concatenate([each.f for each in sweeps]), return_inverse=True, return_counts=True)
-    s = np.zeros((len(f), *sweeps[0].s.shape[1:]), dtype=complex)
-    np.add.at(s, place, np.concatenate([each.s for each in sweeps]))
-    first = sweeps[0]
-    frequency, z0 = Frequency.from_f(f, unit="Hz"), first.z0[0, 0].real
-    return Network(frequency=frequency, s=s / counts[:, None, None], z0=z0, name=first.name, comments=first.comments)

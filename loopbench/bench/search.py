@@ -12,7 +12,8 @@ from skrf import Network
 from loopbench.analysis.fit.poles import Pole, fastest_pole, find_poles
 from loopbench.analysis.fit.survey import BROAD
 from loopbench.analysis.fit.trace import Trace
-from loopbench.bench.scanner import Scanner, joined
+from loopbench.analysis.repeats import joined
+from loopbench.bench.scanner import Scanner
 from loopbench.units import format_value
 
 SEGMENT_RATIOS = (3.2, 1.8)

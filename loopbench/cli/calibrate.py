@@ -60,7 +60,7 @@ def calibrate(
     elif standards.based_on is None:
         raise InputError("bad-option", "Name the file to write: -o feed.cal. To try it, add --vna sim:magloop.")
 
-    from loopbench.bench.calibrate import calibrate as make
+    from loopbench.jobs.calibrate import calibrate as make
     from loopbench.report.calibration import describe
 
     with working(bench, record) if bench.live else nullcontext() as live:

@@ -50,7 +50,7 @@ def characterize(
     shared = prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
 
     from loopbench.analysis.request import Request
-    from loopbench.bench.characterize import characterize as characterize_one
+    from loopbench.jobs.characterize import characterize as characterize_one
 
     options: dict[str, Any] = {"loop": loop.build(), "power": output.power, **typed(circuit)}
     Request(**options)  # A bad option fails here, once, rather than for each file.

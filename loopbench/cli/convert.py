@@ -24,7 +24,7 @@ def convert(
     """
     check_keepsake(target, [source, *correction.files], force)
 
-    from loopbench.bench.convert import convert as convert_sweep
+    from loopbench.jobs.convert import convert as convert_sweep
 
     built = correction.build()
     written = convert_sweep(source, target, built, overwrite=force, record=record)

@@ -86,7 +86,7 @@ def field(
     refuse_spice(output)
     shared = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
 
-    from loopbench.bench.field import field as measure
+    from loopbench.jobs.field import field as measure
 
     options: dict[str, Any] = {"loop": loop.build(), **typed(setup), **shared}
     options["correction"] = correction.build() if typed(correction) else None

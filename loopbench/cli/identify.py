@@ -31,8 +31,8 @@ def identify(
     if transcript is not None:
         check_keepsake(transcript, [bench.bench], force)
 
-    from loopbench.bench.identify import identify as test
     from loopbench.formats.output import write_file
+    from loopbench.jobs.identify import identify as test
 
     with working(bench, record, generator=generator, receiver=receiver) as live:
         try:

@@ -78,7 +78,7 @@ class LoopOptions:
         options = typed(self)
         if options.pop("loop", None) is None:
             return Loop(**options)
-        from loopbench.bench.loop_file import read_loop
+        from loopbench.analysis.loop_file import read_loop
 
         return read_loop(str(self.loop), **options)
 

@@ -26,7 +26,7 @@ def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> dict[str, An
     if output.plot is not None:
         image_format(output.plot)
 
-    from loopbench.bench.procedure import read_earlier, read_limits
+    from loopbench.jobs.procedure import read_earlier, read_limits
 
     return {"limits": read_limits(output.limits), "compare": read_earlier(output.compare), "record": output.record}
 
@@ -40,8 +40,8 @@ def each_file(
     function: "Callable[..., list[Result]]", sources: Sequence[str], options: dict[str, Any]
 ) -> "list[Outcome]":
     """Call an analysing function on each file. One recording holds them all."""
-    from loopbench.bench.batch import run_batch
-    from loopbench.bench.recording.recorder import recording
+    from loopbench.jobs.batch import run_batch
+    from loopbench.recording.recorder import recording
 
     with recording(options["record"], function.__name__) as recorder, progress("Fitting", len(sources)) as advance:
         return run_batch(partial(function, **options | {"record": recorder}), sources, advance, alone=bool(recorder))
@@ -49,8 +49,8 @@ def each_file(
 
 def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
     from loopbench.analysis.results import Failure
-    from loopbench.bench.results_file import to_json
     from loopbench.formats.output import write_file
+    from loopbench.recording.results_file import to_json
     from loopbench.report.summary import only_results
 
     results = only_results(outcomes)

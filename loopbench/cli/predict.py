@@ -28,7 +28,7 @@ def predict(
     refuse_spice(output)
     shared = prepare(output, loop.files)
 
-    from loopbench.bench.predict import predict as predict_loop
+    from loopbench.jobs.predict import predict as predict_loop
 
     results = predict_loop(
         loop.build(), frequency, power=output.power, capacitor_q=capacitor_q, extra_loss=extra_loss, **shared

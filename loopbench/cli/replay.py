@@ -29,9 +29,9 @@ def replay(
     loopbench replay recordings
     """
     from loopbench.analysis.results import Failure, Result
-    from loopbench.bench.recording.replay import find_recordings
-    from loopbench.bench.recording.replay import replay as run
-    from loopbench.bench.results_file import to_json
+    from loopbench.jobs.replay import find_recordings
+    from loopbench.jobs.replay import replay as run
+    from loopbench.recording.results_file import to_json
 
     status, entries = 0, []
     outcomes: list[Result | Failure] = []

@@ -27,10 +27,10 @@ def sweep(
     """
     check_keepsake(output, [*correction.files, bench.bench], force)
 
-    from loopbench.bench.convert import ports_of
-    from loopbench.bench.sweep import sweep as take
     from loopbench.formats.output import write_file
     from loopbench.formats.writing import touchstone_text
+    from loopbench.jobs.convert import ports_of
+    from loopbench.jobs.sweep import sweep as take
 
     transmission, built = ports_of(output) == 2, correction.build()
     with working(bench, record) as live:

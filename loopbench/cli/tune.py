@@ -34,7 +34,7 @@ def tune(
     from rich.console import Console
     from rich.live import Live
 
-    from loopbench.bench.tune import tune as follow
+    from loopbench.jobs.tune import tune as follow
     from loopbench.report.tuning import line, panel
 
     built, corrected = loop.build(), correction.build()

@@ -78,7 +78,7 @@ def verify_cap(
     )
 
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
-    from loopbench.bench.verify_cap import verify_cap as verify
+    from loopbench.jobs.verify_cap import verify_cap as verify
 
     saved = loop.loop is not None and (loop.loop.lower().endswith(".json") or Path(loop.loop).is_dir())
     if saved and len(typed(loop)) > 1:

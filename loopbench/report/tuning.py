@@ -3,7 +3,7 @@
 from rich.table import Table
 from rich.text import Text
 
-from loopbench.bench.tune import Tuning
+from loopbench.jobs.tune import Tuning
 from loopbench.report.rounding import format_number
 from loopbench.report.summary import shown
 from loopbench.report.text import printable

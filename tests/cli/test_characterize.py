@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from loopbench import __version__
-from loopbench.bench import batch
 from loopbench.cli import terminal
+from loopbench.jobs import batch
 
 SIZE = ("--diameter", "1m", "--conductor", "22mm")
 

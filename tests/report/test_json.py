@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from loopbench.analysis.results import Failure, Quantity
-from loopbench.bench.results_file import to_json
+from loopbench.recording.results_file import to_json
 
 
 def test_the_published_format(result):

@@ -6,7 +6,7 @@ import numpy as np
 
 from loopbench import Quantity, Result
 from loopbench.analysis.results import Series
-from loopbench.bench.results_file import to_json
+from loopbench.recording.results_file import to_json
 from loopbench.report.plots import plot
 from loopbench.report.rows import series_tables, to_csv
 

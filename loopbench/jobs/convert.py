@@ -5,14 +5,14 @@ from pathlib import Path
 
 from skrf import Network
 
-from loopbench.bench.recording.fingerprint import fingerprint
-from loopbench.bench.recording.recorder import Record, recording
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.carried import carrying
 from loopbench.formats.output import write_file
 from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
 from loopbench.formats.writing import touchstone_text
+from loopbench.recording.fingerprint import fingerprint
+from loopbench.recording.recorder import Record, recording
 
 
 def convert(

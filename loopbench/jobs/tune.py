@@ -13,10 +13,10 @@ from loopbench.analysis.results import Quantity, Result
 from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
-from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, find_again
 from loopbench.correction.options import Correction
+from loopbench.recording.recorder import Record, recording
 
 _POINTS = 51
 

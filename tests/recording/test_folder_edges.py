@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from loopbench import Bench, InputError, characterize, replay
-from loopbench.bench.recording.replay import find_recordings
+from loopbench.jobs.replay import find_recordings
 
 
 def test_the_current_folder_is_recorded_into_and_not_replaced(tmp_path, monkeypatch):

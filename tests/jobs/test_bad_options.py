@@ -9,10 +9,10 @@ from skrf import Network
 
 from loopbench import Bench, CapacitorRequirements, InputError, Loop, calibrate, characterize, predict, verify_cap
 from loopbench.analysis.limits import judged
+from loopbench.analysis.loop_file import read_loop
 from loopbench.analysis.results import Quantity, Result
-from loopbench.bench.loop_file import read_loop
-from loopbench.bench.procedure import read_limits
-from loopbench.bench.results_file import read_results, to_json
+from loopbench.jobs.procedure import read_limits
+from loopbench.recording.results_file import read_results, to_json
 from tests.damage import assert_finite, damaged, quick, refusal_allowed, toml_text
 
 LOOP = Loop(diameter="1m", conductor="22mm")

@@ -4,9 +4,9 @@ from loopbench.analysis import predict as theory
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
-from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
-from loopbench.bench.recording.recorder import Record
 from loopbench.errors import require_type
+from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure
+from loopbench.recording.recorder import Record
 
 
 def predict(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from loopbench.bench.bench import OPTIONS, Bench
-from loopbench.bench.recording.recorder import Record, recording
 from loopbench.drivers.instruments import Role
 from loopbench.errors import InstrumentError, LoopbenchError
 from loopbench.formats.writing import tags
+from loopbench.recording.recorder import Record, recording
 
 _CENTRE = 10e6
 _LOW_LEVEL = -30.0

@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 from loopbench.analysis.limits import Limits, check_names, judged
 from loopbench.analysis.results import Failure, Result
-from loopbench.bench.recording.folder import MANIFEST, Folder
-from loopbench.bench.recording.recorder import recording
-from loopbench.bench.results_file import read_outcomes, read_results
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, about, require_type
 from loopbench.formats.sweeps import read_sweep
 from loopbench.formats.text import confined_to
 from loopbench.formats.toml import ANY_KEY, read_toml
+from loopbench.recording.folder import MANIFEST, Folder
+from loopbench.recording.recorder import recording
+from loopbench.recording.results_file import read_outcomes, read_results
 
 Call: TypeAlias = SimpleNamespace
 """The arguments of a public function, by name."""

@@ -1,21 +1,21 @@
 """Repeated sweeps of one resonance: averaged where it stood still, and with its drift reported."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from skrf import Network
+from skrf import Frequency, Network
 
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.results import Quantity
+from loopbench.analysis.traces import Loaded, load_trace
 from loopbench.arrays import Complexes, Floats
-from loopbench.bench.scanner import joined
-from loopbench.bench.traces import Loaded, load_trace
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
 from loopbench.formats.sweeps import Source
@@ -94,3 +94,13 @@ def _drift_modes(drift: float, place: _Place, f: Floats, s: Complexes) -> Comple
     """The resonance may be off by the drift, and may have moved by as much while the sweep crossed it."""
     shift = np.gradient(s, f) * drift
     return np.array([shift, shift * np.clip((f - place.frequency) / (2 * place.width), -0.5, 0.5)])
+
+
+def joined(sweeps: Sequence[Network]) -> Network:
+    """One sweep from several. Readings of the same frequency are averaged."""
+    f, place, counts = np.unique(np.concatenate([each.f for each in sweeps]), return_inverse=True, return_counts=True)
+    s = np.zeros((len(f), *sweeps[0].s.shape[1:]), dtype=complex)
+    np.add.at(s, place, np.concatenate([each.s for each in sweeps]))
+    first = sweeps[0]
+    frequency, z0 = Frequency.from_f(f, unit="Hz"), first.z0[0, 0].real
+    return Network(frequency=frequency, s=s / counts[:, None, None], z0=z0, name=first.name, comments=first.comments)

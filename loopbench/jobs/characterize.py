@@ -13,17 +13,17 @@ from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.joint import Band, fit_together
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.repeats import Repeats, load_sweep
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.traces import Loaded
 from loopbench.bench.bench import Bench
-from loopbench.bench.experiments import Experiments, Taken
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
-from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
-from loopbench.bench.recording.recorder import Record
-from loopbench.bench.repeats import Repeats, load_sweep
-from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
+from loopbench.jobs.experiments import Experiments, Taken
+from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
+from loopbench.recording.recorder import Record
 from loopbench.units import parse_positive
 
 if TYPE_CHECKING:

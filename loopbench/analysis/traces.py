@@ -9,7 +9,7 @@ from skrf import Network
 from loopbench.analysis.fit import connections
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.results import Quantity
-from loopbench.bench.wiring import EACH_PORT, evident_connection, with_other_port_open
+from loopbench.analysis.wiring import EACH_PORT, evident_connection, with_other_port_open
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import two_port
 from loopbench.errors import InputError, Notice, about

@@ -13,10 +13,8 @@ from skrf import Network
 
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.repeats import Repeats
 from loopbench.analysis.results import Result
-from loopbench.bench.recording.folder import Folder
-from loopbench.bench.repeats import Repeats
-from loopbench.bench.results_file import read_results, to_json
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
@@ -24,6 +22,8 @@ from loopbench.correction.store import calibration_text
 from loopbench.formats.readings import Readings, read_readings, readings_text
 from loopbench.formats.sweeps import read_sweep
 from loopbench.formats.writing import touchstone_text
+from loopbench.recording.folder import Folder
+from loopbench.recording.results_file import read_results, to_json
 from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import Given
 

@@ -24,9 +24,9 @@ from loopbench import (
 )
 from loopbench.analysis import antenna
 from loopbench.bench import search
-from loopbench.bench.recording.folder import Folder
 from loopbench.drivers import visa
 from loopbench.drivers.instruments import Analyser
+from loopbench.recording.folder import Folder
 from loopbench.simulation.server import Fault
 
 

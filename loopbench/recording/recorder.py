@@ -14,11 +14,11 @@ from skrf import Network
 from loopbench import __version__
 from loopbench.analysis.results import Failure, Result
 from loopbench.bench.bench import Bench
-from loopbench.bench.recording.arguments import Encoder
-from loopbench.bench.recording.folder import Folder
-from loopbench.bench.results_file import to_json
 from loopbench.errors import LoopbenchError, require_type
 from loopbench.formats.writing import tags, touchstone_text
+from loopbench.recording.arguments import Encoder
+from loopbench.recording.folder import Folder
+from loopbench.recording.results_file import to_json
 
 COMPLETE = "complete"
 Record: TypeAlias = "str | os.PathLike[str] | Recorder | None"

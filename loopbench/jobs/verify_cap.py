@@ -19,20 +19,20 @@ from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.repeats import load_sweep
 from loopbench.analysis.request import CONNECTIONS, Request
 from loopbench.analysis.results import Curves, Quantity, Result
+from loopbench.analysis.traces import Loaded
 from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
-from loopbench.bench.experiments import Taken, is_live
 from loopbench.bench.live import acquire
-from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure, read_earlier
-from loopbench.bench.recording.recorder import Record
-from loopbench.bench.repeats import load_sweep
 from loopbench.bench.scanner import Scanner
-from loopbench.bench.traces import Loaded
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.sweeps import Source
+from loopbench.jobs.experiments import Taken, is_live
+from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure, read_earlier
+from loopbench.recording.recorder import Record
 from loopbench.units import Given, format_value, parse_positive, parse_value
 
 _USUAL_RANGE = (0.3e6, 100e6)

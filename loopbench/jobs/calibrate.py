@@ -10,9 +10,6 @@ from skrf import Network
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
 from loopbench.bench.bench import Bench
-from loopbench.bench.procedure import read_pairs
-from loopbench.bench.recording.fingerprint import fingerprint
-from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.standards import USUAL_POINTS, guide, take
 from loopbench.correction.calibration import Calibration, Verification
 from loopbench.correction.inputs import Measured
@@ -23,6 +20,9 @@ from loopbench.correction.sweeps import load
 from loopbench.errors import InputError, about, require_type
 from loopbench.formats.sweeps import Source, read_source, source_name
 from loopbench.formats.writing import tags
+from loopbench.jobs.procedure import read_pairs
+from loopbench.recording.fingerprint import fingerprint
+from loopbench.recording.recorder import Record, recording
 from loopbench.units import parse_between
 
 

@@ -5,8 +5,8 @@ import hashlib
 import pytest
 
 from loopbench import replay
-from loopbench.bench.recording.folder import Folder
-from loopbench.bench.results_file import read_results
+from loopbench.recording.folder import Folder
+from loopbench.recording.results_file import read_results
 
 WRITTEN = {
     "capacitor": "4e09d912503bd0c8baf982d690816f9c114d48779dfb574213154318f2292b76",

@@ -1,7 +1,7 @@
 import pytest
 
 from loopbench.analysis.loop import Loop
-from loopbench.bench.loop_file import read_loop
+from loopbench.analysis.loop_file import read_loop
 from loopbench.errors import InputError
 
 

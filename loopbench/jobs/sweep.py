@@ -1,13 +1,13 @@
 """One plain sweep from a live analyser."""
 
 from loopbench.bench.bench import Bench
-from loopbench.bench.convert import convert
-from loopbench.bench.recording.recorder import Record, recording
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.sweeps import Sweep
+from loopbench.jobs.convert import convert
+from loopbench.recording.recorder import Record, recording
 from loopbench.units import parse_count
 
 

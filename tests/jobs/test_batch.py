@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from loopbench.analysis.results import Failure, Result
-from loopbench.bench import batch
 from loopbench.errors import InputError
+from loopbench.jobs import batch
 
 
 def job(source):

@@ -13,19 +13,19 @@ from loopbench.analysis.field.result import field_result
 from loopbench.analysis.field.setup import Setup
 from loopbench.analysis.loop import Loop, Typed
 from loopbench.analysis.results import Result
+from loopbench.analysis.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.arrays import Floats
 from loopbench.bands import Frequencies, parse_frequencies
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import with_simulated_loop
-from loopbench.bench.procedure import Call, Earlier, LimitsGiven, Procedure
-from loopbench.bench.recording.recorder import Record
 from loopbench.bench.scanner import Scanner
-from loopbench.bench.traces import SIMULATED, UNCALIBRATED, load_trace
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, InstrumentError, about, require_type
 from loopbench.formats.carried import carried
 from loopbench.formats.readings import Readings, holds_readings, read_readings
 from loopbench.formats.sweeps import read_source
+from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure
+from loopbench.recording.recorder import Record
 from loopbench.units import format_value, parse_value
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from loopbench import InputError, replay
-from loopbench.bench.recording.folder import Folder
 from loopbench.drivers.playback import play
+from loopbench.recording.folder import Folder
 from tests.damage import damaged, quick, refusal_allowed
 
 

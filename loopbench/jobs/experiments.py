@@ -11,8 +11,8 @@ from loopbench.analysis.experiments.learned import Experiment, Numbers
 from loopbench.analysis.experiments.uncored import without_core
 from loopbench.analysis.experiments.wheeler import parse_walls, wheeler_cap
 from loopbench.analysis.fit.finding import Finding
+from loopbench.analysis.repeats import Repeats
 from loopbench.bench.bench import Bench
-from loopbench.bench.repeats import Repeats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.sweeps import Source
 from loopbench.units import Given, format_value, parse_between

@@ -9,16 +9,16 @@ from typing import Any
 
 import loopbench
 from loopbench.analysis.results import Failure, Result
-from loopbench.bench.recording.arguments import decode
-from loopbench.bench.recording.drift import Change, Rule, compare
-from loopbench.bench.recording.fingerprint import fingerprint
-from loopbench.bench.recording.folder import MANIFEST, Folder, has_lost_manifest
-from loopbench.bench.recording.recorder import COMPLETE
-from loopbench.bench.recording.versions import Versions
-from loopbench.bench.results_file import read_outcomes, to_json
 from loopbench.drivers.playback import play
 from loopbench.errors import InputError, about
 from loopbench.formats.text import confined_to, read_text
+from loopbench.recording.arguments import decode
+from loopbench.recording.drift import Change, Rule, compare
+from loopbench.recording.fingerprint import fingerprint
+from loopbench.recording.folder import MANIFEST, Folder, has_lost_manifest
+from loopbench.recording.recorder import COMPLETE
+from loopbench.recording.results_file import read_outcomes, to_json
+from loopbench.recording.versions import Versions
 from loopbench.units import parse_positive
 
 USUAL_TOLERANCE = 0.5

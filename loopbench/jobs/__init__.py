@@ -1,0 +1,1 @@
+"""The jobs: each takes sweeps from a source through correction and analysis."""
