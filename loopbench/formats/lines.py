@@ -29,12 +29,25 @@ class Line:
     text: str
 
 
+@dataclass(frozen=True)
+class Content:
+    """What a file should hold, as messages name it, and how to get a file that does."""
+
+    noun: str
+    if_unreadable: str
+    if_no_rows: str
+
+
+SWEEP = Content("sweep", "Export it as Touchstone.", "Export the sweep as Touchstone (.s1p or .s2p) or CSV.")
+
+
 @dataclass
 class Lines:
-    """A sweep file. `notes` are all the lines that are not data; `rows` are the data, found on the lines `numbers`."""
+    """A data file. `notes` are all the lines that are not data; `rows` are the data, found on the lines `numbers`."""
 
     path: str
     ends_with_newline: bool
+    content: Content = SWEEP
     notes: list[Line] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
@@ -43,24 +56,32 @@ class Lines:
     def preamble(self) -> list[Line]:
         return [note for note in self.notes if note.number < self.numbers[0]]
 
+    @property
+    def mend_row(self) -> str:
+        return f"Mend the row, or save the {self.content.noun} again."
+
     def error(self, code: str, number: int, cause: str) -> InputError:
         return InputError(code, f"{self.path}, line {number}: {cause}")
 
 
-def too_many_points(source: str) -> InputError:
-    return InputError("too-large", f"{source}: more than {MAX_POINTS:,} points. Save a sweep with fewer points.")
+def too_many_points(source: str, content: Content = SWEEP) -> InputError:
+    return InputError(
+        "too-large", f"{source}: more than {MAX_POINTS:,} points. Save a {content.noun} with fewer points."
+    )
 
 
-def sort_lines(text: str, path: str) -> Lines:
+def sort_lines(text: str, path: str, content: Content = SWEEP) -> Lines:
     """Find the data rows. Empty rows are dropped, and so are comments at the end of a row."""
     count = text.count("\n")
     if count > 5 * MAX_POINTS or (count >= MAX_POINTS and any(islice(_ROW_START.finditer(text), MAX_POINTS, None))):
-        raise too_many_points(path)
-    lines = Lines(path, ends_with_newline=text[-1:].isspace())
+        raise too_many_points(path, content)
+    lines = Lines(path, ends_with_newline=text[-1:].isspace(), content=content)
     rows, numbers = lines.rows, lines.numbers
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > _LONGEST_LINE:
-            raise lines.error("not-a-sweep", number, "far too long for a row of a sweep. Export it as Touchstone.")
+            raise lines.error(
+                "not-a-sweep", number, f"far too long for a row of a {content.noun}. {content.if_unreadable}"
+            )
         if (rows and _ROW_START.match(line)) or _is_row(line):
             rows.append(_TRAILING_COMMENT.sub("", line) if "!" in line else line)
             numbers.append(number)
@@ -69,12 +90,10 @@ def sort_lines(text: str, path: str) -> Lines:
         elif line.strip(PADDING).strip():
             lines.notes.append(Line(number, line))
     if not rows and not lines.notes:
-        raise InputError("empty-file", f"{path}: the file is empty. Save the sweep again.")
+        raise InputError("empty-file", f"{path}: the file is empty. Save the {content.noun} again.")
     if not rows:
         raise lines.error(
-            "no-data",
-            lines.notes[-1].number,
-            "the file ends without a row of numbers. Export the sweep as Touchstone (.s1p or .s2p) or CSV.",
+            "no-data", lines.notes[-1].number, f"the file ends without a row of numbers. {content.if_no_rows}"
         )
     _drop_settings(lines)
     _reclaim_damaged_rows(lines)

@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from loopbench.arrays import Floats
-from loopbench.errors import InputError
-from loopbench.formats.lines import Line, Lines, is_comment, sort_lines, uncomment
+from loopbench.formats.lines import Content, Line, Lines, is_comment, sort_lines, uncomment
 from loopbench.formats.samples import FREQUENCY_UNITS, HIGHEST_HZ, LOWEST_HZ
 from loopbench.formats.table import Table, check_stray_text, find_separator, split_cells
 from loopbench.formats.text import read_text
 from loopbench.theory.permeability import PermeabilityTable
 
 _LEAST, _MOST = 1e-2, 1e7  # Of the larger of µ′ and µ″.
+_AS_CSV = "Save the maker's table as CSV."
+_TABLE = Content("table", _AS_CSV, _AS_CSV)
 _EXAMPLE = "such as Frequency (Hz),mu',mu''"
 _PRIMES = str.maketrans({**dict.fromkeys("′’‘´`", "'"), **dict.fromkeys('″”“"', "''")})
 _UNIT = re.compile(r"(?<![a-z])[kmg]?hz")
@@ -28,17 +29,7 @@ _SWEEP = re.compile(r"(?<![a-z])(?:[sz][12][12]|z|ohms?)(?![a-z])")
 
 def read_permeability(path: str | os.PathLike[str]) -> PermeabilityTable:
     """Read a table with a header that names the frequency and its unit, µ′ and µ″, under any title rows."""
-    text = read_text(path)
-    try:
-        return _read(sort_lines(text, str(path)))
-    except InputError as error:
-        # The shared helpers give their advice for a sweep.
-        advice = error.message.removeprefix(str(path))
-        advice = re.sub(r"Export (?:the sweep|it) as Touchstone.*", "Save the maker's table as CSV.", advice)
-        raise InputError(error.code, str(path) + advice.replace("sweep", "table")) from None
-
-
-def _read(lines: Lines) -> PermeabilityTable:
+    lines = sort_lines(read_text(path), str(path), _TABLE)
     header = _find_header(lines)
     above = sum(number < header.number for number in lines.numbers)  # such as a row of µi, Br and Hc
     lines = replace(lines, rows=lines.rows[above:], numbers=lines.numbers[above:])

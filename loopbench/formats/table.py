@@ -104,7 +104,7 @@ class Table:
                 cause = f"the file is cut off after {len(cells)} of the row's {width} values. Copy or save it again."
                 raise lines.error("cut-off", number, cause)
             if len(cells) != width:
-                cause = f"{len(cells)} values where the other rows have {width}. Mend the row, or save the sweep again."
+                cause = f"{len(cells)} values where the other rows have {width}. {self.lines.mend_row}"
                 raise lines.error("bad-row", number, cause)
             flat += cells
         return ["\n".join(flat[index::width]).translate(_SPELLINGS) for index in range(width)]
@@ -139,7 +139,7 @@ class Table:
             try:
                 values.append(kind(cell))
             except ValueError:
-                cause = f"{cell!r:.40} in column {index + 1} is not a number. Mend the row, or save the sweep again."
+                cause = f"{cell!r:.40} in column {index + 1} is not a number. {self.lines.mend_row}"
                 raise self.lines.error("bad-number", self.lines.numbers[row], cause) from None
         return values
 
@@ -152,7 +152,8 @@ def check_stray_text(lines: Lines, notes: list[Line]) -> list[Notice]:
             continue
         if note.number > lines.numbers[-1]:
             return [Notice("text-after-data", f"The text from line {note.number} on is not data and was ignored.")]
-        cause = f"{note.text.strip()!r:.50} interrupts the data. Remove the line, or save each sweep in its own file."
+        noun = lines.content.noun
+        cause = f"{note.text.strip()!r:.50} interrupts the data. Remove the line, or save each {noun} in its own file."
         raise lines.error("bad-row", note.number, cause)
     return []
 
