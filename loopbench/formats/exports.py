@@ -8,7 +8,7 @@ from loopbench.arrays import Complexes, Floats
 from loopbench.errors import Notice
 from loopbench.formats.headers import Header, entries_named, find_header
 from loopbench.formats.lines import PADDING, Lines, uncomment
-from loopbench.formats.samples import FREQUENCY_UNITS, Samples
+from loopbench.formats.samples import FREQUENCY_UNITS, RawSweep
 from loopbench.formats.table import Table, check_stray_text, find_separator
 from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
 
@@ -20,7 +20,7 @@ _COLUMN_WORDS = re.compile(r"\b(?:[kmg]hz|db|deg|phase|mag|magnitude|v?swr|ohms?
 _MAYBE_HERTZ, _SURELY_HERTZ = 1e5, 6e6
 
 
-def read_export(lines: Lines) -> Samples:
+def read_export(lines: Lines) -> RawSweep:
     warnings = _check_blocks(lines)
     table = Table(lines, find_separator(lines.rows[0]))
     warnings += table.check_ending()
@@ -32,7 +32,7 @@ def read_export(lines: Lines) -> Samples:
         traces = read_traces(table, header, z0)
     else:
         f, traces = _bare_columns(table, warnings)
-    return Samples(f, _matrix(traces), np.array(z0), preamble, warnings, lines.numbers)
+    return RawSweep(f, _matrix(traces), np.array(z0), preamble, warnings, lines.numbers)
 
 
 def _check_blocks(lines: Lines) -> list[Notice]:

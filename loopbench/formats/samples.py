@@ -13,7 +13,7 @@ FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 @dataclass(frozen=True)
-class Samples:
+class RawSweep:
     """Frequencies in Hz, S as (points, ports, ports), and a reference impedance that broadcasts to (points, ports)."""
 
     f: Floats

@@ -16,7 +16,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.formats.carried import carried
 from loopbench.formats.exports import read_export
 from loopbench.formats.lines import MAX_POINTS, sort_lines, too_many_points
-from loopbench.formats.samples import Samples
+from loopbench.formats.samples import RawSweep
 from loopbench.formats.text import read_text
 from loopbench.formats.tidy import tidy
 from loopbench.formats.touchstone import is_touchstone, read_touchstone
@@ -75,12 +75,12 @@ def tidy_network(network: skrf.Network) -> Sweep:
     if network.nports not in (1, 2):
         message = f"{source}: has {network.nports} ports. Pass one or two of them, as in network.subnetwork([0])."
         raise InputError("port-count", message)
-    samples = Samples(network.f, network.s, network.z0, network.comments or "", waves=network.s_def)
+    samples = RawSweep(network.f, network.s, network.z0, network.comments or "", waves=network.s_def)
     with np.errstate(all="ignore"):
         return _sweep(tidy(samples, source), network.name)
 
 
-def _sweep(samples: Samples, name: str | None) -> Sweep:
+def _sweep(samples: RawSweep, name: str | None) -> Sweep:
     frequency = skrf.Frequency.from_f(samples.f, unit="Hz")
     network = skrf.Network(frequency=frequency, s=samples.s, z0=float(samples.z0), name=name, comments=samples.comments)
     return Sweep(network, (*samples.warnings, *carried(samples.comments)))

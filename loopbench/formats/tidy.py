@@ -7,7 +7,7 @@ from skrf.network import renormalize_s
 
 from loopbench.arrays import Mask
 from loopbench.errors import InputError, Notice
-from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW, Samples
+from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW, RawSweep
 from loopbench.units import format_value
 
 # Two readings of one frequency that differ by more than this, in S, are not the same measurement plus noise.
@@ -18,17 +18,17 @@ _MANY_REPEATS = 0.25
 _UNDERFLOW = 1e-30
 
 
-def tidy(samples: Samples, source: str) -> Samples:
+def tidy(samples: RawSweep, source: str) -> RawSweep:
     """Finite S at strictly ascending positive frequencies, on one real reference impedance."""
     return _ascending(_one_reference(_usable(samples, source), source), source)
 
 
-def _place(samples: Samples, mask: Mask) -> str:
+def _place(samples: RawSweep, mask: Mask) -> str:
     index = int(mask.argmax())
     return f"line {samples.line_numbers[index]}" if samples.line_numbers else f"point {index + 1}"
 
 
-def _usable(samples: Samples, source: str) -> Samples:
+def _usable(samples: RawSweep, source: str) -> RawSweep:
     f, s = samples.f, samples.s
     if (bad := ~((f == 0) | ((f >= LOWEST_HZ) & (f <= HIGHEST_HZ)))).any():
         message = (
@@ -52,7 +52,7 @@ def _usable(samples: Samples, source: str) -> Samples:
     return replace(samples, f=f[keep], s=s, z0=z0[keep], warnings=warnings, line_numbers=None)
 
 
-def _one_reference(samples: Samples, source: str) -> Samples:
+def _one_reference(samples: RawSweep, source: str) -> RawSweep:
     z0 = samples.z0
     if not ((z0.real > 1 / OVERFLOW) & (abs(z0) < OVERFLOW)).all():
         raise InputError("bad-reference", f"{source}: the reference impedance must be finite and positive, such as 50.")
@@ -67,7 +67,7 @@ def _one_reference(samples: Samples, source: str) -> Samples:
     return replace(samples, s=s, z0=np.array(50.0))
 
 
-def _ascending(samples: Samples, source: str) -> Samples:
+def _ascending(samples: RawSweep, source: str) -> RawSweep:
     """Sort by frequency, and average the readings of a repeated one."""
     steps = np.diff(samples.f)
     if (steps > 0).all():

@@ -9,7 +9,7 @@ import numpy as np
 from loopbench.arrays import Complexes
 from loopbench.errors import Notice
 from loopbench.formats.lines import PADDING, Line, Lines, uncomment
-from loopbench.formats.samples import FREQUENCY_UNITS, Samples
+from loopbench.formats.samples import FREQUENCY_UNITS, RawSweep
 from loopbench.formats.table import Table, check_stray_text, find_separator, split_cells
 
 _SUFFIX = re.compile(r"\.(?:[syz][0-9]+p|ts)$", re.IGNORECASE)
@@ -34,7 +34,7 @@ def is_touchstone(lines: Lines) -> bool:
     return bool(_option_lines(lines)) or "version" in _keywords(lines)
 
 
-def read_touchstone(lines: Lines) -> Samples:
+def read_touchstone(lines: Lines) -> RawSweep:
     keywords = _keywords(lines)
     options, warnings = _read_options(lines)
     lines, reference = _network_data(lines, keywords, options)
@@ -73,7 +73,7 @@ def read_touchstone(lines: Lines) -> Samples:
         message = f"Port impedances in comments were ignored in favour of {z0[0]:g} Ω. Export the data renormalised."
         warnings.append(Notice("port-impedance-ignored", message))
     f = table.real(0) * FREQUENCY_UNITS[options.unit]
-    return Samples(f, matrix, z0, "\n".join(comments), warnings, table.lines.numbers)
+    return RawSweep(f, matrix, z0, "\n".join(comments), warnings, table.lines.numbers)
 
 
 def _reflect(z: Complexes) -> Complexes:

@@ -10,7 +10,7 @@ from skrf import Network
 
 from loopbench.analysis.field.levels import from_readings, from_sweep
 from loopbench.analysis.field.result import field_result
-from loopbench.analysis.field.setup import Setup
+from loopbench.analysis.field.setup import ProbeSetup
 from loopbench.analysis.loop import Loop, Typed
 from loopbench.analysis.results import Result
 from loopbench.analysis.traces import SIMULATED, UNCALIBRATED, load_trace
@@ -88,8 +88,8 @@ def field(
     return _FIELD.run(locals())
 
 
-def _setup(call: Call) -> Setup:
-    return Setup(**{each.name: getattr(call, each.name) for each in fields(Setup)})
+def _setup(call: Call) -> ProbeSetup:
+    return ProbeSetup(**{each.name: getattr(call, each.name) for each in fields(ProbeSetup)})
 
 
 def _gather(call: Call) -> None:
@@ -244,7 +244,7 @@ def _level(bench: Bench, frequency: float, typed: float | str | None) -> float:
     return tried(lowest)
 
 
-def _with_simulated_probe(bench: Bench, setup: Setup) -> Setup:
+def _with_simulated_probe(bench: Bench, setup: ProbeSetup) -> ProbeSetup:
     if bench.workshop is None:
         return setup
     if not (brought := bench.workshop.description.probe):

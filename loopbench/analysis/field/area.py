@@ -47,7 +47,7 @@ class Circuit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class AreaFit:
     """`residual` is in the logarithm, and `scatter` is the factor by which it exceeds the noise."""
 
     area: Uncertain
@@ -59,7 +59,7 @@ class Fit:
 
 def fit_response(
     f: Floats, log: Floats, noise: Floats, modes: Sequence[Mode], circuit: Circuit, inductance: Uncertain | None
-) -> Fit:
+) -> AreaFit:
     """`log` is that of volts per A/m. With no `inductance`, only the response tells it."""
     area = log - np.log(2 * np.pi * f * MU_0)
     changes = np.array([mode.change for mode in modes])
@@ -99,4 +99,4 @@ def fit_response(
         errors.append(error)
     fits = np.mean(left**2 - 4 * noise**2) < _MISFIT**2 and np.abs(p[1:]).max() < 5
     henries = exp(centre + float(np.clip(width * p[1], -30, 30)) + width * errors[1])
-    return Fit(exp(float(p[0]) + errors[0]), henries, left, scatter, bool(fits))
+    return AreaFit(exp(float(p[0]) + errors[0]), henries, left, scatter, bool(fits))

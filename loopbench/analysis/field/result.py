@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from GTC import exp, uncertainty, value
 
-from loopbench.analysis.field.area import Circuit, Fit, Mode, fit_response
+from loopbench.analysis.field.area import AreaFit, Circuit, Mode, fit_response
 from loopbench.analysis.field.levels import NEPER, Transfer
-from loopbench.analysis.field.setup import Setup, lengths, outline, sizes
+from loopbench.analysis.field.setup import ProbeSetup, lengths, outline, sizes
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
@@ -34,7 +34,7 @@ _INDUCTANCE = "--inductance, or readings down to where the loop's reactance is b
 _UNITS = {"effective_area": "m²", "mu_eff": "", "R_r": "ohm"}
 
 
-def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Result:
+def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -> Result:
     f, size = transfer.f, sizes(loop)
     expected = expect(loop, float(f[0]))
     circuit = _circuit(float(f[0]), loop, setup, expected)
@@ -100,7 +100,7 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: Setup) -> Res
 
 
 def _response(
-    transfer: Transfer, loop: Loop, setup: Setup, size: list[Uncertain], load: Uncertain
+    transfer: Transfer, loop: Loop, setup: ProbeSetup, size: list[Uncertain], load: Uncertain
 ) -> tuple[Floats, list[Mode]]:
     """The logarithm of the receiver's volts for each A/m, and the errors that its points share."""
     f, turns, diameter = transfer.f, setup.turns, setup.given("probe_diameter")
@@ -144,7 +144,7 @@ def _linearised(fn: Callable[..., Floats], inputs: Sequence[Uncertain]) -> tuple
     return centre, modes
 
 
-def _circuit(frequency: float, loop: Loop, setup: Setup, expected: Expected) -> Circuit:
+def _circuit(frequency: float, loop: Loop, setup: ProbeSetup, expected: Expected) -> Circuit:
     def up_to(most: float, label: str) -> Uncertain:
         return most / 2 + rectangular(most / 2, label)
 
@@ -164,7 +164,7 @@ def _best_fit(
     known: Uncertain | None,
     low: Mask,
     notices: list[Notice],
-) -> tuple[Fit, Basis]:
+) -> tuple[AreaFit, Basis]:
     """The response alone gives the inductance where it knows it better, or contradicts what is known."""
     data = (f[low], log[low], noise[low], [Mode(mode.input, mode.change[low]) for mode in modes], circuit)
     free = fit_response(*data, None)
@@ -181,7 +181,7 @@ def _best_fit(
     return fit_response(*data, known), "mixed"
 
 
-def _rests_on_a_guess(fit: Fit) -> bool:
+def _rests_on_a_guess(fit: AreaFit) -> bool:
     """Whether the area follows an inductance that the response does not fix."""
     budget = quantity(fit.area, "", "measured").budget
     return _relative(fit.inductance) > _USEFUL and budget.get("loop's inductance", 0) + budget["noise"] > 0.03 * value(
@@ -227,7 +227,7 @@ def _disagreement(found: Uncertain, predicted: Uncertain) -> list[Notice]:
     return [Notice("area-disagrees", message)] * _differ(found, predicted)
 
 
-def _doubts(f: Floats, loop: Loop, setup: Setup, sized: bool) -> list[Notice]:
+def _doubts(f: Floats, loop: Loop, setup: ProbeSetup, sized: bool) -> list[Notice]:
     notices, distance = [], setup.number("distance")
     if not sized:
         message = (

@@ -35,7 +35,7 @@ _POINT = 1e-3  # The size that stands for a loop of unknown size, as a share of 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setup:
+class ProbeSetup:
     """The options of `loopbench.field` that describe the bench, as they were typed."""
 
     probe_diameter: Typed = None

@@ -106,7 +106,7 @@ class NanoVna(Analyser):
         self._swept = True
         if self.reader is scans.free_running and "resume" in self.commands:
             self.shell.do("resume")
-        request = scans.Request(start, stop, points, transmission, raw, self._duration(points))
+        request = scans.Scan(start, stop, points, transmission, raw, self._duration(points))
         try:
             f, s11, s21 = self.reader(self.shell, request)
         except scans.NoMaskError:

@@ -17,7 +17,7 @@ _POLL = 0.1  # s
 _FREE_POINT_TIME = 0.03  # s
 
 
-class Request(NamedTuple):
+class Scan(NamedTuple):
     """`duration` is the most seconds that the sweep should take."""
 
     start: int
@@ -37,60 +37,60 @@ class Request(NamedTuple):
 
 
 Traces = tuple[Floats, Complexes, Complexes | None]
-Reader = Callable[[Shell, Request], Traces]
+Reader = Callable[[Shell, Scan], Traces]
 
 
 class NoMaskError(Exception):
     """The firmware is older than the scan mask."""
 
 
-def binary(shell: Shell, request: Request) -> Traces:
-    mask = request.mask | _BINARY | _RAW * request.raw
-    shell.send(f"{request.command} {mask}", request.duration)
-    if shell.read(4) != struct.pack("<HH", mask, request.points):
+def binary(shell: Shell, scan: Scan) -> Traces:
+    mask = scan.mask | _BINARY | _RAW * scan.raw
+    shell.send(f"{scan.command} {mask}", scan.duration)
+    if shell.read(4) != struct.pack("<HH", mask, scan.points):
         raise Glitch("it refused the sweep, or garbled the start of its reply")
-    row = struct.Struct("<I4f" if request.transmission else "<I2f")
-    data = shell.read(row.size * request.points + len(PROMPT))
+    row = struct.Struct("<I4f" if scan.transmission else "<I2f")
+    data = shell.read(row.size * scan.points + len(PROMPT))
     if not data.endswith(PROMPT):
         raise Glitch("its block of data has the wrong length")
-    return _traces(np.array(list(row.iter_unpack(data.removesuffix(PROMPT)))), request)
+    return _traces(np.array(list(row.iter_unpack(data.removesuffix(PROMPT)))), scan)
 
 
-def text(shell: Shell, request: Request) -> Traces:
-    lines = shell.ask(f"{request.command} {request.mask}", request.duration)
+def text(shell: Shell, scan: Scan) -> Traces:
+    lines = shell.ask(f"{scan.command} {scan.mask}", scan.duration)
     if not lines or lines[0].startswith(("usage", "too many")):
         raise NoMaskError
-    return _traces(table(lines, 3 + 2 * request.transmission), request)
+    return _traces(table(lines, 3 + 2 * scan.transmission), scan)
 
 
-def unmasked(shell: Shell, request: Request) -> Traces:
+def unmasked(shell: Shell, scan: Scan) -> Traces:
     """The scan leaves the instrument paused, so its memory holds still. Rows past the scan's last are stale."""
-    shell.do(request.command, request.duration)
-    f = table(shell.ask("frequencies"), 1)[: request.points]
+    shell.do(scan.command, scan.duration)
+    f = table(shell.ask("frequencies"), 1)[: scan.points]
     columns = [f]
-    for channel in range(1 + request.transmission):
+    for channel in range(1 + scan.transmission):
         rows = table(shell.ask(f"data {channel}"), 2)
         if len(rows) not in (len(f), 101):  # A lost row would shift all that follow it.
             require_count(len(rows), len(f))
         columns.append(rows[: len(f)])
-    return _traces(np.hstack(columns), request)
+    return _traces(np.hstack(columns), scan)
 
 
-def free_running(shell: Shell, request: Request) -> Traces:
+def free_running(shell: Shell, scan: Scan) -> Traces:
     """Nothing triggers a sweep or says when one ends, so watch the memory until noise shows every point to be new.
 
     It has to turn over twice, as a sweep that was under way may still deliver points from before.
     """
     span = shell.span()
-    shell.do(f"sweep {request.start} {request.stop}" + (" 101" if span and span[2] < request.points else ""))
+    shell.do(f"sweep {scan.start} {scan.stop}" + (" 101" if span and span[2] < scan.points else ""))
     f = table(shell.ask("frequencies"), 1)
-    if len(f) < request.points:
-        require_count(len(f), request.points)
+    if len(f) < scan.points:
+        require_count(len(f), scan.points)
     rows = _memory(shell, 0, len(f))
     for _ in range(2):
         rows = _renewed(shell, rows)
-    columns = [f, rows, *([_memory(shell, 1, len(f))] if request.transmission else [])]
-    return _traces(np.hstack(columns), request._replace(points=len(f)))
+    columns = [f, rows, *([_memory(shell, 1, len(f))] if scan.transmission else [])]
+    return _traces(np.hstack(columns), scan._replace(points=len(f)))
 
 
 def _memory(shell: Shell, channel: int, points: int) -> Floats:
@@ -110,8 +110,8 @@ def _renewed(shell: Shell, old: Floats) -> Floats:
     raise Glitch("its trace does not change, as if it were paused")
 
 
-def _traces(rows: Floats, request: Request) -> Traces:
-    require_count(len(rows), request.points)
+def _traces(rows: Floats, scan: Scan) -> Traces:
+    require_count(len(rows), scan.points)
     if not np.isfinite(rows).all():
         raise Glitch(IMPOSSIBLE_VALUES)
-    return rows[:, 0], rows[:, 1] + 1j * rows[:, 2], rows[:, 3] + 1j * rows[:, 4] if request.transmission else None
+    return rows[:, 0], rows[:, 1] + 1j * rows[:, 2], rows[:, 3] + 1j * rows[:, 4] if scan.transmission else None
