@@ -90,6 +90,11 @@ class Element:
     value: float
 
 
+def frequency_name(quantities: Mapping[str, Quantity]) -> str:
+    """The quantity that says where the others hold: `frequency` where that is stated, or else the resonance."""
+    return "frequency" if "frequency" in quantities and quantities["frequency"].value else "f_0"
+
+
 @dataclass(frozen=True)
 class Result:
     """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`.
@@ -114,6 +119,12 @@ class Result:
     """The fits of the resonances that gave a capacitor's loss, by their captions, and whether each is a reflection."""
     inputs: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     """What the result was made from, as plain labels and their texts, in reading order."""
+
+    @property
+    def frequency(self) -> float | None:
+        """The frequency in hertz at which the quantities hold, or None if the result has none."""
+        found = self.quantities.get(frequency_name(self.quantities))
+        return None if found is None else found.value
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[name]
