@@ -130,5 +130,4 @@ def _change(name: str, old: Quantity, new: Quantity) -> Check:
 
 
 def _frequency(result: Result) -> float:
-    known = (result.quantities.get(name) for name in ("frequency", "f_0"))
-    return next((abs(each.value) for each in known if each and each.value), 1.0)
+    return abs(result.frequency or 1.0)

@@ -165,8 +165,7 @@ def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:
     """What the measured cable is like at the loop's frequency."""
     if correction.measured_cable is None or result.curves is None:
         return {}
-    frequency = result["frequency" if "frequency" in result.quantities else "f_0"].value
-    facts = correction.measured_cable.facts(frequency or float(result.curves.frequency.mean()))
+    facts = correction.measured_cable.facts(result.frequency or float(result.curves.frequency.mean()))
     return {
         name: Quantity(float(x), unit, float(u), "measured", {"cable": float(u)})
         for name, (x, u, unit) in facts.items()

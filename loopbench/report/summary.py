@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.glossary import ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
-from loopbench.analysis.results import Failure, Quantity, Result
-from loopbench.report.rounding import finite, format_number, format_quantity, is_known
+from loopbench.analysis.results import Failure, Quantity, Result, frequency_name
+from loopbench.formats.rounding import finite, format_number
 
 Outcome = Result | Failure
 
@@ -55,7 +55,7 @@ class Row:
 def shown(result: Result, name: str) -> str:
     """A quantity as text, or an empty string where nothing is known of it."""
     quantity = result.quantities.get(name)
-    return format_quantity(quantity, term(name).percent) if quantity and is_known(quantity) else ""
+    return quantity.text(term(name).percent) if quantity and quantity.known else ""
 
 
 def description(result: Result) -> str:
@@ -81,7 +81,7 @@ def is_simulated(results: Sequence[Result]) -> bool:
 
 def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
     """The known quantities under their headings."""
-    names = [name for name, q in result.quantities.items() if is_known(q) and (details or not term(name).detail)]
+    names = [name for name, q in result.quantities.items() if q.known and (details or not term(name).detail)]
     names = [name for name in names if not name.endswith(PREDICTED)]
     if not {"V_c", "I_loop"} & set(names):  # The power is there only to say where these hold.
         names = [name for name in names if name != "power"]
@@ -163,10 +163,10 @@ def legend(results: Sequence[Result]) -> str:
 
 
 def frequency_of(result: Result) -> Quantity | None:
-    """What places a result among the bands: where its values are stated, or else its better-known resonance."""
-    known = {name: quantity for name, quantity in result.quantities.items() if finite(quantity.value)}
-    resonances = (known[name] for name in ("f_match", "f_0") if name in known)
-    return known.get("frequency") or min(resonances, key=lambda quantity: quantity.u or 0.0, default=None)
+    """What places a result among the bands: its own frequency, or its match where that is better known than f_0."""
+    own = frequency_name(result.quantities)
+    known = (result.quantities.get(name) for name in (("f_match", own) if own == "f_0" else (own,)))
+    return min((each for each in known if each and finite(each.value)), key=lambda each: each.u or 0.0, default=None)
 
 
 def short_names(outcomes: Sequence[Outcome]) -> list[str]:
@@ -196,7 +196,7 @@ def _frequency_cell(outcome: Outcome) -> str:
         return ""
     # The frequency only names the row, so it needs no ± where that is beyond the digits shown.
     sharp = (frequency.u or 0) < 5e-5 * frequency.value
-    return format_number(frequency.value, frequency.unit, 5) if sharp else format_quantity(frequency)
+    return format_number(frequency.value, frequency.unit, 5) if sharp else frequency.text()
 
 
 def only_results(outcomes: Sequence[Outcome]) -> list[Result]:

@@ -13,7 +13,7 @@ from loopbench.analysis.capacitor.fixture import TAKE_IT_OUT, Fixture
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.geometry import model
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.results import Check, Quantity, Series
+from loopbench.analysis.results import Check, Quantity, Series, frequency_name
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, rectangular, source, unknown
 from loopbench.analysis.verdicts import COVERAGE, interval, within, worst
 from loopbench.bands import Target
@@ -85,12 +85,7 @@ def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Unc
             raise InputError("out-of-range", f"The saved result has {name} = {known.value:g}. Characterise it again.")
         return None if known is None or known.value is None else known.value + source(known.u or 0.0, f"loop's {name}")
 
-    inductance, total, radiation, at = (
-        number("L_A"),
-        number("R_total"),
-        number("R_r"),
-        number("frequency") or number("f_0"),
-    )
+    inductance, total, radiation, at = map(number, ("L_A", "R_total", "R_r", frequency_name(saved)))
     if inductance is None:
         raise InputError(
             "incomplete-geometry", "The saved result has no L_A. Characterise it again with the loop's size."
