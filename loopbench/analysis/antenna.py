@@ -124,6 +124,11 @@ def expected_inductance(loop: Loop, frequency: float) -> Uncertain | None:
     return _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
 
 
+def known_inductance(loop: Loop, frequency: Uncertain, measured: Uncertain | None) -> Uncertain | None:
+    """L_A as it was measured or typed, with no help from the loop's size."""
+    return _reactances(loop, 2 * math.pi * frequency, measured, Expected())[0]["L_A"].x
+
+
 def expected_q(expected: Expected, omega: Uncertain, added_loss: Uncertain = 0.0) -> Uncertain | None:
     """The Q_0 that radiation, the conductor, the core and `added_loss` in series would leave."""
     if expected.inductance is None or expected.conductor_resistance is None:

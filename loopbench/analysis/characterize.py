@@ -1,18 +1,22 @@
-"""From a trace to results: the fit, and what is known of the loop."""
+"""From a fitted sweep, any second experiments and what is known of the loop, to a result.
 
-from collections.abc import Sequence
+Each quantity comes from the first of these that gives it: a second experiment, the sweep, a typed value, the loop's
+size. `_decide` holds that order. The last two are ranked in `antenna`, because the rest is derived from them.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from loopbench.analysis import antenna
 from loopbench.analysis.experiments import ferrite
-from loopbench.analysis.experiments.learned import Experiment, Learned, Numbers
+from loopbench.analysis.experiments.experiment import Deduction, Experiment, MeasuredLoop
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.loop import Loop
 from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
 from loopbench.analysis.uncertain import ONE_SIDED_95, positive, unknown
@@ -37,94 +41,105 @@ LOSS_DEPENDENT = ("swr_min", "bandwidth", "Q_0", "coupling", "R_parallel")
 _RESOLVED = 2.5  # Standard uncertainties by which the loss must stand clear of zero for Q_0 to have a value.
 _OTHER_READINGS = ("feed loss", "circuit", "calibration")  # These widen the interval, but do not hide the loss.
 
+Quantities = Mapping[str, Quantity]
+
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
+_FREQUENCY_UNUSED = Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
 
 
-def numbers_of(finding: Finding, name: str) -> Numbers:
+def measured_loop(finding: Finding, name: str) -> MeasuredLoop:
     estimates = finding.estimates
     names = {"frequency": "frequency", "q0": "Q_0", "inductance": "L_A", "radiation_resistance": "R_r"}
     names |= {"self_capacitance": "C_self"}
     known = {key: estimates[each] for key, each in names.items() if each in estimates}
     if _lowest_q(estimates["damping"]):
         del known["q0"]
-    return Numbers(name, finding.circuit.name, **dict(zip(known, correlated(*known.values()), strict=True)))
+    return MeasuredLoop(name, finding.circuit.tuned, **dict(zip(known, correlated(*known.values()), strict=True)))
 
 
 def result_of(finding: Finding, source: str, request: Request, experiments: Sequence[Experiment] = ()) -> Result:
-    found, estimates = finding.fit, finding.estimates
-    lowest_q = _lowest_q(estimates["damping"])
-    quantities = _port_quantities(finding, lowest_q)
+    damping, tuned = finding.estimates["damping"], finding.circuit.tuned
+    lowest_q = _lowest_q(damping)
+    measured, deductions = _deduce(finding, measured_loop(finding, source), request.loop, experiments)
+    deduced = {name: found for each in deductions for name, found in each.quantities.items()}
+    expected = ferrite.expectation(request.loop, measured.frequency)
 
-    numbers, lessons = numbers_of(finding, source), []
-    for experiment in experiments:
-        lessons.append(experiment(numbers, request.loop))
-        if lessons[-1].inductance is not None:
-            numbers = replace(numbers, inductance=lessons[-1].inductance)
-    lessons.append(_core(finding, numbers, request, lessons))
-    radiating = next((each for each in lessons if each.radiation_q is not None), Learned())
-    cored = bool(request.loop.core) or any("inductance_ratio" in each.quantities for each in lessons)
-    mixed = ["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * any("L_A" in each.quantities for each in lessons)
-    expected = ferrite.expectation(request.loop, numbers.frequency)
-    share = estimates.get("voltage_share")
+    radiating = next((each for each in deductions if each.radiation_q is not None), Deduction())
+    cored = bool(request.loop.core) or "inductance_ratio" in deduced
+    share = finding.estimates.get("voltage_share")
     described, notices = antenna.describe(
         request.loop,
-        numbers.frequency,
-        numbers.q0,
+        measured.frequency,
+        measured.q0,
         q0_at_least=lowest_q,
-        inductance=numbers.inductance,
-        radiation_resistance=None if cored else numbers.radiation_resistance,  # A core's loss can rise as steeply.
+        inductance=measured.inductance,
+        radiation_resistance=None if cored else measured.radiation_resistance,  # A core's loss can rise as steeply.
         radiation_q=radiating.radiation_q,
         power=request.watts,
         expected=expected,
-        mixed=mixed,
+        mixed=["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * ("L_A" in deduced),
         voltage_share=correlated(share)[0] if share and share.value != 1 else 1.0,
     )
-    # G_m by the maker's table gives way to one that the sweep has determined.
-    quantities = quantities | described | {name: q for name, q in quantities.items() if q.value is not None}
-    if not finding.circuit.tuned:
-        quantities |= _stray_capacitance(finding, numbers)
-    elif request.frequency is not None:
-        notices.append(
-            Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
-        )
-    if lowest_q:
-        notices.insert(0, _loss_unresolved(estimates["damping"], found.trace.analyser_error))
-    for lesson in lessons:
-        calculated = (
-            name for name in lesson.quantities if name in quantities and quantities[name].basis == "calculated"
-        )
-        quantities |= {f"{name}_predicted": quantities[name] for name in calculated} | dict(lesson.quantities)
-        notices += lesson.notices
-    if any("R_core" in lesson.quantities for lesson in lessons):
-        quantities |= ferrite.predicted_conductance(expected, numbers.frequency)
-        notices = [each for each in notices if each.code not in ("no-core-loss", "loss-below-conductor")]
-    notices += ferrite.disagreements(quantities)
+    quantities = _decide(
+        deduced,
+        {} if tuned else _stray_capacitance(finding, measured),
+        _port_quantities(finding, lowest_q),
+        described,
+        ferrite.predicted_conductance(expected, measured.frequency) if "R_core" in deduced else {},
+    )
 
+    if lowest_q:
+        notices.insert(0, _loss_unresolved(damping, finding.fit.trace.analyser_error))
+    if tuned and request.frequency is not None:
+        notices.append(_FREQUENCY_UNUSED)
+    notices += [notice for each in deductions for notice in each.notices]
+    if "R_core" in deduced:
+        notices = [each for each in notices if each.code not in ("no-core-loss", "loss-below-conductor")]
     return Result(
         source,
         finding.circuit.name,
         quantities,
-        (*finding.warnings, *notices),
-        connection=found.trace.connection.name,
-        curves=curves_of(found),
+        (*finding.warnings, *notices, *ferrite.disagreements(quantities)),
+        connection=finding.fit.trace.connection.name,
+        curves=curves_of(finding.fit),
         elements=finding.elements(quantities["L_A"].value),
         title=finding.title,
-        series={name: each for lesson in lessons for name, each in lesson.series.items()},
+        series={name: series for each in deductions for name, series in each.series.items()},
     )
 
 
-def _core(finding: Finding, numbers: Numbers, request: Request, earlier: Sequence[Learned]) -> Learned:
-    """What the core's dimensions add to the sweep, less whatever a second experiment has told already."""
-    told = {name for lesson in earlier for name, each in lesson.quantities.items() if each.basis}
-    if "L_A" in told:
-        return Learned()
-    lesson = ferrite.from_dimensions(numbers, finding.estimates["damping"], finding.winding, request.loop)
-    return replace(
-        lesson,
-        quantities={name: each for name, each in lesson.quantities.items() if name not in told},
-        notices=() if "inductance_ratio" in told else lesson.notices,
-    )
+def _decide(
+    deduced: Quantities, stray: Quantities, port: Quantities, described: Quantities, core_table: Quantities
+) -> dict[str, Quantity]:
+    """Each quantity from its best source. A calculated value that an experiment displaces stays as a prediction."""
+    displaced = {
+        f"{name}_predicted": described[name]
+        for name in deduced
+        if name in described and described[name].basis == "calculated"
+    }
+    resolved = {name: each for name, each in port.items() if each.value is not None}
+    # The port comes again at the end, to say what it needs for a quantity that no other source gives.
+    best_first = (core_table, deduced, displaced, stray, resolved, described, port)
+    names = dict.fromkeys(name for each in reversed(best_first) for name in each)
+    return {name: next(each[name] for each in best_first if name in each) for name in names}
+
+
+def _deduce(
+    finding: Finding, measured: MeasuredLoop, loop: Loop, experiments: Sequence[Experiment]
+) -> tuple[MeasuredLoop, list[Deduction]]:
+    """The loop with its best inductance, and what each experiment tells. A core's dimensions add what is left."""
+    deductions = []
+    for experiment in experiments:
+        deductions.append(latest := experiment(measured, loop))
+        if latest.inductance is not None:
+            measured = replace(measured, inductance=latest.inductance)
+    told = {name for deduction in deductions for name, each in deduction.quantities.items() if each.basis}
+    if "L_A" not in told:
+        core = ferrite.from_dimensions(measured, finding.estimates["damping"], finding.winding, loop)
+        untold = {name: each for name, each in core.quantities.items() if name not in told}
+        deductions.append(replace(core, quantities=untold, notices=() if "inductance_ratio" in told else core.notices))
+    return measured, deductions
 
 
 def curves_of(found: Fit) -> Curves:
@@ -190,7 +205,7 @@ def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quan
     return quantities
 
 
-def _stray_capacitance(finding: Finding, numbers: Numbers) -> dict[str, Quantity]:
+def _stray_capacitance(finding: Finding, measured: MeasuredLoop) -> dict[str, Quantity]:
     """A bare loop's own capacitance, where the sweep shows it, and the capacitor that then remains to be added."""
     estimates = finding.estimates
     stray = estimates["C_self"]
@@ -199,7 +214,9 @@ def _stray_capacitance(finding: Finding, numbers: Numbers) -> dict[str, Quantity
     if stray.value < 3 * stray.u:
         # With a changing core, f_self is where the sweep's own reactance crosses zero, whatever C is.
         return {"f_self": f_self if finding.winding else unseen}
-    needed = 1 / ((2 * np.pi * numbers.frequency) ** 2 * numbers.inductance) - numbers.self_capacitance
+    assert measured.inductance is not None
+    assert measured.self_capacitance is not None
+    needed = 1 / ((2 * np.pi * measured.frequency) ** 2 * measured.inductance) - measured.self_capacitance
     at_self_resonance = estimates["frequency"].u > 0
     needs = "--frequency, well below the loop's self-resonance"
     return {
@@ -210,8 +227,9 @@ def _stray_capacitance(finding: Finding, numbers: Numbers) -> dict[str, Quantity
 
 
 def _scaled(quantity: Quantity, factor: float) -> Quantity:
-    numbers = {name: getattr(quantity, name) for name in ("value", "u", "at_most", "at_least")}
-    scaled: dict[str, Any] = {
-        name: None if number is None else float(number * factor) for name, number in numbers.items()
-    }
-    return replace(quantity, budget={label: float(size * factor) for label, size in quantity.budget.items()}, **scaled)
+    value, u, at_most, at_least = (
+        None if x is None else float(x * factor)
+        for x in (quantity.value, quantity.u, quantity.at_most, quantity.at_least)
+    )
+    budget = {label: float(size * factor) for label, size in quantity.budget.items()}
+    return replace(quantity, value=value, u=u, at_most=at_most, at_least=at_least, budget=budget)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
 
-from loopbench.analysis.characterize import numbers_of
+from loopbench.analysis.characterize import measured_loop
 from loopbench.analysis.experiments.added import added_capacitors
-from loopbench.analysis.experiments.learned import Experiment, Numbers
+from loopbench.analysis.experiments.experiment import Experiment, MeasuredLoop
 from loopbench.analysis.experiments.uncored import without_core
 from loopbench.analysis.experiments.wheeler import parse_walls, wheeler_cap
 from loopbench.analysis.fit.finding import Finding
@@ -92,11 +92,11 @@ class Experiments:
             )
         notices: list[Notice] = []
 
-        def numbers(sweep: Taken) -> Numbers:
+        def numbers(sweep: Taken) -> MeasuredLoop:
             name, finding, warnings = find(sweep)
             kept = [each for each in (*warnings, *finding.warnings) if each.code not in _SAME_AS_THE_MAIN]
             notices.extend(Notice(each.code, f"{name}: {each.message}") for each in kept)
-            return numbers_of(finding, name)
+            return measured_loop(finding, name)
 
         steps: list[Experiment] = []
         if self.added:

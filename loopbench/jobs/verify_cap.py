@@ -13,8 +13,8 @@ from loopbench.analysis.capacitor.part import fit_part
 from loopbench.analysis.capacitor.resonance import resonated
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.capacitor.verify import result_of
-from loopbench.analysis.characterize import curves_of, numbers_of
-from loopbench.analysis.experiments.learned import Numbers
+from loopbench.analysis.characterize import curves_of, measured_loop
+from loopbench.analysis.experiments.experiment import MeasuredLoop
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import Trace
@@ -210,7 +210,7 @@ def _without_fixture(correction: Correction) -> Correction:
     return replace(correction, fixture_open=None, fixture_short=None)
 
 
-def _resonator(sweep: Taken, role: str, job: _Job, notices: list[Notice], resonances: _Resonances) -> Numbers:
+def _resonator(sweep: Taken, role: str, job: _Job, notices: list[Notice], resonances: _Resonances) -> MeasuredLoop:
     """Adds its warnings to `notices`, and its fit to `resonances` under a caption."""
     correction = _without_fixture(job.correction)
     hints = Request().hints(correction)
@@ -219,7 +219,7 @@ def _resonator(sweep: Taken, role: str, job: _Job, notices: list[Notice], resona
         finding = survey(loaded.trace, hints)[0]
     notices += loaded.warnings
     notices += [Notice(each.code, f"{loaded.name}: {each.message}") for each in finding.warnings]
-    numbers = numbers_of(finding, loaded.name)
+    numbers = measured_loop(finding, loaded.name)
     if numbers.q0 is not None:
         place = f"{format_value(value(numbers.frequency), 'Hz', 5)}, Q_0 {value(numbers.q0):.1f}"
         caption = f"The coil tuned by {role}: {place} ± {uncertainty(numbers.q0):.1f}"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.experiments.learned import Numbers
+from loopbench.analysis.experiments.experiment import MeasuredLoop
 from loopbench.analysis.uncertain import Uncertain, given, rectangular, source
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value
@@ -31,8 +31,8 @@ class Resonated:
 
 
 def resonated(
-    tuned: Numbers,
-    reference: Numbers | None,
+    tuned: MeasuredLoop,
+    reference: MeasuredLoop | None,
     reference_q: Given | None,
     coil_q: Given | None,
     capacitance: Uncertain | None,
@@ -71,11 +71,11 @@ def resonated(
     return Resonated(tuned.frequency, dissipation, tuple(notices))
 
 
-def _damping(numbers: Numbers) -> Uncertain:
-    if numbers.q0 is None or numbers.circuit == "bare":
-        message = f"{numbers.name}: shows no resonance whose Q can be measured."
+def _damping(coil: MeasuredLoop) -> Uncertain:
+    if coil.q0 is None or not coil.tuned:
+        message = f"{coil.name}: shows no resonance whose Q can be measured."
         raise InputError("no-resonance", f"{message} Couple a small loop to the coil, and sweep a few bandwidths.")
-    return 1 / numbers.q0
+    return 1 / coil.q0
 
 
 def _inverse(typed: Given, label: str, tolerance: float) -> Uncertain:

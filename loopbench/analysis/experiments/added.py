@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from GTC import get_covariance, uncertainty, value, variance
 
-from loopbench.analysis.experiments.learned import Learned, Numbers
+from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import ONE_SIDED_95, Uncertain, disagree, given, quantity, rectangular, source
 from loopbench.errors import InputError, Notice
@@ -50,7 +50,9 @@ class _Part:
     per_farad: float
 
 
-def added_capacitors(parts: Sequence[tuple[Given, Numbers]], leads: Given | None, main: Numbers, _: Loop) -> Learned:
+def added_capacitors(
+    parts: Sequence[tuple[Given, MeasuredLoop]], leads: Given | None, main: MeasuredLoop, _: Loop
+) -> Deduction:
     """Each part was put across the tuning capacitor alone, on the same leads, with the tuning left as it was."""
     readings = [_read(main, *part, (leads or USUAL_LEADS).value) for part in parts]
     leads = leads or (CLIP_LEADS if _show_long_leads(readings) else None)
@@ -75,13 +77,13 @@ def added_capacitors(parts: Sequence[tuple[Given, Numbers]], leads: Given | None
         said = " but ".join(format_value(value(x), "H", 3) for x in (mean, main.inductance))
         message = f"The inductance is {said} by the sweep alone. Check the added capacitor's value, and --circuit."
         notices.append(Notice("inductance-disagrees", message))
-    return Learned(inductance=mean, notices=tuple(notices))
+    return Deduction(inductance=mean, notices=tuple(notices))
 
 
-def _read(main: Numbers, typed: Given, second: Numbers, leads: float) -> _Part:
+def _read(main: MeasuredLoop, typed: Given, second: MeasuredLoop, leads: float) -> _Part:
     """Behind leads of inductance l, a capacitor C acts as C/(1 − ω²lC), so that L = Δ(1/ω²)/C − l·ω²·Δ(1/ω²)."""
-    if "bare" in (main.circuit, second.circuit):
-        name = main.name if main.circuit == "bare" else second.name
+    if not (main.tuned and second.tuned):
+        name = second.name if main.tuned else main.name
         raise InputError("not-a-pair", f"--added needs a resonance in both sweeps, and {name} shows none.")
     before, after = (2 * math.pi * each.frequency for each in (main, second))
     change = after**-2 - before**-2

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from GTC import value
 
-from loopbench.analysis.experiments.learned import Learned, Numbers
+from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
 from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.geometry import cored
@@ -39,27 +39,29 @@ def expectation(loop: Loop, frequency: Uncertain) -> Expected:
     return Expected(conductor_resistance=air.conductor_resistance, self_capacitance=air.self_capacitance, needs=needs)
 
 
-def from_dimensions(main: Numbers, damping: Estimate, winding: Winding, loop: Loop) -> Learned:
+def from_dimensions(main: MeasuredLoop, damping: Estimate, winding: Winding, loop: Loop) -> Deduction:
     """The core's loss is what the calculated copper leaves. `damping` is 1/Q_0, which need not stand clear of zero."""
     series = {}
     if winding:
         series["L_series"] = series_of([(f, each.quantity("H")) for f, each, _ in winding], "measured")
         series["R_series"] = series_of([(f, each.quantity("ohm")) for f, _, each in winding], "measured")
     if not loop.core or lacks(loop) or main.inductance is None:
-        return Learned(series=series)
+        return Deduction(series=series)
     core, f = Core(loop), value(main.frequency)
     loss = correlated(damping)[0] if main.q0 is None else 1 / main.q0
-    if main.circuit != "bare":
+    if main.tuned:
         half = min(CAPACITOR_LOSS, max(value(loss), 0) / 2) / 2
         loss = loss - half + rectangular(half, "capacitor loss")
     remainder = 2 * math.pi * main.frequency * main.inductance * loss - core.copper(f)[0]
-    learned = core_lesson(core, main.frequency, main.inductance, remainder)
-    if "mu_eff" in learned.quantities:
+    deduced = deduce_core(core, main.frequency, main.inductance, remainder)
+    if "mu_eff" in deduced.quantities:
         series |= _permeability_series(core, winding)
-    return replace(learned, series=series)
+    return replace(deduced, series=series)
 
 
-def core_lesson(core: Core | None, frequency: Uncertain, inductance: Uncertain, remainder: Uncertain | None) -> Learned:
+def deduce_core(
+    core: Core | None, frequency: Uncertain, inductance: Uncertain, remainder: Uncertain | None
+) -> Deduction:
     """`remainder` is the resistance of the core and of radiation together, or None where it is not known."""
     f, reactance = value(frequency), 2 * math.pi * frequency * inductance
     quantities: dict[str, Quantity] = {}
@@ -71,7 +73,7 @@ def core_lesson(core: Core | None, frequency: Uncertain, inductance: Uncertain, 
                 f"No {core.loop.core} of this size gives {format_value(value(inductance), 'H', 3)}, so its "
                 "permeability is not worked out. Check --turns, the sizes, and that a rod is wound at its middle."
             )
-            return Learned(notices=(Notice("core-disagrees", message),))
+            return Deduction(notices=(Notice("core-disagrees", message),))
         if core.loop.core == "rod":
             radiation = core.radiation(frequency, material.mu_eff)
             if remainder is not None:
@@ -91,7 +93,7 @@ def core_lesson(core: Core | None, frequency: Uncertain, inductance: Uncertain, 
                 "ohm", "a second core to compare: all loss beyond the copper's is put down to the core"
             ),
         }
-    return Learned(radiation_q=None if radiation is None else reactance / radiation, quantities=quantities)
+    return Deduction(radiation_q=None if radiation is None else reactance / radiation, quantities=quantities)
 
 
 def predicted_conductance(expected: Expected, frequency: Uncertain) -> dict[str, Quantity]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.experiments.ferrite import CAPACITOR_LOSS, core_lesson
-from loopbench.analysis.experiments.learned import Learned, Numbers
+from loopbench.analysis.antenna import known_inductance
+from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
+from loopbench.analysis.experiments.ferrite import CAPACITOR_LOSS, deduce_core
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis
@@ -20,12 +21,12 @@ _PROXIMITY = (1.25, 0.65)  # The copper's loss with the core over that without: 
 _NEEDS_Q = "Q_0 from both sweeps: tune the winding and couple to it, with and without the core"
 
 
-def without_core(air: Numbers, main: Numbers, loop: Loop) -> Learned:
+def without_core(air: MeasuredLoop, main: MeasuredLoop, loop: Loop) -> Deduction:
     """The tuning is left alone. µ_eff is not the ratio of the inductances: it follows from the rod's field."""
     omega = 2 * math.pi * main.frequency
     core = Core(loop) if loop.core and not lacks(loop) else None
     empty = core.air_inductance(value(air.frequency)) if core and loop.core == "rod" else None
-    known = _known_inductance(main, loop)
+    known = known_inductance(loop, main.frequency, main.inductance)
     without = air.inductance if air.inductance is not None else empty
     ratio = _ratio(air, main, known, without)
     inductance = known if known is not None or without is None else ratio * without
@@ -43,42 +44,35 @@ def without_core(air: Numbers, main: Numbers, loop: Loop) -> Learned:
         quantities["core_share"] = unknown("", _NEEDS_Q)
     if inductance is None:
         needs = "the winding's inductance: the rod's dimensions, --inductance, --capacitance or --added"
-        return Learned(quantities=quantities | {"R_core": unknown("ohm", needs), "G_m": unknown("S", needs)})
+        return Deduction(quantities=quantities | {"R_core": unknown("ohm", needs), "G_m": unknown("S", needs)})
 
-    learned = core_lesson(core, main.frequency, inductance, None if shares is None else shares[1] * omega * inductance)
-    notices = list(learned.notices)
+    deduced = deduce_core(core, main.frequency, inductance, None if shares is None else shares[1] * omega * inductance)
+    notices = list(deduced.notices)
     if shares is not None:
         basis: Basis = "mixed" if main.inductance is None else "measured"
         quantities["R_conductor"] = quantity(shares[0] * omega * inductance, "ohm", basis)
     elif core is None:
         quantities |= {"R_core": unknown("ohm", _NEEDS_Q), "G_m": unknown("S", _NEEDS_Q)}
     measured = air.inductance is not None
-    quantities["L_air"] = quantity(
-        air.inductance if measured else inductance / ratio, "H", "measured" if measured else "mixed"
-    )
+    l_air = inductance / ratio if air.inductance is None else air.inductance
+    quantities["L_air"] = quantity(l_air, "H", "measured" if measured else "mixed")
     if empty is not None and (measured or known is not None):
         quantities["L_air_predicted"] = quantity(empty, "H", "calculated")
-        if disagree(air.inductance if measured else inductance / ratio, empty):
+        if disagree(l_air, empty):
             one, other = (format_value(quantities[name].value or 0, "H", 3) for name in ("L_air", "L_air_predicted"))
             message = f"Without its core the winding has {one}, but {other} by its size. Check --turns and the sizes."
             notices.append(Notice("inductance-disagrees", message))
     if known is None:
         quantities["L_A"] = quantity(inductance, "H", "mixed")
-        learned = replace(learned, inductance=inductance)
-    return replace(learned, quantities={**quantities, **learned.quantities}, notices=tuple(notices))
+        deduced = replace(deduced, inductance=inductance)
+    return replace(deduced, quantities={**quantities, **deduced.quantities}, notices=tuple(notices))
 
 
-def _known_inductance(main: Numbers, loop: Loop) -> Uncertain | None:
-    capacitance = loop.given("capacitance")
-    tuned = None if capacitance is None else 1 / ((2 * math.pi * main.frequency) ** 2 * capacitance)
-    return next((each for each in (main.inductance, loop.given("inductance"), tuned) if each is not None), None)
-
-
-def _ratio(air: Numbers, main: Numbers, cored: Uncertain | None, empty: Uncertain | None) -> Uncertain:
+def _ratio(air: MeasuredLoop, main: MeasuredLoop, cored: Uncertain | None, empty: Uncertain | None) -> Uncertain:
     if main.inductance is not None and air.inductance is not None:
         ratio = main.inductance / air.inductance
-    elif "bare" in (main.circuit, air.circuit):
-        name = main.name if main.circuit == "bare" else air.name
+    elif not (main.tuned and air.tuned):
+        name = air.name if main.tuned else main.name
         message = f"--without-core needs both sweeps wired alike, and only {name} shows no resonance."
         raise InputError(
             "not-a-pair", f"{message} Without the core the resonance is several times higher: sweep there."
@@ -100,7 +94,7 @@ def _ratio(air: Numbers, main: Numbers, cored: Uncertain | None, empty: Uncertai
     return ratio
 
 
-def _losses(air: Numbers, main: Numbers, ratio: Uncertain) -> tuple[Uncertain, Uncertain] | None:
+def _losses(air: MeasuredLoop, main: MeasuredLoop, ratio: Uncertain) -> tuple[Uncertain, Uncertain] | None:
     """The copper's and the core's parts of the main sweep's 1/Q_0.
 
     A winding's resistance goes as √f, more slowly in thin wire and faster while the proximity loss sets in.
@@ -110,8 +104,7 @@ def _losses(air: Numbers, main: Numbers, ratio: Uncertain) -> tuple[Uncertain, U
     half = min(CAPACITOR_LOSS, 0.5 / max(value(air.q0), value(main.q0))) / 2
     capacitor = half + rectangular(half, "capacitor loss")
     with_core, without = (
-        1 / q0 - (0.0 if circuit == "bare" else capacitor)
-        for q0, circuit in ((main.q0, main.circuit), (air.q0, air.circuit))
+        1 / q0 - (capacitor if tuned else 0.0) for q0, tuned in ((main.q0, main.tuned), (air.q0, air.tuned))
     )
     law = (main.frequency / air.frequency) ** (-0.5 + source(0.17, "loss law"))
     copper = without / ratio * law * (_PROXIMITY[0] + rectangular(_PROXIMITY[1], "field at the wire"))

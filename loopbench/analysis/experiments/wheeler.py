@@ -4,7 +4,7 @@ import math
 
 from GTC import uncertainty, value
 
-from loopbench.analysis.experiments.learned import Learned, Numbers
+from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, rectangular, source
 from loopbench.errors import InputError, Notice
@@ -59,7 +59,7 @@ def parse_walls(typed: float | str) -> Given:
         ) from None
 
 
-def wheeler_cap(capped: Numbers, walls: Given | None, free: Numbers, loop: Loop) -> Learned:
+def wheeler_cap(capped: MeasuredLoop, walls: Given | None, free: MeasuredLoop, loop: Loop) -> Deduction:
     """The tuning is left alone, and the cap's loss is referred back to the free loop's frequency.
 
     A cap that raises the frequency has lowered L. The conductor's share of 1/Q then goes as f^1.5, and the capacitor's
@@ -105,8 +105,8 @@ def wheeler_cap(capped: Numbers, walls: Given | None, free: Numbers, loop: Loop)
             Notice("cap-unresolved", f"The cap hardly raised Q_0, so it only bounds the efficiency.{advice}")
         )
         bound = positive(efficiency, "", "measured", needs)
-        return Learned(quantities=quantities | {"efficiency_capped": bound}, notices=tuple(notices))
-    return Learned(radiation_q=free.q0 / efficiency, quantities=quantities, notices=tuple(notices))
+        return Deduction(quantities=quantities | {"efficiency_capped": bound}, notices=tuple(notices))
+    return Deduction(radiation_q=free.q0 / efficiency, quantities=quantities, notices=tuple(notices))
 
 
 def _copper_wall_loss(frequency: float, taken: float, radius: float) -> Uncertain:

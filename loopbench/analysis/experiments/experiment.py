@@ -10,14 +10,14 @@ from loopbench.errors import Notice
 
 
 @dataclass(frozen=True)
-class Numbers:
+class MeasuredLoop:
     """Uncertain numbers from one sweep, with their correlations. Any that it did not determine is None.
 
     `frequency` is f_0, or where an untuned loop is described. `name` is the sweep's, for messages.
     """
 
     name: str
-    circuit: str
+    tuned: bool
     frequency: Uncertain
     q0: Uncertain | None = None
     inductance: Uncertain | None = None
@@ -26,9 +26,10 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class Learned:
-    """`inductance` and `radiation_q` take the place of calculated ones in all that follows from them.
+class Deduction:
+    """What follows from a second experiment, or from a core's dimensions.
 
+    `inductance` and `radiation_q` take the place of calculated ones in all that follows from them.
     `quantities` join the result. One that replaces a calculated value leaves that beside it, as `<name>_predicted`.
     """
 
@@ -39,5 +40,5 @@ class Learned:
     notices: tuple[Notice, ...] = ()
 
 
-Experiment = Callable[[Numbers, Loop], Learned]
-"""Takes the main sweep's numbers, with any inductance that an earlier experiment found."""
+Experiment = Callable[[MeasuredLoop, Loop], Deduction]
+"""Takes the main sweep's loop, with any inductance that an earlier experiment found."""
