@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from loopbench.jobs.sweep import sweep
     from loopbench.jobs.tune import Tuning, tune
     from loopbench.jobs.verify_cap import verify_cap
+    from loopbench.report.plots import plot
+    from loopbench.report.rows import rows
+    from loopbench.report.saving import save
 
 __version__ = "0.2.0"
 
@@ -49,8 +52,11 @@ __all__ = [
     "convert",
     "field",
     "identify",
+    "plot",
     "predict",
     "replay",
+    "rows",
+    "save",
     "sweep",
     "tune",
     "verify_cap",
@@ -81,8 +87,11 @@ _HOMES = {
     "convert": "jobs.convert",
     "field": "jobs.field",
     "identify": "jobs.identify",
+    "plot": "report.plots",
     "predict": "jobs.predict",
     "replay": "jobs.replay",
+    "rows": "report.rows",
+    "save": "report.saving",
     "sweep": "jobs.sweep",
     "tune": "jobs.tune",
     "verify_cap": "jobs.verify_cap",

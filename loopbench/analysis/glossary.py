@@ -1,5 +1,7 @@
 """What each quantity is called in plain words, and where it stands in a table."""
 
+import difflib
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -106,6 +108,12 @@ _GROUPS = {
 _TERMS = {name: entry for group in _GROUPS.values() for name, entry in group.items()}
 NAMES = tuple(_TERMS)
 
+HEADLINES = (
+    *("C", "C_min", "C_max", "Q", "ESR", "antenna_factor", "effective_area"),
+    *("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self"),
+)
+"""The quantities that sum a result up, the most telling first."""
+
 PREDICTED = "_predicted"
 """The ending of a quantity that holds what the loop's size alone predicts for another."""
 
@@ -121,6 +129,16 @@ PLUS_MINUS = "± is one standard uncertainty: the truth lies within twice that a
 
 def term(name: str) -> Term:
     return _TERMS.get(name.removesuffix(PREDICTED), Term(name))
+
+
+def label(name: str) -> str:
+    return term(name).label + (", predicted" if name.endswith(PREDICTED) else "")
+
+
+def nearest_name(typed: str, names: Iterable[str]) -> str | None:
+    """The name that was most likely meant, whatever the case of its letters."""
+    lowered = {name.lower(): name for name in names}
+    return next((lowered[near] for near in difflib.get_close_matches(typed.lower(), lowered, 1)), None)
 
 
 def grouped(names: list[str]) -> dict[str, list[str]]:

@@ -1,14 +1,24 @@
-"""What an analysis returns."""
+"""What an analysis returns, and how it prints."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import Literal, Protocol
 
+from loopbench.analysis.glossary import HEADLINES, grouped, label, nearest_name, term
 from loopbench.arrays import Complexes, Floats, Mask
-from loopbench.errors import Notice
+from loopbench.errors import InputError, Notice
+from loopbench.formats.notebook import html_table
+from loopbench.formats.rounding import finite, format_interval, format_number
 
 Basis = Literal["measured", "calculated", "given", "mixed"]
 Verdict = Literal["pass", "fail", "inconclusive"]
+
+UNKNOWN = "unknown"
+
+_LAYOUT = re.compile(r"(?P<align>.?[<>^])?[-+ ]?z?#?0?(?P<width>\d*)", re.DOTALL)
+_MOST_HEADLINES = 4
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,8 @@ class Quantity:
 
     `u` is the standard uncertainty, and the parts in `budget` add up to it in quadrature. Where the data cannot give
     the number, `value` is None and `needs` says what would; `at_most` or `at_least` may then hold a 95 % bound.
+
+    `float(q)` is the value. `f"{q}"` is rounded to the uncertainty, and `f"{q:.3g}"` formats the value alone.
     """
 
     value: float | None
@@ -27,6 +39,53 @@ class Quantity:
     at_most: float | None = None
     at_least: float | None = None
     needs: str | None = None
+
+    @property
+    def known(self) -> bool:
+        """Whether there is a value, or at least a bound."""
+        return any(finite(number) for number in (self.value, self.at_most, self.at_least))
+
+    def text(self, percent: bool = False) -> str:
+        """The value and its uncertainty, rounded together, or else the bounds, rounded outwards."""
+        unit, factor = ("%", 100) if percent else (self.unit, 1)
+        if finite(self.value):
+            if finite(self.u) and self.u > 0:
+                return format_interval(self.value * factor, self.u * factor, unit)
+            return format_number(self.value * factor, unit, 7 if unit == "Hz" else 4)
+        bounds = (("at least", self.at_least, ROUND_FLOOR), ("at most", self.at_most, ROUND_CEILING))
+        said = [f"{word} {format_number(x * factor, unit, 2, way)}" for word, x, way in bounds if finite(x)]
+        return ", ".join(said) or UNKNOWN
+
+    def __float__(self) -> float:
+        if self.value is None:
+            bound = f": it is only known to be {self}" if self.known else ""
+            raise InputError("no-value", f"This quantity has no value{bound}. It {self._need()}.")
+        return float(self.value)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        return f"<Quantity {', '.join(filter(None, (self.text(), self._origin())))}>"
+
+    def __format__(self, spec: str) -> str:
+        layout = _LAYOUT.match(spec)
+        assert layout
+        if spec.endswith("s") or spec == (layout["align"] or "") + layout["width"]:
+            return format(self.text(), spec)
+        if self.value is None:  # Its words take the number's place, so that one gap does not stop a whole table.
+            return format(self.text(), (layout["align"] or ">") + layout["width"])
+        return format(self.value, spec)
+
+    def _repr_html_(self) -> str:
+        parts = [(cause, format_number(u, self.unit, 2)) for cause, u in self.budget.items() if finite(u)]
+        return html_table(", ".join(filter(None, (self.text(), self._origin()))), ("Cause", "Its part of u"), parts)
+
+    def _origin(self) -> str:
+        return self._need() if self.value is None else self.basis or ""
+
+    def _need(self) -> str:
+        return f"needs {(self.needs or 'a better sweep').rstrip('.')}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +127,9 @@ class Series:
     x_name: str = "frequency"
     x_unit: str = "Hz"
 
+    def __repr__(self) -> str:
+        return f"<Series of {len(self.x)} points{f' in {self.unit}' if self.unit else ''} against {self.x_name}>"
+
 
 @dataclass(frozen=True)
 class Check:
@@ -95,12 +157,22 @@ def frequency_name(quantities: Mapping[str, Quantity]) -> str:
     return "frequency" if "frequency" in quantities and quantities["frequency"].value else "f_0"
 
 
+class Allowance(Protocol):
+    """What a fixture that was not taken out may have added to a capacitance."""
+
+    def expecting(self, nominal: float) -> "Allowance":
+        """The allowance for a part that should have about this value."""
+
+    def span(self, read: tuple[float, float], least: float, most: float) -> tuple[float, float]:
+        """The interval by which a reading is judged against these limits."""
+
+
 @dataclass(frozen=True)
 class Result:
     """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`.
 
     A prediction is a result too: its `source` names the frequency, and it has no `circuit`. `title` is the circuit in
-    words, which name no kind of feed that the sweep cannot tell.
+    words, which name no kind of feed that the sweep cannot tell. `in` and iteration go by the quantities' names.
     """
 
     source: str
@@ -126,8 +198,63 @@ class Result:
         found = self.quantities.get(frequency_name(self.quantities))
         return None if found is None else found.value
 
+    fixture: Allowance | None = field(default=None, repr=False, compare=False)
+
     def __getitem__(self, name: str) -> Quantity:
-        return self.quantities[name]
+        if name in self.quantities:
+            return self.quantities[name]
+        if name in self.series:
+            raise KeyError(f"{name} is a series in this result. Use result.series[{name!r}].")
+        near = nearest_name(str(name), self.quantities)
+        advice = f"Did you mean {near}?" if near else f"It has {', '.join(self.quantities) or 'none'}."
+        raise KeyError(f"This result has no quantity {name!r}. {advice}")
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.quantities
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.quantities)
+
+    def __repr__(self) -> str:
+        parts = [f"{name} = {self.shown(name)}" for name in self.headlines()]
+        parts += [f"verdict: {self.verdict}"] if self.verdict else []
+        if self.warnings:
+            parts.append(f"warnings: {', '.join(dict.fromkeys(each.code for each in self.warnings))}")
+        return f"<Result {self.source!r}: {'; '.join(parts) or 'nothing is known'}>"
+
+    def shown(self, name: str) -> str:
+        """A quantity as tables show it, or an empty string where nothing is known of it."""
+        quantity = self.quantities.get(name)
+        return quantity.text(term(name).percent) if quantity and quantity.known else ""
+
+    def headlines(self) -> list[str]:
+        """The names of the few quantities that say most about it."""
+        return [name for name in HEADLINES if self.shown(name)][:_MOST_HEADLINES]
+
+    def _repr_html_(self) -> str:
+        names = [name for group in grouped(list(self)).values() for name in group]
+        cells = [(label(name), name, self.shown(name) or UNKNOWN, self[name]._origin()) for name in names]
+        notes = [f"{check.verdict}, {check.name}: {check.message}" for check in self.checks]
+        notes += [f"Warning: {warning.message}" for warning in self.warnings]
+        caption = ", ".join(filter(None, (self.source, self.title, self.verdict and f"verdict: {self.verdict}")))
+        return html_table(caption, ("Quantity", "Name", "Value", "Origin"), cells, notes)
+
+
+class Results(list[Result]):
+    """A plain list of results, which a notebook shows as a table."""
+
+    def _repr_html_(self) -> str | None:
+        if not self or not all(isinstance(each, Result) for each in self):
+            return None
+        if len(self) == 1:
+            return self[0]._repr_html_()
+        names = [name for name in HEADLINES if any(each.shown(name) for each in self)]
+        columns = {"Source": [each.source for each in self]}
+        columns |= {name: [each.shown(name) for each in self] for name in names}
+        columns["Verdict"] = [each.verdict or "" for each in self]
+        columns["Warnings"] = [", ".join(dict.fromkeys(notice.code for notice in each.warnings)) for each in self]
+        columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+        return html_table("", list(columns), list(zip(*columns.values(), strict=True)))
 
 
 @dataclass(frozen=True)

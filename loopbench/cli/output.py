@@ -95,22 +95,10 @@ def _table(outcomes: "Sequence[Outcome]") -> str:
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
-def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> bytes:
-    from loopbench.report.summary import only_results
+def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> str | bytes:
+    from loopbench.report.saving import content
 
-    if option == "--csv":
-        from loopbench.report.rows import to_csv
-
-        return to_csv(only_results(outcomes)).encode()
-    if option == "--spice":
-        from loopbench.report.spice import to_spice
-
-        return to_spice(only_results(outcomes)).encode()
-    if option == "--plot":
-        from loopbench.report.plots import plot
-
-        return plot(only_results(outcomes), image_format(name))
-    from loopbench.report.page import to_html
-
+    if option != "--report":
+        return content(outcomes, image_format(name) if option == "--plot" else option.removeprefix("--"))
     with progress("Drawing", len(outcomes)) as advance:
-        return to_html(outcomes, advance).encode()
+        return content(outcomes, "html", advance)

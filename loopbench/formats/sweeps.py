@@ -1,16 +1,19 @@
-"""From a user's file or Network to a sweep that the rest of the package can trust.
+"""From a user's file, Network or arrays to a sweep that the rest of the package can trust.
 
 scikit-rf's own reader is not used: it unpickles paths, misreads version 1 Y files, and cannot name a faulty line.
 """
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Number
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard, TypeVar, cast
 
 import numpy as np
 import skrf
+from numpy.typing import ArrayLike
 
 from loopbench.errors import InputError, Notice
 from loopbench.formats.carried import carried
@@ -21,7 +24,15 @@ from loopbench.formats.text import read_text
 from loopbench.formats.tidy import tidy
 from loopbench.formats.touchstone import is_touchstone, read_touchstone
 
-Source: TypeAlias = "str | os.PathLike[str] | skrf.Network"
+Arrays: TypeAlias = tuple[ArrayLike, ArrayLike]
+"""Frequencies in hertz, and the complex S at each of them, referred to 50 Ω."""
+
+Source: TypeAlias = "str | os.PathLike[str] | skrf.Network | Arrays"
+
+_Other = TypeVar("_Other")
+
+_ARRAYS = "arrays"
+_LOWEST_TOP = 1e3  # A sweep that ends below this many hertz was given in kHz, MHz or GHz.
 
 _STATED_POINTS = re.compile(r"\b(?:points|nXvals) *[:=] *([0-9]{1,9})\b", re.IGNORECASE)
 
@@ -38,11 +49,30 @@ class Sweep:
 
 
 def read_source(source: Source) -> Sweep:
-    return read_sweep(source) if isinstance(source, str | os.PathLike) else tidy_network(source)
+    if isinstance(source, str | os.PathLike):
+        return read_sweep(source)
+    return _tidy_arrays(source) if is_arrays(source) else tidy_network(source)
+
+
+def is_arrays(given: object) -> TypeGuard[Arrays]:
+    """Whether this is one sweep as a pair of arrays. A list of two sweeps does not start with an array of numbers."""
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        return False
+    first = given[0]
+    if isinstance(first, list | tuple | range):
+        return not first or isinstance(first[0], Number)
+    return hasattr(first, "__array__")
+
+
+def each_sweep(given: _Other | Sequence[_Other]) -> tuple[_Other, ...]:
+    """The sweeps in an argument that takes one or a list of them. A pair of arrays is one."""
+    return tuple(given) if isinstance(given, list | tuple) and not is_arrays(given) else (cast("_Other", given),)
 
 
 def source_name(source: Source) -> str:
-    return os.fspath(source) if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "") or "network")
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    return _ARRAYS if is_arrays(source) else str(getattr(source, "name", "") or "network")
 
 
 def read_sweep(path: str | os.PathLike[str]) -> Sweep:
@@ -62,7 +92,9 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
 def tidy_network(network: skrf.Network) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
     if not isinstance(network, skrf.Network):
-        raise InputError("not-a-sweep", f"Expected a path or an skrf.Network, not {type(network).__name__}.")
+        wanted = "a path, an skrf.Network or a pair of arrays (frequencies in Hz, complex S)"
+        advice = " Give its `network`." if isinstance(network, Sweep) else ""
+        raise InputError("not-a-sweep", f"Expected {wanted}, not {type(network).__name__}.{advice}")
     source = source_name(network)
     if len(network.f) == 0:
         raise InputError("no-data", f"{source}: the network has no points. Give it frequencies and S parameters.")
@@ -78,6 +110,34 @@ def tidy_network(network: skrf.Network) -> Sweep:
     samples = RawSweep(network.f, network.s, network.z0, network.comments or "", waves=network.s_def)
     with np.errstate(all="ignore"):
         return _sweep(tidy(samples, source), network.name)
+
+
+def _tidy_arrays(arrays: Arrays) -> Sweep:
+    def refusal(message: str, code: str = "not-a-sweep") -> InputError:
+        return InputError(code, f"{_ARRAYS}: {message}")
+
+    try:
+        f, s = (np.ma.asarray(each) for each in arrays)
+    except (TypeError, ValueError):
+        raise refusal("their rows differ in length. Give one S, or one 2 × 2 matrix, for each frequency.") from None
+    if not f.size:
+        raise refusal("they have no points. Give frequencies in Hz, and the complex S at each.", "no-data")
+    if f.dtype.kind not in "iuf" or f.ndim != 1:
+        raise refusal("the first must be one row of real numbers. Give the frequencies in Hz first, and then S.")
+    if s.dtype.kind != "c":
+        raise refusal("S must be complex numbers, as its phase is needed. Give real + 1j * imaginary.")
+    if s.shape not in ((len(f),), (len(f), 1, 1), (len(f), 2, 2)):
+        message = f"{len(f)} frequencies, but S has the shape {s.shape}. Give one S, or one 2 × 2 matrix, for each."
+        raise refusal(message, "no-data")
+    if len(f) > MAX_POINTS:
+        raise too_many_points(_ARRAYS)
+    hertz = np.array(f.astype(float).filled(np.nan))
+    if 0 < hertz.max() < _LOWEST_TOP:
+        raise refusal(f"the frequencies end at {hertz.max():g} Hz. Give them in Hz, as 7.1e6.", "bad-frequency")
+    ports = s.shape[-1] if s.ndim > 1 else 1
+    samples = RawSweep(hertz, np.array(s.filled(np.nan)).reshape(-1, ports, ports), np.array(50.0), "")
+    with np.errstate(all="ignore"):
+        return _sweep(tidy(samples, _ARRAYS), _ARRAYS)
 
 
 def _sweep(samples: RawSweep, name: str | None) -> Sweep:

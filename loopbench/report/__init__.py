@@ -1,1 +1,1 @@
-"""Results as tables, JSON, plots, web pages and SPICE. Each returns text or bytes, and none touches a file."""
+"""Results as tables, plots, web pages and SPICE. Only `saving` writes a file."""

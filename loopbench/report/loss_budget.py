@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from loopbench.analysis.experiments.loss_budget import MODEL_LINE
 from loopbench.analysis.results import Result
+from loopbench.formats.rounding import finite
 from loopbench.report import summary
-from loopbench.report.rounding import finite
 
 HEADING = "Loss budget"
 PARTS = {
@@ -19,7 +19,7 @@ PARTS = {
 
 def budgeted(outcomes: Sequence[summary.Outcome]) -> list[Result]:
     """The results that have a share in a budget."""
-    return [result for result in summary.only_results(outcomes) if summary.shown(result, "R_unexplained")]
+    return [result for result in summary.only_results(outcomes) if result.shown("R_unexplained")]
 
 
 def columns(outcomes: Sequence[summary.Outcome]) -> dict[str, list[str]]:
@@ -27,7 +27,7 @@ def columns(outcomes: Sequence[summary.Outcome]) -> dict[str, list[str]]:
     results = budgeted(outcomes)
     cells = {"f_0": [f"{(result['f_0'].value or 0) / 1e6:.4g} MHz" for result in results]}
     for name, heading in (PARTS | {"R_total": "Total"}).items():
-        cells[heading] = [summary.shown(result, name) for result in results]
+        cells[heading] = [result.shown(name) for result in results]
     return {heading: column for heading, column in cells.items() if any(column)}
 
 
@@ -53,6 +53,6 @@ def model_sentences(outcomes: Sequence[summary.Outcome]) -> str:
     else:
         verdict = "They agree" if u < calculated.value / 3 else "That is too loose to test the calculation"
     return (
-        f"{words} As a cross-check only, a fitted f⁴ term gives {summary.shown(top, 'R_r_fitted')} in the highest "
-        f"band, beside the calculated {summary.shown(top, 'R_r')}. {verdict}."
+        f"{words} As a cross-check only, a fitted f⁴ term gives {top.shown('R_r_fitted')} in the highest "
+        f"band, beside the calculated {top.shown('R_r')}. {verdict}."
     )

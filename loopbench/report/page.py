@@ -3,7 +3,6 @@
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -12,7 +11,8 @@ from loopbench import __version__
 from loopbench.analysis.glossary import term
 from loopbench.analysis.results import Failure
 from loopbench.report import loss_budget, summary
-from loopbench.report.plots import bands_figure, fit_figure, loss_figure, render
+from loopbench.report.figure import render
+from loopbench.report.plots import bands_figure, fit_figure, loss_figure
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
 from loopbench.report.series import series_figure
@@ -21,32 +21,15 @@ from loopbench.report.text import printable
 FORMAT = 1
 
 _MOST_COLUMNS = 8
-_HEADLINES = (
-    "C",
-    "C_min",
-    "C_max",
-    "Q",
-    "ESR",
-    "antenna_factor",
-    "effective_area",
-    "f_match",
-    "swr_min",
-    "Q_0",
-    "efficiency",
-    "L_A",
-    "f_0",
-    "R_total",
-    "f_self",
-)
 
 
 def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = lambda: None) -> str:
     """`advance` is called after each outcome, since its plots take a moment."""
     names = summary.short_names(outcomes)
     results = summary.only_results(outcomes)
-    sections = []
+    sections: list[dict[str, object]] = []
     for name, outcome in zip(names, outcomes, strict=True):
-        sections.append({"name": name, "source": outcome.source} | _section(outcome))
+        sections.append({"name": name, "source": outcome.source, **_section(outcome)})
         advance()
     several, predicted = len(outcomes) > 1, summary.is_prediction(outcomes)
     overview = prediction_figure(results) if predicted else bands_figure(results) if several else None
@@ -75,13 +58,14 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
     )
 
 
-def _section(outcome: summary.Outcome) -> dict[str, Any]:
+def _section(outcome: summary.Outcome) -> dict[str, object]:
     if isinstance(outcome, Failure):
         return {"failure": outcome}
     return {
         "failure": None,
         "description": summary.heading(outcome),
-        "headlines": [(term(name).label, text) for name in _HEADLINES if (text := summary.shown(outcome, name))][:4],
+        "headlines": [(term(name).label, outcome.shown(name)) for name in outcome.headlines()],
+        "inputs": outcome.inputs,
         "checks": outcome.checks,
         "warnings": outcome.warnings,
         "groups": summary.rows(outcome, details=True),

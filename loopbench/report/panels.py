@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from loopbench.analysis.results import Curves
 from loopbench.arrays import Complexes, Floats, Mask
-from loopbench.report.rounding import scale
+from loopbench.formats.rounding import scale
 
 BLUE, ORANGE, INK, RED = "#2f7fc1", "#e08a1e", "#1c2530", "#c62828"
 _SHADES = {BLUE: "#0d3558", ORANGE: "#7a4200"}
@@ -61,6 +61,28 @@ def draw(axes: Sequence[Axes], curves: Curves, *, reflection: bool) -> None:
     _legend(residuals)
     for one in (level, impedance, residuals):
         sweep.frequency_axis(one)
+
+
+def draw_trace(axes: Sequence[Axes], name: str, f: Floats, s: Complexes, z0: float) -> None:
+    """Fill two axes with a trace that has no fit: a Smith chart and the SWR, or else its level and phase."""
+    left, right = axes
+    sweep = _Sweep(Curves(f, s, s, np.ones(len(f), dtype=bool), z0, None, None))
+    reflection, swr = name[1] == name[2], _swr(s)
+    if reflection:
+        _smith_chart(left, z0)
+        left.set_title(f"{name} on a Smith chart (Ω)")
+        sweep.dots(left, s.real, s.imag, BLUE, "")
+    else:
+        sweep.dots(left, sweep.x, np.degrees(np.angle(s)), BLUE, "")
+        left.set(title=f"Phase of {name}", ylabel="degrees")
+        sweep.frequency_axis(left)
+    if reflection and swr.min() < 100:
+        sweep.compare(right, swr, swr)
+        right.set(title="SWR at the analyser", ylim=(1, min(max(10, 4 * swr.min()), 1.1 * swr.max())))
+    else:
+        sweep.compare(right, _decibels(s), _decibels(s))
+        right.set(title=f"|{name}|", ylabel="dB")
+    sweep.frequency_axis(right)
 
 
 def thinned(curves: Curves) -> Mask:

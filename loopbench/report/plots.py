@@ -1,6 +1,5 @@
-"""Pictures of results: the data against the fit, and efficiency across the bands."""
+"""Pictures of sweeps and results: the data against the fit, and efficiency across the bands."""
 
-import io
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,15 +7,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from skrf import Network
 
 from loopbench.analysis.results import Curves, Result
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
+from loopbench.formats.rounding import finite
+from loopbench.formats.writing import tags
 from loopbench.report import loss_budget, panels
+from loopbench.report.figure import new_figure
+from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
 from loopbench.report.prediction import prediction_figure
-from loopbench.report.rounding import finite
 from loopbench.report.series import series_figure
-from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, short_names, shown
+from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, only_results, short_names
 from loopbench.report.text import printable
 
 _MOST_FITS = 6
@@ -24,25 +27,45 @@ _MOST_LABELS = 12
 _LOSS_COLOURS = (panels.BLUE, panels.ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
 
 
-def plot(results: Sequence[Result], image_format: str = "png") -> bytes:
-    """The series or else the fits of one source, several sources across the bands, a loss budget, or a prediction."""
-    if is_prediction(results):
-        return render(prediction_figure(results), image_format)
-    alone = len({result.source for result in results}) == 1
-    figure = loss_figure(results) or (
-        (series_figure(results) or fit_figure(results)) if alone else bands_figure(results)
-    )
-    if figure is None:
-        raise InputError("nothing-to-plot", "--plot: no result has an efficiency or a Q. Plot one file at a time.")
-    if is_simulated(results):
+def plot(results: Outcomes | Swept) -> Figure:
+    """Draw results or a sweep as a Matplotlib figure, which a notebook shows and `savefig` writes.
+
+    One source gives its series, or else its data against the fit. Several give efficiency across the bands. A loss
+    budget and a prediction have pictures of their own. A sweep is drawn as it is, with nothing fitted.
+    """
+    if sweep := sweep_in(results):
+        figure, simulated = sweep_figure(sweep.network), "simulated" in tags(sweep.network)
+    else:
+        found = only_results(outcomes_in(results))
+        figure, simulated = _figure(found), is_simulated(found)
+    if simulated:
         figure.supxlabel("Simulated: no instrument measured this", color=panels.INK, size=10)
-    return render(figure, image_format)
+    return figure
 
 
-def render(figure: Figure, image_format: str = "png") -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format=image_format, dpi=120)
-    return image.getvalue()
+def _figure(results: Sequence[Result]) -> Figure:
+    if not results:
+        raise InputError("nothing-to-plot", "There is no result to plot.")
+    if is_prediction(results):
+        return prediction_figure(results)
+    alone = len({result.source for result in results}) == 1
+    figure = loss_figure(results) or (alone and (series_figure(results) or fit_figure(results)))
+    if not (figure := figure or bands_figure(results)):
+        raise InputError("nothing-to-plot", "No result has an efficiency or a Q to plot. Plot one file at a time.")
+    return figure
+
+
+def sweep_figure(network: Network) -> Figure:
+    """Two panels for each parameter that was measured."""
+    traces = {f"S{i + 1}{j + 1}": network.s[:, i, j] for j in range(network.nports) for i in range(network.nports)}
+    traces = {name: s for name, s in traces.items() if name != "S12" and s.any()} or {"S11": traces["S11"]}
+    figure = new_figure(10, 0.4 + 3.8 * len(traces))
+    figure.suptitle(_label(network.name or "Sweep", 70), parse_math=False)
+    for row, (name, s) in zip(figure.subplots(len(traces), 2, squeeze=False), traces.items(), strict=True):
+        panels.draw_trace(row, name, network.f, s, float(network.z0[0, 0].real))
+        for axes in row:
+            panels.tidy(axes)
+    return figure
 
 
 def fit_figure(results: Sequence[Result]) -> Figure | None:
@@ -50,7 +73,7 @@ def fit_figure(results: Sequence[Result]) -> Figure | None:
     drawn = [each for result in results for each in _fits(result)][:_MOST_FITS]
     if not drawn:
         return None
-    figure = Figure(figsize=(10, 7.6 * len(drawn)), layout="constrained")
+    figure = new_figure(10, 7.6 * len(drawn))
     for part, (title, curves, reflection) in zip(figure.subfigures(len(drawn), squeeze=False).flat, drawn, strict=True):
         part.suptitle(title, parse_math=False)
         axes = list(part.subplots(2, 2).flat)
@@ -76,7 +99,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
     points = {name: found for name, found in points.items() if found}
     if not points:
         return None
-    figure = Figure(figsize=(10, 4.4 * len(points)), layout="constrained")
+    figure = new_figure(10, 4.4 * len(points))
     for axes, (name, found) in zip(figure.subplots(len(points), squeeze=False).flat, points.items(), strict=True):
         factor, title = (100, "Efficiency (%)") if name == "efficiency" else (1, "Unloaded Q")
         x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
@@ -103,8 +126,8 @@ def loss_figure(results: Sequence[Result]) -> Figure | None:
     if not bands:
         return None
     colours = zip(loss_budget.PARTS, _LOSS_COLOURS, strict=True)
-    parts = {name: colour for name, colour in colours if all(shown(result, name) for result in bands)}
-    figure = Figure(figsize=(10, 7.6), layout="constrained")
+    parts = {name: colour for name, colour in colours if all(result.shown(name) for result in bands)}
+    figure = new_figure(10, 7.6)
     ohms, shares = figure.subplots(2, sharex=True)
     places, width = np.arange(len(bands)), 0.8 / len(parts)
     total = np.array([result["R_total"].value for result in bands])
@@ -142,7 +165,7 @@ def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, floa
     found = []
     for label, result in zip(short_names(results), results, strict=True):
         frequency = frequency_of(result)
-        if frequency and finite(frequency.value) and shown(result, name) and finite(value := result[name].value):
+        if frequency and finite(frequency.value) and result.shown(name) and finite(value := result[name].value):
             found.append((_label(label, 24), frequency.value, value, result[name].u or 0.0))
     return found
 

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 
 from loopbench.analysis.results import Result
 from loopbench.report import panels
+from loopbench.report.figure import new_figure
 
 _CURVES = (
     ("C_tune", 1e12, "Tuning capacitor (pF)"),
@@ -29,7 +30,7 @@ def prediction_figure(results: Sequence[Result]) -> Figure:
     ordered = sorted(results, key=lambda result: result["f_0"].value or 0.0)
     curves = [curve for curve in _CURVES if any(result[curve[0]].value is not None for result in ordered)]
     curves += [curve for curve in _UNTUNED_CURVES if any(result[curve[0]].value is not None for result in ordered)]
-    figure = Figure(figsize=(12, 7.6), layout="constrained")
+    figure = new_figure(12, 7.6)
     figure.suptitle("Predicted for free space, with 95 % intervals")
     for place, (name, factor, title) in zip((1, 2, 4, 5), curves, strict=False):
         _curve(figure.add_subplot(2, 3, place), ordered, name, factor, title)

@@ -1,15 +1,19 @@
-"""Results as rows: a few points of each series for people, and all of them as CSV."""
+"""Results as rows: for a DataFrame, as CSV, and a few points of each series for people."""
 
 import csv
 import io
+import os
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from loopbench.analysis.glossary import PREDICTED, term
-from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.results import Failure, Quantity, Result
 from loopbench.arrays import Floats, evenly_picked
-from loopbench.report.rounding import format_number, format_quantity
+from loopbench.formats.rounding import format_number
+from loopbench.report.given import Outcomes, outcomes_in
 from loopbench.report.text import printable
 
 FORMAT = 1
@@ -17,18 +21,45 @@ FORMAT = 1
 _MOST_ROWS = 14
 
 
+def rows(results: Outcomes) -> list[dict[str, str | float | None]]:
+    """One flat dictionary for each result, all with the same keys, as `pandas.DataFrame` takes them.
+
+    After `source`, `circuit`, `connection`, `verdict` and the codes of the `warnings` comes each quantity in SI units,
+    as `Q_0` and `Q_0_u`. A bound adds `R_l_at_most` or `Q_at_least`, and a failure its `error`. An unknown is None.
+    """
+    found = [_row(outcome) for outcome in outcomes_in(results)]
+    blank = dict.fromkeys(key for row in found for key in row)
+    return [blank | row for row in found]
+
+
+def _row(outcome: Result | Failure) -> dict[str, str | float | None]:
+    if isinstance(outcome, Failure):
+        return {"source": outcome.source, "error": outcome.code}
+    row: dict[str, str | float | None] = {
+        "source": outcome.source,
+        "circuit": outcome.circuit,
+        "connection": outcome.connection,
+        "verdict": outcome.verdict,
+        "warnings": ", ".join(dict.fromkeys(warning.code for warning in outcome.warnings)),
+    }
+    for name, q in outcome.quantities.items():
+        bounds = {f"{name}_at_least": q.at_least, f"{name}_at_most": q.at_most}
+        row |= {name: q.value, f"{name}_u": q.u} | {key: x for key, x in bounds.items() if x is not None}
+    return row
+
+
 def series_tables(result: Result) -> list[dict[str, list[str]]]:
     """Columns by heading, for each thing that series run against. A long series gives only a few rows."""
     tables: dict[str, dict[str, list[str]]] = {}
-    rows: dict[str, Floats] = {}
+    picked: dict[str, Floats] = {}
     for name, each in sorted(result.series.items(), key=lambda item: item[0].endswith(PREDICTED)):
-        xs = rows.setdefault(each.x_name, each.x[evenly_picked(len(each.x), _MOST_ROWS)])
+        xs = picked.setdefault(each.x_name, each.x[evenly_picked(len(each.x), _MOST_ROWS)])
         columns = tables.setdefault(
             each.x_name, {each.x_name.capitalize(): [format_number(float(x), each.x_unit, 5) for x in xs]}
         )
         at = [np.flatnonzero(each.x == x) for x in xs]
         points = [Quantity(float(each.values[k[0]]), each.unit, float(each.u[k[0]])) if len(k) else None for k in at]
-        columns[name] = [format_quantity(point, term(name).percent) if point else "-" for point in points]
+        columns[name] = [point.text(term(name).percent) if point else "-" for point in points]
     return list(tables.values())
 
 
@@ -47,6 +78,15 @@ def to_csv(results: Sequence[Result]) -> str:
         for name, q in result.quantities.items():
             writer.writerow([source, name, None, None, q.value, q.u, q.unit, q.basis, q.at_least, q.at_most, FORMAT])
     return text.getvalue()
+
+
+def is_our_csv(path: str | os.PathLike[str]) -> bool:
+    """Whether `to_csv` wrote this file. Any other may be a sweep."""
+    with suppress(OSError, ValueError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return stream.readline(100).startswith(b"source,quantity,")
+    return False
 
 
 def _cell(text: str) -> str:

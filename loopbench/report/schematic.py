@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from loopbench.analysis.fit.circuit import Place
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.glossary import NAMES
-from loopbench.analysis.results import Result
-from loopbench.report.rounding import UNKNOWN
-from loopbench.report.summary import shown
+from loopbench.analysis.results import UNKNOWN, Result
 
 _TOP, _MIDDLE, _BOTTOM = 60, 125, 190
 _HALF = 24
@@ -71,7 +69,7 @@ class Drawing:
 
     def label(self, x: int, y: int, anchor: str, name: str, value: str | None) -> None:
         """A part shows its value from the result, unless one is passed."""
-        self.labels.append((x, y, anchor, name, (shown(self.result, name) or UNKNOWN) if value is None else value))
+        self.labels.append((x, y, anchor, name, (self.result.shown(name) or UNKNOWN) if value is None else value))
 
 
 def schematic(result: Result) -> Drawing | None:
@@ -81,7 +79,7 @@ def schematic(result: Result) -> Drawing | None:
     two_ports = circuit is not None and circuit.drawing[-1].kind == "port"
     drawing.terminals("port 1" if two_ports else "port")
     has_cable = any(notice.code == "cable-in-data" for notice in result.warnings)
-    if has_cable and (delay := shown(result, "cable_delay")):
+    if has_cable and (delay := result.shown("cable_delay")):
         drawing.series("cable", delay)
     if circuit is None:
         _capacitor(drawing)
@@ -98,7 +96,7 @@ def _lay_out(d: Drawing, places: Sequence[Place]) -> None:
 
     room = 0  # What the last part's label needs before the next part.
     for kind, parts in places:
-        if kind == "series" and parts[0].endswith("_lead") and not shown(d.result, parts[0]):
+        if kind == "series" and parts[0].endswith("_lead") and not d.result.shown(parts[0]):
             continue
         if kind == "series":
             d.advance(room and room - 60)
@@ -120,8 +118,8 @@ def _lay_out(d: Drawing, places: Sequence[Place]) -> None:
 
 
 def _capacitor(d: Drawing) -> None:
-    d.series("L", shown(d.result, "ESL") or UNKNOWN)
-    d.series("R", shown(d.result, "ESR") or UNKNOWN)
+    d.series("L", d.result.shown("ESL") or UNKNOWN)
+    d.series("R", d.result.shown("ESR") or UNKNOWN)
     d.advance(20)
     d.shunt("C" if "C" in d.result.quantities else "C_max")
     d.x += _LABEL

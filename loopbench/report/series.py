@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from loopbench.analysis.glossary import PREDICTED, term
 from loopbench.analysis.results import Result, Series
+from loopbench.formats.rounding import scale
 from loopbench.report import panels
-from loopbench.report.rounding import scale
+from loopbench.report.figure import new_figure
 
 _MOST_MARKS = 40
 
@@ -21,7 +22,7 @@ def series_figure(results: Sequence[Result]) -> Figure | None:
     if not names:
         return None
     rows, columns = (len(names) + 1) // 2, min(len(names), 2)
-    figure = Figure(figsize=(10, 3.8 * rows), layout="constrained")
+    figure = new_figure(10, 3.8 * rows)
     for place, name in enumerate(names, 1):
         _panel(figure.add_subplot(rows, columns, place), name, series[name], series.get(name + PREDICTED))
     return figure

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from loopbench import __version__
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.results import Result
-from loopbench.report.rounding import finite
-from loopbench.report.summary import description, shown
+from loopbench.formats.rounding import finite
+from loopbench.report.summary import description
 from loopbench.report.text import printable
 
 FORMAT = 1
@@ -33,7 +33,7 @@ def to_spice(results: Sequence[Result]) -> str:
 
 
 def _subcircuit(result: Result, name: str) -> list[str]:
-    lines = [_comment(f"{key} = {text}") for key in ("frequency", "f_0", "Q_0") if (text := shown(result, key))]
+    lines = [_comment(f"{key} = {text}") for key in ("frequency", "f_0", "Q_0") if (text := result.shown(key))]
     inductance = result.quantities.get("L_A")
     if inductance is not None and not finite(inductance.value):
         lines.append(

@@ -52,12 +52,6 @@ class Row:
     budget: tuple[tuple[str, str, float], ...]
 
 
-def shown(result: Result, name: str) -> str:
-    """A quantity as text, or an empty string where nothing is known of it."""
-    quantity = result.quantities.get(name)
-    return quantity.text(term(name).percent) if quantity and quantity.known else ""
-
-
 def description(result: Result) -> str:
     known = named(result.circuit, result.connection)
     circuit = result.title or (known.title if known else result.circuit)
@@ -95,13 +89,13 @@ def _row(result: Result, name: str) -> Row:
     variance = sum(u * u for u, _ in parts) or 1.0
     parts = [(u, part) for u, part in parts if u * u >= _NEGLIGIBLE**2 * variance]
     budget = tuple((part, format_number(u * factor, unit, 2), u * u / variance) for u, part in parts)
-    return Row(name, term(name).label, shown(result, name), quantity.basis or "", budget)
+    return Row(name, term(name).label, result.shown(name), quantity.basis or "", budget)
 
 
 def beside_predicted(result: Result) -> list[tuple[str, str, str]]:
     """Label, what was found, and what the size predicts for a loop with no loss but its conductor's and core's."""
     names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
-    return [(term(name).label, shown(result, name) or "-", shown(result, name + PREDICTED)) for name in names]
+    return [(term(name).label, result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
 
 
 def is_prediction(outcomes: Sequence[Outcome]) -> bool:
@@ -122,7 +116,7 @@ def capacitor_to_buy(results: Sequence[Result]) -> str:
     sentence = f"The capacitor should cover {low} to {high}"
     if volts := reach("V_c", 1):
         volts_text, amperes = format_number(max(volts), "V", 2), format_number(max(reach("I_loop", 1)), "A", 2)
-        sentence += f", and stand {volts_text} peak and {amperes} RMS at {shown(tuned[0], 'power')}"
+        sentence += f", and stand {volts_text} peak and {amperes} RMS at {tuned[0].shown('power')}"
     rest = "" if len(tuned) == len(results) else " It leaves out the frequencies that a capacitor may not tune."
     return f"{sentence}. That spans the 95 % intervals.{rest}"
 
@@ -143,7 +137,7 @@ def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:
 
 def loss_sentence(result: Result) -> str:
     """How much of R_l the conductor explains, since the rest is what a builder can fix."""
-    conductor, share, excess = (shown(result, name) for name in ("R_conductor", "conductor_share", "R_excess"))
+    conductor, share, excess = (result.shown(name) for name in ("R_conductor", "conductor_share", "R_excess"))
     if not conductor:
         return ""
     sentence = f"The conductor explains {conductor} of the loss" + (f", which is {share} of R_l." if share else ".")
@@ -184,7 +178,7 @@ def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
         columns = {"Frequency": columns["File"]}
     columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
     for name, heading in (_PREDICTIONS if is_prediction(outcomes) else _ACROSS_BANDS).items():
-        columns[heading] = [shown(o, name) if isinstance(o, Result) else "" for o in outcomes]
+        columns[heading] = [o.shown(name) if isinstance(o, Result) else "" for o in outcomes]
     return {heading: [cell or "-" for cell in cells] for heading, cells in columns.items() if any(cells)}
 
 

@@ -76,7 +76,7 @@ class _Printer:
         yield from self.listing("Warnings", _warnings(outcomes))
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
         if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
-            notes.insert(0, f"V_c is at {max(summary.shown(result, 'power') for result in results)}.")
+            notes.insert(0, f"V_c is at {max(result.shown('power') for result in results)}.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
         for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             if isinstance(outcome, Result):

@@ -3,9 +3,8 @@
 from rich.table import Table
 from rich.text import Text
 
+from loopbench.formats.rounding import format_number
 from loopbench.jobs.tune import Tuning
-from loopbench.report.rounding import format_number
-from loopbench.report.summary import shown
 from loopbench.report.text import printable
 
 _LOST = "No resonance shows just now. Still looking."
@@ -36,7 +35,7 @@ def _rows(tuning: Tuning) -> dict[str, str]:
         "Offset": offset if offset.startswith("-") else f"+{offset}",
         "SWR": brief("swr_min", 3),
         "SWR at target": brief("swr_target", 3),
-        "Q_0": shown(result, "Q_0"),
+        "Q_0": result.shown("Q_0"),
         "Coupling": f"{brief('coupling', 3)} {_MATCHES[tuning.match]}".strip(),
     }
     return {label: text for label, text in rows.items() if text}

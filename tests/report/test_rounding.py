@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from loopbench.analysis.results import Quantity
-from loopbench.report.rounding import format_quantity
 
 
 @pytest.mark.parametrize(
@@ -28,15 +27,15 @@ from loopbench.report.rounding import format_quantity
     ],
 )
 def test_rounds_to_the_uncertainty(quantity, text):
-    assert format_quantity(quantity) == text
+    assert Quantity.text(quantity) == text
 
 
 def test_fractions_become_per_cent():
-    assert format_quantity(Quantity(0.1504, "", 0.0123), percent=True) == "15.0 ± 1.2 %"
-    assert format_quantity(Quantity(2.5e-9, "", 3e-10), percent=True) == "(2.50 ± 0.30)e-7 %"
+    assert Quantity.text(Quantity(0.1504, "", 0.0123), percent=True) == "15.0 ± 1.2 %"
+    assert Quantity.text(Quantity(2.5e-9, "", 3e-10), percent=True) == "(2.50 ± 0.30)e-7 %"
 
 
 @settings(derandomize=True, deadline=None, database=None)
 @given(st.floats(-1e300, 1e300), st.floats(0, 1e300), st.sampled_from(["", "Hz", "dB"]), st.booleans())
 def test_any_number_prints_briefly(value, u, unit, percent):
-    assert len(format_quantity(Quantity(value, unit, u), percent)) < 45
+    assert len(Quantity.text(Quantity(value, unit, u), percent)) < 45

@@ -7,8 +7,8 @@ import numpy as np
 from loopbench import Quantity, Result
 from loopbench.analysis.results import Series
 from loopbench.recording.results_file import to_json
-from loopbench.report.plots import plot
 from loopbench.report.rows import series_tables, to_csv
+from loopbench.report.saving import content
 
 F = np.geomspace(1e5, 1e8, 50)
 RESULT = Result(
@@ -28,4 +28,4 @@ def test_csv_holds_every_point_and_no_formula():
 def test_a_series_in_the_table_the_json_and_the_plot():
     assert series_tables(RESULT)[0]["L_A"][0] == "990 ± 10 nH"
     assert json.loads(to_json([RESULT]))["results"][0]["series"]["L_A"]["x"] == F.tolist()
-    assert plot([RESULT]).startswith(b"\x89PNG")
+    assert content([RESULT], "png").startswith(b"\x89PNG")

@@ -1,12 +1,8 @@
 """Numbers as people read them: rounded to their uncertainty, with an SI prefix."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_HALF_EVEN, Decimal
 from typing import TypeGuard
-
-from loopbench.analysis.results import Quantity
-
-UNKNOWN = "unknown"
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _UNPREFIXED = ("", "%", "dB", "m²", "1/m")
@@ -15,23 +11,6 @@ _MOST_DIGITS = 10
 
 def finite(number: float | None) -> TypeGuard[float]:
     return number is not None and math.isfinite(number)
-
-
-def is_known(quantity: Quantity) -> bool:
-    """Whether there is a value, or at least a bound."""
-    return any(finite(number) for number in (quantity.value, quantity.at_most, quantity.at_least))
-
-
-def format_quantity(quantity: Quantity, percent: bool = False) -> str:
-    """Write "1.987 ± 0.012 µH", with u to two digits and the value to the same place. Bounds round outwards."""
-    unit, factor = ("%", 100) if percent else (quantity.unit, 1)
-    if finite(quantity.value):
-        if finite(quantity.u) and quantity.u > 0:
-            return _interval(quantity.value * factor, quantity.u * factor, unit)
-        return format_number(quantity.value * factor, unit, 7 if unit == "Hz" else 4)
-    bounds = (("at least", quantity.at_least, ROUND_FLOOR), ("at most", quantity.at_most, ROUND_CEILING))
-    said = [f"{word} {format_number(x * factor, unit, 2, way)}" for word, x, way in bounds if finite(x)]
-    return ", ".join(said) or UNKNOWN
 
 
 def format_number(number: float, unit: str, digits: int, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -54,7 +33,8 @@ def scale(size: float, unit: str) -> tuple[int, str]:
     return exponent, f"e{exponent} {symbol}".rstrip()
 
 
-def _interval(value: float, u: float, unit: str) -> str:
+def format_interval(value: float, u: float, unit: str) -> str:
+    """Write "1.987 ± 0.012 µH", with u to two digits and the value to the same place."""
     centre, spread = _decimal(value), _decimal(u)
     place = _round(spread, spread.adjusted() - 1).adjusted() - 1
     if value:
