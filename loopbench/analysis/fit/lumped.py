@@ -26,6 +26,7 @@ _COIL_SWEEP = 2.5  # Someone who sweeps less than this ratio of frequencies roun
 _VAGUEST = 1 / 3  # The relative uncertainty of L_A from which the sweep shows no loop at all.
 _VAGUEST_BEHIND_CABLE = 0.08
 _LENGTHS = 3
+_ONLY_A_CABLE = 6.0  # Off resonance, no lumped circuit's phase falls with ln f by this many radians.
 
 _SHORT_ARC = Notice(
     "circuit-ambiguous",
@@ -54,7 +55,8 @@ class LumpedCircuit(Circuit):
         """The share of all benches that are like this one."""
 
     def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
-        if len(stretch.poles) > 1:
+        fall = 2 * np.pi * leader.solution.get("delay", 0.0) * leader.solution["f_ref"] if leader and leader.good else 0
+        if len(stretch.poles) > 1 or (fall > _ONLY_A_CABLE and not stretch.hints.cable):
             return
         sample, pole = stretch.sample, next(iter(stretch.poles), None)
         if not stretch.hints.cable:

@@ -134,7 +134,10 @@ def steps(found: Fit) -> Spoiler | None:
     size, noise = np.abs(sides[4:] - sides[:-4]), median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2)
     sharp = np.abs(change[3:-3])
     beside = np.max([np.abs(change[3 + k : len(change) - 3 + k]) for k in (-2, -1, 1, 2)], axis=0)
-    clear = (size > _STEP_SIGNIFICANCE * noise) & (size > floor) & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
+    # Taking the trend out adds noise of its own, so the step must show in the residuals as they are, too.
+    plain = np.convolve(residual, np.repeat([1, -1], 4) / 4, "valid")
+    clear = (size > _STEP_SIGNIFICANCE * noise) & (np.abs(plain) > max(_STEP_SIGNIFICANCE * noise * 0.75, floor))
+    clear = clear & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
     places = sorted(np.flatnonzero(clear)[np.argsort(-size[clear])][:_MOST_STEPS].tolist())
     if not places:
         return None
