@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from loopbench.analysis.fit.connections import REFLECTION
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.line import IMPEDANCE_SPREAD, stepped
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Real, Values
 from loopbench.arrays import Complexes, Floats
 
 _DEGREE = 3
@@ -42,7 +41,7 @@ class Background(Circuit):
         for edge in (None, float(trace.f[jump : jump + 2].mean())):
             yield _model(stretch, edge, size)
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         raise checks.no_fit(found.trace)
 
     def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:

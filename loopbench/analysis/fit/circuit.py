@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from loopbench.analysis.fit.connections import PROBES, Connection
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.shared_cable import Cable
-from loopbench.analysis.fit.solver import Values
+from loopbench.analysis.fit.solver import Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.loop import Loop
 from loopbench.errors import Notice
@@ -126,7 +126,7 @@ class Circuit(ABC):
         """The circuit's responses, with their priors and starting guesses. `leader` is the best fit so far."""
 
     @abstractmethod
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         """Quantities by their names in results, as functions of `p`, which may hold columns of numbers.
 
         Two are required: `frequency`, where the loop works, and `damping`, which is 1/Q_0 there.
@@ -161,7 +161,7 @@ class Circuit(ABC):
         return ()
 
 
-def resonator_quantities(frequency: Any, damping: Any, q_loaded: Any) -> dict[str, Any]:
+def resonator_quantities(frequency: Real, damping: Real, q_loaded: Real) -> dict[str, Real]:
     """What every tuned circuit measures. Loss is kept as 1/Q_0, which passes smoothly through a loss too small to see.
 
     `voltage_share` is how much of the loop's voltage lies across the tuning capacitor.

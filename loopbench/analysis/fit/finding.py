@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +14,9 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.posterior import rival_share
 from loopbench.analysis.fit.reading import Reading
-from loopbench.analysis.fit.solver import Values
+from loopbench.analysis.fit.solver import Real, Values
 from loopbench.analysis.results import Element
+from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
@@ -68,13 +68,13 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
 
     # Rivals were fitted to the contest's points, so they are compared with the winner's fit of the same.
     rivals = [(entry, odds) for entry, odds in reading.rivals if rival_share(odds) and _comparable(entry, circuit)]
-    own = _values(reading.entry, circuit.resonance(found), hints) if rivals else {}
+    won = _values(reading.entry, circuit.resonance(found), hints) if rivals else {}
     others: dict[str, float] = {}
     hidden = 0.0  # The probability of the circuits that do not show L_A.
     for entry, odds in rivals:
         values = _values(entry, circuit.resonance(found), hints)
         label = entry.fit.model.line if entry.circuit is circuit else "circuit"
-        estimates = _widened(estimates, label, own, values, rival_share(odds))
+        estimates = _widened(estimates, label, won, values, rival_share(odds))
         hidden += odds * ("L_A" not in values)
         if entry.circuit.name != circuit.name:
             others[entry.circuit.name] = others.get(entry.circuit.name, 0.0) + odds
@@ -96,7 +96,7 @@ def _comparable(entry: Entry, circuit: Circuit) -> bool:
     return entry.circuit.tuned == circuit.tuned and not isinstance(entry.circuit, Background)
 
 
-def _values(entry: Entry, near: Resonance, hints: Hints) -> dict[str, Any]:
+def _values(entry: Entry, near: Resonance, hints: Hints) -> dict[str, Real]:
     """What an entry measures of the resonance nearest to `near`."""
     found = entry.fit
     if found.model.resonators > 1:
@@ -106,7 +106,7 @@ def _values(entry: Entry, near: Resonance, hints: Hints) -> dict[str, Any]:
 
 
 def _widened(
-    estimates: Mapping[str, Estimate], label: str, own: Mapping[str, Any], other: Mapping[str, Any], share: float
+    estimates: Mapping[str, Estimate], label: str, own: Mapping[str, Real], other: Mapping[str, Real], share: float
 ) -> dict[str, Estimate]:
     shifts = {name: float(other[name] - own[name]) * np.sqrt(share) for name in own.keys() & other.keys()}
     return {
@@ -142,7 +142,7 @@ def _require_inside(found: Fit, asked: float | None) -> None:
         raise InputError("bad-option", f"{message} Choose one inside.")
 
 
-def _mismatch(found: Fit, f: Any, p: Values) -> Any:
+def _mismatch(found: Fit, f: Floats, p: Values) -> Floats:
     """|S11|: as measured, or for a through connection as the loop alone would give it."""
     trace, model = found.trace, found.model
     s = (model.unspoilt or model.response)(f, p)
@@ -167,7 +167,7 @@ def _match_frequency(circuit: Circuit, found: Fit) -> tuple[float, float] | None
     return float(f[np.argmin(_mismatch(found, f, found.values))]), float(f[1] - f[0])
 
 
-def _match(found: Fit, p: Values, near: tuple[float, float] | None) -> dict[str, Any]:
+def _match(found: Fit, p: Values, near: tuple[float, float] | None) -> dict[str, Real]:
     if near is None:
         return {}
     centre, step = near

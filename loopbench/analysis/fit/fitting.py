@@ -3,19 +3,21 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.outliers import inliers
 from loopbench.analysis.fit.posterior import Accounts, LoosePriors, Posterior, weigh
-from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Response, Slopes, Values, nudged
+from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Real, Response, Slopes, Values, nudged
 from loopbench.analysis.fit.trace import NOISE_FLOOR, Trace
 from loopbench.arrays import Complexes, Floats, Mask
 
 SYSTEMATIC_SHARE = 0.03
 """How much of the analyser's error can pass for one of the faint effects that the priors stand for."""
+
+_Result = TypeVar("_Result")
 
 _ERROR_POINTS = 128  # Enough to follow a systematic error, which is smooth.
 _MOST_PASSES = 7  # Of leaving out outliers and fitting again.
@@ -51,7 +53,7 @@ class Model:
 
     @cached_property
     def problem(self) -> Problem:
-        def with_fixed(function: Callable[[Floats, Values], Any]) -> Callable[[Floats, Values], Any]:
+        def with_fixed(function: Callable[[Floats, Values], _Result]) -> Callable[[Floats, Values], _Result]:
             return lambda f, p: function(f, {**self.fixed, **p})
 
         return Problem(with_fixed(self.response), self.parameters, with_fixed(self.slopes) if self.slopes else None)
@@ -178,7 +180,7 @@ class Fit:
         """The standard uncertainty of a parameter in `solution`, by the sweep and the model's own priors."""
         return float((self.condensed or self)._uncertainties[self.model.problem.names.index(name)])
 
-    def estimate(self, derive: Callable[[Values], Mapping[str, Any]]) -> dict[str, Estimate]:
+    def estimate(self, derive: Callable[[Values], Mapping[str, Real]]) -> dict[str, Estimate]:
         """Any functions of the parameters, with their budgets."""
         known = self.posterior
         derived = derive(self._complete(nudged(known.names, known.mean, known.scale)))
@@ -192,7 +194,7 @@ class Fit:
             for k, name in enumerate(derived)
         }
 
-    def _complete(self, p: Values) -> dict[str, Any]:
+    def _complete(self, p: Mapping[str, _Result]) -> dict[str, _Result | float]:
         return {**self.model.fixed, **p, **(resonator(p, self.focus) if self.model.resonators > 1 else {})}
 
     @cached_property
@@ -237,7 +239,7 @@ class Fit:
         return causes, inverse * self._weight
 
 
-def resonator(p: Values, index: int) -> dict[str, Any]:
+def resonator(p: Mapping[str, _Result], index: int) -> dict[str, _Result]:
     """The parameters of one of several resonators, under their plain names."""
     ending = f"#{index}"
     return {name.removesuffix(ending): value for name, value in p.items() if name.endswith(ending)}

@@ -7,13 +7,12 @@ Loss is therefore tied to delay, and Z_c is complex. Near one resonance that pas
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from loopbench.analysis.fit.connections import REFLECTION
 from loopbench.analysis.fit.fitting import Model
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats
 from loopbench.theory.constants import DB_PER_NEPER
@@ -52,7 +51,7 @@ def line_parameters(frequency: float, delay: float, loss: float) -> dict[str, Pa
     }
 
 
-def line_terms(f: Floats, p: Values) -> tuple[Any, Any]:
+def line_terms(f: Floats, p: Values) -> tuple[Phasor, Phasor]:
     """The reflection from the analyser's impedance into the line's, and the line's round trip."""
     u = f / p["f_ref"]
     slow = 1 + (1 - 1j) * p["skin"] / np.sqrt(u)
@@ -60,7 +59,7 @@ def line_terms(f: Floats, p: Values) -> tuple[Any, Any]:
     return (impedance - 1) / (impedance + 1), np.exp(-2j * np.pi * f * p["delay"] * slow - p["other_loss"] * u)
 
 
-def stepped(reflection: Any, step: Any) -> Complexes:
+def stepped(reflection: Phasor, step: Phasor) -> Complexes:
     """A reflection as it looks from the other side of a step in impedance."""
     return np.asarray((reflection + step) / (1 + step * reflection))
 
@@ -70,7 +69,7 @@ def through_line(f: Floats, p: Values, reflection: Complexes) -> Complexes:
     return stepped(trip * stepped(reflection, -step), step)
 
 
-def line_quantities(p: Values, frequency: Any) -> dict[str, Any]:
+def line_quantities(p: Values, frequency: Real) -> dict[str, Real]:
     u = frequency / p["f_ref"]
     loss = 2 * np.pi * frequency * p["delay"] * p["skin"] / np.sqrt(u) + p["other_loss"] * u
     return {"cable_delay": p["delay"], "cable_loss": DB_PER_NEPER * loss}

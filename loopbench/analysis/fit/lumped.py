@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.line import behind_line, line_quantities
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError, Notice
@@ -39,7 +38,7 @@ class LumpedCircuit(Circuit):
     """A circuit given by its impedance. It is fitted behind a line only with `--cable auto`."""
 
     @abstractmethod
-    def impedance(self, f: Floats, p: Values) -> Any:
+    def impedance(self, f: Floats, p: Values) -> Phasor:
         """`p` has the top of the sweep as `f_ref`."""
 
     @abstractmethod
@@ -47,7 +46,7 @@ class LumpedCircuit(Circuit):
         """Sets of starting values, of which the closest is fitted."""
 
     @abstractmethod
-    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         """What the parts say of the loop."""
 
     @abstractmethod
@@ -74,7 +73,7 @@ class LumpedCircuit(Circuit):
                 )
                 models = [each for each, apart in zip(models, turns, strict=True) if abs(apart) > 0.15]
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         quantities = self.loop(p, found.trace.load, hints.frequency)
         return quantities | (line_quantities(p, quantities["frequency"]) if found.model.beyond else {})
 

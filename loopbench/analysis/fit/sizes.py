@@ -1,7 +1,7 @@
 """What the user has said of the loop, as far as it helps to choose and read a circuit."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from GTC import uncertainty, value
@@ -9,7 +9,7 @@ from GTC import uncertainty, value
 from loopbench.analysis.antenna import expected_inductance
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.estimate import Estimate
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Real, Values
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import DISAGREE
@@ -46,7 +46,7 @@ def outranked(measured: Estimate, hints: Hints, frequency: float) -> bool:
     return bool(known and known.u < measured.u and abs(known.value - measured.value) < DISAGREE * measured.u)
 
 
-def without_self_capacitance(seen: Any, frequency: Any, p: Values, hints: Hints) -> Any:
+def without_self_capacitance(seen: Real, frequency: Real, p: Values, hints: Hints) -> Real:
     """L_A, where the port is in series with the tuning capacitor. `p` holds `SELF_CAPACITANCE`.
 
     Only that capacitor's share of the loop's current reaches the port, so `seen` = L_A / (1 − ω²·L_A·C_self)². C_self
@@ -55,7 +55,7 @@ def without_self_capacitance(seen: Any, frequency: Any, p: Values, hints: Hints)
     rough = min(_PER_HENRY * float(np.mean(seen)), _MOST)
     usual, spread = _expected(hints.loop, float(f"{np.mean(frequency):.3g}"))[1] or Known(rough, 0.6 * rough)
     own = (2 * np.pi * frequency) ** 2 * seen * np.maximum(usual + spread * p["self_capacitance"], 0.0)
-    return seen * 4 / (1 + np.sqrt(1 + 4 * own)) ** 2
+    return np.asarray(seen * 4 / (1 + np.sqrt(1 + 4 * own)) ** 2)
 
 
 @lru_cache(maxsize=16)

@@ -8,14 +8,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loopbench.arrays import Complexes, Floats
+
+Real = float | Floats
+Phasor = complex | NDArray[np.inexact]
+"""A number, or many of them that a model evaluates side by side."""
 
 Values = Mapping[str, Any]
 """Parameter values by name: numbers, or columns of numbers that a model evaluates side by side."""
 
 Response = Callable[[Floats, Values], Complexes]
-Slopes = Callable[[Floats, Values], Mapping[str, Complexes]]
+Slopes = Callable[[Floats, Values], Mapping[str, Phasor]]
 """The derivative of a response by each of the parameters that it depends on."""
 
 BLOCK = 4096
@@ -120,6 +125,6 @@ def nudged(names: Sequence[str], x: Floats, scale: Floats) -> Values:
     return dict(zip(names, rows.T[:, :, None], strict=True))
 
 
-def blocks(points: Sequence[Any] | Floats) -> Iterator[slice]:
+def blocks(points: Floats) -> Iterator[slice]:
     """Slices that keep temporary arrays small on huge sweeps."""
     return (slice(start, start + BLOCK) for start in range(0, len(points), BLOCK))

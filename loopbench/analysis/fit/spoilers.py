@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from loopbench.analysis.fit.checks import hertz
 from loopbench.analysis.fit.circuit import Resonance
 from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Model, prior_sigma
-from loopbench.analysis.fit.solver import Parameter, Response, Slopes, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Response, Slopes, Values
 from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.medians import median, running_median
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats
@@ -73,21 +72,21 @@ def smoothing(found: Fit) -> Spoiler | None:
             half = np.sqrt(p["smoothing"] + 1e-3) * np.interp(at, f, steps) / 2
             return np.concatenate([at + half * node for node in _NODES], axis=-1)
 
-        def weights(p: Values) -> Any:
-            return _WEIGHTS * (1 + p["kernel peak"] * _PEAK + p["kernel skew"] * _SKEW)
+        def weights(p: Values) -> Floats:
+            return np.asarray(_WEIGHTS * (1 + p["kernel peak"] * _PEAK + p["kernel skew"] * _SKEW))
 
-        def mean(values: Complexes, weight: Any) -> Complexes:
+        def mean(values: Complexes, weight: Floats) -> Complexes:
             return np.asarray((weight[..., None, :] @ values.reshape(*values.shape[:-1], len(_NODES), -1))[..., 0, :])
 
         def response(at: Floats, p: Values) -> Complexes:
             return mean(model.response(spread(at, p), p), weights(p))
 
-        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
             assert model.slopes
             plain, weight = model.response(spread(at, p), p), weights(p)
             wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - mean(plain, weight)
             own = {"kernel peak": mean(plain, _WEIGHTS * _PEAK), "kernel skew": mean(plain, _WEIGHTS * _SKEW)}
-            inner = {name: mean(each, weight) for name, each in model.slopes(spread(at, p), p).items()}
+            inner = {name: mean(np.asarray(each), weight) for name, each in model.slopes(spread(at, p), p).items()}
             return inner | own | {"smoothing": wider / 0.1}
 
         # The parameter is the square of the width in points, in which the effect is linear.
@@ -144,20 +143,20 @@ def steps(found: Fit) -> Spoiler | None:
     edges = [float(f[k + 3 : k + 5].mean()) for k in places]
     largest = float(size[places].max())
 
-    def shapes(at: Floats) -> dict[str, Any]:
+    def shapes(at: Floats) -> dict[str, Phasor]:
         """Each step has a complex offset and a complex gain. So has the whole, as no segment need be the right one."""
         jumps = {k: (at > edge) - np.mean(f > edge) for k, edge in enumerate(edges)}
         jumps[-1] = np.full(np.shape(at), 0.5)
         return {f"{k} {part}": unit * jump for k, jump in jumps.items() for part, unit in (("real", 1), ("imag", 1j))}
 
-    def total(kind: str, at: Floats, p: Values) -> Any:
+    def total(kind: str, at: Floats, p: Values) -> Phasor:
         return sum(p[f"{kind} {name}"] * shape for name, shape in shapes(at).items())
 
     def imitate(model: Model) -> Model:
         def response(at: Floats, p: Values) -> Complexes:
             return np.asarray(model.response(at, p) * (1 + total("gain", at, p)) + total("offset", at, p))
 
-        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
             assert model.slopes
             plain, gain = model.response(at, p), 1 + total("gain", at, p)
             own = {f"offset {name}": shape for name, shape in shapes(at).items()}
@@ -205,7 +204,7 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across):
         return None
 
-    def wave(at: Floats, p: Values) -> tuple[Any, Any]:
+    def wave(at: Floats, p: Values) -> tuple[Phasor, Phasor]:
         turn = np.exp(2j * np.pi * p["sway cycles"] * (at - start) / span) * resonance.width
         return turn, turn * (p["sway cos"] - 1j * p["sway sin"])
 
@@ -217,7 +216,7 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
         def response(at: Floats, p: Values) -> Complexes:
             return model.response(at, {**p, moving: p[moving] + wave(at, p)[1].real})
 
-        def slopes(at: Floats, p: Values) -> dict[str, Complexes]:
+        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
             assert model.slopes
             turn, moved = wave(at, p)
             inner = model.slopes(at, {**p, moving: p[moving] + moved.real})

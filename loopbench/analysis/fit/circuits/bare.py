@@ -6,7 +6,6 @@ A real loop's capacitance lies along its conductor, not all at the gap, so a sha
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, fit
 from loopbench.analysis.fit.lumped import LumpedCircuit, is_tuned, reactance_law
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Floats
 from loopbench.theory.constants import C_0, MU_0
@@ -35,7 +34,7 @@ class Bare(LumpedCircuit):
     name, title, tuned = "bare", "untuned loop", False
     drawing = (across("C_self"), across("R_total", "L_A"))
 
-    def impedance(self, f: Floats, p: Values) -> Any:
+    def impedance(self, f: Floats, p: Values) -> Phasor:
         return _impedance(f, p)
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
@@ -46,7 +45,7 @@ class Bare(LumpedCircuit):
         return [_parameters(x / (2 * np.pi), y / (2 * np.pi), top, load) for x, y in starts if x > 0]
 
     def odds(self, p: Values, stretch: Stretch) -> float:
-        if is_tuned(p["C"], _self_resonance(p), stretch) or _has_core(p, stretch):
+        if is_tuned(p["C"], float(_self_resonance(p)), stretch) or _has_core(p, stretch):
             return IMPOSSIBLE
         return _ODDS
 
@@ -57,7 +56,7 @@ class Bare(LumpedCircuit):
             return asked
         return float(np.clip(float(f"{found.trace.load / (2 * np.pi * p['L']):.2g}"), f[0], f[-1]))
 
-    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         at = frequency or _self_resonance(p)
         u = at / p["f_ref"]
         coil = _resistance(u, p) + 2j * np.pi * at * p["L"]
@@ -77,7 +76,7 @@ class Bare(LumpedCircuit):
         }
 
     def resonance(self, found: Fit) -> Resonance:
-        return Resonance(_self_resonance(found.solution), np.inf)
+        return Resonance(float(_self_resonance(found.solution)), np.inf)
 
     def alternatives(self, found: Fit) -> Iterator[tuple[str, Values]]:
         """Loss in f³ passes for radiation with hardly a trace in the residuals, so see how much could be there."""
@@ -103,7 +102,7 @@ def coil_parts(estimates: Mapping[str, Estimate]) -> list[Part]:
     return parts + [("C_self", "port", "ref", stray)] * (stray > 0)
 
 
-def zero_reactance(impedance: Callable[[Any], Any], near: Any) -> Any:
+def zero_reactance(impedance: Callable[[Real], Phasor], near: Real) -> Real:
     """Where the reactance at the terminals is zero. Loss moves that a little from where L and C alone resonate."""
     f = near
     for _ in range(3):
@@ -112,24 +111,24 @@ def zero_reactance(impedance: Callable[[Any], Any], near: Any) -> Any:
     return f
 
 
-def parallel_resistance(reactance: Any, damping: Any) -> Any:
+def parallel_resistance(reactance: Real, damping: Real) -> Real:
     """All of the loss as one resistance across the coil."""
     return reactance * (damping + 1 / (damping + 1e-30))
 
 
-def _impedance(f: Any, p: Values) -> Any:
+def _impedance(f: Real, p: Values) -> Phasor:
     s, inside = 2j * np.pi * f, 1 - p["spread"]
     coil = _resistance(f / p["f_ref"], p) + s * p["L"] * inside
-    return s * p["L"] * p["spread"] + coil / (1 + (s * p["C"] + p["G"] / inside) / inside * coil)
+    return np.asarray(s * p["L"] * p["spread"] + coil / (1 + (s * p["C"] + p["G"] / inside) / inside * coil))
 
 
-def _resistance(u: Any, p: Values) -> Any:
+def _resistance(u: Real, p: Values) -> Real:
     """u is the frequency over `f_ref`, at which the R parameters hold."""
     return sum(p[name] * u**power for name, power in _LOSS_LAWS.items() if name in p)
 
 
-def _self_resonance(p: Values) -> Any:
-    return 1 / (2 * np.pi * np.sqrt(p["L"] * np.maximum(p["C"], 1e-18)))
+def _self_resonance(p: Values) -> Real:
+    return np.asarray(1 / (2 * np.pi * np.sqrt(p["L"] * np.maximum(p["C"], 1e-18))))
 
 
 def _has_core(p: Values, stretch: Stretch) -> bool:

@@ -6,7 +6,6 @@ one below it the second. The sweep gives the loop's inductance only where it sho
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from GTC import uncertainty, value
@@ -19,7 +18,7 @@ from loopbench.analysis.fit.fed.reflection import behind_cable
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.sizes import SELF_CAPACITANCE, agreement, expected, outranked, without_self_capacitance
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Real, Values
 
 _ODDS = 0.09  # Of each of the two matches.
 _LOOP_REACTANCE, _REACTANCE_SPREAD = 200.0, 0.6  # Ohms, and the spread that it leaves in ln |x|.
@@ -53,7 +52,7 @@ class Capacitive(FedCircuit):
                 model = replace(model, odds=self._if_size_agrees(model, stretch))
             yield replace(model, parameters={**model.parameters, **SELF_CAPACITANCE, "divider": _DIVIDER})
 
-    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         # A matching capacitor is part of the tuning, so f_0 and Q_0 are those of the loop with it.
         share, x, _, _ = self.resonator(p, found.trace.load)
         quantities = resonator_quantities(p["f_L"], (1 - share) / p["Q_L"], p["Q_L"])
@@ -76,7 +75,7 @@ class Capacitive(FedCircuit):
 
     def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
         p = found.values
-        share, x, q, source = self.resonator(p, found.trace.load)
+        share, x, q, source = map(float, self.resonator(p, found.trace.load))
         omega, tank = 2 * np.pi * p["f_L"], share * (1 + x * x) * source / q
         return [
             *self.feed_losses(p),
@@ -86,14 +85,14 @@ class Capacitive(FedCircuit):
             ("C_tank", "b", "ref", 1 / (omega * tank)),
         ]
 
-    def _voltage_share(self, found: Fit, p: Values, hints: Hints) -> Any:
+    def _voltage_share(self, found: Fit, p: Values, hints: Hints) -> Real:
         """A divider's matching capacitor takes the rest. Its reactance follows from the coupling, if L_A is known."""
         share, x, q, source = self.resonator(p, found.trace.load)
         if known := expected(hints, found.values["f_L"]):
-            return 1 - np.sqrt(share * source / (q * 2 * np.pi * p["f_L"] * known.value))
+            return np.asarray(1 - np.sqrt(share * source / (q * 2 * np.pi * p["f_L"] * known.value)))
         return 1 / (1 - share * (1 + x * x) / (x * q))
 
-    def _parts(self, p: Values, load: float, hints: Hints) -> tuple[Any, Any]:
+    def _parts(self, p: Values, load: float, hints: Hints) -> tuple[Real, Real]:
         """The loop's inductance and the matching capacitor."""
         share, x, q, source = self.resonator(p, load)
         omega, pull = 2 * np.pi * p["f_L"], np.maximum(1 - share * x / q, 0.01)

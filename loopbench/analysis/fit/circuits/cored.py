@@ -9,7 +9,6 @@ No weight is negative, so the core is causal and passive. The weights themselves
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Hints, Part, Res
 from loopbench.analysis.fit.circuits.bare import WIDE, Bare, coil_parts, parallel_resistance, zero_reactance
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model, fit
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats, evenly_picked
 from loopbench.errors import InputError, Notice
@@ -72,11 +71,11 @@ class Cored(Circuit):
         """Where the reactance is the load's, but below the core's roll-off."""
         low, high, load = float(found.trace.f[0]), float(found.trace.f[-1]), found.trace.load
         f = np.geomspace(max(low, high / 1e4), high, 200)
-        z = coil(f, found.values)
+        z = np.asarray(coil(f, found.values))
         past = (z.imag > load) | ((z.real > z.imag / 2) & (z.real > 0.05 * load))
         return asked or min(max(float(f"{f[past.argmax() if past.any() else -1]:.2g}"), low), high)
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         at = hints.frequency or p["f_ref"]
         z = coil(at, p)
         damping = z.real / z.imag
@@ -108,30 +107,32 @@ class Cored(Circuit):
         swept = found.trace.f[found.trace.f > 0]
         f = np.geomspace(swept[0], swept[-1], _LISTED)
 
-        def derive(p: Values) -> dict[str, Any]:
-            z = coil(f, p)
+        def derive(p: Values) -> dict[str, Real]:
+            z = np.asarray(coil(f, p))
             parts = {"L": z.imag / (2 * np.pi * f), "R": z.real}
             return {f"{name}{k}": part[..., k : k + 1] for name, part in parts.items() for k in range(_LISTED)}
 
         estimates = found.estimate(derive)
         for label, values in alternatives:
             for name, other in derive(values).items():
-                estimates[name] = estimates[name].widened(label, float(other[0] - estimates[name].value) / np.sqrt(3))
+                estimates[name] = estimates[name].widened(
+                    label, float(np.ravel(other)[0] - estimates[name].value) / np.sqrt(3)
+                )
         return [(at, estimates[f"L{k}"], estimates[f"R{k}"]) for k, at in enumerate(f.tolist())]
 
     def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
         return coil_parts(estimates)
 
 
-def coil(f: Any, p: Values) -> Any:
+def coil(f: Real, p: Values) -> Phasor:
     """The winding's impedance, copper included and stray capacitance left out."""
     u = f / p["f_ref"]
     return sum(p[name] * _term(name, u, p["f_ref"]) for name in (*_ALWAYS, *_RELAXATIONS, *_RESONANCES) if name in p)
 
 
-def impedance(f: Any, p: Values) -> Any:
+def impedance(f: Real, p: Values) -> Phasor:
     winding = coil(f, p)
-    return winding / (1 + 2j * np.pi * f * p["C"] * winding)
+    return np.asarray(winding / (1 + 2j * np.pi * f * p["C"] * winding))
 
 
 def _self_resonance(found: Fit) -> float | None:
@@ -141,9 +142,9 @@ def _self_resonance(found: Fit) -> float | None:
     return float(f[negative[0]]) if len(negative) and negative[0] else None
 
 
-def _term(name: str, u: Any, top: float) -> Any:
+def _term(name: str, u: Real, top: float) -> Phasor:
     if name == "R_steady":
-        return np.ones_like(u) + 0j
+        return np.asarray(np.ones_like(u) + 0j)
     if name == "R_skin":
         return (1 + 1j) * np.sqrt(u)
     s = 2j * np.pi * top * u
@@ -153,7 +154,7 @@ def _term(name: str, u: Any, top: float) -> Any:
         from scipy.special import wofz
 
         x = u / _RESONANCES[name]
-        return s * np.conj(0.5j * np.sqrt(np.pi) / _BAND * (wofz((x - 1) / _BAND) - wofz((x + 1) / _BAND)))
+        return np.asarray(s * np.conj(0.5j * np.sqrt(np.pi) / _BAND * (wofz((x - 1) / _BAND) - wofz((x + 1) / _BAND))))
     return s
 
 

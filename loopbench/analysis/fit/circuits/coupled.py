@@ -6,7 +6,6 @@ Scaling R, L, 1/C and M² together leaves Z as it is, so the sweep does not give
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from loopbench.analysis.fit.fed.circuit import FedCircuit
 from loopbench.analysis.fit.fed.feed import Feed, Usual
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Values
+from loopbench.analysis.fit.solver import Real, Values
 
 _COUPLING_LOOP = Usual(0.72, 0.0, 1.2)  # Its reactance is near the analyser's resistance, and a link's is below it.
 _TRANSFORMER = Usual(0.1, np.log(15), 1.1)
@@ -32,13 +31,13 @@ class Coupled(FedCircuit):
     def feeds(self, pole: Pole, stretch: Stretch) -> Iterator[Feed]:
         share = min(abs(pole.circle / (pole.detuned if stretch.trace.connection.offset == 0 else 0.5)) / 2, 1.0)
 
-        def buildable(x: Any) -> Any:
+        def buildable(x: Real) -> Real:
             k_squared = share * (1 + x * x) / (x * resonator_q(pole.q, share, x, 1))
-            return np.exp(-(np.minimum(k_squared / _TIGHTEST, 1.7) ** 6))
+            return np.asarray(np.exp(-(np.minimum(k_squared / _TIGHTEST, 1.7) ** 6)))
 
         yield Feed(1, (_COUPLING_LOOP, _TRANSFORMER), buildable=buildable)
 
-    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         share, x, q, _ = self.resonator(p, found.trace.load)
         # The loop is alone when a coupling loop is open, but when a transformer's winding is shorted.
         wound = 1 / (1 + (_WINDING / x) ** 6)
@@ -49,7 +48,7 @@ class Coupled(FedCircuit):
 
     def netlist(self, found: Fit, estimates: Mapping[str, Estimate], inductance: float) -> list[Part]:
         p = found.values
-        share, x, q, source = self.resonator(p, found.trace.load)
+        share, x, q, source = map(float, self.resonator(p, found.trace.load))
         omega, reflected = 2 * np.pi * p["f_L"], share * (1 + x * x) * source / q
         feed_reactance = max(x * source, reflected)
         return [

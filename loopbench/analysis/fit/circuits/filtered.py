@@ -8,7 +8,6 @@ f_0 is where the coil resonates with both matching capacitors. As with any feed,
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.lumped import LumpedCircuit, if_it_resonates
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Floats
 
@@ -38,10 +37,10 @@ class Filtered(LumpedCircuit):
     )
     note = "The branch is the coil and its matching capacitors as the filter sees them"
 
-    def impedance(self, f: Floats, p: Values) -> Any:
+    def impedance(self, f: Floats, p: Values) -> Phasor:
         u, s = f / p["f_0"], 2j * np.pi * f
         branch = p["Z_c"] * (p["damping"] * u ** p["loss_power"] + 1j * (u - 1 / u))
-        return p["R_filter"] * np.sqrt(u) + s * p["L_filter"] + 1 / (s * p["C_filter"] + 1 / branch)
+        return np.asarray(p["R_filter"] * np.sqrt(u) + s * p["L_filter"] + 1 / (s * p["C_filter"] + 1 / branch))
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
         """For a known L_filter, the admittance y beyond it obeys y(ρ + jαu − j/u) = a + jbu − du², which is linear."""
@@ -74,7 +73,7 @@ class Filtered(LumpedCircuit):
         band = _ODDS_AT_NFC if 0.75 < p["f_0"] / _NFC < 1.25 else _ODDS_ELSEWHERE
         return float(band * usual * if_it_resonates(p["f_0"], stretch))
 
-    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         return resonator_quantities(p["f_0"], p["damping"], 1 / (p["damping"] + _loading(p, load).real))
 
     def resonance(self, found: Fit) -> Resonance:
@@ -93,10 +92,10 @@ class Filtered(LumpedCircuit):
         ]
 
 
-def _loading(p: Values, load: float) -> Any:
+def _loading(p: Values, load: float) -> Phasor:
     """The impedance that the branch sees, over Z_c."""
     s = 2j * np.pi * p["f_0"]
-    return 1 / (p["Z_c"] * (s * p["C_filter"] + 1 / (load + p["R_filter"] + s * p["L_filter"])))
+    return np.asarray(1 / (p["Z_c"] * (s * p["C_filter"] + 1 / (load + p["R_filter"] + s * p["L_filter"]))))
 
 
 def _parameters(f_0: float, z_c: float, damping: float, filter_l: float, filter_c: float) -> dict[str, Parameter]:

@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.lumped import LumpedCircuit, if_it_resonates, is_tuned, reactance_law
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.sizes import agreement
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Floats
 from loopbench.errors import Notice
@@ -43,11 +42,11 @@ class Parallel(LumpedCircuit):
     name, title = "parallel", "parallel-tuned loop"
     drawing = (in_series("R_lead"), in_series("L_lead"), across("C_r"), across("R_total", "L_A"))
 
-    def impedance(self, f: Floats, p: Values) -> Any:
+    def impedance(self, f: Floats, p: Values) -> Phasor:
         u = f / p["f_0"]
         loss = p["damping"] * u ** p["loss_power"]
         tank = p["Z_c"] / (1 / (loss * (1 - p["shunt_share"]) + 1j * u) + loss * p["shunt_share"] + 1j * u)
-        return p["R_lead"] + 2j * np.pi * f * p["L_lead"] + tank
+        return np.asarray(p["R_lead"] + 2j * np.pi * f * p["L_lead"] + tank)
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
         load, guesses = trace.load, []
@@ -73,7 +72,7 @@ class Parallel(LumpedCircuit):
         size = agreement(stretch.hints, p["f_0"], p["Z_c"] / omega)
         return float(_ODDS * leads * size * if_it_resonates(p["f_0"], stretch))
 
-    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         quantities = resonator_quantities(p["f_0"], p["damping"], 1 / (p["damping"] + _loading(p, load).real))
         return quantities | {
             "L_A": p["Z_c"] / (2 * np.pi * p["f_0"]),
@@ -107,13 +106,13 @@ class Parallel(LumpedCircuit):
         ]
 
 
-def _loading(p: Values, load: float) -> Any:
+def _loading(p: Values, load: float) -> Phasor:
     """The admittance that the tank sees, times Z_c."""
-    return p["Z_c"] / (load + p["R_lead"] + 2j * np.pi * p["f_0"] * p["L_lead"])
+    return np.asarray(p["Z_c"] / (load + p["R_lead"] + 2j * np.pi * p["f_0"] * p["L_lead"]))
 
 
-def _lead_share(p: Values) -> Any:
-    return 2 * np.pi * p["f_0"] * p["L_lead"] / p["Z_c"]
+def _lead_share(p: Values) -> Real:
+    return np.asarray(2 * np.pi * p["f_0"] * p["L_lead"] / p["Z_c"])
 
 
 def _parameters(f_0: float, z_c: float, damping: float, lead: complex, load: float) -> dict[str, Parameter]:

@@ -5,7 +5,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from loopbench.analysis.fit.circuit import (
 from loopbench.analysis.fit.connections import PROBES, Connection
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model, resonator
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Real, Values
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import Notice
 from loopbench.units import Given
@@ -76,7 +75,7 @@ class Probes(Circuit):
         sloping = parameters | {name: Parameter(0.0, height) for name in ("tilt_real", "tilt_imag")}
         yield Model(response, sloping, fixed, odds=lambda p: _SLOPING_ODDS, resonators=count, line="leakage")
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         uneven = (1 + p["imbalance"]) / (2 * np.sqrt(p["imbalance"]))
         loading = np.minimum(p["peak"] / p["level"] * uneven, _MOST_LOADING)
         return resonator_quantities(p["f_L"], (1 - loading) / p["Q_L"], p["Q_L"])

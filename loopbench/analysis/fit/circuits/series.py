@@ -1,7 +1,6 @@
 """A loop in series with its capacitor, straight at the port: Z = R + jωL + 1/jωC, with Z_c = ω₀L."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.lumped import LumpedCircuit, if_it_resonates, reactance_law
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.sizes import SELF_CAPACITANCE, agreement, expected, outranked, without_self_capacitance
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Floats
 
@@ -25,9 +24,9 @@ class Series(LumpedCircuit):
     name, title = "series", "series-tuned loop"
     drawing = (in_series("R_total"), in_series("L_A"), across("C_r"))
 
-    def impedance(self, f: Floats, p: Values) -> Any:
+    def impedance(self, f: Floats, p: Values) -> Phasor:
         u = f / p["f_0"]
-        return p["R"] * u ** p["loss_power"] + 1j * p["Z_c"] * (u - 1 / u)
+        return np.asarray(p["R"] * u ** p["loss_power"] + 1j * p["Z_c"] * (u - 1 / u))
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
         r, a, b = reactance_law(trace, admittance=False)
@@ -52,11 +51,11 @@ class Series(LumpedCircuit):
             usual = 1 / (1 + (_LEAST_CAPACITANCE * omega * p["Z_c"]) ** 6)
         return float(_ODDS * usual * if_it_resonates(p["f_0"], stretch))
 
-    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Any]:
+    def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         quantities = resonator_quantities(p["f_0"], p["R"] / p["Z_c"], p["Z_c"] / (p["R"] + load))
         return quantities | {"L_A": p["Z_c"] / (2 * np.pi * p["f_0"])}
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         """Without a size, L_A is that of the equivalent circuit, in which the loop's own capacitance has no place."""
         quantities = super().measure(found, p, hints)
         if hints.loop.sized:

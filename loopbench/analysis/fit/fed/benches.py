@@ -6,7 +6,7 @@ also predicts the loss, its slope and the tilt, which the sweep does show, and s
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from loopbench.analysis.fit.fed.reflection import FALL_SCALE
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.line import ANY_SKIN, CONNECTOR_LOSS, IMPEDANCE_SPREAD, OTHER_LOSS, skin_rise, stepped
 from loopbench.analysis.fit.posterior import Account, Accounts
-from loopbench.arrays import Floats
+from loopbench.analysis.fit.solver import Phasor
+from loopbench.arrays import Floats, Mask
 from loopbench.errors import Notice
 
 Priors = Mapping[str, tuple[float, float]]
@@ -199,7 +200,7 @@ def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[dict[bool, Floats], fl
     """
     grid, step = feed.grid, float(feed.grid[1] - feed.grid[0])
     none, cable, anyhow = phase.densities(feed.sign * np.exp(grid), feed.sign)
-    prior = feed.density(grid) * step + 1e-200
+    prior: Floats = np.asarray(feed.density(grid) * step + 1e-200)
     loose = (found.model.parameters["log_x"].prior or (0.0, np.inf))[1]
     doubt = float(np.clip(found.shown("log_x"), step, loose))
     shape = normal(grid - found.solution["log_x"], 1.5 * doubt) + 1e-200 if doubt < loose / 2 else 1.0
@@ -220,7 +221,7 @@ def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[dict[bool, Floats], fl
 
 
 def _predict(
-    hidden: Mapping[str, Floats], cabled: Any, p: Mapping[str, float], phase: Phase, sign: int, z0: float
+    hidden: Mapping[str, Floats], cabled: Mask, p: Mapping[str, float], phase: Phase, sign: int, z0: float
 ) -> tuple[Floats, Floats]:
     """The numbers of `_SHOWN` for each bench, and how rough its law for the slope is.
 
@@ -232,7 +233,7 @@ def _predict(
     length, doubt = phase.length(x, sign)
     length = length * cabled + hidden["length"] * np.where(cabled, doubt, 0.03)
 
-    def far_end(u: float) -> tuple[Any, Any, Any]:
+    def far_end(u: float) -> tuple[Phasor, Phasor, Phasor]:
         """The line's impedance, and the numerator and denominator of the detuned feed's reflection into it."""
         line = hidden["impedance"] * (1 + (1 - 1j) * skin / np.sqrt(u))
         feed = series * u**0.3 + 1j * x * u**sign * hidden["impedance"]

@@ -11,13 +11,13 @@ The parameters are what the trace shows directly: f_L, Q_L, and the circle's dia
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from loopbench.analysis.fit.fitting import resonator
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.arrays import Complexes, Floats
 
 _LOSS_POWER = (0.5, 1.5)  # Copper's resistance rises as √f, a capacitor's falls, and radiation rises as f⁴.
@@ -27,29 +27,29 @@ _MUTUAL = 0.01  # Resonators that overlap also couple a little to each other, wh
 class _Terms(NamedTuple):
     """`load` is β(u), and `own` is r. Both are over 1 + β(1), as `denominator` is."""
 
-    u: Any
-    x: Any
-    reactance: Any
-    load: Any
-    own: Any
-    denominator: Any
+    u: Real
+    x: Real
+    reactance: Real
+    load: Real
+    own: Real
+    denominator: Phasor
 
 
-def reactance_at(f: Any, p: Values, sign: int) -> Any:
+def reactance_at(f: Real, p: Values, sign: int) -> Real:
     """The feed's reactance over the load."""
-    return sign * np.exp(p["log_x"]) * (f / p["f_ref"] if sign > 0 else p["f_ref"] / f)
+    return np.asarray(sign * np.exp(p["log_x"]) * (f / p["f_ref"] if sign > 0 else p["f_ref"] / f))
 
 
 def feed_reflection(f: Floats, p: Values, sign: int) -> Complexes:
     return np.asarray(1 - 2 / (1j * reactance_at(f, p, sign) + 1))
 
 
-def feed_slope(x: Any, sign: int) -> Any:
+def feed_slope(x: Real, sign: int) -> Real:
     """The feed's own group delay, times ω."""
     return 2 * sign * x / (1 + x * x)
 
 
-def resonator_q(q_loaded: Any, share: Any, x: Any, sign: int) -> Any:
+def resonator_q(q_loaded: Real, share: Real, x: Real, sign: int) -> Real:
     """ωL/R over 1 + β, where `share` is β/(1 + β). It is not Q_L, since the feed's reactance changes with frequency."""
     return q_loaded + share * x * (1 + sign / (1 + x * x))
 
@@ -68,7 +68,7 @@ def circle(f: Floats, p: Values, sign: int, count: int) -> Complexes:
     return np.asarray(1 / (source + 1 / total))
 
 
-def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexes, dict[str, Complexes]]:
+def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Phasor, dict[str, Phasor]]:
     """`circle`, and its derivatives."""
     if count == 1:
         return _slopes_alone(f, p, sign)
@@ -90,7 +90,7 @@ def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexe
     return shown, slopes
 
 
-def _slopes_alone(f: Floats, p: Values, sign: int) -> tuple[Complexes, dict[str, Complexes]]:
+def _slopes_alone(f: Floats, p: Values, sign: int) -> tuple[Phasor, dict[str, Phasor]]:
     u, x, reactance, load, own, denominator = _terms(f, p, sign)
     share, inverse, shown = p["diameter"] / 2, 1 / u, 2 * load / denominator
     by_damping = -shown / denominator
@@ -145,9 +145,9 @@ def taken_alone(poles: Sequence[Pole], x: float) -> list[Pole]:
     return alone
 
 
-def _skew(p: Values, index: int) -> Any:
+def _skew(p: Values, index: int) -> Phasor:
     """A resonator that couples to another, and not only to the feed, has its circle turned."""
-    return np.exp(1j * p.get(f"skew {index}", 0.0))
+    return np.asarray(np.exp(1j * p.get(f"skew {index}", 0.0)))
 
 
 def _terms(f: Floats, p: Values, sign: int) -> _Terms:

@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from loopbench.analysis.fit.fed.overview import seen_away
 from loopbench.analysis.fit.fed.reflection import behind_cable, reflection_model
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.poles import Pole, candidate_poles
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Real, Values
 from loopbench.errors import Notice
 from loopbench.theory.constants import DB_PER_NEPER
 
@@ -42,7 +41,7 @@ class FedCircuit(Circuit):
         """The feeds of this kind that could give such a resonance."""
 
     @abstractmethod
-    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def loop(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         """What the resonator says of the loop."""
 
     def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
@@ -63,7 +62,7 @@ class FedCircuit(Circuit):
             yield from direct_models(stretch, feed) if not cable else ()
             yield from through_models(stretch, feed) if cable is not False else ()
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         quantities = self.loop(found, p, hints)
         if "line_delay" in p:
             loss = p["line_loss"] * np.sqrt(p["f_L"] / p["f_ref"])
@@ -82,7 +81,7 @@ class FedCircuit(Circuit):
     def doubts(self, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> Iterable[Notice]:
         return checks.width_shown(found, self.resonance(found), estimates)
 
-    def resonator(self, p: Values, load: float) -> tuple[Any, Any, Any, Any]:
+    def resonator(self, p: Values, load: float) -> tuple[Real, Real, Real, Real]:
         """β/(1 + β), the feed's x, ωL/R over 1 + β, and the resistance that β and x are referred to."""
         share = p["diameter"] / (2 * p["reach"])
         x = reactance_at(p["f_L"], {**p, "log_x": p.get("feed_log_x", p["log_x"])}, self.sign)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from loopbench.analysis.fit.fed.feed import NO_CABLE, Feed
 from loopbench.analysis.fit.fitting import Model
 from loopbench.analysis.fit.line import IMPEDANCE_SPREAD, stepped
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Complexes, Floats
 
@@ -76,18 +75,18 @@ def through_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
         yield replace(model, beyond=lambda f, p, s: np.asarray(s / _cable(f, p)), line=line)
 
 
-def source_resistance(p: Values, load: float) -> Any:
+def source_resistance(p: Values, load: float) -> Real:
     """What the feed's reactance has behind it. The coupling and x are referred to this."""
-    return p["R_feed"] + load / (1 + load * p["G_feed"])
+    return np.asarray(p["R_feed"] + load / (1 + load * p["G_feed"]))
 
 
 def _loss(seen: float, blamed: bool, scale: float, unseen: float) -> Parameter:
     return Parameter(seen * blamed, scale, -scale / 2, prior=(0.0, unseen + 2 * seen), label="feed loss")
 
 
-def _cable(f: Floats, p: Values) -> Any:
+def _cable(f: Floats, p: Values) -> Phasor:
     turn = p["phase"] - 2 * np.pi * p["line_delay"] * (f - p["f_ref"])
-    return np.exp(1j * turn - p["line_loss"] * np.sqrt(f / p["f_ref"]))
+    return np.asarray(np.exp(1j * turn - p["line_loss"] * np.sqrt(f / p["f_ref"])))
 
 
 def _model(

@@ -7,12 +7,13 @@ inductive feed from a capacitive one, and roughly how large its reactance is, as
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from loopbench.analysis.fit.fed.circle import feed_slope
 from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.solver import Real
 from loopbench.arrays import Floats
 
 NO_CABLE = 0.35
@@ -42,7 +43,7 @@ class Feed:
     sign: int
     families: Sequence[Usual]
     line: str = "feed reactance"
-    buildable: Callable[[Any], Any] = lambda x: 1.0
+    buildable: Callable[[Real], Real] = lambda x: 1.0
 
     @cached_property
     def grid(self) -> Floats:
@@ -50,7 +51,7 @@ class Feed:
         ends = [each.log_x + side * 4 * each.spread for each in self.families for side in (-1, 1)]
         return np.linspace(min(ends), max(ends), 200)
 
-    def density(self, log_x: Any) -> Any:
+    def density(self, log_x: Real) -> Real:
         usual = sum(each.odds * normal(log_x - each.log_x, each.spread) for each in self.families)
         return usual * self.buildable(self.sign * np.exp(log_x))
 
@@ -78,7 +79,7 @@ class Phase:
         mismatch = _wrap(length - turn)
         none = NO_CABLE * normal(turn, _PHASE_ERROR) * normal(length, self.doubt)
         any_length = 1 / ((max(self.fall, 0) + 1 + self.doubt) * np.log(_LONGEST))
-        agrees: Any = np.full(len(x), 0.5 / np.pi)
+        agrees: Real = np.full(len(x), 0.5 / np.pi)
         if self.doubt < np.pi:
             agrees = sum(normal(mismatch + lap * 2 * np.pi, self.doubt) for lap in (-1, 0, 1))
         forwards = length - mismatch > -_PHASE_ERROR - 2 * max(self.doubt - 1, 0)
@@ -95,11 +96,12 @@ class Phase:
 
     def _left_for_cable(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
         """The cable's phase by the angle, up to whole turns, and by the fall, which skin effect makes smaller."""
-        return _wrap(np.pi - 2 * np.arctan(x) - self.angle), self.fall - feed_slope(x, sign) + self.loss / 2
+        fall = np.asarray(self.fall - feed_slope(x, sign) + self.loss / 2)
+        return _wrap(np.pi - 2 * np.arctan(x) - self.angle), fall
 
 
-def normal(x: Any, spread: float) -> Any:
-    return np.exp(-0.5 * (x / spread) ** 2) / (spread * np.sqrt(2 * np.pi))
+def normal(x: Real, spread: float) -> Floats:
+    return np.asarray(np.exp(-0.5 * (x / spread) ** 2) / (spread * np.sqrt(2 * np.pi)))
 
 
 def _wrap(angle: Floats) -> Floats:

@@ -7,7 +7,7 @@ own impedance, whose reflection is `step` + j·`twist`. Which bench gives those 
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from loopbench.analysis.fit.fed.circle import (
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.line import stepped
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Values
 from loopbench.arrays import Complexes, Floats
 
 SHARED = "shared cable"
@@ -34,10 +34,10 @@ FALL_SCALE = 10.0
 class _Line(NamedTuple):
     """`turn` is how far the line has turned and shrunk the trace since `f_ref`, and `gain` how fast S follows."""
 
-    detuned: Any
-    step: Any
-    gain: Any
-    turn: Any
+    detuned: Phasor
+    step: Phasor
+    gain: Phasor
+    turn: Phasor
 
 
 def behind_cable(found: Fit) -> bool:
@@ -92,7 +92,7 @@ def _line(f: Floats, p: Values, sign: int) -> _Line:
     return _Line(detuned, step, gain, turn / gain)
 
 
-def _seen(f: Floats, p: Values, line: _Line, shown: Any) -> Complexes:
+def _seen(f: Floats, p: Values, line: _Line, shown: Phasor) -> Complexes:
     s = stepped(stepped(line.detuned * (1 - shown), -line.step) * np.exp(line.turn), line.step)
     return s * np.exp(2j * np.pi * f * p["removed"]) if p["removed"] else s
 
@@ -109,7 +109,7 @@ def _beyond(f: Floats, p: Values, s: Complexes, sign: int) -> Complexes:
     return np.asarray(feed_reflection(f, p, sign) * (1 - shown * np.exp(-1j * p["tilt"]) / p["reach"]))
 
 
-def _slopes(f: Floats, p: Values, sign: int, count: int) -> dict[str, Complexes]:
+def _slopes(f: Floats, p: Values, sign: int, count: int) -> dict[str, Phasor]:
     """The derivatives of `_response`. Most fits are of this model, and differences cost five times as much."""
     detuned, step, gain, turn = _line(f, p, sign)
     shown, of_circle = circle_slopes(f, p, sign, count)
