@@ -15,9 +15,9 @@ from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import (
-    DISAGREE,
     ONE_SIDED_95,
     Uncertain,
+    disagree,
     given,
     positive,
     quantity,
@@ -112,8 +112,7 @@ def describe(
     if bounded:
         quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in _FALL_WITH_Q + _RISE_WITH_Q}
     measured = terms["Q_rad"].basis != "calculated" and "Q_rad" not in mixed
-    if measured and terms["R_r"].x is not None and expected.radiation_q is not None:
-        calculated = omega * expected.inductance / expected.radiation_q
+    if measured and terms["R_r"].x is not None and (calculated := _radiation_resistance(expected, omega)) is not None:
         advice = "Other losses, such as the ground's, can pass for radiation; check the loop's size and surroundings."
         notices += _compare("radiation", "ohm", ("measurement", terms["R_r"].x), ("its size", calculated), advice)
     return quantities, [*expected.notices, *notices]
@@ -139,6 +138,12 @@ def expected_q(expected: Expected, omega: Uncertain, added_loss: Uncertain = 0.0
     return 1 / (loss / (omega * expected.inductance) + (1 / expected.radiation_q if expected.radiation_q else 0.0))
 
 
+def _radiation_resistance(expected: Expected, omega: Uncertain) -> Uncertain | None:
+    if expected.inductance is None or expected.radiation_q is None:
+        return None
+    return omega * expected.inductance / expected.radiation_q
+
+
 def _predicted(expected: Expected, omega: Uncertain, terms: dict[str, _Term]) -> dict[str, Quantity]:
     """What the dimensions alone say, to stand beside what was measured."""
     numbers = {"mu_eff": ("", expected.mu_eff)}
@@ -148,8 +153,8 @@ def _predicted(expected: Expected, omega: Uncertain, terms: dict[str, _Term]) ->
     if inductance is not None and expected.core_resistance is not None:
         numbers["R_core"] = ("ohm", expected.core_resistance)
         numbers["G_m"] = ("S", expected.core_resistance / (omega * inductance) ** 2)
-    if q_rad is not None and terms["Q_rad"].basis != "calculated":
-        numbers["R_r_predicted"] = ("ohm", omega * inductance / q_rad)
+    if terms["Q_rad"].basis != "calculated":
+        numbers["R_r_predicted"] = ("ohm", _radiation_resistance(expected, omega))
     if q0 is not None and expected.conductor_resistance is not None:
         numbers["Q_0_predicted"] = ("", q0)
         numbers["bandwidth_predicted"] = ("Hz", omega / (2 * math.pi * q0))
@@ -169,22 +174,23 @@ def _reactances(
         "--capacitance": _Term(None if capacitance is None else 1 / (omega**2 * capacitance)),
         "its size": _Term(expected.inductance, "calculated"),
     }
-    sources = [(name, term) for name, term in ranked.items() if term.x is not None]
+    sources = [(name, term.x) for name, term in ranked.items() if term.x is not None]
     c_self = _Term(expected.self_capacitance, "calculated", expected.needs)
     if not sources:
         missing = _Term(None, needs=f"{expected.needs}, or --inductance, or --capacitance")
         return {"L_A": missing, "C_r": missing, "C_self": c_self, "C_tune": c_self}, []
 
-    (origin, best), *others = sources
+    (origin, l_a), *others = sources
+    best = ranked[origin]
     advice = (
         f"L_A is taken from {origin}. Check the values given: the size is to the conductor's "
         "centre line, and --capacitance includes the loop's own. Long leads add inductance."
     )
-    notices = [n for name, t in others for n in _compare("inductance", "H", (origin, best.x), (name, t.x), advice)]
+    notices = [n for other in others for n in _compare("inductance", "H", (origin, l_a), other, advice)]
     if origin == "--capacitance":
         c_r = _Term(capacitance, "given")
     else:
-        c_r = _Term(1 / (omega**2 * best.x), "measured" if best.basis == "measured" else "mixed")
+        c_r = _Term(1 / (omega**2 * l_a), "measured" if best.basis == "measured" else "mixed")
     c_tune = _derive(lambda total, own: total - own, c_r, c_self)
     return {"L_A": best, "C_r": c_r, "C_self": c_self, "C_tune": c_tune}, notices
 
@@ -200,7 +206,7 @@ def _radiation(
         r_r = _Term(r, "measured")
         return {"R_r": r_r, "Q_rad": _derive(lambda inductance, r: omega * inductance / r, l_a, r_r)}
     q = expected.radiation_q
-    if q is not None:
+    if q is not None and l_a.x is not None and expected.inductance is not None:
         # Inductance that the dimensions do not explain may radiate like the rest, or not at all.
         q = q * (1 + rectangular(value(l_a.x) / value(expected.inductance) - 1, "unexplained inductance"))
     q_rad = _Term(q, "calculated", expected.needs)
@@ -264,8 +270,7 @@ def _bound(at_limit: Quantity, rises_with_q: bool) -> Quantity:
 def _compare(
     what: str, unit: str, first: tuple[str, Uncertain], second: tuple[str, Uncertain], advice: str
 ) -> list[Notice]:
-    difference = first[1] - second[1]
-    if abs(value(difference)) <= DISAGREE * uncertainty(difference):
+    if not disagree(first[1], second[1]):
         return []
     one, other = (f"{format_value(value(x), unit, 3)} from {origin}" for origin, x in (first, second))
     return [Notice(f"{what}-disagrees", f"The loop's {what} comes to {one} but {other}. {advice}")]

@@ -145,6 +145,12 @@ class Loop:
         field, value = _FIELDS[name], getattr(self, name)
         return uncertain.given(value, field.label, field.default_tolerance) if isinstance(value, Given) else None
 
+    def required(self, name: str) -> Uncertain:
+        """Like `given`, for a field that the loop is known to have."""
+        found = self.given(name)
+        assert found is not None, name
+        return found
+
     def spacing(self) -> Uncertain | None:
         """The pitch, from whichever of `pitch` and `coil_length` was given."""
         length = self.given("coil_length")

@@ -4,15 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import Any, TypeAlias
+from typing import SupportsFloat, TypeAlias
 
 from GTC import reporting, uncertainty, ureal, value
+from GTC.lib import UncertainReal
 
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.units import Given
 
-Uncertain: TypeAlias = Any
-"""A GTC uncertain real number. GTC ships no type annotations."""
+Uncertain: TypeAlias = UncertainReal | float
+"""A GTC uncertain real number, or a plain one that is taken as exact."""
 
 DISAGREE = 3
 """Standard uncertainties by which two values must differ to earn a warning."""
@@ -43,7 +44,7 @@ def given(g: Given, label: str, default_tolerance: float) -> Uncertain:
     return ureal(g.value, limit / math.sqrt(3), label=label)
 
 
-def lift(fn: Callable[..., Any], *inputs: Uncertain) -> Uncertain:
+def lift(fn: Callable[..., SupportsFloat], *inputs: Uncertain) -> Uncertain:
     """Apply a function of plain floats to uncertain numbers, linearised by forward differences.
 
     It costs one call of `fn`, and one more for each input that has an uncertainty. Plain floats may be mixed in.
@@ -61,7 +62,7 @@ def lift(fn: Callable[..., Any], *inputs: Uncertain) -> Uncertain:
 
 def disagree(one: Uncertain, other: Uncertain) -> bool:
     """Whether they are clearly apart. Errors that the two share cancel."""
-    return bool(abs(value(one - other)) > DISAGREE * uncertainty(one - other))
+    return abs(value(one - other)) > DISAGREE * uncertainty(one - other)
 
 
 def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -48,7 +47,7 @@ class Capacitor(Circuit):
 
         yield self._model(stretch, response, {}, self.capacitance)
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, float | Floats]:
         return {name: p[name] for name in ("C", "L", "R")}
 
     def is_shown(self, found: Fit) -> bool:
@@ -61,11 +60,11 @@ class Capacitor(Circuit):
         nodes = ["port", *(f"n{k}" for k in range(1, len(seen))), "ref"]
         return [(f"{name}1", nodes[k], nodes[k + 1], estimates[name].value) for k, name in enumerate(seen)]
 
-    def _impedance(self, f: Floats, p: Values) -> Any:
+    def _impedance(self, f: Floats, p: Values) -> Complexes:
         """Loss is in the dielectric (R in 1/f), the contacts (steady) and the leads (√f). `R` is all of it at `at`."""
         omega, u = 2 * np.pi * f, f / self.at
         loss = p["R"] + p["dielectric"] * (1 / u - 1) + p["conductor"] * (np.sqrt(u) - 1)
-        return loss + 1j * (omega * p["L"] - 1 / (omega * p["C"]))
+        return np.asarray(loss + 1j * (omega * p["L"] - 1 / (omega * p["C"])))
 
     def _model(self, stretch: Stretch, response: Response, more: Mapping[str, Parameter], capacitance: float) -> Model:
         """`response` with the part's parameters and `more`, starting from the leads that suit the sweep best."""
@@ -177,7 +176,7 @@ class OpenStub(Capacitor):
             )
             yield min(starts, key=lambda each: each.start_error(stretch.sample))
 
-    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Any]:
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, float | Floats]:
         z0, delay = found.trace.z0, p["delay"]
         capacitance = delay / (2 * z0 * p["impedance"])
         slowed = delay * (1 + p["skin"] * np.sqrt(2 * np.abs(delay) * p["f_ref"]))
@@ -185,7 +184,7 @@ class OpenStub(Capacitor):
         return {"C": capacitance, "L": (slowed / np.pi) ** 2 / capacitance, "R": resistance}
 
 
-def _reflection(impedance: Any, load: float) -> Complexes:
+def _reflection(impedance: Complexes, load: float) -> Complexes:
     return np.asarray(1 - 2 * load / (impedance + load))
 
 

@@ -66,7 +66,7 @@ def resonated(
     dissipation = (_damping(tuned) - coil) / share
     if value(dissipation) < -3 * uncertainty(dissipation):
         cause = "--reference-q, or use a better reference" if reference else "--coil-q"
-        message = f"{tuned.name}: its Q_0 of {value(tuned.q0):.0f} is more than the coil alone would have."
+        message = f"{tuned.name}: its Q_0 of {1 / value(_damping(tuned)):.0f} is more than the coil alone would have."
         raise InputError("not-a-pair", f"{message} Check which file is which, and {cause}.")
     return Resonated(tuned.frequency, dissipation, tuple(notices))
 

@@ -150,7 +150,7 @@ def demands(
 
 def _most_cost(needs: Sequence[Need], dissipation: Uncertain) -> float:
     most = max(value(dissipation), 0.0) + COVERAGE * uncertainty(dissipation)
-    added = [(most * each.omega * value(each.inductance), value(each.resistance)) for each in needs]
+    added = [(most * each.omega * value(each.inductance), value(each.resistance or 0.0)) for each in needs]
     return float(max(part / (part + rest) for part, rest in added))
 
 

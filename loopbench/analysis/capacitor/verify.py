@@ -42,6 +42,7 @@ def result_of(
     typical = max(lossy, key=lambda part: value(part.dissipation)) if lossy else most
     frequency = value(resonated.frequency) if resonated else typical.frequency if typical else 0.0
     dissipation = resonated.dissipation if resonated else typical.dissipation if typical else None
+    assert dissipation is not None
 
     quantities = {
         "frequency": quantity(resonated.frequency, "Hz", "measured")

@@ -116,7 +116,9 @@ def _copper_wall_loss(frequency: float, taken: float, radius: float) -> Uncertai
     By Wheeler's incremental inductance rule, walls with a skin depth δ then add 3δx/2b to 1/Q.
     """
     depth, seen = float(skin_depth(frequency, _COPPER)), max(taken, 0.0)
-    least, most = (1.5 * depth * x * (2 * _THINNESS * x / math.pi) ** (1 / 3) / radius for x in (seen, seen + _HIDDEN))
+    least, most = (
+        1.5 * depth * x * math.pow(2 * _THINNESS * x / math.pi, 1 / 3) / radius for x in (seen, seen + _HIDDEN)
+    )
     return ((least + most) / 2 + rectangular((most - least) / 2, _LINE)) * (1 + rectangular(_SHAPE, _LINE))
 
 

@@ -85,8 +85,8 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
             quantities["L_A"] = quantity(fit.inductance, "H", "measured")
             if expected.inductance is not None:
                 quantities["L_A_predicted"] = quantity(expected.inductance, "H", "calculated")
-        area = value(fit.area) * np.exp(fit.residual)
-        series["effective_area"] = Series(f[low], area, area * np.hypot(_relative(fit.area), noise[low]), "m²", basis)
+        areas = value(fit.area) * np.exp(fit.residual)
+        series["effective_area"] = Series(f[low], areas, areas * np.hypot(_relative(fit.area), noise[low]), "m²", basis)
         series["R_r"] = _radiation(f[low], fit.area, basis)
     if (area := expected.effective_area) is not None:
         predicted = _from_area(
@@ -103,11 +103,11 @@ def _response(
     transfer: Transfer, loop: Loop, setup: ProbeSetup, size: list[Uncertain], load: Uncertain
 ) -> tuple[Floats, list[Mode]]:
     """The logarithm of the receiver's volts for each A/m, and the errors that its points share."""
-    f, turns, diameter = transfer.f, setup.turns, setup.given("probe_diameter")
+    f, turns, diameter = transfer.f, setup.turns, setup.required("probe_diameter")
     wire = setup.number("probe_conductor") or value(diameter) / 100
     copper = wire_impedance(f, wire, METALS["copper"].conductivity) * math.pi * value(diameter) * turns
     spread = 1 + rectangular(0.5 * (loop.core == "rod"), "field along the rod")
-    place = (diameter, setup.given("distance"), spread, *size)
+    place = (diameter, setup.required("distance"), spread, *size)
     field, modes = _linearised(lambda *x: -np.log(setup.field(f, loop, *x)), place)
 
     def volts_per_ampere(inside: float, resistor: float, inductance: float, wire: float, load: float) -> Floats:
@@ -152,7 +152,9 @@ def _circuit(frequency: float, loop: Loop, setup: ProbeSetup, expected: Expected
     resistance = up_to(2.0, "loop's resistance") if wire is None else wire * (1 + rectangular(0.5, "loop's resistance"))
     capacitance = up_to(20e-12, "capacitance") if own is None else own
     capacitance += up_to(300e-12 * setup.high_z, "capacitance") if outside is None else outside
-    return Circuit(frequency, resistance, up_to(0.01 * bool(loop.core), "core loss"), capacitance, setup.given("load"))
+    return Circuit(
+        frequency, resistance, up_to(0.01 * bool(loop.core), "core loss"), capacitance, setup.required("load")
+    )
 
 
 def _best_fit(

@@ -101,6 +101,12 @@ class ProbeSetup:
             raise InputError("out-of-range", message)
         return given(found, label, tolerance)
 
+    def required(self, name: str) -> Uncertain:
+        """Like `given`, for a value that has a default or that `check` insists on."""
+        found = self.given(name)
+        assert found is not None, name
+        return found
+
     def number(self, name: str) -> float:
         found = self.given(name)
         return 0.0 if found is None else float(value(found))
@@ -144,8 +150,8 @@ class ProbeSetup:
 
 def sizes(loop: Loop) -> list[Uncertain]:
     """Those of one turn, or none where they are not known. A winding lies on its rod unless it is said not to."""
-    known = [loop.given(name) for name in SHAPES[loop.shape]]
-    if all(size is not None for size in known) and (loop.shape != "polygon" or loop.sides):
+    known = [size for name in SHAPES[loop.shape] if (size := loop.given(name)) is not None]
+    if len(known) == len(SHAPES[loop.shape]) and (loop.shape != "polygon" or loop.sides):
         return known
     if (rod := loop.given("rod_diameter")) is None:
         return []

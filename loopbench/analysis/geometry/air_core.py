@@ -22,7 +22,7 @@ class AirCore:
     def __init__(self, loop: Loop, frequency: Uncertain) -> None:
         self.frequency, self.turns = frequency, loop.turns
         self.conductor = conductor_of(loop, frequency)
-        self.pitch = loop.spacing() if loop.turns > 1 else 0.0
+        self.pitch = (loop.spacing() or 0.0) if loop.turns > 1 else 0.0
         sizes = [size for name in ("diameter", "side", "width", "height") if (size := loop.given(name)) is not None]
         self._kind = (4 if loop.shape == "rectangle" else loop.sides, loop.turns)
         self._sizes = [size / math.tan(math.pi / loop.sides) for size in sizes] if loop.sides else sizes

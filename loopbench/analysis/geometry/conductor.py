@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from GTC import value
 
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
+from loopbench.arrays import Complexes
 from loopbench.theory.metals import METALS
 from loopbench.theory.skin import skin_depth, tube_impedance, wire_impedance
 from loopbench.theory.strap import equivalent_diameter, strap_impedance
@@ -39,7 +40,7 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
 
     diameter, wall = loop.given("conductor"), loop.given("wall")
     if diameter is None:
-        width, thickness = loop.given("strap_width"), loop.given("strap_thickness")
+        width, thickness = loop.required("strap_width"), loop.required("strap_thickness")
         resistance, reactance = lift_complex(strap_impedance, frequency, width, thickness, conductivity)
         resistance *= 1 + source(_STRAP_ERROR, "formula")
         return Conductor(lift(equivalent_diameter, width, thickness), value(width), conductivity, resistance, reactance)
@@ -58,9 +59,9 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
     return Conductor(diameter, value(diameter), conductivity, resistance / excess, reactance / excess)
 
 
-def lift_complex(fn: Callable[..., Any], *inputs: Uncertain) -> tuple[Uncertain, Uncertain]:
+def lift_complex(fn: Callable[..., complex | Complexes], *inputs: Uncertain) -> tuple[Uncertain, Uncertain]:
     """`lift` for the real and imaginary parts of one function."""
-    once = cache(fn)
+    once = cache(lambda *x: complex(fn(*x)))
     return lift(lambda *x: once(*x).real, *inputs), lift(lambda *x: once(*x).imag, *inputs)
 
 

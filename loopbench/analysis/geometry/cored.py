@@ -64,7 +64,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
             return _no_inductance(f"µ′ in {table.name} has fallen to {mu.real:.3g}", f)
         real, imaginary = tabulated(mu)
     else:
-        real, imaginary = loop.given("permeability"), 0.0
+        real, imaginary = loop.required("permeability"), 0.0
         mu, initial, notices = complex(value(real)), value(real), [_NO_CORE_LOSS]
 
     # A wave inside the core changes its apparent permeability by (ka)²/8, in a phase that its permittivity sets.
@@ -220,13 +220,13 @@ def _self_capacitance(winding: _Winding, turns: int, conductor: Uncertain | None
 
 
 def _sizes(loop: Loop, *names: str) -> list[Uncertain]:
-    return [loop.given(f"{loop.core}_{name}") for name in names]
+    return [loop.required(f"{loop.core}_{name}") for name in names]
 
 
 def _thickness(loop: Loop) -> float:
     """The least distance through the core's section."""
     if loop.core == "rod":
-        return float(value(loop.given("rod_diameter")))
+        return value(loop.required("rod_diameter"))
     outer, inner, height = map(value, _sizes(loop, "outer", "inner", "height"))
     return float(min((outer - inner) / 2, height))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 from GTC import value
 
@@ -50,6 +51,10 @@ def untuned(air: AirCore, expected: Expected, resistance: Uncertain, stored: Unc
 def _lumped(air: AirCore, expected: Expected) -> tuple[Uncertain, Uncertain]:
     """The equivalent circuit, with its resistance referred to the gap."""
     assert isinstance(air.model, Winding)
+    assert expected.inductance is not None
+    assert expected.self_capacitance is not None
+    assert expected.conductor_resistance is not None
+    assert expected.radiation_q is not None
     omega = 2 * math.pi * air.frequency
     x = omega * expected.inductance
     r = (expected.conductor_resistance + x / expected.radiation_q) * air.model.tuned(value(air.frequency)).energy
@@ -61,13 +66,10 @@ def _distributed(air: AirCore, resistance: Uncertain, stored: Uncertain, error: 
     # All that L_A has beyond the external inductance is spread along the wire. A large loop has no capacitor's leads.
     doubt = (stored - value(stored)) * min(1, SMALL / air.size) ** 4
     reactance = air.conductor.reactance + doubt * omega * air.model.inductance / air.model.length
-    solved: dict[tuple[Model, float, float, float], complex] = {}
 
-    def admittance(*point: Uncertain) -> complex:
-        model, frequency, r, x = point
-        if (key := (model, frequency, r, x)) not in solved:
-            solved[key] = model.admittance(frequency, complex(r, x))
-        return solved[key]
+    @cache
+    def admittance(model: Model, frequency: float, r: float, x: float) -> complex:
+        return model.admittance(frequency, complex(r, x))
 
     g = air.lift(lambda *x: admittance(*x).real, air.frequency, resistance, reactance)
     b = air.lift(lambda *x: admittance(*x).imag, air.frequency, resistance, reactance)
