@@ -63,7 +63,7 @@ RANGE_SEPARATOR = r"\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*"
 _SMALLEST, _SMALLEST_POSITIVE, _LARGEST = 1e-60, 1e-24, 1e24
 
 
-def parse_value(text: str | float | Given, unit: str, name: str) -> Given:
+def parse_value(text: object, unit: str, name: str) -> Given:
     """Read a value of the dimension `unit`, typed for the option `name`. A bare number is in SI units."""
     kind = _KINDS[unit]
     try:
@@ -95,7 +95,7 @@ def can_parse(unit: str) -> bool:
     return unit in _KINDS
 
 
-def parse_positive(text: str | float | Given, unit: str, name: str) -> Given:
+def parse_positive(text: object, unit: str, name: str) -> Given:
     """Like `parse_value`, for a quantity that must be above zero, over all its tolerance."""
     given, kind = parse_value(text, unit, name), _KINDS[unit]
     if given.value < _SMALLEST_POSITIVE:

@@ -6,14 +6,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.steps import Z0, Step, Values, behind, two_port
 from loopbench.errors import InputError
-from loopbench.formats.toml import ANY_KEY, read_toml
+from loopbench.formats.toml import ANY_KEY, TomlTable, read_toml
 from loopbench.theory.constants import C_0, DB_PER_NEPER
 from loopbench.units import Given, parse_positive
 
@@ -107,7 +106,7 @@ def _read_table(path: str | os.PathLike[str]) -> dict[str, Coax]:
     return {_key(name): _coax(name, row, path) for name, row in read_toml(path, {ANY_KEY: _KEYS}).items()}
 
 
-def _coax(name: str, row: Mapping[str, Any], path: str | os.PathLike[str]) -> Coax:
+def _coax(name: str, row: TomlTable, path: str | os.PathLike[str]) -> Coax:
     where = f"{path}: {name}"
     if missing := [key for key in ("velocity_factor", "loss") if not row.get(key)]:
         raise InputError("bad-key", f"{where}.{missing[0]} is missing. Add it.")
@@ -117,6 +116,7 @@ def _coax(name: str, row: Mapping[str, Any], path: str | os.PathLike[str]) -> Co
     }
     if not (0.1 <= given["velocity_factor"].value <= 1 and 1 <= given["impedance"].value <= 1000):
         raise InputError("out-of-range", f"{where}: give a velocity_factor such as 0.66, and an impedance such as 50.")
+    assert isinstance(row["loss"], dict)
     f = np.array([parse_positive(key, "Hz", f"{where}.loss").value for key in row["loss"]])
     losses = [parse_positive(each, "dB", f"{where}.loss") for each in row["loss"].values()]
     per_metre = np.array([each.value for each in losses]) / 100

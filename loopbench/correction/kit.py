@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from skrf import Network
@@ -115,7 +114,7 @@ def read_kit(path: str | os.PathLike[str]) -> Kit:
     return Kit(str(table.get("name", Path(path).stem)), tuple(listed))
 
 
-def standard(kind: str, typed: Mapping[str, Any], folder: Path = Path()) -> Standard:
+def standard(kind: str, typed: Mapping[str, object], folder: Path = Path()) -> Standard:
     """Check one table of a kit."""
     values, tolerance = {}, None
     for key in typed.keys() - {"data"}:
@@ -133,7 +132,7 @@ def standard(kind: str, typed: Mapping[str, Any], folder: Path = Path()) -> Stan
         return Standard(kind, values, tolerance)
     if others := sorted(values.keys() - {"uncertainty"}):
         raise InputError("bad-key", f"{kind}.data replaces {kind}.{others[0]}. Give one of the two.")
-    data = load(typed["data"] if isinstance(typed["data"], Network) else folder / str(typed["data"]))
+    data = load(found if isinstance(found := typed["data"], Network) else folder / str(found))
     if kind == "thru" and data.nports != 2:
         raise InputError("port-count", "thru.data has one port. Give a two-port file.")
     return Standard(kind, values, data=data)

@@ -1,6 +1,7 @@
 """Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -37,21 +38,21 @@ def calibration_text(calibration: Calibration) -> str:
 def read_calibration(path: str | os.PathLike[str]) -> Calibration:
     text, name = read_text(path), os.fspath(path)
     if text.lstrip().startswith("{"):
-        parts = _own(stored.from_text(text, name, _KIND, FORMAT), name)
+        build = _own(stored.from_text(text, name, _KIND, FORMAT), name)
     elif is_saver(text):
-        parts = _from_saver(text, name)
+        build = _from_saver(text, name)
     else:
         message = f"{name}: neither a loopbench nor a NanoVNA-Saver calibration. Make one with `loopbench calibrate`."
         raise InputError("wrong-file", message)
     with about(name):
-        return Calibration(**parts)
+        return build()
 
 
-def _own(content: dict[str, Any], path: str) -> dict[str, Any]:
+def _own(content: dict[str, Any], path: str) -> Callable[[], Calibration]:
     reading = partial(stored.reading, path=path, kind=_KIND)
     with reading("the file"):
         kit, rows, verified = dict(content["kit"]), dict(content["standards"]), content["verifications"]
-        parts: dict[str, Any] = {key: str(content[key]) for key in ("date", "instrument", "device_correction")}
+        date, instrument, correction = (str(content[key]) for key in ("date", "instrument", "device_correction"))
         if unknown := (rows.keys() - set(STANDARDS)) | (kit.keys() - {"name", *KEYS}):
             raise InputError("bad-key", f"there is no standard {min(unknown)!r}")
     with reading("a verification"):
@@ -59,15 +60,15 @@ def _own(content: dict[str, Any], path: str) -> dict[str, Any]:
         if not all(0 <= each.residual < OVERFLOW and 0 <= each.largest < OVERFLOW for each in verifications):
             raise InputError("out-of-range", "it is out of range")
     with reading("the kit"):
-        parts["kit"] = Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit))
+        known = Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit))
     standards = {}
     for name in rows:
         with reading(f"the {name}"):
             standards[name] = _from_rows(rows[name], name)
-    return parts | {"standards": standards, "verifications": tuple(verifications)}
+    return partial(Calibration, standards, known, date, instrument, correction, tuple(verifications))
 
 
-def _from_saver(text: str, path: str) -> dict[str, Any]:
+def _from_saver(text: str, path: str) -> Callable[[], Calibration]:
     f, traces, notes = read_saver(text, path)
     none = np.zeros(len(f), dtype=complex)
     standards = {name: _network(f, traces[name][:, None, None], name) for name in REFLECTS}
@@ -77,11 +78,11 @@ def _from_saver(text: str, path: str) -> dict[str, Any]:
         )
         if traces.get("isolation", none).any():
             standards["isolation"] = _network(f, two_port(none, traces["isolation"], none, none), "isolation")
-    return {"standards": standards, "instrument": f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver"}
+    return partial(Calibration, standards, instrument=f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver")
 
 
-def _standard_table(each: Standard) -> dict[str, Any]:
-    table: dict[str, Any] = dict(sorted(each.values.items()))
+def _standard_table(each: Standard) -> dict[str, object]:
+    table: dict[str, object] = dict(sorted(each.values.items()))
     if each.tolerance is not None:
         table["tolerance"] = each.tolerance
     return table if each.data is None else table | {"data": _rows(each.data)}
@@ -101,7 +102,7 @@ def _rows(network: Network) -> list[list[float]]:
     return list(np.column_stack([network.f, parts]).tolist())
 
 
-def _from_rows(rows: Any, name: str) -> Network:
+def _from_rows(rows: object, name: str) -> Network:
     table = np.array(rows, dtype=float)
     if table.ndim != 2 or table.shape[1] not in (3, 9) or len(table) < 2 or not (np.abs(table[:, 1:]) < OVERFLOW).all():
         raise InputError("not-a-sweep", "it is not a sweep")

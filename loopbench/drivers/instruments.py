@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -13,6 +13,7 @@ import numpy as np
 from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.drivers.dialects import Dialect
 from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch, Link
 from loopbench.errors import InputError, InstrumentError
 from loopbench.formats.lines import MAX_POINTS
@@ -44,7 +45,7 @@ class Setup:
     bandwidth: float | None = None
     power: float | None = None
     max_level: float = 0.0
-    dialects: tuple[Mapping[str, Any], ...] = ()
+    dialects: tuple[Dialect, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -31,12 +31,19 @@ class _Differs(BaseException):
     """Not an `Exception`, so that no driver takes it for a fault of the instrument and tries again."""
 
 
+class _Session(NamedTuple):
+    """One instrument's part of a transcript. Its entries are unchecked: one that is malformed fails as it is played."""
+
+    head: dict[str, Any]
+    events: deque[dict[str, Any]]
+
+
 class _Playback:
     """A `Link` that answers from the transcript. Nothing waits. `driver` is the one that it is known to serve."""
 
-    def __init__(self, head: dict[str, Any], events: deque[dict[str, Any]], driver: str | None) -> None:
-        self.driver = driver
-        self.resource, self.serial, self._events = str(head["resource"]), bool(head["serial"]), events
+    def __init__(self, session: _Session, driver: str | None) -> None:
+        self.driver, self._events = driver, session.events
+        self.resource, self.serial = str(session.head["resource"]), bool(session.head["serial"])
 
     def write(self, data: bytes) -> None:
         self._expect("write", data.decode("latin-1"))
@@ -78,7 +85,7 @@ class _Playback:
 
 def play(transcript: str, driver: str | None = None) -> Iterator[Difference]:
     """One for each instrument whose driver now behaves otherwise. `driver` names it, where that was recorded."""
-    sessions: list[tuple[dict[str, Any], deque[dict[str, Any]]]] = []
+    sessions: list[_Session] = []
     lines = io.StringIO(transcript).readlines()
     for number, line in enumerate(lines, 1):
         try:
@@ -92,18 +99,18 @@ def play(transcript: str, driver: str | None = None) -> Iterator[Difference]:
             raise _damaged(f"line {number} is not {'an event' if sessions else 'its header'}")
         if event.get("loopbench") == "traffic":
             check_format(event.get("format"), FORMAT, "the transcript")
-            sessions.append((event, deque()))
+            sessions.append(_Session(event, deque()))
         else:
-            sessions[-1][1].append(event)
+            sessions[-1].events.append(event)
     if not sessions:
         raise _damaged("it is empty")
-    for head, events in sessions:
+    for session in sessions:
         try:
-            yield from _difference(head, events, driver)
+            yield from _difference(session, driver)
         except InputError:
             raise
         except _UNPLAYABLE as error:
-            where = f"near {events[0].get('t')!r:.20} s" if events else "at its end"
+            where = f"near {session.events[0].get('t')!r:.20} s" if session.events else "at its end"
             raise _damaged(f"an entry {where} is not as a driver writes it: {error}") from None
 
 
@@ -111,14 +118,14 @@ def _damaged(cause: str) -> InputError:
     return InputError("damaged", f"this is not a whole transcript of traffic ({cause}). Restore it.")
 
 
-def _difference(head: dict[str, Any], events: deque[dict[str, Any]], driver: str | None) -> Iterator[Difference]:
-    link = _Playback(head, events, driver)
+def _difference(session: _Session, driver: str | None) -> Iterator[Difference]:
+    link = _Playback(session, driver)
 
     def revised() -> bool:
-        return revised_since(head.get("revisions", {}), link.serial, link.driver)
+        return revised_since(session.head.get("revisions", {}), link.serial, link.driver)
 
     try:
-        _play(link, head, events)
+        _play(link, session)
     except _Differs as difference:
         yield Difference(str(difference), revised())
     except _UNPLAYABLE as error:
@@ -128,7 +135,8 @@ def _difference(head: dict[str, Any], events: deque[dict[str, Any]], driver: str
         yield Difference(f"The driver no longer follows this traffic: {error}.", True)
 
 
-def _play(link: _Playback, head: dict[str, Any], events: deque[dict[str, Any]]) -> None:
+def _play(link: _Playback, session: _Session) -> None:
+    head, events = session
     instrument = None
     setup = Setup(**head["setup"] | {"dialects": tuple(head["setup"]["dialects"])})
     while events:
@@ -145,7 +153,7 @@ def _play(link: _Playback, head: dict[str, Any], events: deque[dict[str, Any]]) 
                 else getattr(instrument, call["call"])(**call["with"])
             )
         except LoopbenchError as error:
-            now: dict[str, Any] = {"raised": error.code}
+            now: dict[str, object] = {"raised": error.code}
         else:
             instrument, now = instrument or made, {"returned": digest(made)}
             link.driver = link.driver or instrument.identity.driver
@@ -154,8 +162,9 @@ def _play(link: _Playback, head: dict[str, Any], events: deque[dict[str, Any]]) 
             raise _Differs(f"At {call.get('t')} s, {call['call']} now ends in {now!r:.160}, not {then!r:.160}.")
 
 
-def _same(then: Any, now: Any) -> bool:
+def _same(then: object, now: object) -> bool:
     if isinstance(then, list) and isinstance(now, list):
         return len(then) == len(now) and all(map(_same, then, now))
-    numbers = isinstance(then, float) and isinstance(now, float)
-    return math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-9) if numbers else bool(then == now)
+    if isinstance(then, float) and isinstance(now, float):
+        return math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-9)
+    return then == now

@@ -2,9 +2,9 @@
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from skrf import Network
@@ -30,7 +30,7 @@ class Tap:
         drivers = dict(revisions(self.serial))
         write(json.dumps({"loopbench": "traffic", "format": FORMAT, **head, "revisions": drivers}) + "\n")
 
-    def call(self, name: str, arguments: dict[str, Any], action: Callable[[], _T]) -> _T:
+    def call(self, name: str, arguments: Mapping[str, object], action: Callable[[], _T]) -> _T:
         """Run one of the driver's methods, between a line that says which and one that says how it ended."""
         self._log({"call": name, "with": arguments})
         try:
@@ -74,11 +74,11 @@ class Tap:
         self._log({name: argument} | ({"got": result.decode("latin-1")} if isinstance(result, bytes) else {}))
         return result
 
-    def _log(self, event: dict[str, Any]) -> None:
+    def _log(self, event: Mapping[str, object]) -> None:
         self._write(json.dumps({"t": round(time.monotonic() - self._started, 3), **event}) + "\n")
 
 
-def digest(result: object) -> Any:
+def digest(result: object) -> object:
     """What a driver returned, as a little plain data. A sweep is summed with weights, so that order counts."""
     if isinstance(result, Network):
         weight = np.linspace(1, 2, len(result.f))

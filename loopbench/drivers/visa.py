@@ -6,10 +6,13 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from loopbench.drivers.link import Glitch
 from loopbench.errors import InputError, InstrumentError
+
+if TYPE_CHECKING:
+    from pyvisa.resources import MessageBasedResource
 
 _MOST_BYTES = 50_000_000
 _MOST_DRAINED = 200_000
@@ -61,7 +64,7 @@ class VisaLink:
         self.resource, self._library = resource, library
         self._name, self.serial = visa_name(resource)
         self._baud: int | None = None
-        self._port: Any = None
+        self._port: MessageBasedResource | None = None
         self._open()
 
     def write(self, data: bytes) -> None:
@@ -102,10 +105,12 @@ class VisaLink:
         time.sleep(seconds)
 
     def set_baud(self, rate: int) -> None:
+        from pyvisa.constants import ResourceAttribute
+
         self._baud = rate
         if self._name.upper().startswith("ASRL"):
             with self._faults("its speed cannot be set") as port:
-                port.baud_rate = rate
+                port.set_visa_attribute(ResourceAttribute.asrl_baud_rate, rate)
 
     def reopen(self) -> None:
         self.close()
@@ -131,12 +136,12 @@ class VisaLink:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                self._port = manager.open_resource(self._name, open_timeout=5000)
+                self._port = cast("MessageBasedResource", manager.open_resource(self._name, open_timeout=5000))
         except Exception as error:  # The back ends raise all kinds, plain Exception included.
             raise self._explain(error, "it cannot be opened", "Check its name and its driver") from None
 
     @contextmanager
-    def _faults(self, silence: str) -> Iterator[Any]:
+    def _faults(self, silence: str) -> Iterator["MessageBasedResource"]:
         from pyvisa import errors
         from pyvisa.constants import StatusCode
 

@@ -8,11 +8,11 @@ from typing import Any
 from loopbench.errors import InputError
 
 
-def to_text(kind: str, version: int, content: Mapping[str, Any]) -> str:
+def to_text(kind: str, version: int, content: Mapping[str, object]) -> str:
     return _text({"loopbench": kind, "format": version, **content}, "") + "\n"
 
 
-def _text(item: Any, indent: str) -> str:
+def _text(item: object, indent: str) -> str:
     """Indented JSON in which a row of numbers stays on one line."""
     inner = indent + " "
     if isinstance(item, Mapping) and item:

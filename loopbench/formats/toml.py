@@ -4,17 +4,23 @@ import difflib
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
+from datetime import date, time
 from types import GenericAlias
-from typing import Any, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 
 from loopbench.errors import InputError
 from loopbench.formats.stored import check_format
 from loopbench.formats.text import read_text
 
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
 FORMAT = 1
 
 ANY_KEY = "*"
-Keys: TypeAlias = Mapping[str, Any]
+TomlValue: TypeAlias = "str | float | bool | date | time | list[TomlValue] | dict[str, TomlValue]"
+TomlTable: TypeAlias = Mapping[str, TomlValue]
+Keys: TypeAlias = Mapping[str, object]
 """What a table may hold: for each key None (any value), a type, or the keys of a table. `ANY_KEY` is every name."""
 
 _MOST_FAULTS = 5
@@ -44,18 +50,18 @@ def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
     return table
 
 
-def _model(keys: Any) -> Any:
+def _model(keys: object) -> Any:
     from pydantic import ConfigDict, Field, create_model
 
     if not isinstance(keys, Mapping):
-        return Any if keys is None else keys
+        return object if keys is None else keys
     if ANY_KEY in keys:
         return GenericAlias(dict, (str, _model(keys[ANY_KEY])))
     fields: dict[str, Any] = {f"key_{k}": (_model(keys[key]), Field(None, alias=key)) for k, key in enumerate(keys)}
     return create_model("table", __config__=ConfigDict(extra="forbid"), **fields)
 
 
-def _describe(fault: Mapping[str, Any], model: type) -> str:
+def _describe(fault: "ErrorDetails", model: object) -> str:
     where = fault["loc"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in where).removeprefix(".")
     if fault["type"] == "extra_forbidden":
@@ -69,7 +75,7 @@ def _describe(fault: Mapping[str, Any], model: type) -> str:
     return f"{key} {message}, not {fault['input']!r:.60}."
 
 
-def _keys_beside(where: tuple[int | str, ...], model: type) -> list[str]:
+def _keys_beside(where: tuple[int | str, ...], model: object) -> list[str]:
     """The keys allowed in the table that holds the key at `where`."""
     fields = dict(_fields(model))
     for part in where[:-1]:
@@ -78,7 +84,7 @@ def _keys_beside(where: tuple[int | str, ...], model: type) -> list[str]:
     return list(fields)
 
 
-def _fields(annotation: Any) -> Iterator[tuple[str, Any]]:
+def _fields(annotation: object) -> Iterator[tuple[str, object]]:
     for name, field in getattr(annotation, "model_fields", {}).items():
         yield field.alias or name, field.annotation
     for argument in get_args(annotation):

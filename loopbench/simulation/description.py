@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from loopbench.errors import InputError, about
-from loopbench.formats.toml import ANY_KEY, read_toml
+from loopbench.formats.toml import ANY_KEY, TomlTable, read_toml
 from loopbench.simulation.circuits import Z0, Cable, Device, Fixture
 from loopbench.simulation.induction import Induction
 from loopbench.simulation.scene import Scene
@@ -98,7 +98,7 @@ def _induction(turns: float = 1, mu_eff: float = 1, probe_turns: float = 1, **re
     return Induction(effective_area=area, probe_turns=int(probe_turns), **rest)
 
 
-def _values(table: str, typed: Mapping[str, Any]) -> dict[str, Any]:
+def _values(table: str, typed: TomlTable) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for key, each in typed.items():
         if key in _UNITS[table]:

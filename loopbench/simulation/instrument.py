@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from loopbench.simulation.scene import Scene
 
@@ -31,5 +31,5 @@ class Instrument(ABC):
         """Take bytes as they come, in pieces of any size. Nothing that a client sends may raise."""
 
     @abstractmethod
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         """The settings that an owner would notice a change in."""

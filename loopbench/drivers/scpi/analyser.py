@@ -1,12 +1,11 @@
 """The driver for every SCPI network analyser that a dialect describes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.drivers.dialects import TraceCommands
 from loopbench.drivers.instruments import DeviceCorrection, Points
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
@@ -34,15 +33,15 @@ class ScpiAnalyser(SweptDriver):
         self._prepare_stimulus()
 
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
-        names = ["s11", "s21"][: 1 + transmission]
-        for name in names:
-            self._define(name, self.dialect[name])
+        wanted = {"s11": self.dialect["s11"]} | ({"s21": self.dialect["s21"]} if transmission else {})
+        for name, trace in wanted.items():
+            self._define(name, trace)
         first, last, count = self._stimulate(start, stop, points)
         self.settings["correction"] = correction = self._correct(raw)
         self.session.send(*self.dialect["trigger"])
         if replies.number(done := self.session.ask("*OPC?", self._sweep_time(count))) != 1:
             raise replies.unexpected(done, "the end of the sweep")
-        traces = [self._trace(self.dialect[name], count) for name in names]
+        traces = [self._trace(trace, count) for trace in wanted.values()]
         f: Floats = np.linspace(first, last, count)
         # 32 bits resolve only 4 Hz at 60 MHz, which is worse than the grid between the ends that were read back.
         if self.dialect.get("frequencies") and not self.dialect["encoding"].endswith("32"):
@@ -50,7 +49,7 @@ class ScpiAnalyser(SweptDriver):
         self._check("a sweep")
         return Points(f, traces[0], traces[1] if transmission else None, correction)
 
-    def _define(self, name: str, trace: Mapping[str, Any]) -> None:
+    def _define(self, name: str, trace: TraceCommands) -> None:
         if name in self._defined:
             return
         if "number" in trace and (traces := self._setting("traces")) and self._number(traces) < trace["number"]:
@@ -65,7 +64,7 @@ class ScpiAnalyser(SweptDriver):
         self._check(f"being given a trace of {name.upper()}")
         self._defined.add(name)
 
-    def _delete(self, trace: Mapping[str, Any]) -> None:
+    def _delete(self, trace: TraceCommands) -> None:
         """The trace may not be there, or be left from a run that was cut off, so an error means nothing."""
         if "delete" in trace:
             self.session.send(trace["delete"])
@@ -78,7 +77,7 @@ class ScpiAnalyser(SweptDriver):
         self.session.errors()  # If it will not switch, the read-back has said so.
         return "on" if on else "off"
 
-    def _trace(self, trace: Mapping[str, Any], count: int) -> Complexes:
+    def _trace(self, trace: TraceCommands, count: int) -> Complexes:
         if "select" in trace:
             self.session.send(trace["select"])
         values = self._values(trace["data"], 2 * count)

@@ -6,38 +6,25 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import cast, get_type_hints
 
+from loopbench.drivers.dialects import Dialect, Setting, TraceCommands
 from loopbench.errors import InputError, about
 from loopbench.formats.toml import ANY_KEY, read_toml
-
-Dialect: TypeAlias = Mapping[str, Any]
-Setting: TypeAlias = Mapping[str, Any]
 
 FEWEST_POINTS = 3
 """The smallest limit under which any sweep splits into parts of two points or more."""
 
 _FOLDER = Path(__file__).parent / "dialects"
 _BLANK = re.compile(r"\{(\w+)\}")
-_SETTING = {"header": str, "set": str, "query": str, "item": int | str, "value": str, "optional": bool}
-_TRACE = {"number": int, "define": _SETTING, "create": str, "delete": str, "select": str, "data": str}
+_SETTING = get_type_hints(Setting)
+_TRACE = get_type_hints(TraceCommands) | {"define": _SETTING}
 _SETTINGS = ("start", "stop", "points", "bandwidth", "power", "correction", "traces", "selected")
-_KEYS = {
-    "name": str,
-    "based_on": str,
-    "role": Literal["analyser", "generator"],
-    "identities": list[str],
-    "errors": str,
+_KEYS = get_type_hints(Dialect) | {
     "hold": {ANY_KEY: _SETTING},
     "settings": dict.fromkeys((*_SETTINGS, "frequency", "level", "output"), _SETTING),
-    "most_points": int,
-    "encoding": Literal["text", "little-64", "big-64", "little-32", "big-32"],
-    "trigger": list[str],
-    "frequencies": str,
     "s11": _TRACE,
     "s21": _TRACE,
-    "level_unit": Literal["dBm", "Vpp"],
-    "apply": str,
 }
 _NEEDED = {
     "analyser": "most_points encoding trigger s11.data settings.start settings.stop settings.points",
@@ -49,14 +36,15 @@ def read_dialect(path: str | os.PathLike[str]) -> Dialect:
     """Read and check a dialect file. The result is plain data, complete with whatever it is `based_on`."""
     table = read_toml(path, _KEYS)
     with about(path):
-        base = built_in(table.pop("based_on").strip().lower()) if "based_on" in table else {}
-        dialect = {**base, "name": Path(path).stem, "identities": None, **table}
-        for key in ("hold", "settings"):
-            entries = {**base.get(key, {}), **{name: _spelt_out(each) for name, each in table.get(key, {}).items()}}
-            dialect[key] = {name: each for name, each in entries.items() if each}
+        base = built_in(table.pop("based_on").strip().lower()) if "based_on" in table else Dialect()
+        for key, inherited in (("hold", base.get("hold", {})), ("settings", base.get("settings", {}))):
+            entries = inherited | {name: spelt_out(each) for name, each in table.get(key, {}).items()}
+            table[key] = {name: each for name, each in entries.items() if each}
         for key in ("s11", "s21"):
             if "define" in table.get(key, {}):
-                dialect[key]["define"] = _spelt_out(table[key]["define"])
+                table[key]["define"] = spelt_out(table[key]["define"])
+        # `read_toml` has checked the keys against these very types.
+        dialect = cast(Dialect, {**base, "name": Path(path).stem, "identities": None, **table})
         _check(dialect)
     return dialect
 
@@ -89,9 +77,10 @@ def _names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
-def _spelt_out(setting: Setting) -> Setting:
-    rest = {key: value for key, value in setting.items() if key != "header"}
-    header = setting.get("header")
+def spelt_out(setting: Setting) -> Setting:
+    """A `header` stands for the usual pair of a command and its query."""
+    rest = setting.copy()
+    header = rest.pop("header", None)
     return {"set": f"{header} {{value}}", "query": f"{header}?", **rest} if header else rest
 
 
@@ -102,7 +91,7 @@ def _check(dialect: Dialect) -> None:
 
 def _problems(dialect: Dialect) -> Iterator[str]:
     leaves = dict(_leaves(dialect, ""))
-    if dialect["identities"] is None:
+    if dialect.get("identities") is None:
         yield 'Add identities = ["maker,model"], as *IDN? gives them. * stands for any text.'
     needed = ["role", *_NEEDED.get(dialect.get("role", ""), "").split(), *["s21.data"] * bool(dialect.get("s21"))]
     for key in needed:
@@ -119,7 +108,8 @@ def _problems(dialect: Dialect) -> Iterator[str]:
                 allowed = " and ".join(f"{{{blank}}}" for blank in blanks)
                 yield f"{key} must have {f'{allowed}, and nothing else,' if blanks else 'nothing'} in braces."
     settings = {f"{table}.{name}": each for table in ("hold", "settings") for name, each in dialect[table].items()}
-    settings |= {f"{key}.define": dialect[key]["define"] for key in ("s11", "s21") if "define" in dialect.get(key, {})}
+    traces = {"s11": dialect.get("s11", {}), "s21": dialect.get("s21", {})}
+    settings |= {f"{key}.define": trace["define"] for key, trace in traces.items() if "define" in trace}
     for key, setting in settings.items():
         applied = "apply" in dialect and (key.startswith("hold.") or key in ("settings.frequency", "settings.level"))
         if not setting.get("query") or not (applied or "set" in setting):
@@ -130,7 +120,7 @@ def _problems(dialect: Dialect) -> Iterator[str]:
             yield f"{key}.item counts from 1."
 
 
-def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
+def _leaves(value: object, key: str) -> Iterator[tuple[str, object]]:
     if isinstance(value, Mapping | list):
         for name, each in value.items() if isinstance(value, Mapping) else enumerate(value, 1):
             yield from _leaves(each, f"{key}.{name}".removeprefix("."))

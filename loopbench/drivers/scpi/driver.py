@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
 
+from loopbench.drivers.dialects import Dialect, Setting
 from loopbench.drivers.instruments import Instrument
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
-from loopbench.drivers.scpi.dialect import Dialect, Setting, fill
+from loopbench.drivers.scpi.dialect import fill
 from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
@@ -57,7 +58,7 @@ class Driver(Instrument):
 
     def _setting(self, name: str) -> Setting | None:
         """None if the dialect, or this instrument, lacks it."""
-        setting: Setting | None = self.dialect["settings"].get(name)
+        setting = self.dialect["settings"].get(name)
         return setting if setting and self._has(setting) else None
 
     def _has(self, setting: Setting) -> bool:

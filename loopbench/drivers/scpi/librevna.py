@@ -7,37 +7,34 @@ from typing import ClassVar
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.drivers.dialects import Dialect, Setting
 from loopbench.drivers.instruments import DeviceCorrection, Points
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
-from loopbench.drivers.scpi.dialect import Dialect, Setting
+from loopbench.drivers.scpi.dialect import spelt_out
 from loopbench.drivers.scpi.stimulus import SweptDriver
 
 _SHORTEST_POLL = 0.02  # s
 _MOST_POLLS = 500
 
 
-def _at(header: str, **more: object) -> Setting:
-    return {"set": f"{header} {{value}}", "query": f"{header}?", **more}
-
-
-_SINGLE = _at(":VNA:ACQ:SINGLE")
+_SINGLE = spelt_out(Setting(header=":VNA:ACQ:SINGLE"))
 LIBREVNA: Dialect = {
     "name": "librevna",
     "role": "analyser",
     "errors": "*ESR?",
     "hold": {
-        "mode": _at(":DEV:MODE", value="VNA"),
-        "sweep type": _at(":VNA:SWEEP", value="FREQUENCY"),
-        "spacing": _at(":VNA:SWEEPTYPE", value="LIN", optional=True),
-        "averages": _at(":VNA:ACQ:AVG", value="1"),
+        "mode": spelt_out(Setting(header=":DEV:MODE", value="VNA")),
+        "sweep type": spelt_out(Setting(header=":VNA:SWEEP", value="FREQUENCY")),
+        "spacing": spelt_out(Setting(header=":VNA:SWEEPTYPE", value="LIN", optional=True)),
+        "averages": spelt_out(Setting(header=":VNA:ACQ:AVG", value="1")),
     },
     "settings": {
-        "start": _at(":VNA:FREQ:START"),
-        "stop": _at(":VNA:FREQ:STOP"),
-        "points": _at(":VNA:ACQ:POINTS"),
-        "bandwidth": _at(":VNA:ACQ:IFBW"),
-        "power": _at(":VNA:STIM:LVL"),
+        "start": spelt_out(Setting(header=":VNA:FREQ:START")),
+        "stop": spelt_out(Setting(header=":VNA:FREQ:STOP")),
+        "points": spelt_out(Setting(header=":VNA:ACQ:POINTS")),
+        "bandwidth": spelt_out(Setting(header=":VNA:ACQ:IFBW")),
+        "power": spelt_out(Setting(header=":VNA:STIM:LVL")),
     },
 }
 

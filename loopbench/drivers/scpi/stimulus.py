@@ -36,8 +36,8 @@ class SweptDriver(Driver, Analyser):
         return super().sweep(start, stop, points, transmission=transmission, raw=raw)
 
     def _prepare_stimulus(self) -> None:
-        for name, setting in self.dialect["hold"].items():
-            self._hold(name, setting)
+        for name, held in self.dialect["hold"].items():
+            self._hold(name, held)
         settings = self.dialect["settings"]
         start, stop = self._number(settings["start"]), self._number(settings["stop"])
         self._undo.setdefault("span", lambda: self._set_span(start, stop))

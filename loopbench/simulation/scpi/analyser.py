@@ -1,7 +1,7 @@
 """What the Keysight, Copper Mountain and Rohde & Schwarz analysers share: the stimulus, the memory and the formats."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class Analyser(Scpi):
         self._memory: Complexes = np.zeros((2, 1), dtype=complex)
         self._averaged = 0
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         return {name: value for name, value in self.state.items() if name not in ("bits", "byte_order")}
 
     def changed(self, name: str) -> None:

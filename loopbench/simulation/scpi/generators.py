@@ -66,7 +66,7 @@ class FunctionGenerator(Scpi):
         self.channel(channel).update(values)
         self.changed(next(iter(values)))
 
-    def hertz(self, form: str = "g") -> Kind:
+    def hertz(self, form: str = "g") -> Kind[float]:
         return number(1e-6, self.highest_frequency, HERTZ, form)
 
     def level(self, channel: int, unit: str) -> float:
@@ -109,7 +109,7 @@ class FunctionGenerator(Scpi):
 
 class TreeGenerator(FunctionGenerator):
     form: ClassVar[str]
-    truth: ClassVar[Kind]
+    truth: ClassVar[Kind[bool]]
 
     def commands(self) -> Table:
         source, state = "[SOURce#]", self.channel
@@ -180,7 +180,7 @@ class SiglentSdg(FunctionGenerator):
 
     def _set_wave(self, channel: int, *words: str) -> None:
         units = {"AMP": "VPP", "AMPVRMS": "VRMS", "AMPDBM": "DBM"}
-        others = {
+        others: dict[str, tuple[str, Kind[str] | Kind[float]]] = {
             "WVTP": ("shape", choice("SINE", "SQUARE", "RAMP", "PULSE", "NOISE", "DC")),
             "FRQ": ("frequency", self.hertz()),
             "OFST": ("offset", _OFFSET),

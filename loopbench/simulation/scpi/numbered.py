@@ -1,6 +1,6 @@
 """Analysers whose traces are numbered: Keysight's ENA and FieldFox, and Copper Mountain's."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Numbered(Analyser):
         super().changed(name)
         self.state["selected"] = min(self.state["selected"], self.state["trace_count"])
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         return super().panel() | {"traces": self.state["traces"][: self.state["trace_count"]]}
 
     def _parameter(self, channel: int, trace: int) -> str:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from loopbench.simulation.instrument import Instrument, Reply
 from loopbench.simulation.scene import Scene
-from loopbench.simulation.scpi.syntax import Kind, ScpiError, header, split
+from loopbench.simulation.scpi.syntax import Kind, ScpiError, T, header, split
 
 Handler = Callable[..., str | Reply | None]
 Table = dict[str, Handler]
@@ -64,7 +64,7 @@ class Scpi(Instrument):
     def changed(self, name: str) -> None:
         """Called after a setting of channel 1 is written."""
 
-    def setting(self, pattern: str, name: str, default: Any, kind: Kind) -> Table:
+    def setting(self, pattern: str, name: str, default: T, kind: Kind[T]) -> Table:
         """A command and its query. A suffix in the pattern is the channel."""
         self.defaults[name] = default
 
@@ -85,7 +85,7 @@ class Scpi(Instrument):
             raise ScpiError(-114)
         return self.settings[channel]
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         return dict(self.state)
 
     def connected(self) -> bytes:

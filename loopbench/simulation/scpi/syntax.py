@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from loopbench.simulation.instrument import Reply
 
@@ -23,6 +23,8 @@ _ERRORS = {
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?)\s*([A-Z]*)")
 HERTZ = {"HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
 
+T = TypeVar("T")
+
 
 class ScpiError(Exception):
     """Goes to the error queue, never to the caller."""
@@ -32,11 +34,11 @@ class ScpiError(Exception):
         self.code = code
 
 
-class Kind(NamedTuple):
+class Kind(NamedTuple, Generic[T]):
     """How a setting is read from a command, and written in a reply."""
 
-    parse: Callable[[str], Any]
-    show: Callable[[Any], str] = str
+    parse: Callable[[str], T]
+    show: Callable[[T], str] = str
 
 
 def short(keyword: str) -> str:
@@ -65,7 +67,7 @@ def unquote(text: str) -> str:
     return text.strip("'\"")
 
 
-def number(low: float, high: float, units: dict[str, float] | None = None, form: str = "+.11E") -> Kind:
+def number(low: float, high: float, units: dict[str, float] | None = None, form: str = "+.11E") -> Kind[float]:
     """Clamps without complaint."""
     scales = {"": 1.0, **(units or {})}
 
@@ -82,11 +84,11 @@ def number(low: float, high: float, units: dict[str, float] | None = None, form:
     return Kind(parse, lambda value: format(value, form))
 
 
-def count(low: int, high: int, form: str = "d") -> Kind:
+def count(low: int, high: int, form: str = "d") -> Kind[int]:
     return Kind(lambda text: round(number(low, high).parse(text)), lambda value: format(value, form))
 
 
-def choice(*keywords: str) -> Kind:
+def choice(*keywords: str) -> Kind[str]:
     def parse(text: str) -> str:
         for keyword in keywords:
             if unquote(text).upper() in (keyword.upper(), short(keyword)):
@@ -96,7 +98,7 @@ def choice(*keywords: str) -> Kind:
     return Kind(parse)
 
 
-def switch(off: str = "0", on: str = "1") -> Kind:
+def switch(off: str = "0", on: str = "1") -> Kind[bool]:
     words = choice(on, off, "ON", "OFF", "1", "0")
     return Kind(lambda text: words.parse(text) in (on, "ON", "1"), lambda value: on if value else off)
 

@@ -3,7 +3,7 @@
 import copy
 import struct
 import time
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -64,7 +64,7 @@ class NanoVNA(Shell):
             "resume": self._resume,
         }
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         names = "start stop points paused calibrated corrected delay s21_offset bandwidth power"
         return {name: getattr(self, name) for name in names.split()}
 

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class NanoVNAV2(Instrument):
                 self._command.clear()
         return [reply for reply in replies if reply]
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         return {"usb_mode": self.usb_mode, "averaging": self._registers[_AVERAGING], "power": self._registers[_POWER]}
 
     def _run(self, command: bytes) -> Reply | None:

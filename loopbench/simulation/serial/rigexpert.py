@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class RigExpert(Instrument):
         self._line = rest[:_LINE_LENGTH]
         return [self._run(line.strip().upper()) for line in lines if line.strip()]
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         """The centre and span are left out, since no command reads them."""
         return {"on": self.on}
 

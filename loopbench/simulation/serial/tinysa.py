@@ -4,7 +4,7 @@ import copy
 import math
 import struct
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class TinySA(Shell):
             "output": self._output,
         }
 
-    def panel(self) -> dict[str, Any]:
+    def panel(self) -> dict[str, object]:
         names = "band mode unit start stop points rbw attenuation lna zero paused output"
         return {name: getattr(self, name) for name in names.split()} | (
             {"frequency": self.frequency, "level": self.level} if self.mode == "output" else {}

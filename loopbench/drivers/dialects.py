@@ -1,0 +1,39 @@
+"""The shape of a SCPI dialect. It stays plain data, so that a recording can keep it."""
+
+from typing import Literal, TypedDict
+
+
+class Setting(TypedDict, total=False):
+    header: str
+    set: str
+    query: str
+    item: int | str
+    value: str
+    optional: bool
+
+
+class TraceCommands(TypedDict, total=False):
+    number: int
+    define: Setting
+    create: str
+    delete: str
+    select: str
+    data: str
+
+
+class Dialect(TypedDict, total=False):
+    name: str
+    based_on: str
+    role: Literal["analyser", "generator"]
+    identities: list[str]
+    errors: str
+    hold: dict[str, Setting]
+    settings: dict[str, Setting]
+    most_points: int
+    encoding: Literal["text", "little-64", "big-64", "little-32", "big-32"]
+    trigger: list[str]
+    frequencies: str
+    s11: TraceCommands
+    s21: TraceCommands
+    level_unit: Literal["dBm", "Vpp"]
+    apply: str
