@@ -6,6 +6,7 @@ from dataclasses import replace
 from skrf import Network
 
 from loopbench.analysis.fit.circuit import Hints
+from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
@@ -46,7 +47,7 @@ def scanner_for(bench: Bench, request: Request, correction: Correction) -> Scann
 def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISION, most: int = 3) -> list[Repeats]:
     """Repeated sweeps of each resonance in range. With none, one sweep of the whole range."""
     scanner.points = 0
-    if request.circuit == "bare":
+    if (circuit := named(request.circuit)) and not circuit.tuned:
         return [Repeats((scanner.survey(SEGMENT_RATIOS[0]),))]
     resonances, overview = search(scanner, most)
     hints = request.hints(scanner.correction)
