@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from loopbench.version import VERSION
+
 if TYPE_CHECKING:
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
     from loopbench.analysis.loop import Loop
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from loopbench.report.rows import rows
     from loopbench.report.saving import save
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 __all__ = [
     "Bench",

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from loopbench.analysis import antenna
+from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.experiments import ferrite
 from loopbench.analysis.experiments.experiment import Deduction, Experiment, MeasuredLoop
 from loopbench.analysis.fit.connections import PROBES
@@ -17,7 +18,6 @@ from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.request import Request
 from loopbench.analysis.results import Curves, Quantity, Result
 from loopbench.analysis.uncertain import ONE_SIDED_95, positive, unknown
 from loopbench.errors import Notice
@@ -58,25 +58,25 @@ def measured_loop(finding: Finding, name: str) -> MeasuredLoop:
     return MeasuredLoop(name, finding.circuit.tuned, **dict(zip(known, correlated(*known.values()), strict=True)))
 
 
-def result_of(finding: Finding, source: str, request: Request, experiments: Sequence[Experiment] = ()) -> Result:
+def result_of(finding: Finding, source: str, conditions: Conditions, experiments: Sequence[Experiment] = ()) -> Result:
     damping, tuned = finding.estimates["damping"], finding.circuit.tuned
     lowest_q = _lowest_q(damping)
-    measured, deductions = _deduce(finding, measured_loop(finding, source), request.loop, experiments)
+    measured, deductions = _deduce(finding, measured_loop(finding, source), conditions.loop, experiments)
     deduced = {name: found for each in deductions for name, found in each.quantities.items()}
-    expected = ferrite.expectation(request.loop, measured.frequency)
+    expected = ferrite.expectation(conditions.loop, measured.frequency)
 
     radiating = next((each for each in deductions if each.radiation_q is not None), Deduction())
-    cored = bool(request.loop.core) or "inductance_ratio" in deduced
+    cored = bool(conditions.loop.core) or "inductance_ratio" in deduced
     share = finding.estimates.get("voltage_share")
     described, notices = antenna.describe(
-        request.loop,
+        conditions.loop,
         measured.frequency,
         measured.q0,
         q0_at_least=lowest_q,
         inductance=measured.inductance,
         radiation_resistance=None if cored else measured.radiation_resistance,  # A core's loss can rise as steeply.
         radiation_q=radiating.radiation_q,
-        power=request.watts,
+        power=conditions.watts,
         expected=expected,
         mixed=["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * ("L_A" in deduced),
         voltage_share=correlated(share)[0] if share and share.value != 1 else 1.0,
@@ -91,7 +91,7 @@ def result_of(finding: Finding, source: str, request: Request, experiments: Sequ
 
     if lowest_q:
         notices.insert(0, _loss_unresolved(damping, finding.fit.trace.analyser_error))
-    if tuned and request.frequency is not None:
+    if tuned and conditions.frequency is not None:
         notices.append(_FREQUENCY_UNUSED)
     notices += [notice for each in deductions for notice in each.notices]
     if "R_core" in deduced:

@@ -1,7 +1,8 @@
 """What the user knows of a loop before measuring it."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias, cast
 
 from loopbench.analysis import uncertain
@@ -101,6 +102,8 @@ class Loop:
     capacitance: Typed = None
     matching_capacitor: Typed = None
 
+    _texts: Mapping[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
+
     def __post_init__(self) -> None:
         shape = _choice("shape", self.shape, tuple(SHAPES))
         sides = None if self.sides is None else parse_count(self.sides, "--sides", 3, _MOST_SIDES)
@@ -113,9 +116,21 @@ class Loop:
             "turns": parse_count(self.turns, "--turns", 1, _MOST_TURNS),
             **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
         }
-        for name, value in checked.items():
+        texts = {name: _text(name, getattr(self, name), checked[name]) for name in _FIELDS if name in checked}
+        for name, value in (*checked.items(), ("_texts", texts)):
             object.__setattr__(self, name, value)
         check_dimensions(self._sizes, self.shape, self.sides, self.turns)
+
+    @property
+    def as_typed(self) -> dict[str, str]:
+        """What was given, in the user's own units, with the shape and the metal that go with any size."""
+        words = {
+            "shape": self.sized and self.shape,
+            "sides": self.shape == "polygon" and self.sides,
+            "turns": self.turns > 1 and self.turns,
+            "material": self.sized and self.conductivity is None and self.material,
+        }
+        return {name: str(word) for name, word in words.items() if word} | dict(self._texts)
 
     @property
     def _sizes(self) -> dict[str, float]:
@@ -173,6 +188,15 @@ def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -
             f"unit, between {format_value(field.least, field.unit, 1)} and {format_value(field.most, field.unit, 1)}.",
         )
     return given
+
+
+def _text(name: str, typed: object, read: object) -> str:
+    """Text with its unit stays as it is. A plain number gains its unit, and a table goes by its name."""
+    if isinstance(read, PermeabilityTable):
+        return read.name
+    if (isinstance(typed, str) and any(map(str.isalpha, typed))) or not isinstance(read, Given):
+        return str(typed).strip()
+    return " ± ".join(format_value(x, _FIELDS[name].unit, 6) for x in (read.value, read.tolerance) if x)
 
 
 def names_a_file(permeability: object) -> bool:

@@ -10,7 +10,7 @@ from loopbench.errors import about
 from loopbench.formats.toml import read_toml
 
 # Only the keys are checked here. `Loop` checks the values, so that a fault reads as it does on the command line.
-_KEYS = dict.fromkeys(field.name for field in fields(Loop))
+_KEYS = dict.fromkeys(field.name for field in fields(Loop) if field.init)
 
 
 def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:

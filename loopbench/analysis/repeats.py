@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from skrf import Frequency, Network
@@ -13,8 +13,8 @@ from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.fit.trace import ErrorModes
+from loopbench.analysis.measurement import Measurement, read_measurement
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.traces import Loaded, load_trace
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
@@ -25,11 +25,19 @@ _HARMLESS = 0.01  # Of the loaded bandwidth.
 
 
 @dataclass(frozen=True, eq=False)
-class Repeats:
+class RepeatedSweep:
     """Sweeps on one grid, in the order in which they were taken, and the wide one that found the resonance."""
 
     sweeps: tuple[Network, ...]
     overview: Network | None = None
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(each, Network) for each in (*self.sweeps, *filter(None, [self.overview]))):
+            raise TypeError("a repeat is not a sweep")
+
+
+Acquisition: TypeAlias = "Source | RepeatedSweep"
+"""What an analyser took of one device, before any correction."""
 
 
 class _Place(NamedTuple):
@@ -38,14 +46,14 @@ class _Place(NamedTuple):
     width: float
 
 
-def load_sweep(sweep: "Source | Repeats", connection: str | None, correction: Correction, hints: Hints) -> Loaded:
-    if isinstance(sweep, Repeats):
+def read_acquisition(sweep: Acquisition, connection: str | None, correction: Correction, hints: Hints) -> Measurement:
+    if isinstance(sweep, RepeatedSweep):
         return _load_repeats(sweep, connection or "reflection", correction, hints)
-    return load_trace(sweep, connection, correction)
+    return read_measurement(sweep, connection, correction)
 
 
-def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hints: Hints) -> Loaded:
-    load, sweeps = partial(load_trace, connection=connection, correction=correction), repeats.sweeps
+def _load_repeats(repeats: RepeatedSweep, connection: str, correction: Correction, hints: Hints) -> Measurement:
+    load, sweeps = partial(read_measurement, connection=connection, correction=correction), repeats.sweeps
     fits = []
     if len(sweeps) > 1:
         with suppress(InputError):
@@ -56,8 +64,8 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
     drift, u = last.frequency - first.frequency, float(np.hypot(first.u, last.u))
     still = stood_still(*fits)
     # An average of a moving resonance is too broad.
-    loaded = load(joined(sweeps) if still else sweeps[-1])
-    trace, warnings = loaded.trace, loaded.warnings
+    measured = load(joined(sweeps) if still else sweeps[-1])
+    trace, warnings = measured.trace, measured.warnings
     if repeats.overview is not None:
         trace = replace(trace, overview=load(repeats.overview, errors=False).trace)
     if not still:
@@ -70,7 +78,8 @@ def _load_repeats(repeats: Repeats, connection: str, correction: Correction, hin
         steps = np.gradient(trace.f)
         trace = trace[steps < 1.5 * np.median(steps)]
         trace, warnings = replace(trace, errors=errors), (*warnings, Notice("drift", message))
-    return Loaded(loaded.name, trace, warnings, {"f_drift": Quantity(drift, "Hz", u, "measured", {"noise": u})})
+    moved = Quantity(drift, "Hz", u, "measured", {"noise": u})
+    return replace(measured, trace=trace, warnings=warnings, quantities={"f_drift": moved}, port_2=None)
 
 
 def stood_still(earlier: Finding, later: Finding) -> bool:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from skrf import Network
 
+from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.repeats import Repeats, differ, joined, stood_still
-from loopbench.analysis.request import Request
+from loopbench.analysis.repeats import RepeatedSweep, differ, joined, stood_still
 from loopbench.bench.bench import Bench
 from loopbench.bench.scanner import FERRITE, HF, Scanner
 from loopbench.bench.search import SEGMENT_RATIOS, Resonance, close_in, find_again, measure, search
@@ -40,28 +40,30 @@ def with_simulated_loop(bench: Bench, loop: Loop) -> Loop:
         ) from None
 
 
-def scanner_for(bench: Bench, request: Request, correction: Correction) -> Scanner:
-    return Scanner(bench, correction, request.connection or "reflection", FERRITE if request.loop.core else HF)
+def scanner_for(bench: Bench, conditions: Conditions, correction: Correction) -> Scanner:
+    return Scanner(bench, correction, conditions.connection or "reflection", FERRITE if conditions.loop.core else HF)
 
 
-def acquire(scanner: Scanner, request: Request, precision: float = USUAL_PRECISION, most: int = 3) -> list[Repeats]:
+def acquire(
+    scanner: Scanner, conditions: Conditions, precision: float = USUAL_PRECISION, most: int = 3
+) -> list[RepeatedSweep]:
     """Repeated sweeps of each resonance in range. With none, one sweep of the whole range."""
     scanner.points = 0
-    if (circuit := named(request.circuit)) and not circuit.tuned:
-        return [Repeats((scanner.survey(SEGMENT_RATIOS[0]),))]
+    if (circuit := named(conditions.circuit)) and not circuit.tuned:
+        return [RepeatedSweep((scanner.survey(SEGMENT_RATIOS[0]),))]
     resonances, overview = search(scanner, most)
-    hints = request.hints(scanner.correction)
+    hints = conditions.hints(scanner.correction)
     resonances.sort(key=lambda each: -each.depth)
-    measured = [Repeats(_follow(scanner, each, hints, precision), overview) for each in resonances]
-    return measured or [Repeats((overview,))]
+    measured = [RepeatedSweep(_follow(scanner, each, hints, precision), overview) for each in resonances]
+    return measured or [RepeatedSweep((overview,))]
 
 
-def acquire_bands(scanner: Scanner, request: Request, precision: float) -> list[Repeats]:
+def acquire_bands(scanner: Scanner, conditions: Conditions, precision: float) -> list[RepeatedSweep]:
     """The resonance at each tuning, for as many as the user sets."""
     bench, found = scanner.bench, []
     simulated = iter(_SIMULATED_BANDS)
     while True:
-        found += acquire(scanner, request, precision, 1)
+        found += acquire(scanner, conditions, precision, 1)
         action = next(simulated, None)
         answer = bench.ask("Tune to the next band and press Enter, or type done. Leave the cable as it is.", action)
         if answer or (bench.workshop and action is None):

@@ -8,8 +8,8 @@ import numpy as np
 from skrf import Network
 
 from loopbench.analysis.fit.trace import Trace
+from loopbench.analysis.measurement import read_measurement
 from loopbench.analysis.repeats import joined
-from loopbench.analysis.traces import load_trace
 from loopbench.bench.bench import Bench
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
@@ -71,4 +71,4 @@ class Scanner:
         return joined([self.take(a, b - (b < high) * (b - a) / points, points) for a, b in pairwise(edges)])
 
     def trace(self, sweep: Network) -> Trace:
-        return load_trace(sweep, self.connection, self.correction, errors=False).trace
+        return read_measurement(sweep, self.connection, self.correction, errors=False).trace

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from loopbench import __version__
 from loopbench.cli.calibrate import calibrate
 from loopbench.cli.characterize import characterize
 from loopbench.cli.convert import convert
@@ -23,6 +22,7 @@ from loopbench.cli.terminal import emit, tell
 from loopbench.cli.tune import tune
 from loopbench.cli.verify_cap import verify_cap
 from loopbench.errors import LoopbenchError
+from loopbench.version import VERSION
 
 app = typer.Typer(
     cls=Commands,
@@ -38,7 +38,7 @@ for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tu
 
 def _show_version(asked: bool) -> None:
     if asked:
-        emit(f"loopbench {__version__}")
+        emit(f"loopbench {VERSION}")
         raise typer.Exit
 
 

@@ -53,26 +53,28 @@ def calibrate(
 
     Then give --cal feed.cal to any command that measures.
     """
-    parts = [(part, sweep or None) for part, _, sweep in (each.partition("=") for each in verify or ())]
+    parts = tuple((part, sweep or None) for part, _, sweep in (each.partition("=") for each in verify or ()))
     if output is not None:
         sweeps = [name for key, name in typed(standards).items() if key != "based_on"]
         check_keepsake(output, [*sweeps, *(name for pair in parts for name in pair)], force)
     elif standards.based_on is None:
         raise InputError("bad-option", "Name the file to write: -o feed.cal. To try it, add --vna sim:magloop.")
 
-    from loopbench.jobs.calibrate import calibrate as make
+    from loopbench.jobs.calibrate import CalibrateRequest
     from loopbench.report.calibration import describe
 
-    with working(bench, record) if bench.live else nullcontext() as live:
-        calibration = make(
-            live,
-            **typed(standards),
-            verify=parts,
-            instrument=instrument,
-            points=points,
-            two_port=two_port,
-            record=record,
-        )
+    request = CalibrateRequest(
+        bench=bench.build() if bench.live else None,
+        standards={name: file for name, file in typed(standards).items() if name not in ("based_on", "kit")},
+        based_on=standards.based_on,
+        kit=standards.kit,
+        verify=parts,
+        instrument=instrument,
+        points=points,
+        two_port=two_port,
+    )
+    with working(request.bench, record) if request.bench else nullcontext():
+        calibration = request.run(record)
     for line in describe(calibration):
         emit(line, plain=True)
     if output is not None:

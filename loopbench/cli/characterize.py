@@ -1,10 +1,10 @@
 """`loopbench characterize`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from loopbench.cli.live import files_or_bench, working
+from loopbench.cli.live import files_or_bench
 from loopbench.cli.options import (
     BenchOptions,
     CircuitOptions,
@@ -14,9 +14,9 @@ from loopbench.cli.options import (
     OutputOptions,
     Typed,
     option,
-    typed,
 )
-from loopbench.cli.output import deliver, each_file, prepare
+from loopbench.cli.output import prepare
+from loopbench.cli.running import run_each, run_once
 
 
 def characterize(
@@ -28,7 +28,9 @@ def characterize(
     output: OutputOptions,
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE]...", help="Sweeps: Touchstone, CSV or text exports.", show_default=False),
+        typer.Argument(
+            metavar="[FILE]...", help="Sweeps (Touchstone, CSV or text exports) or recordings.", show_default=False
+        ),
     ] = None,
     precision: Annotated[
         Typed, option("Bench", "SHARE", "Repeat sweeps until noise moves Q by less than this. Default: 0.3%.")
@@ -47,19 +49,25 @@ def characterize(
     loopbench characterize --vna sim:magloop --report loop.html
     """
     sources = files_or_bench(files, bench, "sim:magloop")
-    shared = prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
+    limits, compare = prepare(output, [*sources, *loop.files, *correction.files, *experiments.files, bench.bench])
 
-    from loopbench.analysis.request import Request
-    from loopbench.jobs.characterize import characterize as characterize_one
+    from loopbench.analysis.conditions import Conditions
+    from loopbench.bench.live import USUAL_PRECISION
+    from loopbench.jobs.characterize import CharacterizeRequest
 
-    options: dict[str, Any] = {"loop": loop.build(), "power": output.power, **typed(circuit)}
-    Request(**options)  # A bad option fails here, once, rather than for each file.
-    options |= {"correction": correction.build()} | ({} if precision is None else {"precision": precision})
-    options |= experiments.build() | shared
-    if bench.live:
-        with working(bench, output.record) as live:
-            results = characterize_one(live, **options)
-        deliver(results, output)
-    if experiments.same_cable or any(experiments.files):
-        deliver(characterize_one(sources, **options), output)
-    deliver(each_file(characterize_one, sources, options), output)
+    kind = "auto" if circuit.circuit is None else circuit.circuit
+    request = CharacterizeRequest(
+        source=bench.build() if bench.live else sources,
+        conditions=Conditions(
+            loop.build(), kind, circuit.connection, output.power, circuit.frequency, circuit.through_level
+        ),
+        correction=correction.build(),
+        precision=USUAL_PRECISION if precision is None else precision,
+        experiments=experiments.build(),
+        same_cable=experiments.same_cable,
+        limits=limits,
+        compare=compare,
+    )
+    if bench.live or request.same_cable or request.experiments.sweeps:
+        run_once(request, sources, output)
+    run_each(request, sources, output)

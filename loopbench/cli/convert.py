@@ -24,10 +24,10 @@ def convert(
     """
     check_keepsake(target, [source, *correction.files], force)
 
-    from loopbench.jobs.convert import convert as convert_sweep
+    from loopbench.jobs.convert import ConvertRequest
 
     built = correction.build()
-    written = convert_sweep(source, target, built, overwrite=force, record=record)
+    written = ConvertRequest(source=source, correction=built).run(record, target, force)
     for warning in written.warnings:
         tell(f"Warning: {warning.message}")
     if built.measured_cable:

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from loopbench.cli.live import working
 from loopbench.cli.options import (
     BenchOptions,
     CorrectionOptions,
@@ -18,7 +17,8 @@ from loopbench.cli.options import (
     option,
     typed,
 )
-from loopbench.cli.output import deliver, prepare, refuse_spice
+from loopbench.cli.output import prepare, refuse_spice
+from loopbench.cli.running import run_once
 from loopbench.errors import InputError
 
 _probe, _levels = partial(option, "Transmitting loop"), partial(option, "Levels")
@@ -84,14 +84,34 @@ def field(
     if not live and (unused := next(iter(typed(bench)), None)):
         raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live bench. Leave it out with a file.")
     refuse_spice(output)
-    shared = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
+    limits, compare = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
 
-    from loopbench.jobs.field import field as measure
+    from loopbench.analysis.field.setup import ProbeSetup
+    from loopbench.jobs.field import FieldRequest
 
-    options: dict[str, Any] = {"loop": loop.build(), **typed(setup), **shared}
-    options["correction"] = correction.build() if typed(correction) else None
-    if file is not None:
-        deliver(measure(file, **options), output)
-    with working(bench, output.record, generator=generator, receiver=receiver) as instruments:
-        results = measure(instruments, **options)
-    deliver(results, output)
+    request = FieldRequest(
+        source=bench.build(generator, receiver) if file is None else file,
+        loop=loop.build(),
+        setup=ProbeSetup(
+            probe_diameter=setup.probe_diameter,
+            probe_conductor=setup.probe_conductor,
+            probe_turns=setup.probe_turns,
+            probe_resistor=setup.probe_resistor,
+            probe_inductance=setup.probe_inductance,
+            distance=setup.distance,
+            arrangement="coaxial" if setup.arrangement is None else setup.arrangement,
+            load=setup.load,
+            load_capacitance=setup.load_capacitance,
+            level_error=setup.level_error,
+        ),
+        level=setup.level,
+        frequency=setup.frequency,
+        drive_into=setup.drive_into,
+        volts=setup.volts,
+        thru=setup.thru,
+        isolation=setup.isolation,
+        correction=correction.build() if typed(correction) else None,
+        limits=limits,
+        compare=compare,
+    )
+    run_once(request, [] if file is None else [file], output)

@@ -34,7 +34,7 @@ def identify(
     from loopbench.formats.output import write_file
     from loopbench.jobs.identify import identify as test
 
-    with working(bench, record, generator=generator, receiver=receiver) as live:
+    with working(bench.build(generator, receiver), record) as live:
         try:
             tests = test(live, record=record)
         finally:

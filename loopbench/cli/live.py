@@ -1,4 +1,4 @@
-"""What every command does with a live bench: open it, talk to the user, and keep the sweeps if it fails."""
+"""What every command does with a live bench: leave it safe, and keep the sweeps if it fails."""
 
 import re
 import signal
@@ -9,11 +9,10 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from loopbench.cli.options import BenchOptions, typed
 from loopbench.cli.paths import expand
-from loopbench.cli.terminal import tell
 from loopbench.errors import InputError, InstrumentError, LoopbenchError
 
 if TYPE_CHECKING:
@@ -36,12 +35,8 @@ def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str)
 
 
 @contextmanager
-def working(options: BenchOptions, record: str | None, **resources: str | None) -> Iterator["Bench"]:
+def working(bench: "Bench", record: str | None) -> Iterator["Bench"]:
     """`record` is the folder that keeps the sweeps in any case."""
-    from loopbench.bench.bench import Bench
-
-    given: dict[str, Any] = typed(options) | {key: name for key, name in resources.items() if name is not None}
-    bench = Bench.load(given.pop("bench"), **given, say=tell) if options.bench else Bench(**given, say=tell)
     try:
         with _tidy_on_signals():
             yield bench

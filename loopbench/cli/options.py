@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from loopbench.cli.terminal import tell
+
 if TYPE_CHECKING:
     from loopbench.analysis.loop import Loop
+    from loopbench.bench.bench import Bench
     from loopbench.correction.options import Correction
+    from loopbench.jobs.experiments import Experiments
 
 
 def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
@@ -144,12 +148,14 @@ class ExperimentOptions:
 
     @property
     def files(self) -> list[Typed]:
-        return [self.capped, self.without_core, *(sweep for _, sweep in self.build()["added"])]
+        return [self.capped, self.without_core, *(each.partition("=")[2] for each in self.added or ())]
 
-    def build(self) -> dict[str, Any]:
-        return typed(self) | {
-            "added": [(part, sweep or "live") for part, _, sweep in (each.partition("=") for each in self.added or ())]
-        }
+    def build(self) -> "Experiments":
+        from loopbench.correction.options import LIVE
+        from loopbench.jobs.experiments import Experiments
+
+        added = tuple((part, sweep or LIVE) for part, _, sweep in (each.partition("=") for each in self.added or ()))
+        return Experiments(added, self.added_leads, self.capped, self.cap_walls, self.without_core)
 
 
 @dataclass(frozen=True)
@@ -166,6 +172,14 @@ class BenchOptions:
     @property
     def live(self) -> bool:
         return self.vna is not None or self.bench is not None
+
+    def build(self, generator: Typed = None, receiver: Typed = None) -> "Bench":
+        """No instrument is opened until it is needed."""
+        from loopbench.bench.bench import Bench
+
+        others = {"generator": generator, "receiver": receiver}
+        given: dict[str, Any] = typed(self) | {key: name for key, name in others.items() if name is not None}
+        return Bench.load(given.pop("bench"), **given, say=tell) if self.bench else Bench(**given, say=tell)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """What every analysing command does with its results: print them, write the files asked for, set the exit status."""
 
 import io
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -13,6 +12,7 @@ from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
 
 if TYPE_CHECKING:
+    from loopbench.analysis.limits import Limits
     from loopbench.analysis.results import Result
     from loopbench.report.summary import Outcome
 
@@ -20,15 +20,15 @@ _NOT_PASSED = 1
 _WIDEST = 160
 
 
-def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> dict[str, Any]:
-    """Refuse an unusable output before any work is done. Returns the arguments that all analysing functions share."""
+def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> "tuple[Limits | None, Sequence[Result] | None]":
+    """Refuse an unusable output before any work is done. Returns the limits and the results to compare with."""
     check_outputs(_files(output), [name for name in (*inputs, output.limits, output.compare) if name is not None])
     if output.plot is not None:
         image_format(output.plot)
 
-    from loopbench.jobs.procedure import read_earlier, read_limits
+    from loopbench.jobs.given import read_earlier, read_limits
 
-    return {"limits": read_limits(output.limits), "compare": read_earlier(output.compare), "record": output.record}
+    return read_limits(output.limits), read_earlier(output.compare)
 
 
 def refuse_spice(output: OutputOptions) -> None:
@@ -36,20 +36,8 @@ def refuse_spice(output: OutputOptions) -> None:
         raise InputError("bad-option", "--spice needs a fitted circuit. Use `loopbench characterize` for that.")
 
 
-def each_file(
-    function: "Callable[..., list[Result]]", sources: Sequence[str], options: dict[str, Any]
-) -> "list[Outcome]":
-    """Call an analysing function on each file. One recording holds them all."""
-    from loopbench.jobs.batch import run_batch
-    from loopbench.recording.recorder import recording
-
-    with recording(options["record"], function.__name__) as recorder, progress("Fitting", len(sources)) as advance:
-        return run_batch(partial(function, **options | {"record": recorder}), sources, advance, alone=bool(recorder))
-
-
 def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
     from loopbench.analysis.results import Failure
-    from loopbench.formats.output import write_file
     from loopbench.recording.results_file import to_json
     from loopbench.report.summary import only_results
 
@@ -63,6 +51,18 @@ def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
         if isinstance(outcome, Failure):
             tell(outcome.message)
             status = InputError.exit_status
+    status = write_outputs(outcomes, output) or status
+    if output.record is not None:
+        tell(f"Recorded in {output.record}")
+    raise typer.Exit(status)
+
+
+def write_outputs(outcomes: "Sequence[Outcome]", output: OutputOptions) -> int:
+    """Write the files that were asked for. Returns the exit status, which is 0 unless one could not be written."""
+    from loopbench.formats.output import write_file
+    from loopbench.report.summary import only_results
+
+    results, status = only_results(outcomes), 0
     for option, name in _files(output).items():
         if not results:
             tell(f"{name} was not written: there is no result.")
@@ -73,9 +73,7 @@ def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
         except LoopbenchError as error:
             tell(error.message)
             status = error.exit_status
-    if output.record is not None:
-        tell(f"Recorded in {output.record}")
-    raise typer.Exit(status)
+    return status
 
 
 def _files(output: OutputOptions) -> dict[str, str]:

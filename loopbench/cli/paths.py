@@ -76,6 +76,14 @@ def _fault(path: Path, inputs: Sequence[str]) -> str | None:
         return f"there is no folder {path.parent}. Create it, or choose another"
     if path.exists() and any(os.access(name, os.F_OK) and path.samefile(name) for name in inputs):
         return "that would overwrite an input. Choose another name"
+    if path.exists() and any(_is_recorded(path, Path(name)) for name in inputs):
+        return "that would overwrite a file of a recording. Choose another name"
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         return "you may not write there. Choose another place"
     return None
+
+
+def _is_recorded(path: Path, source: Path) -> bool:
+    """Whether `source` is a recording that holds this file. A report that was put beside its files may be replaced."""
+    folder = source.parent if source.name == "recording.json" else source
+    return path.suffix in (".json", ".jsonl", *_SWEEPS) and folder.resolve() in path.resolve().parents

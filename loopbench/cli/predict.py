@@ -26,11 +26,17 @@ def predict(
     loopbench predict --diameter 1m --conductor 22mm --frequency 40m,20m
     """
     refuse_spice(output)
-    shared = prepare(output, loop.files)
+    limits, compare = prepare(output, loop.files)
 
-    from loopbench.jobs.predict import predict as predict_loop
+    from loopbench.jobs.predict import PredictRequest
 
-    results = predict_loop(
-        loop.build(), frequency, power=output.power, capacitor_q=capacitor_q, extra_loss=extra_loss, **shared
+    request = PredictRequest(
+        loop=loop.build(),
+        frequency=frequency,
+        power=output.power,
+        capacitor_q=capacitor_q,
+        extra_loss=extra_loss,
+        limits=limits,
+        compare=compare,
     )
-    deliver(results, output)
+    deliver(request.run(output.record), output)

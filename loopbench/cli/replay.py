@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from loopbench.cli.paths import expand
+from loopbench.cli.options import OutputOptions, Typed
+from loopbench.cli.output import write_outputs
+from loopbench.cli.paths import check_outputs, expand
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
 
@@ -21,6 +23,7 @@ def replay(
     ] = 0.5,
     accept: Annotated[bool, typer.Option("--accept", help="Keep today's values in place of those that moved.")] = False,
     json: Annotated[bool, typer.Option("--json", help="Print today's results and what moved as JSON.")] = False,
+    report: Annotated[Typed, typer.Option(metavar="FILE.html", help="Write today's results as one web page.")] = None,
 ) -> None:
     """Run recordings again with no instrument, and say whether anything has changed.
 
@@ -33,9 +36,12 @@ def replay(
     from loopbench.jobs.replay import replay as run
     from loopbench.recording.results_file import to_json
 
+    paths = [path for folder in expand(folders) for path in find_recordings(folder)]
+    if report is not None:
+        check_outputs({"--report": report}, paths)
     status, entries = 0, []
     outcomes: list[Result | Failure] = []
-    for path in (path for folder in expand(folders) for path in find_recordings(folder)):
+    for path in paths:
         try:
             done = run(path, tolerance=tolerance, accept=accept)
         except InputError as error:
@@ -55,4 +61,4 @@ def replay(
         emit(json_module.dumps(json_module.loads(to_json(outcomes)) | {"replays": entries}, indent=1))
     if any(entry["status"] == "drifted" for entry in entries):
         tell("If today's values are the right ones, keep them with --accept.")
-    raise typer.Exit(status)
+    raise typer.Exit(write_outputs(outcomes, OutputOptions(report=report)) or status)

@@ -34,18 +34,17 @@ def tune(
     from rich.console import Console
     from rich.live import Live
 
-    from loopbench.jobs.tune import tune as follow
+    from loopbench.jobs.tune import TuneRequest
     from loopbench.report.tuning import line, panel
 
     built, corrected = loop.build(), correction.build()
     for warning in corrected.calibration.warnings if corrected.calibration else ():
         tell(f"Warning: {warning.message}")
-    with suppress(KeyboardInterrupt), working(bench, record) as live, ExitStack() as stack:
+    with suppress(KeyboardInterrupt), working(bench.build(), record) as live, ExitStack() as stack:
         console = Console()
         screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None
-        looks = stack.enter_context(
-            closing(follow(live, target, built, circuit=circuit, correction=corrected, record=record))
-        )
+        request = TuneRequest(bench=live, target=target, loop=built, circuit=circuit, correction=corrected)
+        looks = stack.enter_context(closing(request.run(record)))
         for tuning in islice(looks, count or (_SIMULATED_LOOKS if live.workshop else None)):
             live.say = lambda _: None
             if screen:

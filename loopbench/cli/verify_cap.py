@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from loopbench.cli.live import files_or_bench, working
+from loopbench.cli.live import files_or_bench
 from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, OutputOptions, Typed, option, typed
-from loopbench.cli.output import deliver, each_file, prepare
+from loopbench.cli.output import prepare
+from loopbench.cli.running import run_each, run_once
 from loopbench.errors import InputError
 
 _asked, _how, _loss = (partial(option, name) for name in ("Requirements", "Measurement", "Loss by resonance"))
@@ -73,30 +74,33 @@ def verify_cap(
     loopbench verify-cap --vna COM3 --variable --loop loop.toml --frequency 20m
     """
     sources = files_or_bench(files, bench, "sim:capacitor") if files or bench.live or not measurement.resonance else []
-    shared = prepare(
+    limits, compare = prepare(
         output, [*sources, *loop.files, *correction.files, bench.bench, measurement.resonance, measurement.reference]
     )
 
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
-    from loopbench.jobs.verify_cap import verify_cap as verify
+    from loopbench.jobs.verify_cap import VerifyCapRequest, read_measured_loop
 
     saved = loop.loop is not None and (loop.loop.lower().endswith(".json") or Path(loop.loop).is_dir())
     if saved and len(typed(loop)) > 1:
         raise InputError("bad-option", "A saved result describes the whole loop. Leave its other options out.")
-    options: dict[str, Any] = {
-        "requirements": CapacitorRequirements(**typed(requirements)),
-        "correction": correction.build(),
-        "loop": loop.loop if saved else loop.build(),
-        "dial": variable if dial is None else dial.replace(",", " ").split(),
-        "power": output.power,
-        **typed(measurement),
-        **shared,
-    }
-    if bench.live:
-        with working(bench, output.record) as live:
-            results = verify(live, **options)
-        deliver(results, output)
-    variable = bool(options["dial"] or requirements.range or typed(loop))
-    if measurement.resonance or (variable and len(sources) > 1):
-        deliver(verify(sources, **options), output)
-    deliver(each_file(verify, sources, options), output)
+    request = VerifyCapRequest(
+        source=bench.build() if bench.live else sources,
+        requirements=CapacitorRequirements(**typed(requirements)),
+        frequency=measurement.frequency,
+        connection=measurement.connection,
+        correction=correction.build(),
+        dial=variable if dial is None else dial.replace(",", " ").split(),
+        loop=read_measured_loop(str(loop.loop)) if saved else loop.build(),
+        power=output.power,
+        resonance=measurement.resonance,
+        reference=measurement.reference,
+        reference_q=measurement.reference_q,
+        coil_q=measurement.coil_q,
+        limits=limits,
+        compare=compare,
+    )
+    one_part = bool(request.dial or requirements.range or typed(loop)) and len(sources) > 1
+    if bench.live or measurement.resonance or one_part:
+        run_once(request, sources or [str(measurement.resonance)], output)
+    run_each(request, sources, output)

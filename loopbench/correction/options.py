@@ -1,7 +1,7 @@
 """The corrections that a user asks for, and the order in which they are made."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TypeAlias
 
 import numpy as np
@@ -29,7 +29,8 @@ SWEEPS = ("cable_open", "cable_short", "deembed", "fixture_open", "fixture_short
 Path: TypeAlias = str | os.PathLike[str]
 
 
-def _is_live(sweep: object) -> bool:
+def is_live(sweep: object) -> bool:
+    """Whether the word "live" stands in place of a sweep, which has the bench take it."""
     return isinstance(sweep, str) and sweep == LIVE
 
 
@@ -69,7 +70,7 @@ class Correction:
     _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.fixture_is_live and not all(map(_is_live, (self.fixture_open, self.fixture_short))):
+        if self.fixture_is_live and not all(map(is_live, (self.fixture_open, self.fixture_short))):
             raise InputError("missing-standard", "--fixture-open live and --fixture-short live go together. Give both.")
         read: dict[str, object] = {
             name: load(source, raw=self.cal is not None and name != "deembed")
@@ -95,13 +96,19 @@ class Correction:
             self._add(*fixture_step(*ends))
 
     @property
+    def given(self) -> dict[str, object]:
+        """The corrections that were asked for, by name."""
+        asked = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        return {name: value for name, value in asked.items() if value is not None}
+
+    @property
     def calibration(self) -> Calibration | None:
         return self.cal if isinstance(self.cal, Calibration) else None
 
     @property
     def fixture_is_live(self) -> bool:
         """Whether a bench has yet to sweep the fixture."""
-        return _is_live(self.fixture_open) or _is_live(self.fixture_short)
+        return is_live(self.fixture_open) or is_live(self.fixture_short)
 
     @property
     def residual_error(self) -> float:

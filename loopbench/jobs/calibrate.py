@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -20,7 +20,8 @@ from loopbench.correction.sweeps import load
 from loopbench.errors import InputError, about, require_type
 from loopbench.formats.sweeps import Source, read_source, source_name
 from loopbench.formats.writing import tags
-from loopbench.jobs.procedure import read_pairs
+from loopbench.jobs.given import read_pairs
+from loopbench.jobs.request import Request
 from loopbench.recording.fingerprint import fingerprint
 from loopbench.recording.recorder import Record, recording
 from loopbench.units import parse_between
@@ -52,27 +53,56 @@ def calibrate(
     A `bench` asks for the standards and sweeps them itself, with so many `points` and with `two_port` a thru as well.
     It also sweeps each part in `verify` that is paired with None. `record` is a new folder for all of it.
     """
-    given = {"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation}
-    defined = None if kit is None else read_kit(kit)
-    require_type("bench", bench, Bench | None, "a Bench, and the standards by name, as in short=FILE")
-    require_type("instrument", instrument, str | None, "its name")
-    parts = read_pairs("verify", verify)
-    with recording(record, "calibrate", bench) as recorder:
-        if bench is not None:
-            if any(source is not None for source in given.values()):
-                raise InputError(
-                    "bad-option", "The standards come either from files or from --vna. Give one of the two."
-                )
-            with bench:
-                given |= {} if based_on else guide(bench, points, two_port)
-                parts = [(part, _ask_for(bench, part, points) if sweep is None else sweep) for part, sweep in parts]
-        calibration = _solve(given, based_on, defined, instrument)
-        verified = (*calibration.verifications, *(_verify(calibration, *pair) for pair in parts))
-        calibration = replace(calibration, verifications=verified)
-        if recorder:
-            recorder.begin("calibrate", {"based_on": calibration})
-            recorder.end([fingerprint(calibration)])
-    return calibration
+    return CalibrateRequest(
+        bench=bench,
+        standards={"short": short, "open": open, "load": load, "thru": thru, "isolation": isolation},
+        based_on=based_on,
+        kit=kit,
+        verify=read_pairs("verify", verify),
+        instrument=instrument,
+        points=points,
+        two_port=two_port,
+    ).run(record)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CalibrateRequest(Request[Calibration]):
+    """A calibration holds its own standards and kit, so a recording keeps only that, as `based_on`."""
+
+    name = "calibrate"
+
+    bench: Bench | None = None
+    standards: "Mapping[str, Source | None]" = field(default_factory=dict)
+    based_on: Calibration | str | os.PathLike[str] | None = None
+    kit: str | os.PathLike[str] | None = None
+    verify: "tuple[tuple[Source | float, Source | None], ...]" = ()
+    instrument: str | None = None
+    points: int = USUAL_POINTS
+    two_port: bool = False
+
+    def __post_init__(self) -> None:
+        require_type("bench", self.bench, Bench | None, "a Bench, and the standards by name, as in short=FILE")
+        require_type("instrument", self.instrument, str | None, "its name")
+        if self.bench and any(source is not None for source in self.standards.values()):
+            raise InputError("bad-option", "The standards come either from files or from --vna. Give one of the two.")
+
+    def run(self, record: Record = None) -> Calibration:
+        kit = None if self.kit is None else read_kit(self.kit)
+        standards, parts = self.standards, list(self.verify)
+        with recording(record, self.name, self.bench) as recorder:
+            if bench := self.bench:
+                with bench:
+                    standards = {} if self.based_on else guide(bench, self.points, self.two_port)
+                    parts = [
+                        (part, _ask_for(bench, part, self.points) if sweep is None else sweep) for part, sweep in parts
+                    ]
+            calibration = _solve(standards, self.based_on, kit, self.instrument)
+            verified = (*calibration.verifications, *(_verify(calibration, *pair) for pair in parts))
+            calibration = replace(calibration, verifications=verified)
+            if recorder:
+                recorder.begin(self.name, {"based_on": calibration})
+                recorder.end([fingerprint(calibration)])
+        return calibration
 
 
 def _solve(
@@ -84,7 +114,7 @@ def _solve(
     standards = _read({name: source for name, source in given.items() if source is not None})
     earlier = based_on if based_on is None or isinstance(based_on, Calibration) else Calibration.load(based_on)
     defined = kit or (earlier.kit if earlier else Kit())
-    if (source := given["load"]) is not None:
+    if (source := given.get("load")) is not None:
         _require_known_load(source, defined)
     said = [tags(each) for each in standards.values()]
     states = {each.get("device-correction") for each in said} | {earlier.device_correction if earlier else None}

@@ -1,28 +1,33 @@
 """The main job: a sweep goes in, and what it says of the loop comes out."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
 from loopbench.analysis.characterize import result_of
+from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.experiments.loss_budget import with_loss_budget
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.joint import Band, fit_together
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.repeats import Repeats, load_sweep
-from loopbench.analysis.request import Request
+from loopbench.analysis.measurement import Measurement
+from loopbench.analysis.repeats import Acquisition, RepeatedSweep, read_acquisition
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.traces import Loaded
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
-from loopbench.jobs.experiments import Experiments, Taken
-from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure, read_pairs
+from loopbench.formats.sweeps import each_sweep
+from loopbench.formats.text import confined_to
+from loopbench.jobs.experiments import Experiments
+from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_limits, read_pairs
+from loopbench.jobs.request import AnalysisRequest
+from loopbench.recording.arguments import decode, decoding, in_memory
+from loopbench.recording.folder import Folder, is_recording
 from loopbench.recording.recorder import Record
 from loopbench.units import parse_positive
 
@@ -56,6 +61,9 @@ def characterize(
     Returns one result for each resonance, in the order of the sweeps and the strongest first. Raises `InputError`,
     naming the sweep to take instead, where one cannot tell.
 
+    The path of a recording gives its sweeps. Its loop, connection, corrections and second experiments serve where none
+    are given here.
+
     Args:
         loop: What is known of the loop.
         circuit: auto, coupled, capacitive, bare, series, parallel or filtered.
@@ -73,92 +81,170 @@ def characterize(
         compare: Earlier results, their JSON file or their recording, to check for a change for the worse.
         record: A new folder in which to keep all of it, for `replay`.
     """
-    return _CHARACTERIZE.run(locals())
+    return CharacterizeRequest(
+        source=source,
+        conditions=Conditions(loop or Loop(), circuit, connection, power, frequency, through_level),
+        correction=correction or Correction(),
+        precision=precision,
+        experiments=Experiments(read_pairs("added", added), added_leads, capped, cap_walls, without_core),
+        same_cable=same_cable,
+        limits=read_limits(limits),
+        compare=read_earlier(compare),
+    ).run(record)
 
 
-def _asked(call: Call) -> tuple[Request, Correction, Experiments]:
-    request = Request(
-        call.loop or Loop(), call.circuit, call.connection, call.power, call.frequency, call.through_level
-    )
-    experiments = Experiments.typed(call.added, call.added_leads, call.capped, call.without_core, call.cap_walls)
-    return request, call.correction or Correction(), experiments
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CharacterizeRequest(AnalysisRequest):
+    name = "characterize"
+    groups: ClassVar[Mapping[str, type]] = {"conditions": Conditions, "experiments": Experiments}
+
+    source: "Acquisition | Sequence[Acquisition] | Bench"
+    conditions: Conditions = field(default_factory=Conditions)
+    correction: Correction = field(default_factory=Correction)
+    precision: float | str = USUAL_PRECISION
+    experiments: Experiments = field(default_factory=Experiments)
+    same_cable: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_type("correction", self.correction, Correction, "a Correction")
+
+    @property
+    def bench(self) -> Bench | None:
+        return self.source if isinstance(self.source, Bench) else None
+
+    @property
+    def sweeps(self) -> tuple[Acquisition, ...]:
+        return () if isinstance(self.source, Bench) else each_sweep(self.source)
+
+    def measured(self) -> Self:
+        if self.bench:
+            return self._on_bench(self.bench)
+        if (path := next(filter(is_recording, self.sweeps), None)) is None:
+            return self
+        if len(self.sweeps) > 1:
+            message = f"{path}: a recording cannot be fitted together with other sweeps. Give it alone."
+            raise InputError("bad-option", message)
+        return self._from_recording(str(path))
+
+    def without_files(self) -> Self:
+        return replace(self, source=[*map(in_memory, self.sweeps)], experiments=self.experiments.without_files())
+
+    def analyse(self) -> list[Result]:
+        return _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
+
+    def _on_bench(self, bench: Bench) -> Self:
+        conditions = replace(self.conditions, loop=with_simulated_loop(bench, self.conditions.loop))
+        wanted = parse_positive(self.precision, "", "--precision").value
+        with bench:
+            scanner = scanner_for(bench, conditions, self.correction)
+            if self.same_cable:
+                sweeps = acquire_bands(scanner, conditions, wanted)
+            else:
+                sweeps = acquire(scanner, conditions, wanted, 1 if self.experiments.sweeps else 3)
+            experiments = self.experiments.guided(bench, lambda: acquire(scanner, conditions, wanted, 1)[0])
+        return replace(self, source=sweeps, conditions=conditions, experiments=experiments)
+
+    def _from_recording(self, path: str) -> Self:
+        """What was said of the bench still holds for its sweeps, unless today's request says otherwise."""
+        recorded = _recorded_requests(path)
+        first, today = recorded[0], self.conditions
+        conditions = replace(
+            today,
+            loop=first.conditions.loop if today.loop == Loop() else today.loop,
+            connection=today.connection or first.conditions.connection,
+            through_level=today.through_level or first.conditions.through_level,
+        )
+        correction = self.correction if self.correction.given else first.correction
+        if correction.cal is None and first.correction.cal is not None:
+            correction = replace(correction, cal=first.correction.cal)
+        return replace(
+            self,
+            source=[sweep for each in recorded for sweep in each.sweeps],
+            conditions=conditions,
+            correction=correction,
+            experiments=self.experiments if self.experiments.sweeps or self.same_cable else first.experiments,
+            same_cable=self.same_cable or first.same_cable,
+        )
 
 
-def _gather(call: Call) -> None:
-    require_type("loop", call.loop, Loop | None, "a Loop")
-    call.added = read_pairs("added", call.added)
-    if not isinstance(bench := call.source, Bench):
-        return
-    call.loop = with_simulated_loop(bench, call.loop or Loop())
-    request, correction, experiments = _asked(call)
-    wanted = parse_positive(call.precision, "", "--precision").value
-    with bench:
-        scanner = scanner_for(bench, request, correction)
-        if call.same_cable:
-            call.source = acquire_bands(scanner, request, wanted)
-        else:
-            call.source = acquire(scanner, request, wanted, 1 if experiments.sweeps else 3)
-        taken = experiments.guided(bench, lambda: acquire(scanner, request, wanted, 1)[0])
-    call.added, call.capped, call.without_core = taken.added, taken.capped, taken.without_core
+def _recorded_requests(path: str) -> list[CharacterizeRequest]:
+    """`sweep` and `convert` record a source and its correction, which make a request too."""
+    folder = Folder.open(path)
+    with confined_to(folder.path), about(path), decoding():
+        requests = [
+            CharacterizeRequest.from_arguments(decode({"table": job["arguments"]}, folder)).without_files()
+            for job in folder.manifest["jobs"]
+            if job["function"] in ("characterize", "convert")
+        ]
+    if not requests:
+        message = "it holds no finished sweep of a loop. Give a recording of `characterize` or `sweep`, or a file."
+        raise InputError("no-data", f"{path}: {message}")
+    return requests
 
 
-def _analyse(call: Call) -> list[Result]:
-    (request, correction, experiments), same_cable = _asked(call), call.same_cable
-    sweeps: Sequence[Taken] = call.source if isinstance(call.source, list | tuple) else [call.source]
+def _analyse(
+    sweeps: Sequence[Acquisition],
+    conditions: Conditions,
+    correction: Correction,
+    experiments: Experiments,
+    same_cable: bool,
+) -> list[Result]:
     if experiments.sweeps and (same_cable or len(sweeps) != 1):
         raise InputError(
             "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
         )
-    hints = request.hints(correction)
+    hints = conditions.hints(correction)
 
-    load = partial(load_sweep, connection=request.connection, correction=correction, hints=hints)
+    load = partial(read_acquisition, connection=conditions.connection, correction=correction, hints=hints)
 
-    def fit(loaded: Loaded) -> list[tuple[Loaded, Finding]]:
+    def fit(measured: Measurement) -> list[tuple[Measurement, Finding]]:
         """With a coil on each port, the tuned ones come first. A port that shows nothing is passed over."""
-        ports = [loaded, *filter(None, [loaded.port_2])]
+        ports = [measured, *filter(None, [measured.port_2])]
         tried = [(port, each) for port in ports for each in attempt(port)]
         if found := [(port, each) for port, each in tried if isinstance(each, Finding)]:
             return sorted(found, key=lambda pair: not pair[1].circuit.tuned)
-        with about(loaded.name):
+        with about(measured.name):
             raise next(each for _, each in reversed(tried) if isinstance(each, InputError))
 
-    def second(sweep: Taken) -> tuple[str, Finding, tuple[Notice, ...]]:
-        loaded, finding = fit(load(sweep))[0]
-        return loaded.name, finding, tuple(each for each in loaded.warnings if each not in every[0].warnings)
+    def second(sweep: Acquisition) -> tuple[str, Finding, tuple[Notice, ...]]:
+        measured, finding = fit(load(sweep))[0]
+        return measured.name, finding, tuple(each for each in measured.warnings if each not in every[0].warnings)
 
-    def attempt(loaded: Loaded) -> Sequence[Finding | InputError]:
+    def attempt(measured: Measurement) -> Sequence[Finding | InputError]:
         try:
-            return survey(loaded.trace, hints)
+            return survey(measured.trace, hints)
         except InputError as refusal:
             return [refusal]
 
     every = [load(sweep) for sweep in sweeps]
     if same_cable:
-        tried = [(loaded, alone) for loaded in every for alone in attempt(loaded)]
-        together = fit_together([Band(loaded.name, loaded.trace, alone) for loaded, alone in tried], hints)
-        pairs = [(loaded, finding) for (loaded, _), finding in zip(tried, together, strict=True)]
+        tried = [(measured, alone) for measured in every for alone in attempt(measured)]
+        together = fit_together([Band(measured.name, measured.trace, alone) for measured, alone in tried], hints)
+        pairs = [(measured, finding) for (measured, _), finding in zip(tried, together, strict=True)]
     else:
-        pairs = [pair for loaded in every for pair in fit(loaded)]
-        if all(isinstance(sweep, Repeats) for sweep in sweeps):
+        pairs = [pair for measured in every for pair in fit(measured)]
+        if all(isinstance(sweep, RepeatedSweep) for sweep in sweeps):
             pairs = [pair for pair in pairs if not _swept_better(*pair, pairs)]
     steps, doubts = experiments.analyses(second)
     results = []
-    for loaded, finding in pairs[:1] if steps else pairs:
-        result = result_of(finding, loaded.name, request, steps)
-        quantities = {**_cable(result, correction), **result.quantities, **loaded.quantities}
-        results.append(replace(result, quantities=quantities, warnings=(*loaded.warnings, *result.warnings, *doubts)))
+    for measured, finding in pairs[:1] if steps else pairs:
+        result = result_of(finding, measured.name, conditions, steps)
+        quantities = {**_cable(result, correction), **result.quantities, **measured.quantities}
+        warnings = (*measured.warnings, *result.warnings, *doubts)
+        results.append(replace(result, quantities=quantities, warnings=warnings, inputs=measured.origin))
     return with_loss_budget(results) if same_cable else results
 
 
-def _swept_better(loaded: Loaded, finding: Finding, pairs: Sequence[tuple[Loaded, Finding]]) -> bool:
+def _swept_better(measured: Measurement, finding: Finding, pairs: Sequence[tuple[Measurement, Finding]]) -> bool:
     """A live sweep of one resonance can take in its neighbour, which has a sweep of its own."""
     centre, width = finding.resonance
 
-    def off_centre(each: Loaded) -> float:
+    def off_centre(each: Measurement) -> float:
         return abs(float(np.median(each.trace.f)) - centre)
 
     same = (each for each, other in pairs if abs(other.resonance.frequency - centre) < width / 2)
-    return finding.fit.model.resonators > 1 and any(off_centre(each) < off_centre(loaded) for each in same)
+    return finding.fit.model.resonators > 1 and any(off_centre(each) < off_centre(measured) for each in same)
 
 
 def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:
@@ -170,6 +256,3 @@ def _cable(result: Result, correction: Correction) -> dict[str, Quantity]:
         name: Quantity(float(x), unit, float(u), "measured", {"cable": float(u)})
         for name, (x, u, unit) in facts.items()
     }
-
-
-_CHARACTERIZE = Procedure("characterize", _gather, _analyse, ("source", "added", "capped", "without_core"))

@@ -1,6 +1,7 @@
 """Any readable sweep as plain Touchstone, with the corrections asked for."""
 
 import os
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from skrf import Network
@@ -11,6 +12,7 @@ from loopbench.formats.carried import carrying
 from loopbench.formats.output import write_file
 from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
 from loopbench.formats.writing import touchstone_text
+from loopbench.jobs.request import Request
 from loopbench.recording.fingerprint import fingerprint
 from loopbench.recording.recorder import Record, recording
 
@@ -27,24 +29,43 @@ def convert(
 
     A target that ends in .s1p keeps only S11. `record` is a new folder in which to keep all of it.
     """
-    require_type("correction", correction, Correction | None, "a Correction")
-    reading, correction = read_source(source), correction or Correction()
-    if correction.fit_cable:
-        raise InputError("bad-option", "--cable auto needs a circuit to fit. Give the cable's type, or its two sweeps.")
-    with about(source_name(source)):
-        corrected = correction.apply(reading.network)
-    network = corrected.network if target is None else with_ports_of(corrected.network, target)
-    warnings = [*reading.warnings, *corrected.warnings]
-    if corrected.raw and network.nports == 2:
-        warnings.append(Notice("partly-corrected", f"{corrected.raw} is still raw: the calibration cannot correct it."))
-        network.comments = carrying(network.comments, warnings[-1:])
-    with recording(record, "convert") as recorder:
-        if recorder:
-            recorder.begin("convert", {"source": reading.network, "correction": correction})
-            recorder.end([fingerprint(Sweep(corrected.network))])
-    if target is not None:
-        write_file(target, touchstone_text(network), overwrite=overwrite)
-    return Sweep(network, tuple(dict.fromkeys(warnings)))
+    return ConvertRequest(source=source, correction=correction or Correction()).run(record, target, overwrite)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ConvertRequest(Request[Sweep]):
+    name = "convert"
+
+    source: Source
+    correction: Correction = field(default_factory=Correction)
+
+    def __post_init__(self) -> None:
+        require_type("correction", self.correction, Correction, "a Correction")
+        if self.correction.fit_cable:
+            message = "--cable auto needs a circuit to fit. Give the cable's type, or its two sweeps."
+            raise InputError("bad-option", message)
+
+    def run(
+        self, record: Record = None, target: str | os.PathLike[str] | None = None, overwrite: bool = False
+    ) -> Sweep:
+        """The `target` is no part of the request, so that a recording can never ask for a file to be written."""
+        reading = read_source(self.source)
+        with about(source_name(self.source)):
+            corrected = self.correction.apply(reading.network)
+        network = corrected.network if target is None else with_ports_of(corrected.network, target)
+        warnings = [*reading.warnings, *corrected.warnings]
+        if corrected.raw and network.nports == 2:
+            warnings.append(
+                Notice("partly-corrected", f"{corrected.raw} is still raw: the calibration cannot correct it.")
+            )
+            network.comments = carrying(network.comments, warnings[-1:])
+        with recording(record, self.name) as recorder:
+            if recorder:
+                recorder.begin(self.name, replace(self, source=reading.network).arguments())
+                recorder.end([fingerprint(Sweep(corrected.network))])
+        if target is not None:
+            write_file(target, touchstone_text(network), overwrite=overwrite)
+        return Sweep(network, tuple(dict.fromkeys(warnings)))
 
 
 def ports_of(target: str | os.PathLike[str]) -> int:

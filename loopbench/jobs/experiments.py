@@ -1,6 +1,6 @@
 """Second experiments: their sweeps, from files or guided on a bench, and the analysis that each one adds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
@@ -11,17 +11,14 @@ from loopbench.analysis.experiments.experiment import Experiment, MeasuredLoop
 from loopbench.analysis.experiments.uncored import without_core
 from loopbench.analysis.experiments.wheeler import parse_walls, wheeler_cap
 from loopbench.analysis.fit.finding import Finding
-from loopbench.analysis.repeats import Repeats
+from loopbench.analysis.repeats import Acquisition, RepeatedSweep
 from loopbench.bench.bench import Bench
+from loopbench.correction.options import is_live
 from loopbench.errors import InputError, Notice
-from loopbench.formats.sweeps import Source
+from loopbench.recording.arguments import in_memory
 from loopbench.units import Given, format_value, parse_between
 
-LIVE = "live"
-"""In place of a sweep, has the bench take it."""
-
-Taken: TypeAlias = "Source | Repeats"
-Find: TypeAlias = Callable[[Taken], tuple[str, Finding, tuple[Notice, ...]]]
+Find: TypeAlias = Callable[[Acquisition], tuple[str, Finding, tuple[Notice, ...]]]
 """Fits a sweep as the main one was, and gives its name, its strongest finding and its warnings."""
 
 _SAME_AS_THE_MAIN = ("simulated", "cable-in-data", "uncalibrated", "connection-assumed", "no-resonance")
@@ -29,38 +26,37 @@ _SAME_AS_THE_MAIN = ("simulated", "cable-in-data", "uncalibrated", "connection-a
 
 @dataclass(frozen=True, eq=False)
 class Experiments:
-    added: tuple[tuple[Given, Taken], ...] = ()
-    added_leads: Given | None = None
-    capped: "Taken | None" = None
-    without_core: "Taken | None" = None
-    cap_walls: Given | None = None
+    """The options as they were typed. A sweep may be "live", until `guided` has taken it."""
 
-    @classmethod
-    def typed(
-        cls,
-        added: Iterable[tuple[float | str, Taken]] = (),
-        added_leads: float | str | None = None,
-        capped: "Taken | None" = None,
-        without_core: "Taken | None" = None,
-        cap_walls: float | str | None = None,
-    ) -> "Experiments":
-        parts = tuple((parse_between(part, "F", "--added", 1e-15, 1e-3), sweep) for part, sweep in added)
-        leads = None if added_leads is None else parse_between(added_leads, "H", "--added-leads", 0, 1e-4)
-        walls = None if cap_walls is None else parse_walls(cap_walls)
-        if walls is not None and capped is None:
+    added: tuple[tuple[float | str, Acquisition], ...] = ()
+    added_leads: float | str | None = None
+    capped: "Acquisition | None" = None
+    cap_walls: float | str | None = None
+    without_core: "Acquisition | None" = None
+
+    def __post_init__(self) -> None:
+        _ = [_capacitor(part) for part, _ in self.added], self._leads
+        if self._walls is not None and self.capped is None:
             raise InputError("bad-option", "--cap-walls describes a Wheeler cap. Give its sweep too, with --capped.")
-        return cls(parts, leads, capped, without_core, walls)
 
     @property
-    def sweeps(self) -> list[Taken]:
+    def _leads(self) -> Given | None:
+        return None if self.added_leads is None else parse_between(self.added_leads, "H", "--added-leads", 0, 1e-4)
+
+    @property
+    def _walls(self) -> Given | None:
+        return None if self.cap_walls is None else parse_walls(self.cap_walls)
+
+    @property
+    def sweeps(self) -> list[Acquisition]:
         return [
             each for each in (*(sweep for _, sweep in self.added), self.capped, self.without_core) if each is not None
         ]
 
-    def guided(self, bench: Bench, measure: Callable[[], Repeats]) -> "Experiments":
+    def guided(self, bench: Bench, measure: Callable[[], RepeatedSweep]) -> "Experiments":
         """Ask for each change in turn, and measure."""
 
-        def take(sweep: "Taken | None", change: str, action: str) -> "Taken | None":
+        def take(sweep: Acquisition, change: str, action: str) -> Acquisition:
             if not is_live(sweep):
                 return sweep
             bench.ask(f"{change}, leave the tuning alone, and press Enter.", action)
@@ -68,21 +64,19 @@ class Experiments:
             bench.ask("Put the loop back as it was, and press Enter.", "device")
             return taken
 
-        added = [
-            (
-                part,
-                take(
-                    sweep, f"Put the {format_value(part.value, 'F')} across the tuning capacitor", f"add {part.value}"
-                ),
-            )
-            for part, sweep in self.added
-        ]
+        def with_added(farads: float, sweep: Acquisition) -> Acquisition:
+            return take(sweep, f"Put the {format_value(farads, 'F')} across the tuning capacitor", f"add {farads}")
+
         return replace(
             self,
-            added=tuple((part, sweep) for part, sweep in added if sweep is not None),
+            added=tuple((part, with_added(_capacitor(part).value, sweep)) for part, sweep in self.added),
             capped=take(self.capped, "Close the cap round the loop", "cap"),
             without_core=take(self.without_core, "Slide the core out of the winding", "uncore"),
         )
+
+    def without_files(self) -> "Experiments":
+        added = tuple((part, in_memory(sweep)) for part, sweep in self.added)
+        return replace(self, added=added, capped=in_memory(self.capped), without_core=in_memory(self.without_core))
 
     def analyses(self, find: Find) -> tuple[list[Experiment], list[Notice]]:
         """In the order in which they build on each other, with the warnings of their sweeps."""
@@ -92,7 +86,7 @@ class Experiments:
             )
         notices: list[Notice] = []
 
-        def numbers(sweep: Taken) -> MeasuredLoop:
+        def numbers(sweep: Acquisition) -> MeasuredLoop:
             name, finding, warnings = find(sweep)
             kept = [each for each in (*warnings, *finding.warnings) if each.code not in _SAME_AS_THE_MAIN]
             notices.extend(Notice(each.code, f"{name}: {each.message}") for each in kept)
@@ -101,14 +95,16 @@ class Experiments:
         steps: list[Experiment] = []
         if self.added:
             steps.append(
-                partial(added_capacitors, [(part, numbers(sweep)) for part, sweep in self.added], self.added_leads)
+                partial(
+                    added_capacitors, [(_capacitor(part), numbers(sweep)) for part, sweep in self.added], self._leads
+                )
             )
         if self.capped is not None:
-            steps.append(partial(wheeler_cap, numbers(self.capped), self.cap_walls))
+            steps.append(partial(wheeler_cap, numbers(self.capped), self._walls))
         if self.without_core is not None:
             steps.append(partial(without_core, numbers(self.without_core)))
         return steps, notices
 
 
-def is_live(sweep: object) -> bool:
-    return isinstance(sweep, str) and sweep == LIVE
+def _capacitor(typed: float | str) -> Given:
+    return parse_between(typed, "F", "--added", 1e-15, 1e-3)

@@ -1,12 +1,18 @@
 """A prediction, which can be judged and recorded like a measurement."""
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 from loopbench.analysis import predict as theory
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
 from loopbench.errors import require_type
-from loopbench.jobs.procedure import Call, Earlier, LimitsGiven, Procedure
-from loopbench.recording.recorder import Record
+from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_frequencies, read_limits
+from loopbench.jobs.request import AnalysisRequest
+
+if TYPE_CHECKING:
+    from loopbench.recording.recorder import Record
 
 
 def predict(
@@ -18,7 +24,7 @@ def predict(
     extra_loss: float | str | None = None,
     limits: LimitsGiven = None,
     compare: Earlier = None,
-    record: Record = None,
+    record: "Record" = None,
 ) -> list[Result]:
     """Predict a tuned loop in free space, with one result for each frequency.
 
@@ -29,15 +35,30 @@ def predict(
             the loss is that of the conductor and the core alone.
         limits, compare, record: As for `characterize`.
     """
-    return _PREDICT.run(locals())
+    return PredictRequest(
+        loop=loop,
+        frequency=read_frequencies(frequency),
+        power=power,
+        capacitor_q=capacitor_q,
+        extra_loss=extra_loss,
+        limits=read_limits(limits),
+        compare=read_earlier(compare),
+    ).run(record)
 
 
-def _gather(call: Call) -> None:
-    require_type("loop", call.loop, Loop, "a Loop")
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PredictRequest(AnalysisRequest):
+    name = "predict"
 
+    loop: Loop
+    frequency: Frequencies
+    power: float | str = "100W"
+    capacitor_q: float | str | None = None
+    extra_loss: float | str | None = None
 
-def _analyse(call: Call) -> list[Result]:
-    return theory.predict(call.loop, call.frequency, call.power, call.capacitor_q, call.extra_loss)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_type("loop", self.loop, Loop, "a Loop")
 
-
-_PREDICT = Procedure("predict", _gather, _analyse)
+    def analyse(self) -> list[Result]:
+        return theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss)

@@ -7,15 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import loopbench
+from loopbench import version
 from loopbench.analysis.results import Failure, Result
+from loopbench.correction.calibration import Calibration
 from loopbench.drivers.playback import play
 from loopbench.errors import InputError, about
+from loopbench.formats.sweeps import Sweep, each_sweep
 from loopbench.formats.text import confined_to, read_text
-from loopbench.recording.arguments import decode
+from loopbench.jobs.calibrate import CalibrateRequest
+from loopbench.jobs.characterize import CharacterizeRequest
+from loopbench.jobs.convert import ConvertRequest
+from loopbench.jobs.field import FieldRequest
+from loopbench.jobs.predict import PredictRequest
+from loopbench.jobs.request import Request
+from loopbench.jobs.verify_cap import VerifyCapRequest
+from loopbench.recording.arguments import decode, decoding
 from loopbench.recording.drift import Change, Rule, compare
 from loopbench.recording.fingerprint import fingerprint
-from loopbench.recording.folder import MANIFEST, Folder, has_lost_manifest
+from loopbench.recording.folder import MANIFEST, Folder, has_lost_manifest, is_recording
 from loopbench.recording.recorder import COMPLETE
 from loopbench.recording.results_file import read_outcomes, to_json
 from loopbench.recording.versions import Versions
@@ -23,8 +32,15 @@ from loopbench.units import parse_positive
 
 USUAL_TOLERANCE = 0.5
 
-_FUNCTIONS = ("characterize", "verify_cap", "field", "predict", "convert", "calibrate")
-_WOULD_WRITE = {"record", "target", "overwrite"}
+REQUESTS: Mapping[str, type[Request[list[Result] | Sweep | Calibration]]] = {
+    "calibrate": CalibrateRequest,
+    "characterize": CharacterizeRequest,
+    "convert": ConvertRequest,
+    "field": FieldRequest,
+    "predict": PredictRequest,
+    "verify_cap": VerifyCapRequest,
+}
+"""The jobs that a recording can hold, by their names. None of them writes a file."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +130,7 @@ def _accept(folder: Folder, results: Mapping[str, Sequence[Result | Failure]], u
         folder.put(file, to_json(outcomes) + "\n")
     # Traffic cannot be made anew without the instrument. It stays in the folder, but is no longer played.
     folder.manifest["traffic"] = [file for file in folder.manifest["traffic"] if file not in unplayed]
-    folder.manifest["accepted_by"] = loopbench.__version__
+    folder.manifest["accepted_by"] = version.VERSION
     folder.save()
 
 
@@ -136,18 +152,13 @@ def _recordings(folder: Path) -> Iterator[Path]:
 
 def _run(job: Any, folder: Folder) -> list[Result | Failure]:
     try:
-        if job["function"] not in _FUNCTIONS or _WOULD_WRITE & job["arguments"].keys():
-            raise ValueError("it asks for something that no recording does")
-        arguments = {name: decode(each, folder) for name, each in job["arguments"].items()}
-        made = getattr(loopbench, job["function"])(
-            **{"source": None} | arguments if job["function"] == "verify_cap" else arguments
-        )
+        with decoding():
+            arguments = decode({"table": job["arguments"]}, folder)
+            if any(map(is_recording, each_sweep(arguments.get("source")))):
+                raise ValueError("it names another recording")
+            made = REQUESTS[job["function"]].from_arguments(arguments).run()
     except InputError as refusal:
         if refusal.code in ("damaged", "outside-recording", "newer-format"):
             raise
         return [Failure(job["function"], refusal.code, refusal.message)]
-    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        raise InputError(
-            "damaged", f"it cannot be run ({type(error).__name__}: {error}). Restore it, or report this."
-        ) from None
     return list(made) if isinstance(made, list) else [fingerprint(made)]

@@ -1,21 +1,23 @@
 """Following a resonance while the user turns the capacitor."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from skrf import Network
 
 from loopbench.analysis.characterize import result_of
+from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.request import Request
+from loopbench.analysis.measurement import origin_of
 from loopbench.analysis.results import Quantity, Result
 from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
-from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, find_again
 from loopbench.correction.options import Correction
+from loopbench.errors import require_type
+from loopbench.jobs.inputs import stated
+from loopbench.jobs.request import Request
 from loopbench.recording.recorder import Record, recording
 
 _POINTS = 51
@@ -44,28 +46,47 @@ def tune(
     record: Record = None,
 ) -> Generator[Tuning | None, None, None]:
     """Measure again and again, for as long as the caller asks for more. None means that no resonance shows just now."""
-    wanted = parse_frequency(target, "--target")
-    request = Request(with_simulated_loop(bench, loop or Loop()), circuit)
-    scanner = scanner_for(bench, request, correction or Correction())
-    scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
-    hints = request.hints(scanner.correction)
-    with recording(record, "tune", bench), bench:
-        at = find_again(scanner, None, wanted)
-        while True:
-            del bench.sweeps[:-10]
-            sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
-            finding = None if sweep is None else fit_live(scanner, sweep, hints)
-            if finding and finding.estimates.get("f_match") and sweep is not None:
-                at = Resonance(*finding.resonance)
-                yield _tuning(_with_warnings(result_of(finding, sweep.name, request), scanner, sweep), wanted)
-            else:
-                yield None
-                at = find_again(scanner, at, wanted)
+    return TuneRequest(
+        bench=bench, target=target, loop=loop or Loop(), circuit=circuit, correction=correction or Correction()
+    ).run(record)
 
 
-def _with_warnings(result: Result, scanner: Scanner, sweep: Network) -> Result:
-    """Those of the calibration and the other corrections."""
-    return replace(result, warnings=(*scanner.correction.apply(sweep).warnings, *result.warnings))
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TuneRequest(Request[Generator[Tuning | None, None, None]]):
+    name = "tune"
+
+    bench: Bench
+    target: float | str
+    loop: Loop = field(default_factory=Loop)
+    circuit: str = "auto"
+    correction: Correction = field(default_factory=Correction)
+
+    def __post_init__(self) -> None:
+        require_type("bench", self.bench, Bench, "a Bench")
+        require_type("correction", self.correction, Correction, "a Correction")
+        _ = parse_frequency(self.target, "--target"), Conditions(self.loop, self.circuit)
+
+    def run(self, record: Record = None) -> Generator[Tuning | None, None, None]:
+        bench, wanted = self.bench, parse_frequency(self.target, "--target")
+        conditions = Conditions(with_simulated_loop(bench, self.loop), self.circuit)
+        scanner = scanner_for(bench, conditions, self.correction)
+        scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
+        hints, arguments = conditions.hints(self.correction), replace(self, loop=conditions.loop).arguments()
+        with recording(record, self.name, bench), bench:
+            at = find_again(scanner, None, wanted)
+            while True:
+                del bench.sweeps[:-10]
+                sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
+                finding = None if sweep is None else fit_live(scanner, sweep, hints)
+                if finding and finding.estimates.get("f_match") and sweep is not None:
+                    at, result = Resonance(*finding.resonance), result_of(finding, sweep.name, conditions)
+                    warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
+                    yield _tuning(
+                        replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep))), wanted
+                    )
+                else:
+                    yield None
+                    at = find_again(scanner, at, wanted)
 
 
 def _tuning(result: Result, wanted: float) -> Tuning:

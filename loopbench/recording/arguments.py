@@ -1,26 +1,28 @@
-"""The arguments of a public function as plain data, with sweeps and the like in files of their own.
+"""The arguments of a request as plain data, with sweeps and the like in files of their own.
 
 A number, text, a list or null stands for itself. Anything else is a table with one key, which names its kind.
 """
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from skrf import Network
 
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.repeats import Repeats
+from loopbench.analysis.repeats import RepeatedSweep
 from loopbench.analysis.results import Result
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
 from loopbench.correction.store import calibration_text
+from loopbench.errors import InputError
 from loopbench.formats.readings import Readings, read_readings, readings_text
-from loopbench.formats.sweeps import read_sweep
+from loopbench.formats.sweeps import is_arrays, read_source, read_sweep, source_name
 from loopbench.formats.writing import touchstone_text
 from loopbench.recording.folder import Folder
 from loopbench.recording.results_file import read_results, to_json
@@ -31,13 +33,24 @@ _RECORDS: dict[str, type] = {
     "loop": Loop,
     "correction": Correction,
     "requirements": CapacitorRequirements,
-    "repeats": Repeats,
+    "repeats": RepeatedSweep,
     "value": Given,
     "cable": Coax,
     "permeability": PermeabilityTable,
 }
 _KINDS = {kind: name for name, kind in _RECORDS.items()}
 _USED_UP = ("cable_table",)
+
+_Sweep = TypeVar("_Sweep")
+
+
+def in_memory(sweep: _Sweep) -> "_Sweep | Network":
+    """A file or a pair of arrays becomes a network of the same name. Anything else stays as it is."""
+    if not (isinstance(sweep, str | os.PathLike) or is_arrays(sweep)):
+        return sweep
+    network = read_source(sweep).network
+    network.name = source_name(sweep)
+    return network
 
 
 class Encoder:
@@ -75,6 +88,18 @@ class Encoder:
             self._count += 1
             self.files[id(item)] = (item, self.folder.put(f"inputs/{self._count:03}-{ending}", text(item)))
         return self.files[id(item)][1]
+
+
+@contextmanager
+def decoding() -> Iterator[None]:
+    """Whatever Python makes of a job that no encoder wrote, the user is told that the recording is damaged."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        message = f"it cannot be run ({type(error).__name__}: {error}). Restore it, or report this."
+        raise InputError("damaged", message) from None
 
 
 def decode(item: Any, folder: Folder) -> Any:

@@ -117,6 +117,14 @@ class Folder:
         return self.path / name
 
 
+def is_recording(source: object) -> bool:
+    """Whether this names a recording's folder or its manifest, as opposed to a sweep."""
+    if not isinstance(source, str | os.PathLike):
+        return False
+    path = Path(source)
+    return path.name == MANIFEST or os.path.lexists(path / MANIFEST)
+
+
 def has_lost_manifest(folder: Path) -> bool:
     """What is left of a recording must fail a replay of the folder around it, and not be passed over."""
     parts = ("inputs", "traffic")

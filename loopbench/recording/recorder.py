@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 from skrf import Network
 
-from loopbench import __version__
 from loopbench.analysis.results import Failure, Result
 from loopbench.bench.bench import Bench
 from loopbench.errors import LoopbenchError, require_type
@@ -19,6 +18,7 @@ from loopbench.formats.writing import tags, touchstone_text
 from loopbench.recording.arguments import Encoder
 from loopbench.recording.folder import Folder
 from loopbench.recording.results_file import to_json
+from loopbench.version import VERSION
 
 COMPLETE = "complete"
 Record: TypeAlias = "str | os.PathLike[str] | Recorder | None"
@@ -27,7 +27,7 @@ _LIBRARIES = ("numpy", "scipy", "scikit-rf", "GTC", "pyvisa", "pyvisa-py")
 
 
 class Recorder:
-    """A `Watcher` for a bench. A job is one call of a public function, with every input at hand."""
+    """A `Watcher` for a bench. A job is one request, with every input at hand."""
 
     def __init__(self, path: str | os.PathLike[str], command: str) -> None:
         manifest = {
@@ -35,7 +35,7 @@ class Recorder:
             "state": "incomplete: it was stopped before it ended",
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "simulated": False,
-            "software": {"loopbench": __version__, "python": platform.python_version(), **_versions()},
+            "software": {"loopbench": VERSION, "python": platform.python_version(), **_versions()},
             "instruments": {},
             "jobs": [],
             "traffic": [],
@@ -61,7 +61,7 @@ class Recorder:
         self._manifest["instruments"][role] = json.loads(json.dumps(instrument, default=str))
         self._manifest["simulated"] |= str(instrument["resource"]).lower().startswith("sim:")
 
-    def begin(self, function: str, arguments: Mapping[str, Any]) -> None:
+    def begin(self, function: str, arguments: Mapping[str, object]) -> None:
         given = {name: self._encode(each) for name, each in arguments.items() if each is not None}
         self._manifest["jobs"].append({"function": function, "arguments": given, "result": None})
         sweeps = (item for item, _ in self._encode.files.values() if isinstance(item, Network))
@@ -92,15 +92,15 @@ class Recorder:
 
 
 @contextmanager
-def recording(record: Record, command: str, source: object = None) -> Iterator[Recorder | None]:
-    """Start a recording, or go on with one that is open. If `source` is a bench, all that it does goes in."""
+def recording(record: Record, command: str, bench: Bench | None = None) -> Iterator[Recorder | None]:
+    """Start a recording, or go on with one that is open. All that the `bench` does goes in."""
     if record is None or isinstance(record, Recorder):
         yield record
         return
     require_type("record", record, str | os.PathLike, "the name of a new folder")
     recorder = Recorder(record, command)
     try:
-        with source.watched_by(recorder) if isinstance(source, Bench) else nullcontext():
+        with bench.watched_by(recorder) if bench else nullcontext():
             yield recorder
     except BaseException as error:
         with suppress(LoopbenchError, OSError):

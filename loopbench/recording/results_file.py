@@ -56,6 +56,7 @@ def _entry(outcome: Result | Failure) -> dict[str, Any]:
         "source": outcome.source,
         "circuit": outcome.circuit,
         "connection": outcome.connection,
+        "inputs": dict(outcome.inputs),
         "verdict": outcome.verdict,
         "checks": [asdict(check) for check in outcome.checks],
         "quantities": {name: _quantity_entry(quantity) for name, quantity in outcome.quantities.items()},
@@ -101,6 +102,7 @@ def _outcome(entry: dict[str, Any]) -> Result | Failure:
             Check(str(each["name"]), each["verdict"], str(each["message"])) for each in entry.get("checks", ())
         ),
         series={str(name): _series(each) for name, each in entry.get("series", {}).items()},
+        inputs={str(label): str(text) for label, text in entry.get("inputs", {}).items()},
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import loopbench
+from loopbench import version
 
 _RELEASE = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,9})*")
 
@@ -22,7 +22,7 @@ class Versions:
         """Results that were accepted belong to the version that accepted them."""
         software = manifest.get("software")
         recorded = manifest.get("accepted_by") or (software.get("loopbench") if isinstance(software, dict) else None)
-        return cls(recorded if isinstance(recorded, str) else None, loopbench.__version__)
+        return cls(recorded if isinstance(recorded, str) else None, version.VERSION)
 
     @property
     def differ(self) -> bool:
@@ -35,6 +35,6 @@ class Versions:
         return bool(then) and now > then
 
 
-def _numbers(version: str) -> tuple[int, ...]:
-    release = _RELEASE.match(version)
+def _numbers(text: str) -> tuple[int, ...]:
+    release = _RELEASE.match(text)
     return tuple(map(int, release[0].split("."))) if release else ()

@@ -7,7 +7,6 @@ from itertools import islice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from loopbench import __version__
 from loopbench.analysis.glossary import term
 from loopbench.analysis.results import Failure
 from loopbench.report import loss_budget, summary
@@ -17,6 +16,7 @@ from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
 from loopbench.report.series import series_figure
 from loopbench.report.text import printable
+from loopbench.version import VERSION
 
 FORMAT = 1
 
@@ -45,7 +45,7 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         title="Prediction" if predicted else names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
         advice=summary.capacitor_to_buy(results) if predicted else "",
         comparison=summary.COMPARISON,
-        version=__version__,
+        version=VERSION,
         format=FORMAT,
         bands=dict(islice(summary.across_bands(outcomes).items(), _MOST_COLUMNS)) if several else None,
         bands_image=_image(overview),

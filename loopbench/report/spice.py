@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from loopbench import __version__
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.results import Result
 from loopbench.formats.rounding import finite
 from loopbench.report.summary import description
 from loopbench.report.text import printable
+from loopbench.version import VERSION
 
 FORMAT = 1
 
@@ -17,7 +17,7 @@ FORMAT = 1
 def to_spice(results: Sequence[Result]) -> str:
     """A library with one two-terminal subcircuit for each result, named after its file."""
     lines = [
-        _comment(f"loopbench {__version__} subcircuits, format {FORMAT}"),
+        _comment(f"loopbench {VERSION} subcircuits, format {FORMAT}"),
         _comment("Each is the loop at its own terminals: any fitted cable is left out"),
         _comment("Losses are fixed at their value at the fitted frequency, so stay near it"),
     ]

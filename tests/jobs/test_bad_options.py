@@ -11,7 +11,7 @@ from loopbench import Bench, CapacitorRequirements, InputError, Loop, calibrate,
 from loopbench.analysis.limits import judged
 from loopbench.analysis.loop_file import read_loop
 from loopbench.analysis.results import Quantity, Result
-from loopbench.jobs.procedure import read_limits
+from loopbench.jobs.given import read_limits
 from loopbench.recording.results_file import read_results, to_json
 from tests.damage import assert_finite, damaged, quick, refusal_allowed, toml_text
 

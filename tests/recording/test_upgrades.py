@@ -87,7 +87,7 @@ def test_the_rest_of_a_result(change, expected):
     ],
 )
 def test_which_version_is_later(monkeypatch, manifest, upgraded):
-    monkeypatch.setattr(loopbench, "__version__", "0.10.0")
+    monkeypatch.setattr("loopbench.version.VERSION", "0.10.0")
     assert Versions.of(manifest).upgraded is upgraded
 
 
@@ -96,7 +96,7 @@ def test_a_moved_value_names_the_versions_and_accepting_it_settles_every_job(tmp
         for power in (100, 200):
             predict(RING, 7e6, power=power, record=recorder)
     recorded, real = loopbench.__version__, antenna._report
-    monkeypatch.setattr(loopbench, "__version__", "99.0.0")
+    monkeypatch.setattr("loopbench.version.VERSION", "99.0.0")
 
     def move(second_job):
         def report(term, unit):
@@ -125,7 +125,7 @@ def test_traffic_is_strict_until_its_own_driver_is_revised(tmp_path, monkeypatch
     transcript, real = tmp_path / "a/traffic/analyser.jsonl", Analyser._checked
     assert json.loads(transcript.read_text().splitlines()[0])["revisions"] == revisions.SERIAL
     monkeypatch.setattr(Analyser, "_checked", lambda self, grid, *how: real(self, grid + 1, *how))
-    monkeypatch.setattr(loopbench, "__version__", "99.0.0")
+    monkeypatch.setattr("loopbench.version.VERSION", "99.0.0")
     monkeypatch.setitem(revisions.SERIAL, "rigexpert", 99)
     assert [replay(each).status for each in (tmp_path / "a", transcript)] == ["drifted"] * 2
     monkeypatch.setitem(revisions.SERIAL, "nanovna", 99)

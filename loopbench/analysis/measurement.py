@@ -18,6 +18,14 @@ from loopbench.formats.writing import tags
 
 RAW_ERROR = 0.05
 
+_ORIGIN = {
+    "instrument": "Instrument",
+    "date": "Measured",
+    "device-correction": "Instrument's own calibration",
+    "calibrated": "Calibrated earlier",
+    "removed": "Removed earlier",
+}
+
 SIMULATED = Notice("simulated", "This is a simulation: no instrument measured it.")
 UNCALIBRATED = Notice(
     "uncalibrated",
@@ -26,17 +34,24 @@ UNCALIBRATED = Notice(
 
 
 @dataclass(frozen=True)
-class Loaded:
-    """`port_2` is the second coil of a two-port that has one on each port."""
+class Measurement:
+    """A sweep that has been read and corrected, ready to fit.
+
+    `origin` is what the sweep says of its instrument, date and earlier corrections, for a result's `inputs`.
+    `port_2` is the second coil of a two-port that has one on each port.
+    """
 
     name: str
     trace: Trace
     warnings: tuple[Notice, ...]
+    origin: Mapping[str, str]
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
-    port_2: "Loaded | None" = None
+    port_2: "Measurement | None" = None
 
 
-def load_trace(source: Source, connection: str | None, correction: Correction, *, errors: bool = True) -> Loaded:
+def read_measurement(
+    source: Source, connection: str | None, correction: Correction, *, errors: bool = True
+) -> Measurement:
     """Read and correct a sweep, and pick the trace that `connection` measures. With None, the sweep shows which.
 
     Without `errors`, the correction's own are left out, which is quicker.
@@ -50,9 +65,16 @@ def load_trace(source: Source, connection: str | None, correction: Correction, *
         if correction.analyser_error is None:
             trace, *others = (replace(each, analyser_error=RAW_ERROR) for each in (trace, *others))
     warnings = [*[SIMULATED] * ("simulated" in said), *reading.warnings, *warnings]
+    origin = origin_of(reading.network)
     if not others:
-        return Loaded(name, trace, tuple(warnings))
-    return Loaded(name, trace, (*warnings, _on_port(1)), port_2=Loaded(name, others[0], (*warnings, _on_port(2))))
+        return Measurement(name, trace, tuple(warnings), origin)
+    second = Measurement(name, others[0], (*warnings, _on_port(2)), origin)
+    return Measurement(name, trace, (*warnings, _on_port(1)), origin, port_2=second)
+
+
+def origin_of(sweep: Network) -> dict[str, str]:
+    said = tags(sweep)
+    return {label: said[key] for key, label in _ORIGIN.items() if key in said}
 
 
 def _on_port(port: int) -> Notice:

@@ -1,4 +1,4 @@
-"""What the user asks of a characterisation."""
+"""What is known of a loop and its measurement, beside the sweep itself."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,15 +8,15 @@ from loopbench.analysis.fit.circuits import NAMES
 from loopbench.analysis.loop import Loop
 from loopbench.bands import parse_frequency
 from loopbench.correction.options import Correction
-from loopbench.errors import InputError
+from loopbench.errors import InputError, require_type
 from loopbench.units import Given, parse_positive
 
 CONNECTIONS = ("reflection", "series-through", "shunt-through", "probes")
 
 
 @dataclass(frozen=True)
-class Request:
-    """The options of a characterisation, checked once before any sweep is read."""
+class Conditions:
+    """The loop, how it is wired and driven, and where to describe it. They are checked before any sweep is read."""
 
     loop: Loop = field(default_factory=Loop)
     circuit: str = "auto"
@@ -26,6 +26,7 @@ class Request:
     through_level: float | str | None = None
 
     def __post_init__(self) -> None:
+        require_type("loop", self.loop, Loop, "a Loop")
         _check_choice("--circuit", self.circuit, ("auto", *NAMES))
         if self.connection is not None:
             _check_choice("--connection", self.connection, CONNECTIONS)

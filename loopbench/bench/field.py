@@ -1,0 +1,133 @@
+"""Reading a loop in the field of another, with a generator and a receiver or with an analyser."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from skrf import Network
+
+from loopbench.analysis.field.setup import ProbeSetup
+from loopbench.analysis.loop import Loop
+from loopbench.arrays import Floats
+from loopbench.bands import Frequencies, parse_frequencies
+from loopbench.bench.bench import Bench
+from loopbench.bench.scanner import Scanner
+from loopbench.correction.options import Correction
+from loopbench.errors import InputError, InstrumentError
+from loopbench.formats.readings import Readings
+from loopbench.units import format_value, parse_value
+
+_CORED, _AIR = (20e3, 1e6), (300e3, 10e6)
+_POINTS = 25
+_SEGMENT_RATIO = 1.6
+_ANALYSER_STARTS = (100e3, 300e3)
+_LEVELS = (0.0, -10.0, -20.0)  # dBm. The first that the generator can give is used.
+_THRU_LEVEL = -20.0
+_SECOND_LEVEL = -10.0  # dB
+_JOIN = "Join the two cables, with neither loop, and press Enter."
+_WIRE = "Connect {} to the transmitting loop and {} to the loop under test, step away, and press Enter."
+
+
+def take_readings(
+    bench: Bench, usual: tuple[float, float], frequency: "Frequencies | None", level: float | str | None
+) -> Readings:
+    """The thru, the noise floor, and the loop at two levels. The generator is off whenever hands are on the cables."""
+    f = _frequencies(bench, usual, frequency)
+    drive = _level(bench, float(f[0]), level)
+
+    def read(dbm: float) -> tuple[Floats, Floats]:
+        pairs = [(bench.emit(each, dbm).level, bench.level(each)) for each in f.tolist()]
+        bench.silence()
+        return np.array([pair[0] for pair in pairs]), np.array([pair[1] for pair in pairs])
+
+    bench.ask(_JOIN, "thru")
+    thru = read(min(drive, _THRU_LEVEL))
+    bench.ask(_WIRE.format("the generator", "the receiver"), "field")
+    bench.say(f"Reading {len(f)} frequencies with the generator off, and at two levels up to {drive:g} dBm")
+    floor = np.array([bench.level(each) for each in f.tolist()])
+    first, second = read(drive), read(drive + _SECOND_LEVEL)
+    name = str(bench.generator or bench.receiver)
+    return Readings(f, *first, floor, *second, *thru, name=name, simulated=bench.workshop is not None)
+
+
+def take_sweeps(
+    bench: Bench, usual: tuple[float, float], correction: Correction
+) -> tuple[Network, Network | None, Network | None]:
+    """S21 from loop to loop. With no calibration file, the thru and the crosstalk that follow it stand in for one."""
+    scanner = Scanner(bench, correction, "probes", usual)
+    low, high = scanner.range
+    if bench.limits == (None, None) and low <= usual[0] < usual[1] <= high:
+        low, high = usual
+    scanner.range = (low if bench.limits[0] else _lowest(scanner, low, high), high)
+
+    def sweep(message: str, action: str) -> Network:
+        bench.ask(message, action)
+        return scanner.survey(_SEGMENT_RATIO)
+
+    thru = isolation = None
+    if correction.calibration is None:
+        thru, isolation = sweep(_JOIN, "thru"), sweep("Part the two cables, and press Enter.", "isolation")
+    return sweep(_WIRE.format("port 1", "port 2"), "field"), thru, isolation
+
+
+def _lowest(scanner: Scanner, low: float, high: float) -> float:
+    """Some analysers show where their range begins only by refusing a sweep."""
+    for start in (each for each in _ANALYSER_STARTS if low < each < high):
+        try:
+            scanner.take(low, start, _POINTS)
+            break
+        except InstrumentError as error:
+            if error.code != "out-of-range":
+                raise
+            low = start
+    return low
+
+
+def usual_range(bench: Bench, loop: Loop) -> tuple[float, float]:
+    low, high = bench.workshop.description.field_range if bench.workshop else (None, None)
+    usual = _CORED if loop.core else _AIR
+    return low or usual[0], high or usual[1]
+
+
+def _frequencies(bench: Bench, usual: tuple[float, float], typed: "Frequencies | None") -> Floats:
+    both = [bench.instrument("generator"), bench.instrument("receiver")]
+    least, most = max(each.lowest for each in both), min(each.highest for each in both)
+    if typed is None:
+        start, stop = bench.limits
+        low = start or max(min(usual[0], (stop or np.inf) / 3) if stop else usual[0], least)
+        f = np.geomspace(low, stop or min(usual[1] if usual[1] > low else 3 * low, most), _POINTS).round()
+    else:
+        f = np.array([target.frequency for target in parse_frequencies(typed)])
+    if f.min() < least or f.max() > most:
+        span = " to ".join(format_value(each, "Hz") for each in (least, most))
+        raise InputError(
+            "out-of-range", f"The generator and the receiver share {span}. Keep the frequencies inside that."
+        )
+    return np.unique(f)
+
+
+def _level(bench: Bench, frequency: float, typed: float | str | None) -> float:
+    """Levels are tried with the output off, the weaker of the two as well."""
+
+    def tried(dbm: float) -> float:
+        for each in (dbm, dbm + _SECOND_LEVEL):
+            bench.emit(frequency, each, on=False)
+        return dbm
+
+    if typed is not None:
+        return tried(parse_value(typed, "dBm", "--level").value)
+    *higher, lowest = (min(each, bench.highest_level) for each in _LEVELS)
+    for each in higher:
+        with suppress(InputError):
+            return tried(each)
+    return tried(lowest)
+
+
+def with_simulated_probe(bench: Bench, setup: ProbeSetup) -> ProbeSetup:
+    if bench.workshop is None:
+        return setup
+    if not (brought := bench.workshop.description.probe):
+        raise InputError(
+            "bad-option", "This simulated device has no transmitting loop. Add [field], or try sim:ferrite."
+        )
+    return replace(setup, **{key: typed for key, typed in brought.items() if getattr(setup, key) is None})

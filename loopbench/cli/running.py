@@ -1,0 +1,54 @@
+"""Running an analysing command's request: once, or once for each file."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NoReturn
+
+from loopbench.cli.live import working
+from loopbench.cli.options import OutputOptions
+from loopbench.cli.output import deliver
+from loopbench.cli.terminal import emit, progress
+from loopbench.errors import LoopbenchError
+
+if TYPE_CHECKING:
+    from loopbench.analysis.results import Result
+    from loopbench.jobs.characterize import CharacterizeRequest
+    from loopbench.jobs.request import AnalysisRequest
+    from loopbench.jobs.verify_cap import VerifyCapRequest
+    from loopbench.recording.recorder import Record
+
+
+def run_once(request: "AnalysisRequest", files: Sequence[str], output: OutputOptions) -> NoReturn:
+    """With --json, a failure gives an error entry under the name of the instrument or of the first file."""
+    from loopbench.analysis.results import Failure
+    from loopbench.recording.results_file import to_json
+
+    bench = request.bench
+    try:
+        with working(bench, output.record) if bench else nullcontext():
+            results = request.run(output.record)
+    except LoopbenchError as error:
+        if output.json:
+            names = [bench.vna, bench.generator, bench.receiver] if bench else files
+            emit(to_json([Failure(next(filter(None, names), request.name), error.code, error.message)]))
+        raise
+    deliver(results, output)
+
+
+def run_each(
+    request: "CharacterizeRequest | VerifyCapRequest", files: Sequence[str], output: OutputOptions
+) -> NoReturn:
+    """A bad file does not stop the others, and one recording holds them all."""
+    from loopbench.jobs.batch import run_batch
+    from loopbench.recording.recorder import recording
+
+    with recording(output.record, request.name) as recorder, progress("Fitting", len(files)) as advance:
+        job = partial(_run_on, replace(request, source=()), recorder)
+        outcomes = run_batch(job, files, advance, alone=bool(recorder))
+    deliver(outcomes, output)
+
+
+def _run_on(request: "CharacterizeRequest | VerifyCapRequest", record: "Record", file: str) -> "list[Result]":
+    return replace(request, source=file).run(record)

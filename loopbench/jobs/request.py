@@ -1,0 +1,107 @@
+"""What every job is: a frozen request, which the public function, the command line and a recording all build."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+from loopbench.analysis.limits import Limits, check_names, judged
+from loopbench.analysis.results import Failure, Result, Results
+from loopbench.errors import InputError, require_type
+from loopbench.jobs.inputs import stated
+
+if TYPE_CHECKING:
+    from loopbench.bench.bench import Bench
+    from loopbench.recording.recorder import Record
+
+Made_co = TypeVar("Made_co", covariant=True)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Request(ABC, Generic[Made_co]):
+    """One job, with all that it needs. Making a request checks its options, and `run` does the work.
+
+    Fields are named as the public function's arguments are. A field in `groups` holds several of them in a dataclass.
+    """
+
+    name: ClassVar[str]
+    groups: ClassVar[Mapping[str, type]] = {}
+
+    @abstractmethod
+    def run(self, record: "Record" = None) -> Made_co:
+        """Do the job. `record` is a new folder in which to keep all of it, or a recording that is open."""
+
+    def arguments(self) -> dict[str, object]:
+        """The request as a recording keeps it, with the groups taken apart."""
+        flat: dict[str, object] = {}
+        for name, value in _values(self).items():
+            flat |= _values(value) if name in self.groups else {name: value}
+        return flat
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
+        """The reverse of `arguments`. It raises `TypeError` for a name that the job does not take."""
+        rest = dict(arguments)
+        groups = {
+            name: group(**{each.name: rest.pop(each.name) for each in fields(group) if each.name in rest})
+            for name, group in cls.groups.items()
+        }
+        return cls(**rest, **groups)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AnalysisRequest(Request[list[Result]]):
+    """A job that gives results. It runs in two halves, and a recording keeps the request as it is between them."""
+
+    limits: Limits | None = None
+    compare: Sequence[Result] | None = None
+
+    def __post_init__(self) -> None:
+        if self.limits is not None:
+            check_names(self.limits)
+        wanted = "results, their JSON file or their recording"
+        require_type("compare", self.compare, list | tuple | None, wanted)
+        for each in self.compare or ():
+            require_type("compare", each, Result, wanted)
+
+    @property
+    def bench(self) -> "Bench | None":
+        """The bench that it measures on, if it is live."""
+        return None
+
+    def measured(self) -> Self:
+        """The first half: the same request, with what the bench has measured in the bench's place."""
+        return self
+
+    def without_files(self) -> Self:
+        """The same request with each sweep's file read, so that a recording needs nothing outside it."""
+        return self
+
+    @abstractmethod
+    def analyse(self) -> list[Result]:
+        """The second half, which needs no instrument."""
+
+    def run(self, record: "Record" = None) -> list[Result]:
+        if record is None:
+            return self.measured()._results()
+        from loopbench.recording.recorder import recording  # It loads the drivers, which a prediction does without.
+
+        with recording(record, self.name, self.bench) as recorder:
+            assert recorder is not None
+            request = self.measured()
+            recorder.begin(self.name, request.without_files().arguments())
+            try:
+                results = request._results()
+            except InputError as refusal:
+                recorder.end([Failure(self.name, refusal.code, refusal.message)])
+                raise
+            recorder.end(results)
+            return results
+
+    def _results(self) -> list[Result]:
+        results = [replace(each, inputs=stated(self.arguments(), each.inputs)) for each in self.analyse()]
+        return Results(judged(each, self.limits or {}, self.compare or ()) for each in results)
+
+
+def _values(group: Any) -> dict[str, object]:
+    return {each.name: getattr(group, each.name) for each in fields(group)}

@@ -1,0 +1,51 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("arguments", "source", "code"),
+    [
+        ("characterize --vna sim:capacitor", "sim:capacitor", "no-resonance"),
+        ("verify-cap --resonance none.s1p", "none.s1p", None),
+        ("field --generator sim:ferrite --volts pp", "sim:ferrite", "bad-option"),
+    ],
+)
+def test_with_json_a_failure_is_an_entry(run, arguments, source, code):
+    status, out, err = run(*arguments.split(), "--json")
+    (entry,) = json.loads(out)["results"]
+    assert (status, entry["source"]) == (2, source)
+    assert code in (None, entry["error"]["code"])
+    assert err.count(entry["error"]["message"][:20]) == 1
+
+
+def test_a_missing_instrument_is_an_entry_with_its_own_status(run):
+    status, out, _ = run("characterize", "--vna", "/dev/no-such-port", "--json")
+    assert (status, list(json.loads(out)["results"][0])) == (3, ["source", "error"])
+
+
+def test_characterize_takes_a_recording_beside_a_file(run, fixtures):
+    status, out, _ = run("characterize", str(fixtures / "recordings/magloop"), "loop.s1p", "--power", "5W", "--json")
+    recorded, _ = json.loads(out)["results"]
+    assert status == 0
+    assert "NanoVNA-H" in recorded["inputs"]["Instrument"]
+    assert "power 5W" in recorded["inputs"]["Options"]
+
+
+def test_replay_writes_a_report_but_not_over_its_recording(run, fixtures):
+    shutil.copytree(fixtures / "recordings/magloop", "runs/a")
+    assert run("convert", "loop.s1p", "copy.s1p", "--record", "runs/b")[0] == 0
+    status, _, err = run("replay", "runs", "--report", "a.html")
+    assert (status, err) == (0, "Wrote a.html\n")
+    assert "sim:magloop" in Path("a.html").read_text("utf-8")
+    status, _, err = run("replay", "runs", "--report", "runs/a/result.json")
+    assert (status, "a file of a recording" in err) == (2, True)
+
+
+def test_sweep_draws_a_plot_and_checks_its_name_first(run):
+    command = ("sweep", "--vna", "sim:magloop", "--start", "14MHz", "--stop", "14.2MHz", "-o", "a.s1p", "--plot")
+    assert (run(*command, "a.gif")[0], Path("a.s1p").exists()) == (2, False)
+    assert run(*command, "a.png")[0] == 0
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
