@@ -8,6 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from loopbench.analysis.changes import CHANGE
 from loopbench.analysis.glossary import PLUS_MINUS
 from loopbench.analysis.results import Check, Result
 from loopbench.report import loss_budget, summary
@@ -80,9 +81,8 @@ class _Printer:
         yield from (Text(), self.text(" ".join(notes), "dim"))
         for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             if isinstance(outcome, Result):
-                yield from self.checks(
-                    [each for each in outcome.checks if each.verdict != "pass"], f"{name}: {outcome.verdict}"
-                )
+                told = [each for each in outcome.checks if each.verdict != "pass" or each.name.startswith(CHANGE)]
+                yield from self.checks(told, f"{name}: {outcome.verdict}")
 
     def checks(self, checks: Sequence[Check], heading: str) -> Iterator[RenderableType]:
         grid = _grid(3)

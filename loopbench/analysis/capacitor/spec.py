@@ -51,8 +51,8 @@ class CapacitorRequirements:
         if self.range is not None:
             read["range"] = _range(self.range)
         for name, unit in _UNITS.items():
-            if found := re.search(rf"\d\s*(?:([pnuµμmk])|{unit})", str(getattr(self, name))):
-                self._prefixes[name] = found[1] or ""
+            if (prefix := typed_prefix(getattr(self, name), unit)) is not None:
+                self._prefixes[name] = prefix
         for name, each in read.items():
             object.__setattr__(self, name, each)
         if self.number("tolerance") >= 1:
@@ -67,9 +67,20 @@ class CapacitorRequirements:
         unit, numbers = _UNITS[name], tuple(max(each, 0.0) for each in numbers)
         if (prefix := self._prefixes.get(name)) is None:
             return " to ".join(format_value(each, unit, _DIGITS) for each in numbers)
-        scaled = [each / _FACTORS[prefix] for each in numbers]
-        places = max(_DIGITS - 1 - math.floor(math.log10(max(scaled) or 1.0)), 0)
-        return " to ".join(f"{format_value(round(each, places), '', 15)} {prefix}{unit}" for each in scaled)
+        return in_prefix(prefix, unit, *numbers)
+
+
+def typed_prefix(typed: object, unit: str) -> str | None:
+    """The SI prefix with which a value was typed, or None for a bare number."""
+    found = re.search(rf"\d\s*(?:([pnuµμmk])|{unit})", str(typed))
+    return (found[1] or "") if found else None
+
+
+def in_prefix(prefix: str, unit: str, *numbers: float) -> str:
+    """A number, or the two ends of an interval, with this prefix whatever its size."""
+    scaled = [each / _FACTORS[prefix] for each in numbers]
+    places = max(_DIGITS - 1 - math.floor(math.log10(max(map(abs, scaled)) or 1.0)), 0)
+    return " to ".join(f"{format_value(round(each, places), '', 15)} {prefix}{unit}" for each in scaled)
 
 
 def _capacitance(typed: float | str, option: str) -> float:

@@ -87,6 +87,7 @@ def result_of(
         overall(checks),
         checks=tuple(checks),
         series=series,
+        fixture=fixture,
     )
     return replace(result, connection=most.connection, curves=most.curves, elements=most.elements) if most else result
 
