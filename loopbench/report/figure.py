@@ -3,6 +3,7 @@
 import io
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 
 class NotebookFigure(Figure):
@@ -14,7 +15,7 @@ class NotebookFigure(Figure):
 
 def new_figure(width: float, height: float) -> Figure:
     """The size is in inches."""
-    return NotebookFigure(figsize=(width, height), layout="constrained")
+    return NotebookFigure(figsize=(width, height), layout=ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08))
 
 
 def render(figure: Figure, image_format: str = "png", dpi: int = 120) -> bytes:

@@ -33,7 +33,7 @@ def draw(axes: Sequence[Axes], curves: Curves, *, reflection: bool) -> None:
     sweep.dots(plane, measured.real, measured.imag, BLUE, "data")
     sweep.line(plane, fitted.real, fitted.imag, INK, "fit")
     if reflection:
-        plane.legend(fontsize=9, frameon=False, loc="upper left", bbox_to_anchor=(-0.22, 1.02))
+        plane.legend(fontsize=9, frameon=False, loc="upper left", bbox_to_anchor=(-0.18, 1.02))
     else:
         plane.legend(fontsize=9, loc="best")
 
@@ -153,9 +153,10 @@ def _smith_chart(axes: Axes, z0: float) -> None:
             axes.add_patch(Circle(centre, radius, fill=False, color="0.85", linewidth=0.7)).set_clip_path(rim)
         axes.text((n - 1) / (n + 1), 0.02, f"{n * z0:g}", fontsize=7, color="0.45", ha="right")
         for sign, x in (("+", n), ("−", -n)):
-            at = 1.1 * (1j * x - 1) / (1j * x + 1)
+            at = (1j * x - 1) / (1j * x + 1)
+            at = complex(1.17 * at.real, 1.08 * at.imag)  # The labels are wider than they are high.
             axes.text(at.real, at.imag, f"{sign}j{n * z0:g}", fontsize=7, color="0.45", ha="center", va="center")
-    axes.set(title="Smith chart (Ω)", xlim=(-1.17, 1.17), ylim=(-1.15, 1.15), aspect="equal")
+    axes.set(title="Smith chart (Ω)", xlim=(-1.25, 1.25), ylim=(-1.15, 1.15), aspect="equal")
     axes.set_axis_off()
 
 

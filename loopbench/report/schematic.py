@@ -11,13 +11,14 @@ from loopbench.analysis.results import UNKNOWN, Result
 _TOP, _MIDDLE, _BOTTOM = 60, 125, 190
 _HALF = 24
 _LABEL = 190  # Room for a value beside a part.
+_NAME = 120  # Room for its name alone.
 
 # Each symbol runs along x from -24 to 24.
 _SYMBOLS = {
     "R": "M-24 0h4l3.3-7 6.7 14 6.7-14 6.6 14 6.7-14 6.7 14 3.3-7h4",
     "L": "M-24 0" + "a6 7.5 0 0 1 12 0" * 4,
     "C": "M-24 0h20m0-13v26m8-26v26m0-13h20",
-    "cable": "M-24 0h-6m6-7h48a3 7 0 0 1 0 14h-48a3 7 0 0 1 0-14a3 7 0 0 1 0 14",
+    "cable": "M-24 0h2m0-7h43a3 7 0 0 1 0 14h-43a3 7 0 0 1 0-14a3 7 0 0 1 0 14",
 }
 
 
@@ -28,11 +29,14 @@ class Drawing:
     result: Result
     paths: list[tuple[str, str]] = field(default_factory=list)
     labels: list[tuple[int, int, str, str, str]] = field(default_factory=list)
+    wires: str = ""
+    """One path for them all, so that no seam shows where two meet."""
+    joints: list[tuple[int, int]] = field(default_factory=list)
     x: int = 40
     """How far to the right the drawing has come."""
 
     def wire(self, path: str) -> None:
-        self.paths.append((path, "translate(0)"))
+        self.wires += path
 
     def advance(self, step: int) -> None:
         self.wire(f"M{self.x} {_TOP}h{step}M{self.x} {_BOTTOM}h{step}")
@@ -43,7 +47,7 @@ class Drawing:
         centre, lead = self.x + 65, 65 - _HALF
         self.wire(f"M{self.x} {_TOP}h{lead}m{2 * _HALF} 0h{lead}M{self.x} {_BOTTOM}h130")
         self.paths.append((_SYMBOLS.get(name) or _SYMBOLS[name[0]], f"translate({centre} {_TOP})"))
-        self.label(centre, _TOP - 38, "middle", name, value)
+        self.label(centre, _TOP - (21 if value == "" else 38), "middle", name, value)
         self.x += 130
 
     def shunt(self, *names: str, value: str | None = None, left: bool = False, flip: bool = False) -> None:
@@ -52,7 +56,8 @@ class Drawing:
         for name, centre in zip(names, (_MIDDLE,) if len(names) == 1 else (_MIDDLE - 30, _MIDDLE + 30), strict=True):
             self.wire(f"M{self.x} {y}V{centre - _HALF}")
             self.paths.append((_SYMBOLS[name[0]], f"translate({self.x} {centre}) rotate({-90 if flip else 90})"))
-            self.label(self.x + (-18 if left else 20), centre - 4, "end" if left else "start", name, value)
+            level = centre + (4 if value == "" else -4)
+            self.label(self.x + (-18 if left else 20), level, "end" if left else "start", name, value)
             y = centre + _HALF
         self.wire(f"M{self.x} {y}V{_BOTTOM}")
 
@@ -95,7 +100,7 @@ def _lay_out(d: Drawing, places: Sequence[Place]) -> None:
         return None if name in d.result.quantities or name in NAMES else ""
 
     room = 0  # What the last part's label needs before the next part.
-    for kind, parts in places:
+    for count, (kind, parts) in enumerate(places, 1):
         if kind == "series" and parts[0].endswith("_lead") and not d.result.shown(parts[0]):
             continue
         if kind == "series":
@@ -104,16 +109,18 @@ def _lay_out(d: Drawing, places: Sequence[Place]) -> None:
         elif kind == "shunt":
             d.advance(room or 35)
             d.shunt(*parts, value=value(parts[0]))
+            if count < len(places):
+                d.joints += [(d.x, _TOP), (d.x, _BOTTOM)]
         elif kind == "coupling":
-            d.advance(100)
+            d.advance(130)
             d.shunt(parts[0], value=value(parts[0]), left=True)
             d.couple()
             d.shunt(parts[1], value=value(parts[1]), flip=True)
         else:
-            d.advance(100)
+            d.advance(130)
             d.x += 8
             d.terminals("port 2")
-        room = {"shunt": _LABEL, "coupling": 90}.get(kind, 0)
+        room = {"shunt": _NAME if kind == "shunt" and value(parts[0]) == "" else _LABEL, "coupling": 90}.get(kind, 0)
     d.x += room or 30
 
 
