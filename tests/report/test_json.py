@@ -14,6 +14,7 @@ def test_the_published_format(result):
     quantities = good.pop("quantities")
     assert document == {"format": 1}
     assert good == {
+        "inputs": {},
         "source": "40m.s1p",
         "circuit": "series",
         "connection": "reflection",
