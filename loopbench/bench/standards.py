@@ -6,8 +6,7 @@ from skrf import Network
 
 from loopbench.bench.bench import Bench
 from loopbench.bench.scanner import HF
-from loopbench.correction.calibration import REFLECTS
-from loopbench.correction.standards import judge_reflections, judge_thru
+from loopbench.correction.standards import REFLECTS, judge_reflections, judge_thru
 from loopbench.errors import InputError, Notice
 
 USUAL_POINTS = 201

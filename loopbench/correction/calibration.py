@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from skrf import Network
@@ -13,27 +12,18 @@ from skrf.calibration import SOLT, OnePort, TwoPortOnePath
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.kit import Kit
-from loopbench.correction.standards import judge_reflections, judge_thru
+from loopbench.correction.standards import REFLECTS, Verification, judge_reflections, judge_thru
 from loopbench.correction.steps import Step, Values, network, two_port
+from loopbench.correction.store import CalibrationFile, calibration_text, read_calibration
 from loopbench.correction.sweeps import require_one_grid
-from loopbench.errors import InputError, Notice
-
-REFLECTS = ("short", "open", "load")
-STANDARDS = (*REFLECTS, "thru", "isolation")
+from loopbench.errors import InputError, Notice, about
+from loopbench.formats.output import write_file
 
 DRIFT = 0.001
 """The residual error allowed for drift and connectors, where a verification shows no more."""
 
 _POOR = 0.02  # A verification this far off in S is no better than many an analyser with no calibration.
 _RAW_MATCH = 0.05
-
-
-class Verification(NamedTuple):
-    """How far the corrected sweep of a known part lies from it, in S: the RMS without noise, and the largest."""
-
-    part: str
-    residual: float
-    largest: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +69,18 @@ class Calibration:
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Calibration":
         """Open a loopbench calibration, or a NanoVNA-Saver one with ideal standards. The content shows which."""
-        from loopbench.correction.store import read_calibration
-
-        return read_calibration(path)
+        stored = read_calibration(path)
+        with about(os.fspath(path)):
+            return Calibration(*stored)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file that holds all of it. It is either complete or untouched."""
-        from loopbench.correction.store import calibration_text
-        from loopbench.formats.output import write_file
+        write_file(path, self.text(), overwrite=overwrite)
 
-        write_file(path, calibration_text(self), overwrite=overwrite)
+    def text(self) -> str:
+        """What its file holds."""
+        parts = (self.standards, self.kit, self.date, self.instrument, self.device_correction, self.verifications)
+        return calibration_text(CalibrationFile(*parts))
 
     @property
     def frequency(self) -> Floats:

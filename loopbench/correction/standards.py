@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,20 @@ from loopbench.correction.inputs import Measured, find_phase
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
+REFLECTS = ("short", "open", "load")
+STANDARDS = (*REFLECTS, "thru", "isolation")
+
 _ALIKE = 0.12  # Of the largest distance between two standards.
 _LOSSY_DB = 20.0
 _FLAT_BELOW = 100e6  # Higher up, an analyser's own response falls as a cable's does.
+
+
+class Verification(NamedTuple):
+    """How far the corrected sweep of a known part lies from it, in S: the RMS without noise, and the largest."""
+
+    part: str
+    residual: float
+    largest: float
 
 
 def judge_reflections(f: Floats, raw: Mapping[str, Complexes], port: str = "") -> list[Notice]:

@@ -1,18 +1,18 @@
 """Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.correction.calibration import REFLECTS, STANDARDS, Calibration, Verification
 from loopbench.correction.kit import KEYS, Kit, Standard, standard
+from loopbench.correction.standards import REFLECTS, STANDARDS, Verification
 from loopbench.correction.steps import Z0, two_port
-from loopbench.errors import InputError, about
+from loopbench.errors import InputError
 from loopbench.formats import stored
 from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW
 from loopbench.formats.saver import is_saver, read_saver
@@ -23,7 +23,18 @@ FORMAT = 1
 _KIND = "calibration"
 
 
-def calibration_text(calibration: Calibration) -> str:
+class CalibrationFile(NamedTuple):
+    """What a file holds, in the order in which a `Calibration` takes it."""
+
+    standards: Mapping[str, Network]
+    kit: Kit
+    date: str
+    instrument: str
+    device_correction: str
+    verifications: tuple[Verification, ...]
+
+
+def calibration_text(calibration: CalibrationFile) -> str:
     content = {
         "date": calibration.date,
         "instrument": calibration.instrument,
@@ -35,20 +46,17 @@ def calibration_text(calibration: Calibration) -> str:
     return stored.to_text(_KIND, FORMAT, content)
 
 
-def read_calibration(path: str | os.PathLike[str]) -> Calibration:
+def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
     text, name = read_text(path), os.fspath(path)
     if text.lstrip().startswith("{"):
-        build = _own(stored.from_text(text, name, _KIND, FORMAT), name)
-    elif is_saver(text):
-        build = _from_saver(text, name)
-    else:
-        message = f"{name}: neither a loopbench nor a NanoVNA-Saver calibration. Make one with `loopbench calibrate`."
-        raise InputError("wrong-file", message)
-    with about(name):
-        return build()
+        return _own(stored.from_text(text, name, _KIND, FORMAT), name)
+    if is_saver(text):
+        return _from_saver(text, name)
+    message = f"{name}: neither a loopbench nor a NanoVNA-Saver calibration. Make one with `loopbench calibrate`."
+    raise InputError("wrong-file", message)
 
 
-def _own(content: dict[str, Any], path: str) -> Callable[[], Calibration]:
+def _own(content: dict[str, Any], path: str) -> CalibrationFile:
     reading = partial(stored.reading, path=path, kind=_KIND)
     with reading("the file"):
         kit, rows, verified = dict(content["kit"]), dict(content["standards"]), content["verifications"]
@@ -65,10 +73,10 @@ def _own(content: dict[str, Any], path: str) -> Callable[[], Calibration]:
     for name in rows:
         with reading(f"the {name}"):
             standards[name] = _from_rows(rows[name], name)
-    return partial(Calibration, standards, known, date, instrument, correction, tuple(verifications))
+    return CalibrationFile(standards, known, date, instrument, correction, tuple(verifications))
 
 
-def _from_saver(text: str, path: str) -> Callable[[], Calibration]:
+def _from_saver(text: str, path: str) -> CalibrationFile:
     f, traces, notes = read_saver(text, path)
     none = np.zeros(len(f), dtype=complex)
     standards = {name: _network(f, traces[name][:, None, None], name) for name in REFLECTS}
@@ -78,7 +86,8 @@ def _from_saver(text: str, path: str) -> Callable[[], Calibration]:
         )
         if traces.get("isolation", none).any():
             standards["isolation"] = _network(f, two_port(none, traces["isolation"], none, none), "isolation")
-    return partial(Calibration, standards, instrument=f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver")
+    instrument = f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver"
+    return CalibrationFile(standards, Kit(), "unknown", instrument, "unknown", ())
 
 
 def _standard_table(each: Standard) -> dict[str, object]:

@@ -11,10 +11,11 @@ from skrf import Network
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
 from loopbench.bench.bench import Bench
 from loopbench.bench.standards import USUAL_POINTS, guide, take
-from loopbench.correction.calibration import Calibration, Verification
+from loopbench.correction.calibration import Calibration
 from loopbench.correction.inputs import Measured
 from loopbench.correction.kit import Kit, read_kit
 from loopbench.correction.options import Correction
+from loopbench.correction.standards import Verification
 from loopbench.correction.steps import Z0
 from loopbench.correction.sweeps import load
 from loopbench.errors import InputError, about, require_type

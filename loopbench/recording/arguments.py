@@ -19,7 +19,6 @@ from loopbench.analysis.results import Result
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
-from loopbench.correction.store import calibration_text
 from loopbench.errors import InputError
 from loopbench.formats.readings import Readings, read_readings, readings_text
 from loopbench.formats.sweeps import is_arrays, read_source, read_sweep, source_name
@@ -76,7 +75,7 @@ class Encoder:
         if isinstance(item, Readings):
             return {"readings": {"file": self._file(item, "readings.csv", readings_text), "name": item.name}}
         if isinstance(item, Calibration):
-            return {"calibration": self._file(item, "calibration.json", calibration_text)}
+            return {"calibration": self._file(item, "calibration.json", Calibration.text)}
         if isinstance(item, Result):
             return {"result": self._file(item, "result.json", lambda result: to_json([result]))}
         if isinstance(item, Mapping):

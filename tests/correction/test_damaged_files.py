@@ -8,13 +8,12 @@ from hypothesis import given
 from skrf import Network
 
 from loopbench import Calibration, Correction, InputError, calibrate, convert
-from loopbench.correction.store import calibration_text
 from tests.damage import damaged, damaged_text, quick, refusal_allowed, toml_text
 
 F = np.linspace(1e6, 30e6, 6)
 RAW = {name: 0.02 + 0.9 * np.exp(-1e-8j * F) * s for name, s in {"short": -1, "open": 1, "load": 0}.items()}
 STANDARDS = {name: Network(f=F, f_unit="Hz", s=s) for name, s in RAW.items()}
-OWN = json.loads(calibration_text(calibrate(**STANDARDS, verify=[(50, STANDARDS["load"])]))) | {"date": "2026"}
+OWN = json.loads(calibrate(**STANDARDS, verify=[(50, STANDARDS["load"])]).text()) | {"date": "2026"}
 SAVER = "# Hz ShortR ShortI OpenR OpenI LoadR LoadI\n" + "".join(
     f"{f} " + " ".join(f"{s[k].real} {s[k].imag}" for s in RAW.values()) + "\n" for k, f in enumerate(F)
 )

@@ -22,7 +22,7 @@ from loopbench import (
     sweep,
     verify_cap,
 )
-from loopbench.correction.calibration import Verification
+from loopbench.correction.standards import Verification
 from loopbench.formats.carried import carried, carrying
 
 SIMULATED = Simulated(np.random.default_rng(0))
