@@ -90,7 +90,7 @@ class Correction:
         if not 0 <= self.residual_error <= 0.5:
             raise InputError("bad-option", "--analyser-error is an error in S. Give 0 to 0.5, such as 0.004.")
         self._add_cable()
-        if self.deembed is not None:
+        if isinstance(self.deembed, Network):
             self._add(*two_port_step(self.deembed))
         if not self.fixture_is_live and (ends := self._ends("fixture")):
             self._add(*fixture_step(*ends))

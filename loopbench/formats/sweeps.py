@@ -89,7 +89,7 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
         return _sweep(tidy(samples, str(path)), Path(path).name)
 
 
-def tidy_network(network: skrf.Network) -> Sweep:
+def tidy_network(network: object) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
     if not isinstance(network, skrf.Network):
         wanted = "a path, an skrf.Network or a pair of arrays (frequencies in Hz, complex S)"

@@ -67,11 +67,12 @@ class Experiments:
         def with_added(farads: float, sweep: Acquisition) -> Acquisition:
             return take(sweep, f"Put the {format_value(farads, 'F')} across the tuning capacitor", f"add {farads}")
 
+        slide = "Slide the core out of the winding"
         return replace(
             self,
             added=tuple((part, with_added(_capacitor(part).value, sweep)) for part, sweep in self.added),
-            capped=take(self.capped, "Close the cap round the loop", "cap"),
-            without_core=take(self.without_core, "Slide the core out of the winding", "uncore"),
+            capped=None if self.capped is None else take(self.capped, "Close the cap round the loop", "cap"),
+            without_core=None if self.without_core is None else take(self.without_core, slide, "uncore"),
         )
 
     def without_files(self) -> "Experiments":

@@ -79,7 +79,7 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
                 sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
                 finding = None if sweep is None else fit_live(scanner, sweep, hints)
                 if finding and finding.estimates.get("f_match") and sweep is not None:
-                    at, result = Resonance(*finding.resonance), result_of(finding, sweep.name, conditions)
+                    at, result = Resonance(*finding.resonance), result_of(finding, str(sweep.name), conditions)
                     warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
                     yield _tuning(
                         replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep))), wanted

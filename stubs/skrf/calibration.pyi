@@ -1,0 +1,5 @@
+from typing import Any
+
+OnePort: Any
+SOLT: Any
+TwoPortOnePath: Any

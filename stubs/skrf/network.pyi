@@ -1,0 +1,3 @@
+from typing import Any
+
+renormalize_s: Any
