@@ -114,6 +114,9 @@ HEADLINES = (
 )
 """The quantities that sum a result up, the most telling first."""
 
+LOSS_MODEL_LINE = "loss model"
+"""The line of a budget that holds the doubt about how the unexplained loss varies with frequency."""
+
 PREDICTED = "_predicted"
 """The ending of a quantity that holds what the loop's size alone predicts for another."""
 

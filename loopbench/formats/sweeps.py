@@ -117,7 +117,7 @@ def _tidy_arrays(arrays: Arrays) -> Sweep:
         return InputError(code, f"{_ARRAYS}: {message}")
 
     try:
-        f, s = (np.ma.asarray(each) for each in arrays)
+        f, s = np.ma.MaskedArray(arrays[0]), np.ma.MaskedArray(arrays[1])
     except (TypeError, ValueError):
         raise refusal("their rows differ in length. Give one S, or one 2 × 2 matrix, for each frequency.") from None
     if not f.size:
@@ -131,7 +131,7 @@ def _tidy_arrays(arrays: Arrays) -> Sweep:
         raise refusal(message, "no-data")
     if len(f) > MAX_POINTS:
         raise too_many_points(_ARRAYS)
-    hertz = np.array(f.astype(float).filled(np.nan))
+    hertz = np.array(np.ma.filled(f.astype(float), np.nan))
     if 0 < hertz.max() < _LOWEST_TOP:
         raise refusal(f"the frequencies end at {hertz.max():g} Hz. Give them in Hz, as 7.1e6.", "bad-frequency")
     ports = s.shape[-1] if s.ndim > 1 else 1

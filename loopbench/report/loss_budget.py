@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from loopbench.analysis.experiments.loss_budget import MODEL_LINE
+from loopbench.analysis.glossary import LOSS_MODEL_LINE
 from loopbench.analysis.results import Result
 from loopbench.formats.rounding import finite
 from loopbench.report import summary
@@ -36,7 +36,9 @@ def model_sentences(outcomes: Sequence[summary.Outcome]) -> str:
     results = budgeted(outcomes)
     if not results:
         return ""
-    moved = max(3**0.5 * r["R_capacitor_like"].budget.get(MODEL_LINE, 0.0) / (r["R_total"].value or 1) for r in results)
+    moved = max(
+        3**0.5 * r["R_capacitor_like"].budget.get(LOSS_MODEL_LINE, 0.0) / (r["R_total"].value or 1) for r in results
+    )
     words = (
         "Radiation and conductor are calculated from the loop's size. Capacitor-like is any loss that rises in "
         "proportion to f. Taking the unexplained loss as constant, or as rising with f² to f³, moves up to "

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.glossary import ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.analysis.results import Failure, Quantity, Result, frequency_name
 from loopbench.formats.rounding import finite, format_number
@@ -52,9 +51,16 @@ class Row:
     budget: tuple[tuple[str, str, float], ...]
 
 
+def _title(circuit: str, connection: str | None) -> str:
+    """A saved result has only its circuit's name. The circuits are slow to load, and a prediction needs none."""
+    from loopbench.analysis.fit.circuits import named
+
+    known = named(circuit, connection)
+    return known.title if known else circuit
+
+
 def description(result: Result) -> str:
-    known = named(result.circuit, result.connection)
-    circuit = result.title or (known.title if known else result.circuit)
+    circuit = result.title or (result.circuit and _title(result.circuit, result.connection))
     way = "two loose probes" if result.connection == "probes" else result.connection
     parts = (
         "predicted for free space" if is_prediction([result]) else circuit,

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from loopbench.analysis.fit.joint import DIFFERENT_CABLE
+from loopbench.analysis.glossary import LOSS_MODEL_LINE
 from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.uncertain import unknown
 from loopbench.arrays import Floats
 
-MODEL_LINE = "loss model"
 OTHER_LAWS = (0.0, *np.linspace(2, 3, 11))
 """Powers of frequency for the unexplained resistance: 0 for joints, and 2 to 3 for ground and nearby objects."""
 
@@ -127,7 +127,7 @@ def _coefficient(columns: list[Floats], others: list[Floats], values: Floats, bu
 
 def _quantity(term: _Term, budget: _Budget) -> Quantity:
     """Any line but the noise may be common to the bands or not, and counts as whichever does more harm."""
-    parts = {MODEL_LINE: float(term.spread)}
+    parts = {LOSS_MODEL_LINE: float(term.spread)}
     for label, size in budget.items():
         apart = [float(np.linalg.norm(gain * size)) for gain in term.gains]
         common = [abs(float(gain @ size)) for gain in term.gains if label != "noise"]
