@@ -153,11 +153,9 @@ class VisaLink:
             if error.error_code == StatusCode.error_timeout:
                 raise Glitch(silence) from None
             raise self._lost(error) from None
-        except (OSError, errors.Error) as error:
-            raise self._lost(error) from None
-        except Exception as error:
-            if type(error).__module__.partition(".")[0] not in ("termios", "usb", "pyvisa_py"):
-                raise
+        except Glitch:
+            raise
+        except Exception as error:  # The back ends raise all kinds: a dropped HiSLIP link is a plain RuntimeError.
             raise self._lost(error) from None
 
     def _lost(self, error: Exception) -> InstrumentError:
