@@ -12,20 +12,26 @@ FIRST = 1
 OWN_DIALECT = "own dialect"
 """Stands for the SCPI driver as it runs any dialect file of a user's."""
 
-SERIAL = {"nanovna": 1, "nanovna-v2": 1, "rigexpert": 1, "tinysa": 1}
+SERIAL = {"nanovna": 2, "nanovna-v2": 2, "rigexpert": 2, "tinysa": 2}
 SCPI = {
-    "33500": 1,
-    "cmt": 1,
-    "dg1000z": 1,
-    "ena": 1,
-    "fieldfox": 1,
-    "librevna": 1,
-    "pna": 1,
-    "rf-source": 1,
-    "sdg": 1,
-    "smb": 1,
-    "znb": 1,
-    OWN_DIALECT: 1,
+    "33500": 2,
+    "cmt": 2,
+    "dg1000z": 2,
+    "dg800": 1,
+    "dsa800": 1,
+    "ena": 2,
+    "fieldfox": 2,
+    "librevna": 2,
+    "pna": 2,
+    "rf-source": 2,
+    "sdg": 2,
+    "sdg1000": 1,
+    "sdg800": 1,
+    "smb": 2,
+    "ssa3000x": 1,
+    "sna5000a": 1,
+    "znb": 2,
+    OWN_DIALECT: 2,
 }
 
 
