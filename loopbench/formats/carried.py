@@ -7,6 +7,9 @@ from contextlib import suppress
 
 from loopbench.errors import Notice
 
+DEVICE_CALIBRATION = "device-calibration"
+"""The code of a doubt about the analyser's own calibration, which one made on the computer settles."""
+
 _LINE = re.compile(r"^\s*loopbench warning: *([a-z0-9-]+) +(.*?)\s*$", re.MULTILINE)
 
 
