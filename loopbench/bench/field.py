@@ -36,8 +36,10 @@ def take_readings(
     drive = _level(bench, float(f[0]), level)
 
     def read(dbm: float) -> tuple[Floats, Floats]:
-        pairs = [(bench.emit(each, dbm).level, bench.level(each)) for each in f.tolist()]
-        bench.silence()
+        try:
+            pairs = [(bench.emit(each, dbm).level, bench.level(each)) for each in f.tolist()]
+        finally:
+            bench.silence()
         return np.array([pair[0] for pair in pairs]), np.array([pair[1] for pair in pairs])
 
     bench.ask(_JOIN, "thru")

@@ -14,6 +14,7 @@ from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.drivers.dialects import Dialect
+from loopbench.drivers.interruptions import uninterrupted
 from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch, Link
 from loopbench.errors import InputError, InstrumentError
 from loopbench.formats.lines import MAX_POINTS
@@ -25,6 +26,8 @@ DeviceCorrection = Literal["on", "off", "unknown"]
 
 TRIES = 3
 _LEVEL_ROUNDING = 0.05  # dB
+_CREDIBLE = (-250.0, 30.0)  # dBm, at a receiver
+_STILL_ON = "ITS OUTPUT MAY STILL BE ON: turn it off by hand."
 
 _T = TypeVar("_T")
 
@@ -138,6 +141,8 @@ class Analyser(Instrument):
 
     most_points: int = 101
     transmits: bool = True
+    grain: float = field(default=0.0, kw_only=True)
+    """The hertz by which its points may miss an even grid, if it cannot tune to every one."""
     unfinished: Network | None = field(default=None, init=False)
     """The segments that the last sweep had finished, if it failed."""
 
@@ -194,7 +199,7 @@ class Analyser(Instrument):
         if not all(trace is not None and (np.abs(trace) < 1e3).all() for trace in traces):
             raise Glitch(IMPOSSIBLE_VALUES)
         step = (grid[-1] - grid[0]) / (len(grid) - 1)
-        slack = len(grid) + 0.1 * step + 2e-6 * grid[-1]
+        slack = self.grain + len(grid) + 0.1 * step + 2e-6 * grid[-1]
         expected = np.linspace(grid[0], grid[-1], len(found.f))
         if not (np.abs(found.f - expected) <= slack).all():
             raise Glitch("it sent other frequencies than were asked for")
@@ -209,8 +214,8 @@ class Generator(Instrument):
 
     def emit(self, frequency: float, level: float, on: bool = True) -> Drive:
         """Set a sine that makes `level` dBm available to 50 Ω, and return what the generator says it is."""
+        self.silence()
         try:
-            self.silence()
             if not level <= self.setup.max_level:
                 message = f"{level:g} dBm is above the bench's limit of {self.setup.max_level:g} dBm."
                 raise InputError("level-too-high", f"{message} Ask for less, or raise max_level in the bench file.")
@@ -220,23 +225,44 @@ class Generator(Instrument):
                 raise self.fault("level-too-high", f"it set {drive.level:g} dBm, which is above the bench's limit.")
             self._retry(lambda: self._switch(on))
         except BaseException:
-            with suppress(InstrumentError):
-                self.silence()
+            self.silence()
             raise
         return drive
 
     def silence(self) -> None:
-        self._retry(lambda: self._switch(False))
+        """Ctrl-C waits until this is done. If it cannot be done, the error says that the output may be on."""
+        with uninterrupted():
+            try:
+                self._turn_off()
+            except InstrumentError as error:
+                raise InstrumentError(error.code, f"{error.message} {_STILL_ON}") from None
 
     def close(self) -> None:
+        with uninterrupted():
+            try:
+                self.silence()
+            except InstrumentError:
+                self.link.close()
+                raise
+            super().close()
+
+    def _turn_off(self) -> None:
+        """Getting back in step can be slow, or fail, so the command is first sent blind. A lost link is reopened."""
+        if not self._in_step:
+            with suppress(InstrumentError):
+                self._send_off()
         try:
-            self.silence()
+            self._retry(lambda: self._switch(False))
         except InstrumentError as error:
-            self.link.close()
-            raise InstrumentError(
-                error.code, f"{error.message} ITS OUTPUT MAY STILL BE ON: turn it off by hand."
-            ) from None
-        super().close()
+            if error.code == "no-answer":
+                raise
+            self.link.reopen()
+            self._send_off()
+            self._retry(lambda: self._switch(False))
+
+    @abstractmethod
+    def _send_off(self) -> None:
+        """Send what turns the output off, and wait for nothing."""
 
     @abstractmethod
     def _set(self, frequency: float, level: float) -> Drive:
@@ -256,7 +282,14 @@ class Receiver(Instrument):
     def level(self, frequency: float) -> float:
         """A fresh reading of the signal at `frequency`, or of the noise there, in dBm."""
         self._require_in_range(frequency)
-        return self._retry(lambda: self._read(frequency))
+        return self._retry(lambda: self._mean(self._read(frequency)))
 
     @abstractmethod
-    def _read(self, frequency: float) -> float: ...
+    def _read(self, frequency: float) -> Floats:
+        """Several fresh readings in dBm, whose mean power is the level."""
+
+    @staticmethod
+    def _mean(levels: Floats) -> float:
+        if not ((_CREDIBLE[0] < levels) & (levels < _CREDIBLE[1])).all():
+            raise Glitch(IMPOSSIBLE_VALUES)
+        return float(10 * np.log10(np.mean(10 ** (levels / 10))))

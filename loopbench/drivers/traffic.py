@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from typing import TypeVar
 
@@ -25,20 +26,23 @@ class Tap:
 
     def __init__(self, link: Link, role: Role | None, setup: Setup, write: Callable[[str], None]) -> None:
         self.resource, self.serial = link.resource, link.serial
-        self._link, self._write, self._started = link, write, time.monotonic()
+        self._link, self._started = link, time.monotonic()
+        self._write: Callable[[str], object] = write
+        self._urgent = role == "generator"
         head = {"resource": self.resource, "serial": self.serial, "role": role, "setup": asdict(setup)}
         drivers = dict(revisions(self.serial))
         write(json.dumps({"loopbench": "traffic", "format": FORMAT, **head, "revisions": drivers}) + "\n")
 
     def call(self, name: str, arguments: Mapping[str, object], action: Callable[[], _T]) -> _T:
         """Run one of the driver's methods, between a line that says which and one that says how it ended."""
-        self._log({"call": name, "with": arguments})
-        try:
-            result = action()
-        except LoopbenchError as error:
-            self._log({"raised": error.code})
-            raise
-        self._log({"returned": digest(result)})
+        with self._written_afterwards() if self._urgent else nullcontext():
+            self._log({"call": name, "with": arguments})
+            try:
+                result = action()
+            except LoopbenchError as error:
+                self._log({"raised": error.code})
+                raise
+            self._log({"returned": digest(result)})
         return result
 
     def write(self, data: bytes) -> None:
@@ -64,6 +68,25 @@ class Tap:
 
     def close(self) -> None:
         self._link.close()
+
+    @contextmanager
+    def _written_afterwards(self) -> Iterator[None]:
+        """A slow or full disk must neither keep a generator from going off, nor hide the error that says it did not."""
+        lines: list[str] = []
+        write, self._write = self._write, lines.append
+
+        def flush() -> None:
+            self._write = write
+            for line in lines:
+                write(line)
+
+        try:
+            yield
+        except BaseException:
+            with suppress(LoopbenchError, OSError):
+                flush()
+            raise
+        flush()
 
     def _pass(self, name: str, argument: object, action: Callable[[], _T]) -> _T:
         try:

@@ -24,7 +24,7 @@ def test_the_rods_permeability_through_real_drivers(model):
 
 
 def test_an_analyser_that_starts_higher():
-    assert field(Bench(vna="sim:ferrite@librevna"))[0].series["antenna_factor"].x[0] == 100e3
+    assert field(Bench(vna="sim:ferrite@cmt"))[0].series["antenna_factor"].x[0] == 300e3
 
 
 def test_intervals_cover_the_truth():

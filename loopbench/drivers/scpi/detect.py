@@ -8,10 +8,12 @@ from loopbench.drivers.scpi.dialect import built_in, find
 from loopbench.drivers.scpi.driver import Driver
 from loopbench.drivers.scpi.generator import ScpiGenerator
 from loopbench.drivers.scpi.librevna import LIBREVNA, LibreVna
+from loopbench.drivers.scpi.receiver import ScpiReceiver
 from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
 _A = {"analyser": "an analyser", "generator": "a generator", "receiver": "a receiver"}
+_DRIVERS: dict[Role, type[Driver]] = {"analyser": ScpiAnalyser, "generator": ScpiGenerator, "receiver": ScpiReceiver}
 
 
 def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
@@ -21,7 +23,8 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
     """
     session = Session(link, setup.timeout)
     session.identity = _identify(session)
-    maker, model, serial, firmware = (field.strip() for field in [*session.identity.split(",", 3), "", ""][:4])
+    fields = session.identity.removeprefix("*IDN ").split(",", 3)
+    maker, model, serial, firmware = (field.strip() for field in [*fields, "", ""][:4])
     name = f"{maker} {model}" if not model.startswith(maker) else model
     unknown = InstrumentError(
         "unknown-instrument",
@@ -39,7 +42,7 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
         raise InstrumentError("wrong-instrument", f"{message} Check the address.")
     session.error_query = dialect.get("errors", "")
     identity = Identity(dialect["name"], name, firmware, serial)
-    kind: type[Driver] = ScpiGenerator if dialect["role"] == "generator" else ScpiAnalyser
+    kind = _DRIVERS[dialect["role"]]
     driver = (LibreVna if dialect is LIBREVNA else kind)(link, setup, identity, session=session, dialect=dialect)
     if guessed and isinstance(driver, ScpiGenerator):
         try:
@@ -55,7 +58,7 @@ def _identify(session: Session) -> str:
             if attempt:
                 session.link.reopen()
             reply = session.ask("*IDN?")
-            if "," not in reply or not reply[0].isalpha() or len(reply) > 200:
+            if "," not in reply or not reply.removeprefix("*")[0].isalpha() or len(reply) > 200:
                 raise replies.unexpected(reply, "its identity")
         except Glitch as glitch:
             cause = glitch.message

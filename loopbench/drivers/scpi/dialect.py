@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import cast, get_type_hints
 
-from loopbench.drivers.dialects import Dialect, Setting, TraceCommands
+from loopbench.drivers.dialects import Dialect, Setting, Status, TraceCommands
 from loopbench.errors import InputError, about
 from loopbench.formats.toml import ANY_KEY, read_toml
 
@@ -25,10 +25,12 @@ _KEYS = get_type_hints(Dialect) | {
     "settings": dict.fromkeys((*_SETTINGS, "frequency", "level", "output"), _SETTING),
     "s11": _TRACE,
     "s21": _TRACE,
+    "sweeping": get_type_hints(Status),
 }
 _NEEDED = {
     "analyser": "most_points encoding trigger s11.data settings.start settings.stop settings.points",
     "generator": "level_unit settings.frequency settings.level settings.output",
+    "receiver": "trigger levels settings.frequency",
 }
 
 
@@ -94,6 +96,7 @@ def _problems(dialect: Dialect) -> Iterator[str]:
     if dialect.get("identities") is None:
         yield 'Add identities = ["maker,model"], as *IDN? gives them. * stands for any text.'
     needed = ["role", *_NEEDED.get(dialect.get("role", ""), "").split(), *["s21.data"] * bool(dialect.get("s21"))]
+    needed += ["sweeping.query", "sweeping.mask"] * ("sweeping" in dialect)
     for key in needed:
         if not any(value != "" and f"{leaf}.".startswith(f"{key}.") for leaf, value in leaves.items()):
             yield f"{key} is missing. Add it, or name a built-in dialect in based_on."

@@ -7,7 +7,8 @@ from loopbench.drivers.instruments import Drive, Generator
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
 from loopbench.drivers.scpi.dialect import fill
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
+from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, decimal
+from loopbench.drivers.scpi.restoring import RestoringDriver
 from loopbench.units import format_value
 
 _VPP_AT_0_DBM = math.sqrt(8 * 50 * 1e-3)
@@ -15,7 +16,7 @@ _FREQUENCY_ROUNDING = 1e-6  # Some report only seven digits.
 
 
 @dataclass(eq=False, kw_only=True)
-class ScpiGenerator(Driver, Generator):
+class ScpiGenerator(RestoringDriver, Generator):
     def answers(self) -> None:
         """Raise unless it knows the dialect's queries and answers them like a generator. Nothing is changed."""
         settings = self.dialect["settings"]
@@ -42,13 +43,16 @@ class ScpiGenerator(Driver, Generator):
             raise Glitch(f"its output does not turn {word.lower()}")
         self.settings["output"] = on
 
+    def _send_off(self) -> None:
+        self._put(self.dialect["settings"]["output"], "OFF")
+
     def _set(self, frequency: float, level: float) -> Drive:
         settings, in_volts = self.dialect["settings"], self.dialect["level_unit"] == "Vpp"
         values = {
             "frequency": decimal(frequency),
             "level": decimal(_VPP_AT_0_DBM * 10 ** (level / 20) if in_volts else level),
         }
-        # The load and the unit come first, since they say what the level's number means.
+        # The load, the unit and any offset come first, since they say what the level's number means.
         for name, setting in self.dialect["hold"].items():
             if "set" in setting:
                 self._hold(name, setting)

@@ -1,20 +1,21 @@
 """The tinySA and the tinySA Ultra, as a generator or as a receiver. One unit cannot be both at once."""
 
 import re
-import struct
 from dataclasses import dataclass
 
 import numpy as np
 
+from loopbench.arrays import Floats
 from loopbench.drivers.instruments import Drive, Generator, Identity, Instrument, Receiver, Role, Setup
-from loopbench.drivers.link import IMPOSSIBLE_VALUES, Glitch
+from loopbench.drivers.link import Glitch
 from loopbench.drivers.serial.shell import PROMPT, Shell, Span
 from loopbench.errors import InputError
 
 _LEVELS = {"tinySA": (-76.0, -7.0), "tinySA Ultra": (-115.0, -18.5)}  # dBm
+_FIXED_ZEROS = {"tinySA": 128, "tinySA Ultra": 174}  # dB, in firmware that has no `zero`
 _READINGS = 5
-_READING_TIME = 0.1  # s
-_CREDIBLE = (-200.0, 30.0)  # dBm
+_READING_TIME = 0.5  # s
+_STEP = 5000  # Hz
 
 
 def identify(shell: Shell, setup: Setup, role: Role | None) -> "TinySaGenerator | TinySaReceiver":
@@ -45,10 +46,15 @@ class _TinySa(Instrument):
 
 @dataclass(eq=False, kw_only=True)
 class TinySaGenerator(_TinySa, Generator):
-    """It reports neither its frequency nor its level, so the drive is what it was told and took without complaint."""
+    """It does not report its level, so that is what it was told and took without complaint.
+
+    Settings reach the radio only while the sweep runs.
+    """
 
     def prepare(self) -> None:
+        """Only a change of mode clears any modulation or level sweep, so it listens first."""
         self.silence()
+        self._retry(lambda: self.shell.do("mode low input"))
         self._retry(lambda: self.shell.do("mode low output"))
         self.silence()
         self.settings["mode"] = "low output"
@@ -59,13 +65,20 @@ class TinySaGenerator(_TinySa, Generator):
             message = f"The {self.identity.model} gives {least:g} to {most:g} dBm, and {level:g} dBm was asked for."
             raise InputError("out-of-range", f"{message} Choose a level in that range.")
         drive = Drive(float(round(frequency)), round(level, 1))
-        self.shell.do(f"freq {drive.frequency:.0f}")
+        self.shell.do("mode low output")  # It may have restarted, or been switched by hand.
+        self.shell.do(f"sweep cw {drive.frequency:.0f}")
+        if (span := self.shell.span()) is None or span[:2] != (drive.frequency, drive.frequency):
+            raise Glitch(f"it did not tune to {drive.frequency:.0f} Hz")
         self.shell.do(f"level {drive.level:g}")
         self.settings.update(drive._asdict())
         return drive
 
     def _switch(self, on: bool) -> None:
         self.shell.do(f"output {'on' if on else 'off'}")
+        self.shell.do("resume")
+
+    def _send_off(self) -> None:
+        self.link.write(b"\routput off\rresume\r")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -77,20 +90,26 @@ class TinySaReceiver(_TinySa, Receiver):
 
     def _listen(self) -> None:
         self.shell.do("mode low input")
-        zero = re.search(r"(?:^| )(-?[0-9]{1,3}) ?(?:dBm)?$", " ".join(self.shell.ask("zero")))
-        if not zero:
-            raise Glitch("it did not give the zero of its scale")
-        self.settings.update(mode="low input", zero=int(zero[1]))
+        self.settings.update(mode="low input", zero=self._zero())
 
-    def _read(self, frequency: float) -> float:
-        """The mean power of a few readings 1 Hz apart, which is far inside its narrowest filter."""
-        start = round(frequency) - _READINGS // 2
-        self.shell.send(f"scanraw {start} {start + _READINGS} {_READINGS}", _READINGS * _READING_TIME)
-        data = self.shell.read(3 * _READINGS + 2)
-        framed = re.fullmatch(rb"\{((?:x..)+)\}", data, re.DOTALL)
+    def _zero(self) -> int:
+        said = " ".join(self.shell.ask("zero"))
+        if said == "zero?":
+            return _FIXED_ZEROS[self.identity.model]
+        if not (zero := re.search(r"(?:^| )(-?[0-9]{1,3}) ?(?:dBm)?$", said)):
+            raise Glitch("it did not give the zero of its scale")
+        return int(zero[1])
+
+    def _read(self, frequency: float) -> Floats:
+        return np.array([self._point(round(frequency)) for _ in range(_READINGS)])
+
+    def _point(self, frequency: int) -> float:
+        """A scan of one point, whose step chooses the filter, since one that was set could not be put back.
+
+        The automatic filter is twice as wide as the step. A narrower one from the panel is moved across the step.
+        """
+        self.shell.send(f"scanraw {frequency} {frequency + _STEP} 1", _READING_TIME)
+        framed = re.fullmatch(rb"\{x(..)\}", self.shell.read(len(b"{x..}")), re.DOTALL)
         if not framed or self.link.read_until(PROMPT, self.setup.timeout).removesuffix(PROMPT).strip():
             raise Glitch("its block of data is garbled")
-        levels = np.array(struct.unpack("<" + "xH" * _READINGS, framed[1])) / 32 - self.settings["zero"]
-        if not ((_CREDIBLE[0] < levels) & (levels < _CREDIBLE[1])).all():
-            raise Glitch(IMPOSSIBLE_VALUES)
-        return float(10 * np.log10(np.mean(10 ** (levels / 10))))
+        return float(int.from_bytes(framed[1], "little") / 32 - self.settings["zero"])

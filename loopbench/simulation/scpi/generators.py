@@ -2,9 +2,11 @@
 
 import math
 import re
+from functools import partial
 from typing import ClassVar
 
 from loopbench.simulation.instrument import Reply
+from loopbench.simulation.scpi.levels import dbm_of, in_unit
 from loopbench.simulation.scpi.parser import Scpi, Table
 from loopbench.simulation.scpi.syntax import HERTZ, Kind, ScpiError, choice, number, reading, switch
 
@@ -18,22 +20,38 @@ _PHASE = number(-360, 360)
 
 def emf_of_dbm(level: float) -> float:
     """The open-circuit RMS voltage of a source that gives this level to a matched load."""
-    return 2 * math.sqrt(1e-3 * _SOURCE * 10 ** (level / 10))
+    return 2 * in_unit(level, "V")
 
 
 class RfSource(Scpi):
+    """Keeps `level`, the dBm at its socket. Commands and replies state that plus an offset, in the panel's unit."""
+
     identity = "Generic,RF Source,SIMULATED,1.0"
     frequency_range: ClassVar[tuple[float, float]] = (9e3, 6e9)
 
     def commands(self) -> Table:
-        hertz, dbm = number(*self.frequency_range, HERTZ, ".12g"), number(-145, 30, {"DBM": 1}, ".2f")
-        level = "[SOURce#]:POWer:[LEVel]:[IMMediate]:[AMPLitude]"
+        hertz, decibels = number(*self.frequency_range, HERTZ, ".12g"), number(-100, 100, {"DB": 1}, "g")
+        power = "[SOURce#]:POWer:[LEVel]:[IMMediate]"
+        self.defaults["level"] = -30.0
         return {
             **self.setting("[SOURce#]:FREQuency:[CW|FIXed]", "frequency", 1e9, hertz),
-            **self.setting(level, "level", -30.0, dbm),
-            f"{level}?": lambda channel: reading(dbm.show(self.channel(channel)["level"])),
+            f"{power}:[AMPLitude]": self._set_level,
+            f"{power}:[AMPLitude]?": self._level,
+            **self.setting(f"{power}:OFFSet", "offset", 0.0, decibels),
+            **self.setting("UNIT:POWer", "unit", "DBM", choice("DBM", "DBUV", "V")),
             **self.setting("OUTPut#:[STATe]", "output", False, switch()),
         }
+
+    def _set_level(self, channel: int, text: str) -> None:
+        state, value = self.channel(channel), number(-400, 400, {"DBM": 1}).parse(text)
+        dbm = value if text.upper().endswith("DBM") else dbm_of(value, state["unit"])
+        state["level"] = min(max(dbm - state["offset"], -145), 30)
+        self.changed("level")
+
+    def _level(self, channel: int) -> Reply:
+        state = self.channel(channel)
+        stated = in_unit(state["level"] + state["offset"], state["unit"])
+        return reading(format(stated, ".6E" if state["unit"] == "V" else ".2f"))
 
     def changed(self, name: str) -> None:
         state = self.state
@@ -161,6 +179,13 @@ class RigolDg1000z(TreeGenerator):
         )
 
 
+class RigolDg800(RigolDg1000z):
+    """The DG900 differs only in its range."""
+
+    identity = "Rigol Technologies,DG832,SIMULATED,00.02.04.00.00"
+    highest_frequency = 35e6
+
+
 class SiglentSdg(FunctionGenerator):
     """Parameters are keys and values in turn. Replies repeat the header, and numbers carry their units."""
 
@@ -217,6 +242,24 @@ class SiglentSdg(FunctionGenerator):
         state = self.channel(channel)
         load = "HZ" if math.isinf(state["load"]) else f"{state['load']:g}"
         return f"C{channel}:OUTP {'ON' if state['output'] else 'OFF'},LOAD,{load},PLRT,NOR"
+
+
+class SiglentSdg1000(SiglentSdg):
+    """Even its identity comes after a header."""
+
+    identity = "*IDN SDG,SDG1025,SIMULATED,1.01.01.39R5,04-00-00-30-28"
+    highest_frequency = 25e6
+
+
+class SiglentSdg800(SiglentSdg):
+    """It has one channel, which commands do not name."""
+
+    identity = "*IDN SDG,SDG810,SIMULATED,1.08.01.15R2,08-00-00-13-00"
+    highest_frequency = 10e6
+    channels = 1
+
+    def commands(self) -> Table:
+        return {name.removeprefix("C#:"): partial(run, 1) for name, run in super().commands().items()}
 
 
 def _pairs(words: tuple[str, ...]) -> list[tuple[str, str]]:

@@ -1,4 +1,7 @@
-"""The tinySA and the tinySA Ultra: a receiver or a generator, never both at once."""
+"""The tinySA and the tinySA Ultra: a receiver or a generator, never both at once.
+
+They follow erikkaashoek/tinySA at f5d5bed, and the old one at v1.2-61-g791d940.
+"""
 
 import copy
 import math
@@ -33,29 +36,31 @@ _UNITS: dict[str, Callable[[float], float]] = {
 }
 _TEMPORARY, _STORED, _MEASURED = range(3)
 _STEPS_PER_DB = 32
+_ZERO_SPAN_STEP = 300_000  # Hz. What the automatic filter takes for the step when there is none.
+_MOST_SUBSTEPS = 64  # The firmware has no such limit, which only bounds the work here.
 
 
 class TinySA(Shell):
-    """Starts as a receiver. `level_offset` is the calibration that shifts the limits of its output level, in dB."""
+    """Starts as a receiver. `level_offset` is the calibration that shifts the limits of its output level, in dB.
+
+    Commands only change settings. The radio takes them up in the sweep loop, so nothing reaches it during a pause.
+    """
 
     banner = b"tinySA Shell"
     version: ClassVar[str] = "tinySA_v1.4-0-SIMULATED"
     name: ClassVar[str] = "tinySA v0.3"
     max_points: ClassVar[int] = 290
+    filters: ClassVar[tuple[float, ...]] = (2.6, 10.6, 32, 112, 335, 620)  # kHz. It has more in between.
     rbw_limits: ClassVar[tuple[float, float]] = (2, 600)  # kHz
+    top: ClassVar[int] = 350_000_000
     level_limits: ClassVar[tuple[float, float]] = (-76, -7)  # dBm
     zero = 128
     level_offset = 0.0
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
-        self.band, self.mode, self.unit = "low", "input", "dBm"
-        self.start, self.stop, self.points = 0, 350_000_000, self.max_points
-        self.rbw: float | None = None
-        self.attenuation: int | None = None
-        self.paused = self.output = self.lna = False
-        self.frequency, self.level = 10_000_000, self.level_limits[0]
-        self._frequencies = grid(self.start, self.stop, self.points)
+        self._reset("low", "input")
+        self._emitting = False
         self._traces = np.full((3, self.max_points), -150.0)
         self.commands |= {
             "version": lambda _: self.version,
@@ -80,19 +85,28 @@ class TinySA(Shell):
     def panel(self) -> dict[str, object]:
         names = "band mode unit start stop points rbw attenuation lna zero paused output"
         return {name: getattr(self, name) for name in names.split()} | (
-            {"frequency": self.frequency, "level": self.level} if self.mode == "output" else {}
+            {"frequency": self.start, "level": self.level} if self.mode == "output" else {}
         )
 
     def _mode(self, arguments: list[str]) -> None:
         usage = "mode low|high input|output"
-        self.band, mode = (
+        band, mode = (
             argument(arguments, usage, ("low", "high")),
             argument(arguments[1:], usage, ("input", "output")),
         )
-        self.output = False
-        self._drive()
-        self.mode = mode
-        self._resume([])
+        if (band, mode) != (self.band, self.mode):
+            self._reset(band, mode)
+        self._loop()
+
+    def _reset(self, band: str, mode: str) -> None:
+        """A change of mode leaves it running and muted, at its highest level."""
+        self.band, self.mode, self.unit = band, mode, "dBm"
+        self.start, self.stop = (0, self.top) if mode == "input" else (10_000_000, 10_000_000)
+        self.points, self.level = self.max_points, self.level_limits[1] + self.level_offset
+        self.rbw: float | None = None
+        self.attenuation: int | None = None
+        self.paused = self.output = self.lna = False
+        self._frequencies = grid(self.start, self.stop, self.points)
 
     def _trace(self, arguments: list[str]) -> None:
         self.unit = argument(arguments, f"trace {{{'|'.join(_UNITS)}}}", tuple(_UNITS))
@@ -114,38 +128,52 @@ class TinySA(Shell):
     def _sweep(self, arguments: list[str]) -> str | None:
         if not arguments:
             return f"{self.start} {self.stop} {self.points}"
+        if arguments[0] == "cw":
+            arguments = arguments[1:2] * 2
         if len(arguments) < 2 or not arguments[0][0].isdigit():
             raise RefusalError("usage: sweep {start(Hz)} {stop(Hz)} [points]")
         self.start, self.stop = sorted(map(_hertz, arguments[:2]))
         if len(arguments) > 2:
             self.points = min(max(unsigned(arguments[2]), 2), self.max_points)
         self._frequencies = grid(self.start, self.stop, self.points)
+        self._loop()
         return None
 
     def _resume(self, _: list[str]) -> None:
         self.paused, self._frequencies = False, grid(self.start, self.stop, self.points)
+        self._loop()
 
     def _request(self, name: str, arguments: list[str]) -> tuple[int, int, int]:
         if len(arguments) < 2:
             raise RefusalError(f"usage: {name} {{start(Hz)}} {{stop(Hz)}} [points]")
         start, stop = map(_hertz, arguments[:2])
         points = unsigned(arguments[2]) if len(arguments) > 2 else self.points
-        check_scan(start, stop, points, range(2, self.max_points + 1))
+        check_scan(start, stop, points, range(1, self.max_points + 1))
         return start, stop, points
 
-    def _listen(self, frequencies: list[int]) -> Floats:
-        """In dBm. A generator hears only noise."""
+    def _listen(self, frequencies: list[int], step: int) -> Floats:
+        """In dBm. A generator hears only noise.
+
+        The automatic filter is twice the step. A narrower one is moved across the step, and the highest reading kept.
+        """
         scene = self.scene
         if self.mode == "output":
             scene = copy.copy(scene)
             scene.drive = None
-        automatic = float(np.clip(2e-3 * (frequencies[1] - frequencies[0]), *self.rbw_limits))
-        levels = scene.received(np.array(frequencies, dtype=float), 1e3 * (self.rbw or automatic))
+        wanted = self.rbw or 2e-3 * (step or _ZERO_SPAN_STEP)
+        width = 1e3 * next((each for each in self.filters if each >= wanted), self.filters[-1])
+        count = min(max(math.ceil(2 * step / width), 1), _MOST_SUBSTEPS)
+        tuned = np.add.outer((np.arange(count) - count // 2) * step / count, frequencies)
+        levels = scene.received(tuned.ravel(), width).reshape(tuned.shape).max(axis=0)
         return np.asarray(np.rint(levels * _STEPS_PER_DB) / _STEPS_PER_DB)
+
+    def _sweep_once(self) -> Floats:
+        f = self._frequencies
+        return self._listen(f, (f[-1] - f[0]) // max(len(f) - 1, 1))
 
     def _scan(self, arguments: list[str]) -> Reply | None:
         self._frequencies, self.paused = grid(*self._request("scan", arguments)), True
-        self._traces[_MEASURED, : len(self._frequencies)] = self._listen(self._frequencies)
+        self._traces[_MEASURED, : len(self._frequencies)] = self._sweep_once()
         mask = unsigned(arguments[3]) if len(arguments) > 3 else 0
         traces = [trace for bit, trace in ((2, _MEASURED), (4, _STORED), (8, _TEMPORARY)) if mask & bit]
         rows = [
@@ -156,7 +184,8 @@ class TinySA(Shell):
 
     def _scanraw(self, arguments: list[str]) -> Reply:
         start, stop, points = self._request("scanraw", arguments)
-        levels = self._listen([start + i * ((stop - start) // points) for i in range(points)])
+        step = (stop - start) // points
+        levels = self._listen([start + i * step for i in range(points)], step)
         values = np.clip((levels + self.zero) * _STEPS_PER_DB, 0, 0xFFFF)
         data, marker = b"{" + b"".join(struct.pack("<cH", b"x", int(v)) for v in values) + b"}", 1 + points // 2 * 3
         return Reply(data, data[:marker] + b"?" + data[marker + 1 :])
@@ -164,7 +193,7 @@ class TinySA(Shell):
     def _data(self, arguments: list[str]) -> Reply:
         trace = int(argument(arguments, "data [0-2]", ("0", "1", "2")))
         if trace == _MEASURED and not self.paused:
-            self._traces[trace, : len(self._frequencies)] = self._listen(self._frequencies)
+            self._traces[trace, : len(self._frequencies)] = self._sweep_once()
         return table([self._shown(trace, i) for i in range(len(self._frequencies))])
 
     def _shown(self, trace: int, point: int) -> str:
@@ -173,29 +202,47 @@ class TinySA(Shell):
         return "-:.000000e+01" if value == -100 else f"{value:.6e}"
 
     def _freq(self, arguments: list[str]) -> None:
-        self.frequency, self.paused = _hertz(argument(arguments, "freq {frequency(Hz)}")), True
-        self._drive()
+        """It pauses, and the frequency goes nowhere."""
+        argument(arguments, "freq {frequency(Hz)}")
+        self.paused = True
 
     def _level(self, arguments: list[str]) -> None:
         level = decimal(argument(arguments, "level {:g}..{:g}".format(*self.level_limits)))
         self.level = min(max(level, self.level_limits[0] + self.level_offset), self.level_limits[1] + self.level_offset)
-        self._drive()
+        self._loop()
 
     def _output(self, arguments: list[str]) -> None:
-        self.output = argument(arguments, "output on|off", ("on", "off")) == "on" and self.mode == "output"
-        self._drive()
+        self.output = argument(arguments, "output on|off", ("on", "off")) == "on"
+        self._loop()
 
-    def _drive(self) -> None:
-        """A receiver leaves the scene's drive alone, since it may be another instrument's."""
-        if self.mode == "output":
-            self.scene.drive = (float(self.frequency), 2 * _volts(self.level)) if self.output else None
+    def _loop(self) -> None:
+        """Unless it was emitting itself, it leaves the scene's drive alone, since that may be another instrument's."""
+        if self.paused:
+            return
+        was, self._emitting = self._emitting, self.mode == "output" and self.output
+        if self._emitting:
+            self.scene.drive = (float(self.start), 2 * _volts(self.level))
+        elif was:
+            self.scene.drive = None
+
+
+class OldTinySA(TinySA):
+    """Firmware from before March 2021, whose scale has a fixed zero."""
+
+    version = "tinySA_v1.2-61-SIMULATED"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        del self.commands["zero"]
 
 
 class TinySAUltra(TinySA):
     version = "tinySA4_v1.4-0-SIMULATED\nHW Version:V0.4.5.1"
     name = "tinySA ULTRA"
     max_points = 450
+    filters = (0.2, 1, 3, 10, 30, 100, 300, 600, 850)
     rbw_limits = (0.2, 850)
+    top = 800_000_000
     level_limits = (-115, -18.5)
     zero = 174
 

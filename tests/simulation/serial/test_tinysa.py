@@ -9,7 +9,7 @@ ZERO_DBM = 2 * 0.2236068
 @pytest.mark.parametrize(("model", "limits"), [("tinysa", (-76, -7)), ("tinysa-ultra", (-115, -18.5))])
 def test_generator_clamps_silently(shell, scene, model, limits):
     ask = shell(model)
-    for command in ("mode low output", "freq 7.1M", "output on"):
+    for command in ("mode low output", "sweep cw 7.1M", "output on"):
         ask(command)
     for level, limit in zip((-200, 10), limits, strict=True):
         assert ask(f"level {level}") == []
