@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from loopbench.drivers.instruments import TRIES, Instrument, Role, Setup
 from loopbench.drivers.link import Glitch, Link
-from loopbench.drivers.serial import nanovna, nanovna_v2, rigexpert, tinysa
+from loopbench.drivers.serial import nanovna, nanovna_models, nanovna_v2, rigexpert, tinysa
 from loopbench.drivers.serial.shell import PROMPT, Shell
 from loopbench.errors import InstrumentError
 
@@ -55,6 +55,8 @@ def _detect(link: Link, role: Role | None, setup: Setup) -> _Found:
             if answer.endswith(nanovna_v2.SIGNATURE):  # Records that were owed to an earlier program may come first.
                 textual = False
                 return nanovna_v2.identify(link, setup)
+            if answer and link.drain():
+                raise Glitch("it sends data without end, so it needs switching off and on")
             if answer:
                 cause = f"it answers {answer[:24]!r}, as no known instrument does"
         except Glitch as glitch:
@@ -80,4 +82,4 @@ def _on_shell(shell: Shell, role: Role | None, setup: Setup) -> _Found:
     info = shell.ask("info")
     if any(line.startswith("tinySA") for line in info):
         return tinysa.identify(shell, setup, role)
-    return nanovna.identify(shell, setup, info)
+    return nanovna_models.identify(shell, setup, info)

@@ -1,11 +1,13 @@
-"""The NanoVNA, -H, -H4 and -F: which firmware it has, its settings, and putting them back."""
+"""A NanoVNA with a text shell and a `scan` command: its settings, its sweeps, and putting it back."""
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from loopbench.drivers.instruments import Analyser, DeviceCorrection, Identity, Points, Setup
+from loopbench.drivers.instruments import Analyser, DeviceCorrection, Points
 from loopbench.drivers.link import Glitch
+from loopbench.drivers.serial import nanovna_calibration as calibration
 from loopbench.drivers.serial import scans
 from loopbench.drivers.serial.shell import Shell, Span
 from loopbench.drivers.serial.text import NUMBER
@@ -13,35 +15,8 @@ from loopbench.errors import InstrumentError
 
 _FIXED_BANDWIDTHS = (1000, 300, 100, 30, 10)  # Hz, in edy555's firmware, which starts with the first
 _MOST_COUNT = 511
-_CAL_FLAGS = {"load", "open", "short", "thru", "isoln", "Es", "Er", "Et", "cal'ed"}
 _POINT_TIME = 0.02  # s, before the time that the IF filter takes
-
-
-def identify(shell: Shell, setup: Setup, info: list[str]) -> "NanoVna":
-    """Changes no setting."""
-    about = "\n".join(info)
-    commands = frozenset(re.findall(r"\w+", " ".join(shell.ask("help"))))
-    named = re.search(r"^Board: (NanoVNA[\w -]*)", about, re.MULTILINE) or re.search(r"(NanoVNA[\w-]*)", about)
-    if not named and not {"sweep", "data", "frequencies"} <= commands:
-        message = f"{shell.link.resource} calls itself {about[:40]!r}, which is no known instrument. Check the port."
-        raise InstrumentError("wrong-instrument", message)
-    # Only the first firmware of the -F has no `info`.
-    model = named[1].strip().replace("-H 4", "-H4") if named else "NanoVNA-F"
-    version = re.search(r"^Version: *(\S+)", about, re.MULTILINE)
-    limit = re.search(r"\[p:([1-9][0-9]{1,3}),", about)
-    scanning = "scan" in commands and not model.startswith("NanoVNA-F")
-    binary = scanning and "scan_bin" in commands
-    return NanoVna(
-        shell.link,
-        setup,
-        Identity("nanovna", model, version[1] if version else ""),
-        lowest=1600 if limit else 50e3,
-        highest=900e6,
-        most_points=int(limit[1]) if limit else 101,
-        shell=shell,
-        commands=commands,
-        reader=scans.binary if binary or (scanning and limit) else scans.text if scanning else scans.free_running,
-    )
+_DELAY_ROUNDING = 1e-5  # of a delay that has been through single precision
 
 
 @dataclass(eq=False, kw_only=True)
@@ -49,23 +24,62 @@ class NanoVna(Analyser):
     shell: Shell
     commands: frozenset[str]
     reader: scans.Reader
+    fewest_points: int = 2
+    raw_by_mask: bool = False
+    """Whether a scan can be asked to leave out both the calibration and the electrical delay."""
+    pauses: bool = False
+    """Whether it is known to scan while paused. If so, it is paused from the start, and then keeps nothing waiting."""
+    reloads: bool = False
+    """Whether it corrects a new grid from its saved slot, whatever calibration was in use."""
     _span: Span | None = None
-    _swept: bool = False
-    _undo: dict[str, str] = field(default_factory=dict)
-    """By setting, the command that puts it back. Each is noted before the setting is changed."""
+    _panel_time: float = 0.0
+    _reloaded: bool = False
+    _terms: calibration.Terms | None = None
+    _terms_follow: bool = False
+    _undo: dict[str, Callable[[], None]] = field(default_factory=dict)
+    """By the name that an owner knows it by, what puts a setting back. Each is noted before the setting is changed."""
 
     def prepare(self) -> None:
         self._retry(self._read_settings)
         if self.setup.bandwidth is not None and "bandwidth" in self.commands:
             self._retry(self._set_bandwidth)
 
+    def close(self) -> None:
+        try:
+            super().close()
+        except InstrumentError as error:
+            left = f" Not put back: its {', '.join(self._undo)}." if self._undo else ""
+            raise InstrumentError(error.code, error.message + left) from None
+
     def _read_settings(self) -> None:
-        self._span = self.shell.span()
-        self.settings.update(bandwidth=None, correction=self._correction())
+        self.settings.update(bandwidth=None, correction_span="unknown")
         if "bandwidth" in self.commands:
             self._bandwidth("bandwidth")
-        if "edelay" in self.commands and re.fullmatch(NUMBER, delay := " ".join(self.shell.ask("edelay"))):
-            self.settings["electrical_delay_ps"] = float(delay)
+        self.shell.running = self._duration(self.most_points)
+        self._span = self.shell.span()
+        self.shell.running = self._panel_time = self._duration(self._span[2] if self._span else self.most_points)
+        self.settings["correction"] = self._hold()
+        if "edelay" in self.commands and (delay := self._delay()) is not None:
+            self.settings["electrical_delay_ps"] = delay
+
+    def _hold(self) -> DeviceCorrection:
+        """Stop its own sweep, if it can be stopped. Asking for the calibration waits until it has."""
+        if not self.pauses:
+            return calibration.switched(self.shell)
+        self._undo["sweep"] = self._run_panel
+        self.shell.do("pause")
+        state = calibration.switched(self.shell)
+        self.shell.running = 0.0
+        return state
+
+    def _delay(self) -> float | None:
+        said = " ".join(self.shell.ask("edelay"))
+        return float(said) if re.fullmatch(NUMBER, said) else None
+
+    def _set_delay(self, delay: float) -> None:
+        self.shell.do(f"edelay {delay:f}")
+        if (now := self._delay()) is None or not math.isclose(now, delay, rel_tol=_DELAY_ROUNDING, abs_tol=1e-3):
+            raise Glitch("it did not take the electrical delay")
 
     def _bandwidth(self, command: str) -> int | None:
         """DiSlord's firmware takes and reports a count, by which it divides a rate that depends on the build."""
@@ -78,14 +92,14 @@ class NanoVna(Analyser):
         """To the widest that is no wider than was asked for."""
         wanted = max(self.setup.bandwidth or 0, 1)
         if (count := self._bandwidth("bandwidth")) is not None:
-            self._undo.setdefault("bandwidth", f"bandwidth {count}")
+            self._undo.setdefault("bandwidth", lambda: self._set_count(count))
             self._set_count(0)
             self._set_count(min(max(math.ceil(self.settings["bandwidth"] / wanted) - 1, 0), _MOST_COUNT))
         elif self.reader is scans.binary:
             raise Glitch("it did not report its bandwidth")
-        elif self.reader is not scans.free_running:
+        elif self.pauses:
             hertz = next((each for each in _FIXED_BANDWIDTHS if each <= wanted), _FIXED_BANDWIDTHS[-1])
-            self._undo["bandwidth"] = f"bandwidth {_FIXED_BANDWIDTHS[0]}"
+            self._undo["bandwidth"] = lambda: self.shell.do(f"bandwidth {_FIXED_BANDWIDTHS[0]}")
             self.shell.do(f"bandwidth {hertz}")
             self.settings["bandwidth"] = float(hertz)
 
@@ -93,36 +107,73 @@ class NanoVna(Analyser):
         if self._bandwidth(f"bandwidth {count}") != count:
             raise Glitch("it did not take the bandwidth")
 
-    def _correction(self) -> DeviceCorrection:
-        flags = set(" ".join(self.shell.ask("cal")).split())
-        return "on" if "cal'ed" in flags else "off" if flags <= _CAL_FLAGS else "unknown"
-
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
-        by_mask = self.reader is scans.binary
+        self._undo["sweep"] = self._run_panel
         if not raw:
-            self._put_back("cal", "edelay")
-        elif not by_mask:
-            self._stop_correcting()
-        self._swept = True
-        if self.reader is scans.free_running and "resume" in self.commands:
-            self.shell.do("resume")
-        request = scans.Scan(start, stop, points, transmission, raw, self._duration(points))
-        try:
-            f, s11, s21 = self.reader(self.shell, request)
-        except scans.NoMaskError:
-            self.reader = scans.unmasked
-            f, s11, s21 = self.reader(self.shell, request)
-        correction = "off" if raw and by_mask else self._correction()
+            self._put_back("electrical delay")
+        elif not self.raw_by_mask and (delay := self.settings.get("electrical_delay_ps")):
+            self._undo["electrical delay"] = lambda: self._set_delay(delay)
+            self._set_delay(0)
+        points = max(points, self.fewest_points)
+        f, s11, s21 = self._scan(scans.Scan(start, stop, points, transmission, raw, self._duration(points)))
+        correction = "off" if raw and self.raw_by_mask else calibration.covering(self.shell, transmission)
+        if correction == "on" and not self._corrects_this_grid():
+            correction = "unknown"
         self.settings.update(start=float(f[0]), stop=float(f[-1]), points=len(f), correction=correction)
         return Points(f, s11, s21, correction)
 
+    def _scan(self, scan: scans.Scan) -> scans.Traces:
+        if scan.raw and not self.raw_by_mask:
+            self._stop_correcting()
+        elif not scan.raw:
+            self._start_correcting()
+        try:
+            return self.reader(self.shell, scan)
+        except scans.NoMaskError:
+            self.reader = scans.unmasked
+            return self.reader(self.shell, scan)
+
     def _stop_correcting(self) -> None:
-        if self._correction() == "on":
-            self._undo["cal"] = "cal on"
-            self.shell.do("cal off")
-        if delay := self.settings.get("electrical_delay_ps"):
-            self._undo["edelay"] = f"edelay {delay:f}"
-            self.shell.do("edelay 0")
+        if calibration.switched(self.shell) == "on":
+            self._undo["calibration"] = lambda: calibration.switch(self.shell, "on")
+            calibration.switch(self.shell, "off")
+
+    def _start_correcting(self) -> None:
+        """A scan of the same grid as a raw one before it may keep stale error terms, so they are reloaded."""
+        stale = "calibration" in self._undo or not self._reloaded
+        if stale and self.reloads:
+            self._reload()
+        self._put_back("calibration")
+
+    def _reload(self) -> None:
+        """Have it load its saved calibration for the panel's grid, which shows whether that was the one in use."""
+        if "calibration" in self._undo:
+            self._run_panel()
+            self._hold()
+            self._undo["calibration"]()
+        if calibration.switched(self.shell) != "on":
+            return
+        before = self._terms if self._reloaded else calibration.terms(self.shell)
+        self._terms, self._reloaded = before, True
+        self._load_saved()
+        self._terms = after = calibration.terms(self.shell)
+        if before and after and before.frequencies == after.frequencies and before != after:
+            raise self.fault(
+                "settings-changed",
+                "its calibration had not been saved, and this firmware replaces it by the saved one for any new range. "
+                "Calibrate it again and save to slot 0, or run this again to use the saved one.",
+            )
+
+    def _load_saved(self) -> None:
+        self._run_panel()
+        self._hold()
+
+    def _corrects_this_grid(self) -> bool:
+        """With an empty slot there is nothing to reload, and the terms of the panel's grid are applied to any."""
+        if self._terms is None or self._terms_follow or not (now := calibration.terms(self.shell)):
+            return True
+        self._terms_follow = any(new != old for new, old in zip(now.directivity, self._terms.directivity, strict=False))
+        return self._terms_follow or now.frequencies == self._terms.frequencies
 
     def _duration(self, points: int) -> float:
         """Two channels, with margin. An unknown bandwidth may be the narrowest; the time-out covers ten such points."""
@@ -133,17 +184,23 @@ class NanoVna(Analyser):
     def _put_back(self, *names: str) -> None:
         for name in names:
             if name in self._undo:
-                said = self.shell.ask(self._undo[name])
-                if said and not said[0].startswith(self._undo[name]):
-                    raise Glitch(f"it answered {self._undo[name]!r} with {said[0][:60]!r}")
+                self._undo[name]()
                 del self._undo[name]
 
+    def _run_panel(self) -> None:
+        self.shell.restore_span(self._span)
+        self.shell.running = max(self._panel_time, self._duration(self._span[2] if self._span else self.most_points))
+        if "resume" in self.commands:
+            self.shell.do("resume")
+
     def _restore(self) -> None:
-        self._put_back("cal", "edelay", "bandwidth")
-        if self._swept:
-            self.shell.restore_span(self._span)
-            if "resume" in self.commands:
-                self.shell.do("resume")
+        """Resuming with the calibration on reloads it. That mends terms that a scan moved, and loses unsaved ones."""
+        self._put_back("electrical delay", "bandwidth")
+        if self._reloaded or not self.reloads:
+            self._put_back("calibration")
+        elif "sweep" in self._undo:
+            self._stop_correcting()
+        self._put_back("sweep", "calibration")
 
     def _recover(self) -> None:
         self.shell.synchronise()

@@ -18,6 +18,13 @@ _IDENTIFY, _READ_1, _READ_2, _READ_4, _READ_FIFO = 0x0D, 0x10, 0x11, 0x12, 0x18
 _WRITE_1, _WRITE_2, _WRITE_8 = 0x20, 0x21, 0x23
 _START, _STEP, _POINTS, _REPEATS, _MODE, _FIFO, _AVERAGES, _VARIANT = 0x00, 0x10, 0x20, 0x22, 0x26, 0x30, 0x40, 0xF0
 _DATA_MODE, _SCREEN_MODE = 0, 2
+_V2, _PROTOCOL = 2, 1
+_LITE = (2, 2)  # Its hardware revision and its firmware's major version
+_FIRST_FIRMWARE = (1, 0)
+"""It has no screen mode: any mode but 0 starts a stream of samples that only switching off ends."""
+_LAST_EARLY_FIRMWARE = (1, 1)
+"""Up to this one a sweep's first point is bad, and addresses may wrap at 64. Then the FIFO's cell is the variant's, and
+the averaging's is the start's."""
 _RECORD = struct.Struct("<6iH6x")
 _MOST_RECORDS = 255
 _LAPS = 8
@@ -29,16 +36,16 @@ def identify(link: Link, setup: Setup) -> "NanoVnaV2":
     link.drain()
     link.write(b"".join(bytes([_READ_1, _VARIANT + i]) for i in range(5)) + bytes([_IDENTIFY]))
     variant, protocol, hardware, major, minor, end = link.read_exactly(6, setup.timeout)
-    if (variant, protocol, end) != (2, 1, SIGNATURE[0]):
+    early = _FIRST_FIRMWARE <= (major, minor) <= _LAST_EARLY_FIRMWARE
+    if (protocol, end) != (_PROTOCOL, SIGNATURE[0]) or not (early or variant == _V2):
         raise Glitch("it does not identify itself as a NanoVNA V2 does")
     if major == 0xFF:
         message = f"{link.resource} is a NanoVNA V2 in its bootloader. Switch it off and on, with no button held."
         raise InstrumentError("wrong-instrument", message)
-    lite = (hardware, major, minor) == (2, 2, 2)
+    lite = (hardware, major) == _LITE
     identity = Identity("nanovna-v2", "LiteVNA" if lite else "NanoVNA V2", f"{major}.{minor}")
-    return NanoVnaV2(
-        link, setup, identity, 50e3, 3e9, most_points=1024, lite=lite, bad_first_point=(major, minor) <= (1, 1)
-    )
+    leaves = (major, minor) != _FIRST_FIRMWARE
+    return NanoVnaV2(link, setup, identity, 50e3, 3e9, most_points=1024, lite=lite, early=early, leaves=leaves)
 
 
 def _checksum(record: bytes) -> int:
@@ -53,15 +60,23 @@ class NanoVnaV2(Analyser):
     """Its data is always raw, and it has no bandwidth to set."""
 
     lite: bool
-    bad_first_point: bool
+    early: bool
+    leaves: bool
+    """Whether it can be told to give the screen back."""
     _signs: bool = False
     _screen_taken: bool = False
     _owed: float = 0.0
     _marks: int = 0
 
     def prepare(self) -> None:
-        (averages,) = self._retry(lambda: self._ask(bytes([_READ_1, _AVERAGES]), 1))
+        (averages,) = (1,) if self.early else self._retry(lambda: self._ask(bytes([_READ_1, _AVERAGES]), 1))
         self.settings.update(averages=max(averages, 1), bandwidth=None, correction="off")
+
+    def close(self) -> None:
+        try:
+            super().close()
+        except InstrumentError as error:
+            raise InstrumentError(error.code, f"{error.message} Not put back: its screen, left in USB mode.") from None
 
     def _ask(self, command: bytes, count: int, duration: float = 0.0) -> bytes:
         """Replies have no framing, so a known byte is asked for after each, to show that it had the right length."""
@@ -74,7 +89,7 @@ class NanoVnaV2(Analyser):
 
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
         step = (stop - start) // (points - 1)
-        first = self._sweep(start - 1, 1, 2)[1] if self.bad_first_point else None
+        first = self._sweep(start - 1, 1, 2)[1] if self.early else None
         s = self._sweep(start, step, points)
         if first is not None:
             s[0] = first
@@ -102,7 +117,7 @@ class NanoVnaV2(Analyser):
 
     def _tune(self, start: int, step: int, points: int) -> None:
         """The FIFO is emptied last: until then it holds records of the sweep before."""
-        self._screen_taken = True
+        self._screen_taken = self.leaves
         writes = [
             struct.pack("<BBB", _WRITE_1, _MODE, _DATA_MODE),
             struct.pack("<BBQ", _WRITE_8, _START, start),
@@ -113,7 +128,7 @@ class NanoVnaV2(Analyser):
         ]
         if struct.unpack("<IIH", self._ask(b"".join(writes), 10)) != (start, step, points):
             raise Glitch("it did not take the sweep's settings")
-        self.link.write(bytes([_WRITE_1, _FIFO, 0]))
+        self.link.write(bytes([_WRITE_1, _FIFO, _V2]))
 
     def _records(self, count: int) -> list[tuple[int, ...]]:
         duration = count * _POINT_TIME * self.settings["averages"]
@@ -134,6 +149,6 @@ class NanoVnaV2(Analyser):
         """With no echo, the mark to skip to is a serial number spelt in the replies to two harmless questions."""
         self._marks += 1
         bits = [bit == "1" for bit in f"{'1' * 12}0{self._marks % 256:08b}0"]
-        questions = b"".join(bytes([_IDENTIFY] if bit else [_READ_1, _VARIANT]) for bit in bits)
+        questions = b"".join(bytes([_IDENTIFY] if bit else [_READ_1, _VARIANT + 1]) for bit in bits)
         self.link.write(PADDING + questions)
-        self.link.read_until(b"".join(SIGNATURE if bit else b"\x02" for bit in bits), self.setup.timeout + self._owed)
+        self.link.read_until(bytes(SIGNATURE[0] if bit else _PROTOCOL for bit in bits), self.setup.timeout + self._owed)

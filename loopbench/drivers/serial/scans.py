@@ -14,7 +14,6 @@ from loopbench.drivers.serial.text import require_count, table
 
 _FREQUENCY, _S11, _S21, _RAW, _BINARY = 0x01, 0x02, 0x04, 0x38, 0x80
 _POLL = 0.1  # s
-_FREE_POINT_TIME = 0.03  # s
 
 
 class Scan(NamedTuple):
@@ -66,7 +65,7 @@ def text(shell: Shell, scan: Scan) -> Traces:
 def unmasked(shell: Shell, scan: Scan) -> Traces:
     """The scan leaves the instrument paused, so its memory holds still. Rows past the scan's last are stale."""
     shell.do(scan.command, scan.duration)
-    f = table(shell.ask("frequencies"), 1)[: scan.points]
+    f = table(shell.ask("frequencies", scan.duration), 1)[: scan.points]
     columns = [f]
     for channel in range(1 + scan.transmission):
         rows = table(shell.ask(f"data {channel}"), 2)
@@ -79,10 +78,9 @@ def unmasked(shell: Shell, scan: Scan) -> Traces:
 def free_running(shell: Shell, scan: Scan) -> Traces:
     """Nothing triggers a sweep or says when one ends, so watch the memory until noise shows every point to be new.
 
-    It has to turn over twice, as a sweep that was under way may still deliver points from before.
+    It has to turn over twice, as a sweep that was under way may still deliver points from before. The range is the
+    caller's to set.
     """
-    span = shell.span()
-    shell.do(f"sweep {scan.start} {scan.stop}" + (" 101" if span and span[2] < scan.points else ""))
     f = table(shell.ask("frequencies"), 1)
     if len(f) < scan.points:
         require_count(len(f), scan.points)
@@ -101,7 +99,7 @@ def _memory(shell: Shell, channel: int, points: int) -> Floats:
 
 def _renewed(shell: Shell, old: Floats) -> Floats:
     changed = np.zeros(len(old), dtype=bool)
-    for _ in range(math.ceil((shell.timeout + _FREE_POINT_TIME * len(old)) / _POLL)):
+    for _ in range(math.ceil((shell.timeout + shell.running) / _POLL)):
         rows = _memory(shell, 0, len(old))
         changed |= (rows != old).any(axis=1)
         if changed.all():

@@ -18,6 +18,8 @@ class Shell:
 
     link: Link
     timeout: float
+    running: float = 0.0
+    """The most seconds that the instrument's own sweep may keep any command waiting."""
     _owed: float = 0.0
     _marks: int = 0
 
@@ -31,17 +33,21 @@ class Shell:
 
     def send(self, command: str, duration: float = 0.0) -> None:
         """Send a command that should take at most `duration` seconds, and read its echo."""
-        self._owed = duration
+        self._owed = self.running + duration
         self.link.write(command.encode() + b"\r")
-        if self.link.read_until(b"\n", self.timeout + duration).strip() != command.encode():
+        # Some shells follow a reply with an empty line and a second prompt.
+        if (self._line() or self._line()) != command.encode():
             raise Glitch(f"it did not echo {command!r}")
+
+    def _line(self) -> bytes:
+        return self.link.read_until(b"\n", self.timeout + self._owed).removeprefix(PROMPT).strip()
 
     def read(self, count: int) -> bytes:
         return self.link.read_exactly(count, self.timeout + self._owed)
 
     def ask(self, command: str, duration: float = 0.0) -> list[str]:
         self.send(command, duration)
-        return lines_of(self.link.read_until(PROMPT, self.timeout + duration).removesuffix(PROMPT))
+        return lines_of(self.link.read_until(PROMPT, self.timeout + self._owed).removesuffix(PROMPT))
 
     def do(self, command: str, duration: float = 0.0) -> None:
         """For commands that print only when they fail."""

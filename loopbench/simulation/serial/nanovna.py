@@ -1,7 +1,6 @@
-"""The NanoVNAs with a text shell: edy555's firmware, DiSlord's, and the NanoVNA-F's."""
+"""What the NanoVNAs with a text shell share: the panel, the memory, the calibration, and the time that they take."""
 
 import copy
-import struct
 import time
 from typing import ClassVar
 
@@ -22,7 +21,8 @@ from loopbench.simulation.serial.shell import (
     unsigned,
 )
 
-_FREQUENCY, _S11, _S21, _NO_CALIBRATION, _NO_DELAY, _NO_OFFSET, _BINARY = 1, 2, 4, 8, 16, 32, 128
+FREQUENCY, S11, S21, NO_CALIBRATION, NO_DELAY, NO_OFFSET, BINARY = 1, 2, 4, 8, 16, 32, 128
+_RETUNING = 0.002  # s for each point
 _SCAN_USAGE = "usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]"
 
 
@@ -31,8 +31,18 @@ class NanoVNA(Shell):
 
     The free-running sweep is measured only when `data` asks for it. After a change of span it is unfinished until
     `sweep_time` seconds have passed or `data` has been read once: that reading has the share `stale` of old points.
+
+    Nothing sleeps. `clock` adds up the seconds for which the instrument would have kept its client waiting: for each
+    scan, and for the whole of a running sweep before each command in `waits`.
+
+    Firmware that `reloads` holds error terms for one grid only, and gets those for another from the saved slot.
+    `calibration` numbers the one in use, and `saved` the one in the slot, which is None if that is empty.
     """
 
+    waits: ClassVar[frozenset[str]] = frozenset()
+    reloads: ClassVar[bool] = False
+    fewest_points: ClassVar[int] = 1
+    decimals: ClassVar[int] = 9
     stale: ClassVar[float] = 0.0
     automatic_power: ClassVar[int] = -1
     sweep_time = 0.2
@@ -43,11 +53,16 @@ class NanoVNA(Shell):
         self.start, self.stop, self.points = 50_000, 900_000_000, 101
         self.paused = False
         self.calibrated = self.corrected = True
+        self.flags = "load isoln Es Er Et"
+        self.calibration = 0
+        self.saved: int | None = 0
+        self.clock = 0.0
         self.delay = 0.0  # ps
         self.s21_offset = 0.0  # dB, set on the front panel
         self.bandwidth = 1000.0
         self.power = self.automatic_power
-        self._frequencies = grid(self.start, self.stop, self.points)
+        self._frequencies = self._terms = self._grid()
+        self._finishing = False
         self._memory = np.zeros((2, max_points), dtype=complex)
         self._unread: set[int] = set()
         self._unfinished = False
@@ -65,30 +80,75 @@ class NanoVNA(Shell):
         }
 
     def panel(self) -> dict[str, object]:
-        names = "start stop points paused calibrated corrected delay s21_offset bandwidth power"
-        return {name: getattr(self, name) for name in names.split()}
+        names = "start stop points paused calibrated corrected calibration delay s21_offset bandwidth power"
+        fits = not self.reloads or self._terms == self._frequencies
+        return {name: getattr(self, name) for name in names.split()} | {"terms_fit": fits}
+
+    def _run(self, line: str) -> Reply:
+        if line.partition(" ")[0] in self.waits and (self._finishing or not self.paused):
+            self._spend(self.points)
+            self._finishing = False
+        return super()._run(line)
+
+    def _spend(self, points: int) -> None:
+        self.clock += points * (_RETUNING + 2 / self.bandwidth)
+
+    def _grid(self) -> list[int]:
+        return grid(self.start, self.stop, self.points)
+
+    def _hertz(self, word: str) -> int:
+        return unsigned(word)
+
+    def _follow_grid(self) -> None:
+        if self.corrected:
+            self._reload()
+
+    def _reload(self) -> None:
+        if self.reloads and self.saved is not None:
+            self.calibration, self._terms = self.saved, self._frequencies
+            self.calibrated = self.corrected = True
 
     def _measure(self, mask: int = 0, first: int = 0) -> None:
         """Sweeps into memory, from the point `first` on."""
         f = np.array(self._frequencies[first:], dtype=float)
-        traces = self._traces(f, self.corrected and not mask & _NO_CALIBRATION)
-        if not mask & _NO_DELAY:
+        corrected = self.corrected and not mask & NO_CALIBRATION
+        at = self._terms_at()[first:] if corrected else f
+        traces = np.empty((2, len(f)), dtype=complex)
+        traces[:, at == f] = self.scene.measure(f[at == f], self.bandwidth, corrected)
+        if (wrong := at != f).any():
+            traces[:, wrong] = self._correct_as_at(at[wrong], *self.scene.measure(f[wrong], self.bandwidth, False))
+        if not mask & NO_DELAY:
             traces *= np.exp(2j * np.pi * f * self.delay * 1e-12)
-        if not mask & _NO_OFFSET:
+        if not mask & NO_OFFSET:
             traces[1] *= 10 ** (self.s21_offset / 20)
         self._memory[:, first : first + len(f)] = traces
 
-    def _traces(self, f: Floats, corrected: bool) -> Complexes:
-        return np.array(self.scene.measure(f, self.bandwidth, corrected))
+    def _terms_at(self) -> Floats:
+        """For each point, the frequency whose error terms it is corrected with."""
+        return np.resize(self._terms if self.reloads else self._frequencies, len(self._frequencies)).astype(float)
+
+    def _correct_as_at(self, f: Floats, s11: Complexes, s21: Complexes) -> Complexes:
+        """Applies the maps from raw to corrected readings that the standards give at other frequencies."""
+        bench = copy.copy(self.scene)
+        bench.noise = 0
+        readings = []
+        for standard in ("short", "open", "load", "thru"):
+            bench.attached = standard
+            readings.append([bench.measure(f, 1, on) for on in (False, True)])
+        *reflections, (raw_thru, thru) = readings
+        raw, shown = np.array(reflections)[:, :, 0].transpose(1, 2, 0)
+        a, b, c = np.linalg.solve(np.dstack([raw, np.ones(raw.shape), -raw * shown]), shown[..., None])[..., 0].T
+        return np.array([(a * s11 + b) / (c * s11 + 1), s21 * thru[1] / raw_thru[1]])
 
     def _restart(self) -> None:
-        self._frequencies = grid(self.start, self.stop, self.points)
+        self._frequencies = self._grid()
+        self._follow_grid()
         self._unread, self._unfinished, self._since = set(), True, time.monotonic()
 
     def _sweep(self, arguments: list[str]) -> str | None:
         if not arguments:
             return f"{self.start} {self.stop} {self.points}"
-        hertz = [max(unsigned(word), self.lowest) for word in arguments]
+        hertz = [max(self._hertz(word), self.lowest) for word in arguments]
         if len(arguments) == 2 and arguments[0] in ("start", "stop", "cw"):
             start = min(self.start, hertz[1]) if arguments[0] == "stop" else hertz[1]
             stop = max(self.stop, hertz[1]) if arguments[0] == "start" else hertz[1]
@@ -104,10 +164,13 @@ class NanoVNA(Shell):
         return None
 
     def _set_points(self, points: int) -> None:
-        """Only DiSlord's firmware keeps a point count."""
+        """The first firmwares have no point count to set."""
 
-    def _data(self, arguments: list[str]) -> Reply:
-        channel = int(argument(arguments or ["0"], "data [array]", ("0", "1")))
+    def _data(self, arguments: list[str]) -> Reply | str:
+        channel = int(argument(arguments or ["0"], "data [array]", list("0123456")))
+        if channel > 1:
+            terms = np.exp(1j * (self.calibration + channel + np.resize(self._terms, self.points) * 1e-8)) / 20
+            return "\n".join(f"{term.real:.9f} {term.imag:.9f}" for term in terms)
         if not self.paused:
             swept = time.monotonic() - self._since > self.sweep_time
             if self._unfinished and self.stale and not swept:
@@ -129,7 +192,7 @@ class NanoVNA(Shell):
 
     def _cal(self, arguments: list[str]) -> str | None:
         if not arguments:
-            return "Es Er Et " * self.calibrated + "cal'ed " * self.corrected
+            return f"{self.flags} " * self.calibrated + "cal'ed " * self.corrected
         action = argument(arguments, "cal [on|off|reset]", ("on", "off", "reset"))
         self.calibrated &= action != "reset"
         self.corrected = self.calibrated and action == "on"
@@ -147,6 +210,7 @@ class NanoVNA(Shell):
         """Memory keeps the last sweep, if there has been time for one."""
         if not self.paused and self._unfinished and time.monotonic() - self._since > self.sweep_time:
             self._measure()
+        self._finishing |= not self.paused
         self.paused = True
 
     def _resume(self, _: list[str]) -> None:
@@ -157,131 +221,21 @@ class NanoVNA(Shell):
         """Takes up the grid of a scan, and returns its mask."""
         if len(arguments) < 2:
             raise RefusalError(_SCAN_USAGE)
-        start, stop, *rest = map(unsigned, arguments)
+        start, stop, *rest = map(self._hertz, arguments)
         points = rest[0] if rest else self.points
-        check_scan(start, stop, points, range(1, self.max_points + 1))
+        check_scan(start, stop, points, range(self.fewest_points, self.max_points + 1))
         self._frequencies, self.paused = grid(start, stop, points), True
+        self._spend(points)
         return rest[1] & 0xFFFF if len(rest) > 1 else 0
 
     def _scanned(self, mask: int) -> list[list[float]]:
         """The parts of the S-parameters that the mask selects, for each point."""
-        chosen = self._memory[[bool(mask & _S11), bool(mask & _S21)], : len(self._frequencies)]
+        chosen = self._memory[[bool(mask & S11), bool(mask & S21)], : len(self._frequencies)]
         return [[part for s in point for part in (s.real, s.imag)] for point in chosen.T.tolist()]
 
     def _scan_text(self, mask: int) -> Reply | None:
         rows = [
-            f"{f} " * (mask & _FREQUENCY) + "".join(f"{part:.9f} " for part in parts)
+            f"{f} " * (mask & FREQUENCY) + "".join(f"{part:.{self.decimals}f} " for part in parts)
             for f, parts in zip(self._frequencies, self._scanned(mask), strict=True)
         ]
         return table(rows) if rows[0] else None
-
-
-class Edy555(NanoVNA):
-    """The original firmware. Its `data` waits for a running sweep."""
-
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        self.commands |= {
-            "version": lambda _: "0.8.0-SIMULATED",
-            "info": lambda _: "NanoVNA\nVersion: 0.8.0-SIMULATED\nBuild Time: SIMULATED",
-            "scan": self._scan,
-            "bandwidth": self._bandwidth,
-        }
-
-    def _scan(self, arguments: list[str]) -> Reply | None:
-        mask = self._scan_request(arguments)
-        self._measure()
-        return self._scan_text(mask)
-
-    def _bandwidth(self, arguments: list[str]) -> None:
-        choices = ("1000", "300", "100", "30", "10")
-        self.bandwidth = float(argument(arguments, f"bandwidth {{{'|'.join(choices)}}}", choices))
-
-
-class DiSlord(NanoVNA):
-    """The firmware of the NanoVNA-H and -H4. Outside `calibration_span` it silently corrects as at the nearer end."""
-
-    line_length = 63
-    stale = 0.5
-    automatic_power = 255
-    widest = 4000
-    calibration_span = (50e3, 900e6)
-
-    def __init__(self, scene: Scene, board: str, version: str, max_points: int, lowest: int) -> None:
-        super().__init__(scene, max_points, lowest)
-        version += "-SIMULATED"
-        build = f"[p:{max_points}, IF:12k, ADC:192k, Lcd:{'480x320' if max_points > 101 else '320x240'}]"
-        self.commands |= {
-            "version": lambda _: version,
-            "info": lambda _: f"Board: {board}\nVersion: {version} {build}\nBuild Time: SIMULATED",
-            "scan": self._scan,
-            "scan_bin": lambda arguments: self._scan(arguments, _BINARY),
-            "bandwidth": self._bandwidth,
-        }
-
-    def _traces(self, f: Floats, corrected: bool) -> Complexes:
-        ends = np.clip(f, *self.calibration_span)
-        if not corrected or (ends == f).all():
-            return super()._traces(f, corrected)
-        traces = np.empty((2, len(f)), dtype=complex)
-        traces[:, ends == f] = super()._traces(f[ends == f], True)
-        for end in np.unique(ends[ends != f]):
-            beyond = (ends == end) & (f != end)
-            traces[:, beyond] = self._correct_as_at(end, *super()._traces(f[beyond], False))
-        return traces
-
-    def _correct_as_at(self, frequency: float, s11: Complexes, s21: Complexes) -> Complexes:
-        """Applies the map from raw to corrected readings that the standards give at one frequency."""
-        bench = copy.copy(self.scene)
-        bench.noise = 0
-        readings = []
-        for standard in ("short", "open", "load", "thru"):
-            bench.attached = standard
-            readings.append([np.ravel(bench.measure(np.array([frequency]), 1, on)) for on in (False, True)])
-        *reflections, (raw_thru, thru) = readings
-        raw, shown = np.array(reflections)[:, :, 0].T
-        a, b, c = np.linalg.solve(np.column_stack([raw, np.ones(3), -raw * shown]), shown)
-        return np.array([(a * s11 + b) / (c * s11 + 1), s21 * thru[1] / raw_thru[1]])
-
-    def _set_points(self, points: int) -> None:
-        self.points = min(max(points, 21), self.max_points)
-
-    def _scan(self, arguments: list[str], implied: int = 0) -> Reply | None:
-        mask = self._scan_request(arguments) | implied
-        self.points = len(self._frequencies)
-        if mask & (_S11 | _S21) or not mask & _FREQUENCY:
-            self._measure(mask)
-        if not mask & _BINARY:
-            return self._scan_text(mask)
-        body = b"".join(
-            struct.pack("<I", f) * (mask & _FREQUENCY) + struct.pack(f"<{len(parts)}f", *parts)
-            for f, parts in zip(self._frequencies, self._scanned(mask), strict=True)
-        )
-        return Reply(*(struct.pack("<HH", header, self.points) + body for header in (mask, mask ^ 0x5500)))
-
-    def _bandwidth(self, arguments: list[str]) -> str:
-        """The argument is a count, unless a second one follows it."""
-        if len(arguments) == 1:
-            self.bandwidth = self.widest / ((unsigned(arguments[0]) & 511) + 1)
-        elif arguments:
-            self.bandwidth = self.widest / min(max(self.widest // max(unsigned(arguments[0]), 1), 1), 512)
-        return f"bandwidth {round(self.widest / self.bandwidth) - 1} ({int(self.bandwidth)}Hz)"
-
-    def _power(self, arguments: list[str]) -> None:
-        argument(arguments, f"power {{0-3}}|{{255 - auto}}\npower: {self.power}")
-        super()._power(arguments)
-
-
-class NanoVNAF(NanoVNA):
-    """Has no `scan`. The published firmware, which `identifies=False` selects, also lacks `info` and `version`."""
-
-    line_ends = b"\r\n"
-    stale = 1.0
-
-    def __init__(self, scene: Scene, identifies: bool = True) -> None:
-        super().__init__(scene)
-        if identifies:
-            self.commands |= {
-                "version": lambda _: "0.1.4-SIMULATED",
-                "info": lambda _: "Model: NanoVNA-F\nBuild Time: SIMULATED",
-            }

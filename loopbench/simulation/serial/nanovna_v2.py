@@ -22,6 +22,7 @@ _WRITES = {0x20: 1, 0x21: 2, 0x22: 4, 0x23: 8}
 _LENGTHS = dict.fromkeys(_READS, 2) | {_READ_FIFO: 3, _WRITE_FIFO: 3} | {op: 2 + n for op, n in _WRITES.items()}
 _SWEEP = {_START: (8, 100_000_000), _STEP: (8, 1_000_000), _POINTS: (2, 101), _REPEATS: (2, 1)}  # Size, first value
 _DEPTH = 127
+_SAMPLES = 1024
 _RAW_SAMPLES, _LEAVE = 1, 2
 
 
@@ -35,7 +36,9 @@ class _Pending(NamedTuple):
 
 
 class NanoVNAV2(Instrument):
-    """The sweep never stops, so the FIFO is full of old records unless it has just been emptied.
+    """Follows nanovna-v2/NanoVNA2-firmware d9c768b.
+
+    The sweep never stops, so the FIFO is full of old records unless it has just been emptied.
 
     A client that waits more than `fill_time` seconds between reads also finds a gap in the indices behind them.
     """
@@ -43,13 +46,15 @@ class NanoVNAV2(Instrument):
     serial = True
     identity: ClassVar[bytes] = bytes([2, 1, 3, 1, 3])
     max_points: ClassVar[int] = 1024
+    cells: ClassVar[int] = 256
     fill_time = 2.0
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         self.usb_mode = False
         self._registers = bytearray(256 + 8)
-        self._registers[_IDENTITY : _IDENTITY + len(self.identity)] = self.identity
+        at = _IDENTITY % self.cells
+        self._registers[at : at + len(self.identity)] = self.identity
         self._registers[_AVERAGING], self._registers[_POWER] = 1, 3
         self._forget_sweep()
         self._command = bytearray()
@@ -80,7 +85,8 @@ class NanoVNAV2(Instrument):
         if opcode == _IDENTIFY:
             return Reply(b"2")
         if opcode in _READS:
-            return Reply(bytes(self._registers[command[1] : command[1] + _READS[opcode]]))
+            at = command[1] % self.cells
+            return Reply(bytes(self._registers[at : at + _READS[opcode]]))
         if opcode == _READ_FIFO and command[1] == _FIFO and self._registers[_MODE] != _RAW_SAMPLES:
             return self._read_fifo(command[2] or self._points)
         if opcode in _WRITES:
@@ -92,7 +98,8 @@ class NanoVNAV2(Instrument):
             self._fill()
             self._position, self.usb_mode = 0, True
         if address + len(value) <= _IDENTITY:
-            self._registers[address : address + len(value)] = value
+            for at, byte in enumerate(value, address):
+                self._registers[at % self.cells] = byte
         if address == _FIFO:
             self._fifo.clear()
             self._skip()
@@ -164,6 +171,35 @@ class NanoVNAV2(Instrument):
         for byte in body:
             checksum = (checksum ^ (checksum << 1 | 1) ^ byte) & 0xFF
         return checksum
+
+
+class EarlyV2(NanoVNAV2):
+    """Follows the tag 20200619, firmware 1.1. Addresses wrap, so the FIFO shares its cell with the variant."""
+
+    identity = bytes([2, 1, 2, 1, 1])
+    cells = 64
+
+
+class FirstV2(EarlyV2):
+    """Follows the tag 20200328, firmware 1.0. It never gives the screen back, and any mode but 0 starts `streaming`.
+
+    Nothing stops the stream of samples. A simulator speaks only when spoken to, so some follow whatever it is sent.
+    """
+
+    identity = bytes([2, 1, 2, 1, 0])
+    streaming = False
+
+    def receive(self, data: bytes) -> Iterable[Reply]:
+        replies = list(super().receive(data))
+        return [*replies, Reply(self._rng.bytes(_SAMPLES))] if self.streaming else replies
+
+    def panel(self) -> dict[str, object]:
+        return {"streaming": self.streaming}
+
+    def _write(self, address: int, value: bytes) -> None:
+        super()._write(address, value)
+        self.usb_mode = True
+        self.streaming |= address == _MODE and value[0] != 0
 
 
 class LiteVNA(NanoVNAV2):

@@ -6,7 +6,8 @@ from loopbench.drivers.serial import attach
 from loopbench.errors import InputError, InstrumentError
 from loopbench.simulation.instrument import Reply
 from loopbench.simulation.serial import MODELS
-from loopbench.simulation.serial.nanovna import Edy555, NanoVNAF
+from loopbench.simulation.serial.nanovna_f import NanoVNAF
+from loopbench.simulation.serial.nanovna_h import Edy555
 from loopbench.simulation.serial.nanovna_v2 import NanoVNAV2
 
 NAMES = {

@@ -10,8 +10,13 @@ from loopbench.errors import InstrumentError
 from loopbench.simulation.serial import MODELS
 from loopbench.simulation.server import FAULTS, Fault
 
-ANALYSERS = [model for model in MODELS if not model.startswith("tinysa")]
+ANALYSERS = ["nanovna", "nanovna-h", "nanovna-h4", "nanovna-f", "nanovna-v2", "litevna", "rigexpert"]
 QUICK = {"timeout": 0.3, "bandwidth": 1000}
+
+
+@pytest.fixture(autouse=True)
+def quick_free_running_sweep(monkeypatch):
+    monkeypatch.setattr("loopbench.drivers.serial.nanovna_f._POINT_TIME", 0.001)
 
 
 @pytest.mark.parametrize("model", ANALYSERS)

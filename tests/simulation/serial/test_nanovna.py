@@ -2,7 +2,7 @@ import struct
 
 import pytest
 
-from loopbench.simulation.serial.nanovna import NanoVNAF
+from loopbench.simulation.serial.nanovna_f import NanoVNAF
 
 
 def s11(row):
