@@ -21,10 +21,15 @@ class TraceCommands(TypedDict, total=False):
     data: str
 
 
+class Status(TypedDict):
+    query: str
+    mask: int
+
+
 class Dialect(TypedDict, total=False):
     name: str
     based_on: str
-    role: Literal["analyser", "generator"]
+    role: Literal["analyser", "generator", "receiver"]
     identities: list[str]
     errors: str
     hold: dict[str, Setting]
@@ -33,7 +38,15 @@ class Dialect(TypedDict, total=False):
     encoding: Literal["text", "little-64", "big-64", "little-32", "big-32"]
     trigger: list[str]
     frequencies: str
+    sweep_time: str
+    lowest: str
+    highest: str
+    calibration: str
+    calibrated: list[str]
+    uncalibrated: list[str]
     s11: TraceCommands
     s21: TraceCommands
     level_unit: Literal["dBm", "Vpp"]
     apply: str
+    levels: str
+    sweeping: Status

@@ -3,7 +3,7 @@ import pytest
 from loopbench.errors import InstrumentError
 from loopbench.simulation.scpi import MODELS
 
-GENERATORS = ("33500", "dg1000z", "sdg", "smb")
+GENERATORS = ("33500", "dg1000z", "dg800", "sdg", "sdg1000", "sdg800", "smb")
 
 
 @pytest.mark.parametrize("model", [name for name in MODELS if name != "rf-source"])

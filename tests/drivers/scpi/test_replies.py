@@ -53,6 +53,8 @@ def work(link, model):
     try:
         if driver.role == "generator":
             return driver.emit(7e6, -10)
+        if driver.role == "receiver":
+            return driver.level(7e6)
         return driver.sweep(14e6, 14.2e6, 5, transmission=True, raw=True).s.tolist()
     finally:
         driver.close()

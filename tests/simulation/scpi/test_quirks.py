@@ -202,4 +202,4 @@ def test_nothing_that_a_client_sends_raises(model):
         wire.raw(f"{name} {','.join(rng.choices(words, k=rng.choice([0, 0, 1, 1, 2])))}")
         if "POIN" in name.upper():
             wire.raw(f"{name} 3")
-    assert wire.raw("", "*IDN?").count(b",") == 3
+    assert wire.raw("", "*IDN?").strip() == wire.instrument.identity.strip().encode()
