@@ -14,7 +14,7 @@ from loopbench.simulation.scene import Scene
 from loopbench.simulation.server import Fault
 
 SHELLS = ["nanovna", "nanovna-h", "nanovna-h4", "nanovna-f"]
-OTHERS = ["rigexpert", "ena", "pna", "fieldfox", "cmt", "znb", "librevna"]
+OTHERS = ["rigexpert", "ena", "pna", "fieldfox", "cmt", "znb", "sna5000a", "librevna"]
 
 
 def codes(result):
@@ -26,7 +26,7 @@ def test_every_analyser_finds_the_same_loop(model):
     (result,) = characterize(Bench(vna=f"sim:magloop@{model}"))
     assert result["Q_0"].value == pytest.approx(1000, rel=0.01)
     assert result["efficiency"].value == pytest.approx(0.466, rel=0.02)
-    assert codes(result) == {"simulated"}
+    assert codes(result) - {"device-calibration"} == {"simulated"}
 
 
 @pytest.mark.parametrize("model", ["nanovna-v2", "litevna", "nanovna", "ena", "librevna"])

@@ -6,9 +6,10 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.drivers.dialects import TraceCommands
-from loopbench.drivers.instruments import DeviceCorrection, Points
+from loopbench.drivers.instruments import Points
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
+from loopbench.drivers.scpi.coverage import Coverage
 from loopbench.drivers.scpi.stimulus import SweptDriver
 
 _BINARY = {"little-64": "<f8", "big-64": ">f8", "little-32": "<f4", "big-32": ">f4"}
@@ -37,17 +38,18 @@ class ScpiAnalyser(SweptDriver):
         for name, trace in wanted.items():
             self._define(name, trace)
         first, last, count = self._stimulate(start, stop, points)
-        self.settings["correction"] = correction = self._correct(raw)
-        self.session.send(*self.dialect["trigger"])
-        if replies.number(done := self.session.ask("*OPC?", self._sweep_time(count))) != 1:
-            raise replies.unexpected(done, "the end of the sweep")
-        traces = [self._trace(trace, count) for trace in wanted.values()]
+        switched = self._correct(raw)
+        self.session.complete(self.dialect["trigger"], self._sweep_time(count))
+        traces, coverage = [], {}
+        for name, trace in wanted.items():
+            traces.append(self._trace(trace, count))
+            coverage[name] = self._selected_coverage() if switched == "unchecked" else switched
         f: Floats = np.linspace(first, last, count)
         # 32 bits resolve only 4 Hz at 60 MHz, which is worse than the grid between the ends that were read back.
         if self.dialect.get("frequencies") and not self.dialect["encoding"].endswith("32"):
             f = self._values(self.dialect["frequencies"], count)
         self._check("a sweep")
-        return Points(f, traces[0], traces[1] if transmission else None, correction)
+        return Points(f, traces[0], traces[1] if transmission else None, self._claim(coverage))
 
     def _define(self, name: str, trace: TraceCommands) -> None:
         if name in self._defined:
@@ -58,24 +60,35 @@ class ScpiAnalyser(SweptDriver):
         if "define" in trace:
             self._hold(f"{name} trace", trace["define"])
         if "create" in trace:
-            self._undo.setdefault(name, lambda: self._delete(trace))
+            self._on_closing(name, f"delete the added trace of {name.upper()}", lambda: self._delete(trace))
             self._delete(trace)
             self.session.send(trace["create"])
         self._check(f"being given a trace of {name.upper()}")
         self._defined.add(name)
 
-    def _delete(self, trace: TraceCommands) -> None:
+    def _delete(self, trace: TraceCommands) -> bool:
         """The trace may not be there, or be left from a run that was cut off, so an error means nothing."""
         if "delete" in trace:
             self.session.send(trace["delete"])
             self.session.errors()
+        return True
 
-    def _correct(self, raw: bool) -> DeviceCorrection:
+    def _correct(self, raw: bool) -> Coverage:
         if not (setting := self._setting("correction")):
             return "unknown"
         on = replies.truth(self._ensure(setting, "ON" if self._found_corrected and not raw else "OFF"))
         self.session.errors()  # If it will not switch, the read-back has said so.
-        return "on" if on else "off"
+        return "unchecked" if on else "raw"
+
+    def _selected_coverage(self) -> Coverage:
+        """The switch is for the whole channel, and may stay on for a trace or a span that was not calibrated."""
+        label = self._inquire(self.dialect.get("calibration"))
+        if label is None:
+            return "unchecked"
+        if any(replies.same_label(label, each) for each in self.dialect.get("uncalibrated", [])):
+            return "raw"
+        known = any(replies.same_label(label, each) for each in self.dialect.get("calibrated", []))
+        return "covered" if known else "unchecked"
 
     def _trace(self, trace: TraceCommands, count: int) -> Complexes:
         if "select" in trace:

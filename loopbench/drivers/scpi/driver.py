@@ -37,8 +37,9 @@ class Driver(Instrument):
         try:
             self._retry(self._prepare)
         except BaseException:
-            with suppress(InstrumentError):
-                self._retry(self._restore)
+            if self._undo:
+                with suppress(InstrumentError):
+                    self._retry(self._restore)
             raise
         return self
 
@@ -67,7 +68,10 @@ class Driver(Instrument):
         return self._known.get(setting["query"], True)
 
     def _get(self, setting: Setting) -> str:
-        reply = self.session.ask(setting["query"])
+        try:
+            reply = self.session.ask(setting["query"])
+        except Glitch as glitch:
+            raise Glitch(f"{glitch.message} when asked {setting['query']}") from None
         return replies.part(reply, setting["item"]) if "item" in setting else reply
 
     def _number(self, setting: Setting) -> float:

@@ -8,21 +8,34 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.drivers.dialects import Dialect, Setting
-from loopbench.drivers.instruments import DeviceCorrection, Points
+from loopbench.drivers.instruments import Points
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
+from loopbench.drivers.scpi.coverage import Coverage
 from loopbench.drivers.scpi.dialect import spelt_out
 from loopbench.drivers.scpi.stimulus import SweptDriver
 
 _SHORTEST_POLL = 0.02  # s
 _MOST_POLLS = 500
-
+_DIRECTIONS = 2
+_PORTS = {"S11": {"1"}, "S21": {"1", "2"}}
+_CORRECTS = {
+    "NONE": (),
+    "OSL": ("S11",),
+    "THROUGHNORMALIZATION": ("S21",),
+    "SOLT": ("S11", "S21"),
+    "SOLTWITHOUTRXMATCH": ("S11", "S21"),
+    "TRL": ("S11", "S21"),
+}
+"""The traces that each type of calibration corrects, if it was made for their ports."""
 
 _SINGLE = spelt_out(Setting(header=":VNA:ACQ:SINGLE"))
 LIBREVNA: Dialect = {
     "name": "librevna",
     "role": "analyser",
     "errors": "*ESR?",
+    "lowest": ":DEV:INF:LIM:MINF?",
+    "highest": ":DEV:INF:LIM:MAXF?",
     "hold": {
         "mode": spelt_out(Setting(header=":DEV:MODE", value="VNA")),
         "sweep type": spelt_out(Setting(header=":VNA:SWEEP", value="FREQUENCY")),
@@ -48,29 +61,59 @@ class LibreVna(SweptDriver):
     most_points: int = 4501
 
     def _prepare(self) -> None:
-        super()._prepare()
+        if self.session.ask("*ESR?") == "ERROR":  # In later versions, asking clears any old errors.
+            message = f"its GUI, version {self.identity.firmware}, is too old. Upgrade it to 1.6.0 or later."
+            raise self.fault("old-firmware", message)
         if not self._connected():
             self.session.send(":DEV:CONN")
             if not self._connected():
                 raise self.fault("no-instrument", "the GUI has no LibreVNA. Plug it in, and connect to it in the GUI.")
             self.session.identity = self.session.ask("*IDN?")  # It holds the serial number from now on.
         self._prepare_stimulus()
+        running = self._running()
+        command = ":VNA:ACQ:RUN" if running else ":VNA:ACQ:STOP"
+        self._on_closing("running", command, lambda: self._resume(command, running))
         self._remember(_SINGLE)
+
+    def _running(self) -> bool:
+        return replies.truth(self.session.ask(":VNA:ACQ:RUN?"))
+
+    def _resume(self, command: str, running: bool) -> bool:
+        """A single sweep leaves it stopped, and leaving single mode does not start it."""
+        self.session.send(command)
+        return self._running() == running or replies.truth(self._get(_SINGLE))
+
+    def _require_live(self, name: str) -> None:
+        """A trace is known only by its name, and the GUI lets it show anything."""
+        if name not in self.session.ask(":VNA:TRAC:LIST?").upper().split(","):
+            raise self.fault("wrong-trace", f"the GUI has no trace called {name}. Add one that measures {name}.")
+        for query, due, remedy in (
+            ("PARAM", name, f"measures something else. Set its parameter to {name}"),
+            ("TYPE", "Overwrite", "holds its extremes. Set its type to Overwrite"),
+            ("PAUSED", "FALSE", "is paused. Resume it"),
+        ):
+            if not replies.same_label(self.session.ask(f":VNA:TRAC:{query}? {name}"), due):
+                raise self.fault("wrong-trace", f"the trace {name} {remedy} in the GUI.")
 
     def _connected(self) -> bool:
         return self.session.ask(":DEV:CONN?").lower() != "not connected"
 
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
+        names = ["S11", "S21"] if transmission else ["S11"]
+        for name in names:
+            self._require_live(name)
         count = self._stimulate(start, stop, points)[2]
+        seconds = self._sweep_time(count) + _DIRECTIONS * count * self._seconds(":VNA:ACQ:DWELL?")
         self._put(_SINGLE, "TRUE")
-        self._wait(self.setup.timeout + self._sweep_time(count))
+        self._wait(self.setup.timeout + seconds)
         f, s11 = self._trace("S11", count)
         s21 = self._trace("S21", count)[1] if transmission else None
         grid = np.linspace(start, stop, count)
         six_digits = all(float(f"{each:.5e}") == each for each in f)
         if six_digits and (np.abs(f - grid) <= self.frequency_rounding * grid).all():
             f = grid
-        self.settings["correction"] = correction = self._correction()
+        active = self.session.ask(":VNA:CAL:ACTIVE?")
+        correction = self._claim({name: _coverage(active, name) for name in names})
         self._check("a sweep")
         return Points(f, s11, s21, correction)
 
@@ -90,8 +133,10 @@ class LibreVna(SweptDriver):
         values = replies.numbers(",".join(rows))
         return values[::3], np.asarray(values[1::3] + 1j * values[2::3], dtype=complex)
 
-    def _correction(self) -> DeviceCorrection:
-        active = self.session.ask(":VNA:CAL:ACTIVE?").upper()
-        if active in ("", "NONE"):
-            return "off"
-        return "on" if active[0].isalpha() and active != "ERROR" else "unknown"
+
+def _coverage(active: str, trace: str) -> Coverage:
+    """`active` is such as SOLT_12. The GUI does not give its span, beyond which it uses the terms of the nearer end."""
+    kind, _, ports = active.upper().partition("_")
+    if kind not in _CORRECTS:
+        return "unknown"
+    return "unchecked" if trace in _CORRECTS[kind] and _PORTS[trace] <= set(ports) else "raw"

@@ -56,6 +56,11 @@ def agree(one: str, other: str) -> bool:
     return len(ones) == len(others) and all(map(_same, ones, others))
 
 
+def same_label(one: str, other: str) -> bool:
+    """Whether two texts are the same but for quotes and case."""
+    return one.strip(" \"'").upper() == other.strip(" \"'").upper()
+
+
 def _same(one: str, other: str) -> bool:
     if one in _TRUTHS and other in _TRUTHS:
         return _TRUTHS[one] == _TRUTHS[other]

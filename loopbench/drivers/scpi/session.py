@@ -1,7 +1,7 @@
 """SCPI messages over a link: queries, binary blocks, the error queue, and getting back in step."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Session:
     timeout: float
     identity: str = ""
     error_query: str = ""
+    _halted: float = field(default=0.0, init=False)
+    """For how many seconds an operation that has not been seen to end may keep the instrument from answering."""
 
     def send(self, *commands: str) -> None:
         for command in commands:
@@ -30,6 +32,14 @@ class Session:
     def ask(self, query: str, extra_time: float = 0.0) -> str:
         self.send(query)
         return replies.text(self.link.read_until(b"\n", self.timeout + extra_time))
+
+    def complete(self, commands: list[str], seconds: float) -> None:
+        """Start a sweep that may take so long, and wait for its end. Until then the instrument obeys nothing else."""
+        self._halted = seconds
+        self.send(*commands)
+        if replies.number(done := self.ask("*OPC?", seconds)) != 1:
+            raise replies.unexpected(done, "the end of the sweep")
+        self._halted = 0.0
 
     def knows(self, query: str) -> bool:
         """An unknown query is met with silence and an error. Silence alone is a fault."""
@@ -81,11 +91,14 @@ class Session:
         """Be rid of late replies, and return the errors that were waiting.
 
         A new socket has no old replies, but USB and GPIB may, so whatever comes before the identity is dropped too.
+        The identity comes only once a sweep that was being waited for has ended.
         """
         self.link.reopen()
         self.send("*IDN?")
         for stale in range(_MOST_STALE_LINES):
-            if self.link.read_until(b"\n", self.timeout).strip().endswith(self.identity.encode("ascii")):
+            line = self.link.read_until(b"\n", self.timeout + self._halted)
+            if line.strip().endswith(self.identity.encode("ascii")):
+                self._halted = 0.0
                 if stale:
                     self.link.drain()
                 return self.errors()

@@ -1,32 +1,46 @@
-"""What SCPI analysers share: the sweep's frequencies, points, IF bandwidth and power."""
+"""What SCPI analysers share: the sweep's range, frequencies, points, IF bandwidth, power and duration."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from skrf import Network
 
-from loopbench.drivers.instruments import TRIES, Analyser
+from loopbench.drivers.instruments import TRIES, Analyser, DeviceCorrection, Points
 from loopbench.drivers.link import Glitch
+from loopbench.drivers.scpi import replies
+from loopbench.drivers.scpi.coverage import Coverage, claim
 from loopbench.drivers.scpi.dialect import FEWEST_POINTS
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
-from loopbench.errors import InstrumentError
+from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, decimal
+from loopbench.drivers.scpi.restoring import RestoringDriver
+from loopbench.errors import InstrumentError, Notice
+from loopbench.formats.carried import carrying
 from loopbench.units import format_value
 
 _PERIODS_PER_POINT = 3.0  # of the IF bandwidth: settling, and both directions under a two-port calibration
 _OVERHEAD_PER_POINT = 1e-3  # s
 _ASSUMED_BANDWIDTH = 100.0  # Hz
+_MOST_PORTS = 4  # A calibration may drive each in turn, where the sweep time is given for one.
+_LONGEST_SWEEP = 86_400.0  # s
 _POINTS_CLAMPED = "too-many-points"
 
 
+def _span(start: float, stop: float) -> str:
+    return f"{format_value(start, 'Hz')} to {format_value(stop, 'Hz')}"
+
+
 @dataclass(eq=False, kw_only=True)
-class SweptDriver(Driver, Analyser):
+class SweptDriver(RestoringDriver, Analyser):
     frequency_rounding: ClassVar[float] = 1e-9
     """The share by which a frequency that is read back may differ, beyond 1 Hz."""
+
+    _warnings: list[Notice] = field(default_factory=list, init=False)
 
     def sweep(
         self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
     ) -> Network:
         """An analyser that takes fewer points than its dialect says is swept again, in shorter segments."""
+        self._warnings = []
         for _ in range(TRIES):
             try:
                 return super().sweep(start, stop, points, transmission=transmission, raw=raw)
@@ -35,12 +49,36 @@ class SweptDriver(Driver, Analyser):
                     raise
         return super().sweep(start, stop, points, transmission=transmission, raw=raw)
 
+    def _claim(self, traces: Mapping[str, Coverage]) -> DeviceCorrection:
+        correction, warnings = claim(traces)
+        self.settings["correction"] = correction
+        self._warnings += warnings
+        return correction
+
+    def _network(self, parts: list[Points], transmission: bool) -> Network:
+        network = super()._network(parts, transmission)
+        network.comments = carrying(network.comments, self._warnings)
+        return network
+
+    def _inquire(self, query: str | None) -> str | None:
+        """None if the dialect, or this instrument, lacks the query."""
+        return self._get({"query": query}) if query and self._has({"query": query, "optional": True}) else None
+
+    def _ask_range(self) -> None:
+        if lowest := self._inquire(self.dialect.get("lowest")):
+            self.lowest = replies.number(lowest)
+        if highest := self._inquire(self.dialect.get("highest")):
+            self.highest = replies.number(highest)
+        if not 0 <= self.lowest < self.highest:
+            raise Glitch("it reports a range of frequencies that cannot be")
+
     def _prepare_stimulus(self) -> None:
         for name, held in self.dialect["hold"].items():
             self._hold(name, held)
+        self._ask_range()
         settings = self.dialect["settings"]
-        start, stop = self._number(settings["start"]), self._number(settings["stop"])
-        self._undo.setdefault("span", lambda: self._set_span(start, stop))
+        start, stop = self._read_span()
+        self._on_closing("span", f"sweep {_span(start, stop)}", lambda: self._put_span_back(start, stop))
         self._remember(settings["points"])
         self._check("being set up")
         for name, unit, wanted in (("bandwidth", "Hz", self.setup.bandwidth), ("power", "dBm", self.setup.power)):
@@ -64,15 +102,26 @@ class SweptDriver(Driver, Analyser):
         for setting, f in reversed(ends) if start >= self._number(settings["stop"]) else ends:
             self._put(setting, decimal(f))
 
+    def _put_span_back(self, start: float, stop: float) -> bool:
+        self._set_span(start, stop)
+        return self._same_span((start, stop), self._read_span())
+
+    def _read_span(self) -> tuple[float, float]:
+        settings = self.dialect["settings"]
+        return self._number(settings["start"]), self._number(settings["stop"])
+
+    def _same_span(self, asked: tuple[float, float], got: tuple[float, float]) -> bool:
+        return max(abs(got[0] - asked[0]), abs(got[1] - asked[1])) <= 1 + self.frequency_rounding * asked[1]
+
     def _stimulate(self, start: int, stop: int, points: int) -> tuple[float, float, int]:
         """Set a sweep, and return it as read back."""
         settings = self.dialect["settings"]
         self._set_span(start, stop)
         self._put(settings["points"], str(points))
         self.session.errors()  # Some clamp with an error and some without. The read-back tells for both.
-        first, last, count = (self._number(settings[name]) for name in ("start", "stop", "points"))
-        if max(abs(first - start), abs(last - stop)) > 1 + self.frequency_rounding * stop:
-            asked, got = (" to ".join(format_value(f, "Hz") for f in ends) for ends in ((start, stop), (first, last)))
+        (first, last), count = self._read_span(), self._number(settings["points"])
+        if not self._same_span((start, stop), (first, last)):
+            asked, got = _span(start, stop), _span(first, last)
             raise self.fault("out-of-range", f"it set {got} when asked for {asked}. Keep the sweep within its range.")
         if not count.is_integer() or not min(points, FEWEST_POINTS) <= count <= 200_001:
             raise Glitch(f"it reports {decimal(count)} points when set to {points}")
@@ -83,8 +132,17 @@ class SweptDriver(Driver, Analyser):
         return first, last, int(count)
 
     def _sweep_time(self, points: int) -> float:
+        """The most that the sweep now set should take: by the IF bandwidth, or by the analyser's word if longer."""
         bandwidth: float = self.settings.get("bandwidth", _ASSUMED_BANDWIDTH)
-        return points * (_PERIODS_PER_POINT / bandwidth + _OVERHEAD_PER_POINT)
+        estimate = points * (_PERIODS_PER_POINT / bandwidth + _OVERHEAD_PER_POINT)
+        return max(estimate, _MOST_PORTS * self._seconds(self.dialect.get("sweep_time")))
+
+    def _seconds(self, query: str | None) -> float:
+        """Zero if it cannot say."""
+        reply = self._inquire(query) or "0"
+        if not 0 <= (seconds := replies.number(reply)) <= _LONGEST_SWEEP:
+            raise replies.unexpected(reply, f"a time in answer to {query}")
+        return seconds
 
     @staticmethod
     def _transfer_time(points: int) -> float:

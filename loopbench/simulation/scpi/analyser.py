@@ -1,5 +1,7 @@
-"""What the Keysight, Copper Mountain and Rohde & Schwarz analysers share: the stimulus, the memory and the formats."""
+"""What the bench analysers share: the stimulus, the time that a sweep takes, the memory and the formats."""
 
+import math
+import time
 from abc import abstractmethod
 from typing import ClassVar
 
@@ -7,11 +9,19 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.simulation.instrument import Reply
+from loopbench.simulation.scene import Scene
 from loopbench.simulation.scpi.parser import Scpi, Table, accept
 from loopbench.simulation.scpi.syntax import HERTZ, ScpiError, block, choice, count, number, reading, switch
 
 PARAMETER = choice("S11", "S21", "S12", "S22")
+_SECONDS = number(0, 86_400)
 _STIMULUS = ("start", "stop", "points", "sweep_type", "bandwidth", "power", "correction", "averaging", "averages")
+
+
+def measured(scene: Scene, f: Floats, bandwidth: float, corrected: tuple[bool, bool]) -> tuple[Complexes, Complexes]:
+    """S11 and S21, each with or without the analyser's own calibration."""
+    sweeps = {each: scene.measure(f, bandwidth, each) for each in set(corrected)}
+    return sweeps[corrected[0]][0], sweeps[corrected[1]][1]
 
 
 class Analyser(Scpi):
@@ -19,7 +29,16 @@ class Analyser(Scpi):
 
     An analyser that runs freely is always one reading behind. S12 and S22 read as S21 and S11. Where a model's limits
     are not known, the ones here only keep the arithmetic finite.
+
+    Attributes:
+        pace: Real seconds for each second of a sweep. `*OPC?` and `*WAI` halt the parser for so long.
+        calibrated_span: Outside it the data is raw, although correction reads as on.
+        calibrated_traces: So is that of any other trace.
     """
+
+    pace = 0.0
+    calibrated_span = (0.0, math.inf)
+    calibrated_traces: tuple[str, ...] = ("S11", "S21", "S12", "S22")
 
     frequency_range: ClassVar[tuple[float, float]] = (1.0, 1e11)
     bandwidth_range: ClassVar[tuple[float, float]] = (1.0, 1e7)
@@ -33,8 +52,10 @@ class Analyser(Scpi):
     def commands(self) -> Table:
         hertz = number(*self.frequency_range, HERTZ)
         sense, state = "[SENSe#]", self.channel
-        self.defaults["bits"] = 0
+        self.defaults |= {"bits": 0, "least_time": 0.0}
         return {
+            "*OPC?": self._complete,
+            "*WAI": lambda: accept(self._complete()),
             **self.setting(f"{sense}:FREQuency:STARt", "start", 1e7, hertz),
             **self.setting(f"{sense}:FREQuency:STOP", "stop", 1e9, hertz),
             f"{sense}:FREQuency:CENTer": lambda n, text: self._place(n, hertz.parse(text), self._span(n)),
@@ -45,8 +66,8 @@ class Analyser(Scpi):
             f"{sense}:FREQuency:SPAN?": lambda n: hertz.show(self._span(n)),
             **self.setting(f"{sense}:SWEep:POINts", "points", 201, count(2, self.most_points, self.integers)),
             **self.setting(f"{sense}:SWEep:TYPE", "sweep_type", "LIN", choice("LINear", "LOGarithmic")),
-            f"{sense}:SWEep:TIME": accept,
-            f"{sense}:SWEep:TIME?": lambda n: hertz.show(state(n)["points"] / state(n)["bandwidth"]),
+            f"{sense}:SWEep:TIME": lambda n, text: state(n).update(least_time=_SECONDS.parse(text)),
+            f"{sense}:SWEep:TIME?": lambda n: _SECONDS.show(self._sweep_time(n)),
             **self.setting(
                 f"{sense}:BANDwidth|BWIDth:[RESolution]", "bandwidth", 1e4, number(*self.bandwidth_range, HERTZ)
             ),
@@ -76,6 +97,17 @@ class Analyser(Scpi):
         super().preset()
         self._memory: Complexes = np.zeros((2, 1), dtype=complex)
         self._averaged = 0
+        self._sweep_ends = 0.0
+
+    def limits(self, lowest: str, highest: str) -> Table:
+        """The model's queries for its range of frequencies."""
+        show = number(*self.frequency_range).show
+        return {lowest: lambda: show(self.frequency_range[0]), highest: lambda: show(self.frequency_range[1])}
+
+    def corrects(self, parameter: str) -> bool:
+        state, (low, high) = self.state, self.calibrated_span
+        within = low <= state["start"] and state["stop"] <= high
+        return bool(state["correction"] and within and parameter in self.calibrated_traces)
 
     def panel(self) -> dict[str, object]:
         return {name: value for name, value in self.state.items() if name not in ("bits", "byte_order")}
@@ -96,7 +128,9 @@ class Analyser(Scpi):
         state = self.state
         depth = state["averages"] if state["averaging"] else 1
         new = min(sweeps, depth)
-        data = np.array(self.scene.measure(self.grid(), state["bandwidth"] / new, state["correction"]))
+        corrected = self.corrects("S11"), self.corrects("S21")
+        data = np.array(measured(self.scene, self.grid(), state["bandwidth"] / new, corrected))
+        self._sweep_ends = time.monotonic() + self.pace * sweeps * self._sweep_time(1)
         self._averaged = min(self._averaged + new, depth)
         self._memory = data if new == self._averaged else self._memory + (data - self._memory) * new / self._averaged
 
@@ -118,6 +152,15 @@ class Analyser(Scpi):
 
     def frequencies(self, channel: int) -> Reply:
         return Reply(self.send(self.grid(channel)).data)
+
+    def _sweep_time(self, channel: int) -> float:
+        state = self.channel(channel)
+        return float(max(state["least_time"], state["points"] / state["bandwidth"]))
+
+    def _complete(self) -> str:
+        if (left := self._sweep_ends - time.monotonic()) > 0:
+            time.sleep(left)
+        return "1"
 
     def _set_format(self, name: str, length: str = "") -> None:
         spelling = choice("ASCii", "REAL", "REAL32").parse(name) + (length and f",{count(0, 99).parse(length)}")

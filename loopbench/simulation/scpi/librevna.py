@@ -1,17 +1,19 @@
 """The server in LibreVNA's program: words for booleans, text for data, and no error queue."""
 
+from typing import Any
+
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.simulation.instrument import Reply
-from loopbench.simulation.scpi.analyser import PARAMETER
+from loopbench.simulation.scpi.analyser import PARAMETER, measured
 from loopbench.simulation.scpi.generators import emf_of_dbm
 from loopbench.simulation.scpi.parser import Scpi, Table
 from loopbench.simulation.scpi.syntax import ScpiError, choice, count, number, reading, switch
 
 _POLLS = 2  # A sweep ends at this poll.
 _LIMITS = {
-    "MINFrequency": 100_000,
+    "MINFrequency": 0,
     "MAXFrequency": 6_000_000_000,
     "MINIFBW": 10,
     "MAXIFBW": 50_000,
@@ -19,25 +21,34 @@ _LIMITS = {
     "MINPOWer": -40,
     "MAXPOWer": 0,
 }
+_TYPES = {name.upper(): name for name in ("Overwrite", "MaxHold", "MinHold")}
 _TRUTH = switch("FALSE", "TRUE")
 
 
-def _constant(pattern: str, value: object) -> Table:
-    return {pattern: lambda: str(value)}
+def _constant(pattern: str, value: int) -> Table:
+    return {pattern: lambda: f"{value:g}"}
 
 
 class LibreVna(Scpi):
-    """A trace keeps its old sweep, frequencies and all, until the client has waited for a new one."""
+    """Follows jankae/LibreVNA at a849f64.
 
-    identity = "LibreVNA,LibreVNA-GUI,SIMULATED,1.6.0"
+    A trace keeps its old sweep, frequencies and all, until the client has waited for a new one. `calibration` is the
+    type of the active one and its ports, as the program names them.
+    """
+
+    identity = "LibreVNA,LibreVNA-GUI,SIMULATED,1.6.5"
     has_error_queue = False
+    calibration = "SOLT_12"
     _driving = False
 
     def commands(self) -> Table:
         hertz = number(_LIMITS["MINFrequency"], _LIMITS["MAXFrequency"], form=".0f")
         level = number(_LIMITS["MINPOWer"], _LIMITS["MAXPOWer"], form="g")
         bandwidth = number(_LIMITS["MINIFBW"], _LIMITS["MAXIFBW"], form="g")
-        self.defaults |= {"connected": True, "correction": True, "running": True}
+        self.defaults |= {"connected": True, "correction": True, "running": True, "single": False}
+        self.defaults["traces"] = {
+            name: {"parameter": name, "type": "Overwrite", "paused": False} for name in ("S11", "S12", "S21", "S22")
+        }
         table: Table = {
             "*OPC?": self._wait,
             "DEVice:CONNect": lambda _serial="": self.state.update(connected=True),
@@ -53,14 +64,23 @@ class LibreVna(Scpi):
             **self.setting("VNA:ACQuisition:IFBW", "bandwidth", 1e3, bandwidth),
             **self.setting("VNA:ACQuisition:AVG", "averages", 1, count(1, 999)),
             **self.setting("VNA:ACQuisition:POINTS", "points", 501, count(2, _LIMITS["MAXPoints"])),
-            **self.setting("VNA:ACQuisition:SINGLE", "single", False, _TRUTH),
-            "VNA:ACQuisition:RUN": lambda: self.changed("single"),
+            **self.setting("VNA:ACQuisition:DWELLtime", "dwell", 0.0, number(0, 0.01, form="g")),
+            "VNA:ACQuisition:SINGLE": self._set_single,
+            "VNA:ACQuisition:SINGLE?": lambda: _TRUTH.show(self.state["single"]),
+            "VNA:ACQuisition:RUN": self._start,
             "VNA:ACQuisition:RUN?": lambda: _TRUTH.show(self.state["running"]),
             "VNA:ACQuisition:STOP": lambda: self.state.update(running=False),
             "VNA:ACQuisition:FINished?": self._poll,
-            "VNA:TRACe:LIST?": lambda: "S11,S12,S21,S22",
+            "VNA:TRACe:LIST?": lambda: ",".join(self.state["traces"]),
+            "VNA:TRACe:PARAMeter": lambda name, text: self._edit(name, parameter=PARAMETER.parse(text)),
+            "VNA:TRACe:PARAMeter?": lambda name: str(self._trace(name)["parameter"]),
+            "VNA:TRACe:TYPE": lambda name, text: self._edit(name, type=_TYPES[choice(*_TYPES).parse(text)]),
+            "VNA:TRACe:TYPE?": lambda name: str(self._trace(name)["type"]),
+            "VNA:TRACe:PAUSE": lambda name: self._edit(name, paused=True),
+            "VNA:TRACe:RESUME": lambda name: self._edit(name, paused=False),
+            "VNA:TRACe:PAUSED?": lambda name: _TRUTH.show(self._trace(name)["paused"]),
             "VNA:TRACe:DATA?": self._data,
-            "VNA:CALibration:ACTIVE?": lambda: "SOLT_12" if self.state["correction"] else "None",
+            "VNA:CALibration:ACTIVE?": lambda: self.calibration if self.state["correction"] else "None",
             "VNA:CALibration:RESET": lambda: self.state.update(correction=False),
             **self.setting("GENerator:FREQuency", "generator_frequency", 1e9, hertz),
             **self.setting("GENerator:LVL", "generator_level", -10.0, level),
@@ -79,8 +99,6 @@ class LibreVna(Scpi):
         state = self.state
         if name in ("start", "stop") and state["start"] > state["stop"]:
             state["start"] = state["stop"] = state[name]
-        if name == "single":
-            state["running"] = True
         if state["running"]:
             self._polls_left = _POLLS
         if state["mode"] == "GEN" and state["generator_port"]:
@@ -88,6 +106,31 @@ class LibreVna(Scpi):
             self._driving = True
         elif self._driving:
             self.scene.drive, self._driving = None, False
+
+    def _start(self) -> None:
+        self.state["running"] = True
+        self.changed("running")
+
+    def _set_single(self, text: str) -> None:
+        """Turning it off does not start a stopped analyser."""
+        was, self.state["single"] = self.state["single"], _TRUTH.parse(text)
+        if self.state["single"] and not (was and self.state["running"]):
+            self._start()
+
+    def _trace(self, name: str) -> dict[str, Any]:
+        if name.upper() not in self.state["traces"]:
+            raise ScpiError(-113)
+        return dict(self.state["traces"][name.upper()])
+
+    def _edit(self, name: str, **changes: object) -> None:
+        self.state["traces"] = self.state["traces"] | {name.upper(): self._trace(name) | changes}
+
+    def _corrected(self) -> tuple[bool, bool]:
+        """For S11 and S21. The terms that a type of calibration does not measure are those of an ideal analyser."""
+        kind, _, ports = self.calibration.partition("_")
+        if not self.state["correction"] or "1" not in ports:
+            return False, False
+        return kind != "ThroughNormalization", kind != "OSL" and "2" in ports
 
     def _serial(self) -> str:
         return "SIMULATED" if self.state["connected"] else "Not connected"
@@ -98,8 +141,8 @@ class LibreVna(Scpi):
             self._polls_left -= 1
             if not self._polls_left:
                 space = np.geomspace if state["spacing"] == "LOG" else np.linspace
-                f = np.round(space(state["start"], state["stop"], state["points"]))
-                self._memory = f, self.scene.measure(f, state["bandwidth"] / state["averages"], state["correction"])
+                f = np.round(space(max(state["start"], 1), max(state["stop"], 1), state["points"]))
+                self._memory = f, measured(self.scene, f, state["bandwidth"] / state["averages"], self._corrected())
                 state["running"] = not state["single"]
         return _TRUTH.show(not self._polls_left)
 
@@ -110,10 +153,29 @@ class LibreVna(Scpi):
         return "1"
 
     def _data(self, name: str) -> str | Reply:
-        if name != PARAMETER.parse(name):
-            raise ScpiError(-224)
+        parameter = self._trace(name)["parameter"]
         if self._memory is None:
             return "EMPTY"
         f, traces = self._memory
-        points = zip(f, traces[name in ("S21", "S12")], strict=True)
+        points = zip(f, traces[parameter in ("S21", "S12")], strict=True)
         return reading(",".join(f"[{hertz:.0f},{s.real:.6g},{s.imag:.6g}]" for hertz, s in points), after=",")
+
+
+class OldLibreVna(LibreVna):
+    """Follows v1.5.1. It has no status register, and answers every command: with an empty line, or with ERROR."""
+
+    identity = "LibreVNA,LibreVNA-GUI,SIMULATED,1.5.1"
+    _LATER = ("*ESR", "*CLS", "*WAI", "*OPC", "*STB", "*RST", "VNA:SWEEPTYPE", "VNA:ACQuisition:DWELLtime")
+
+    def commands(self) -> Table:
+        table = super().commands() | {"*OPC?": lambda: "1"}
+        return table | {key: _refuse for name in self._LATER for key in {name, f"{name}?"} - {"*OPC?"}}
+
+    def _message(self, message: str) -> list[Reply]:
+        self._events = 0
+        parts = super()._message(message)
+        return [Reply(b"ERROR")] if self._events else parts or [Reply(b"")]
+
+
+def _refuse(*_: object) -> None:
+    raise ScpiError(-113)

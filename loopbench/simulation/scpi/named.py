@@ -7,7 +7,7 @@ import numpy as np
 from loopbench.simulation.instrument import Reply
 from loopbench.simulation.scpi.analyser import PARAMETER, Analyser
 from loopbench.simulation.scpi.parser import Table, accept
-from loopbench.simulation.scpi.syntax import ScpiError, choice, count, unquote
+from loopbench.simulation.scpi.syntax import ScpiError, choice, count, number, unquote
 
 _TRACE = "CALCulate#:PARameter"
 
@@ -35,6 +35,9 @@ class Named(Analyser):
 
     def runs_freely(self) -> bool:
         return bool(self.state["continuous"] and self.state["trigger"] == "IMM")
+
+    def corrects_selected(self) -> bool:
+        return self.corrects(self.state["traces"][self.known(self.state["selected"])])
 
     def quoted(self, *items: object) -> str:
         return self.quote + ",".join(map(str, items)) + self.quote
@@ -88,6 +91,8 @@ class Pna(Named):
             **self.setting("[SENSe#]:SWEep:GROups:COUNt", "groups", 1, count(1, 2_000_000, "+d")),
             **self.setting("[SENSe#]:AVERage:MODE", "average_mode", "SWE", choice("SWEep", "POINt")),
             "INITiate#:[IMMediate]": self._initiate,
+            "CALCulate#:CORRection:[STATe]:INDicator?": lambda _: "INT" if self.corrects_selected() else "NONE",
+            **self.limits("SYSTem:CAPability:FREQuency:MINimum?", "SYSTem:CAPability:FREQuency:MAXimum?"),
             "SYSTem:ACTive:CHANnel?": lambda: "+1",
             "SYSTem:ACTive:MEASurement?": lambda: self.quoted(self.state["selected"]),
             "SYSTem:CHANnels:CATalog?": lambda: '"1"',
@@ -139,6 +144,8 @@ class Znb(Named):
             **self.setting("[SENSe#]:SWEep:COUNt", "sweeps", 1, count(1, 100_000)),
             **self.setting("INSTrument:NSELect", "active_channel", 1, count(1, 1)),
             "INITiate#:[IMMediate]:[DUMMy]": self._initiate,
+            "[SENSe#]:CORRection:SSTate?": lambda _: self.quoted("Cai" if self.corrects_selected() else "Cal Off"),
+            "SYSTem:FREQuency?": lambda end: f"{number(*self.frequency_range).parse(end):.0f}",
             "INSTrument:PORT:COUNt?": lambda: "2",
             "DISPlay:[WINDow#]:TRACe#:EFEed": lambda _window, _trace, name: accept(self.known(name)),
         }

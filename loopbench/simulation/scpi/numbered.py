@@ -1,4 +1,4 @@
-"""Analysers whose traces are numbered: Keysight's ENA and FieldFox, and Copper Mountain's."""
+"""Analysers whose traces are numbered: Keysight's ENA and FieldFox, Copper Mountain's, and Siglent's SNA5000A."""
 
 from typing import ClassVar
 
@@ -99,6 +99,7 @@ class BusTriggered(Numbered):
             "ABORt": self._abort,
             **self.setting("DISPlay:SPLit", "windows", "D1", WORD),
             "DISPlay:WINDow#:ACTivate": accept,
+            **self.limits("SERVice:SWEep:FREQuency:MINimum?", "SERVice:SWEep:FREQuency:MAXimum?"),
             "SERVice:CHANnel:COUNt?": lambda: format(self.channels, self.integers),
             "SERVice:CHANnel:ACTive?": lambda: format(1, self.integers),
             "SERVice:CHANnel#:TRACe:ACTive?": lambda channel: format(self.channel(channel)["selected"], self.integers),
@@ -163,5 +164,22 @@ class CopperMountain(BusTriggered):
     def commands(self) -> Table:
         return super().commands() | {
             **self.setting("DISPlay:SPLit", "windows", 1, count(1, 16)),
+            "[SENSe#]:DATA:CORRdata?": lambda channel, name: self.send(self.recall(channel, PARAMETER.parse(name))),
+        }
+
+
+class SiglentSna(BusTriggered):
+    """No client shows it to have an error queue or binary data, so it has neither here."""
+
+    identity = "Siglent Technologies,SNA5012A,SIMULATED,V1.0.0.2.15"
+    has_error_queue = False
+    frequency_range = (9e3, 8.5e9)
+    most_points = 20_001
+    formats: ClassVar[dict[str, int]] = {"ASC": 0}
+
+    def commands(self) -> Table:
+        return super().commands() | {
+            **self.setting("DISPlay:WINDow:TRACe1", "trace_shown", True, switch()),
+            "CALCulate#:DATA:XAXis?": self.frequencies,
             "[SENSe#]:DATA:CORRdata?": lambda channel, name: self.send(self.recall(channel, PARAMETER.parse(name))),
         }

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from loopbench.drivers.scpi import read_dialect
-from loopbench.errors import InstrumentError
+from loopbench.errors import InputError, InstrumentError
 from loopbench.simulation.server import FAULTS, Fault
 
 TABLED = ["ena", "pna", "fieldfox", "cmt", "znb"]
-ANALYSERS = [*TABLED, "librevna"]
+ANALYSERS = [*TABLED, "sna5000a", "librevna"]
 SPAN = (14.05e6, 14.15e6)
 
 
@@ -36,7 +36,7 @@ def test_sweeps_are_fresh_and_the_panel_is_put_back(bench, scene, model):
     assert_true(vna.sweep(*SPAN, 51, transmission=True), scene)
     vna.close()
     assert at.panel() == before
-    assert at.tell("*ESR?").lstrip("+") == "0" if model == "librevna" else "No error" in at.tell("SYST:ERR?")
+    assert "No error" in at.tell("SYST:ERR?") if model in TABLED else at.tell("*ESR?") == "0"
 
 
 @pytest.mark.parametrize("model", TABLED)
@@ -94,12 +94,12 @@ def test_a_lower_limit_on_points_is_found_by_read_back(bench, scene):
     assert_true(network, scene)
 
 
-@pytest.mark.parametrize("model", ["ena", "cmt", "znb", "librevna"])
-def test_a_clamped_frequency_is_refused(bench, model):
+@pytest.mark.parametrize("model", ["ena", "cmt", "znb"])
+def test_a_frequency_out_of_range_is_refused(bench, model):
     at = bench(model)
     before = at.instrument.panel()
     vna = at.attach()
-    with pytest.raises(InstrumentError, match=r"it set .* when asked for 5 ?kHz"):
+    with pytest.raises(InputError, match=r"does not work below .* 5(\.0*)? ?kHz"):
         vna.sweep(5e3, 1e6, 11)
     vna.close()
     assert at.panel() == before
@@ -114,7 +114,7 @@ def test_a_clamped_power_is_refused_and_undone(bench):
 
 
 @pytest.mark.parametrize("kind", FAULTS)
-@pytest.mark.parametrize("model", ANALYSERS)
+@pytest.mark.parametrize("model", [*TABLED, "librevna"])
 def test_faults(bench, scene, model, kind):
     scene.connection = "series-through"
     at = bench(model)
