@@ -13,6 +13,7 @@ from loopbench.analysis.wiring import EACH_PORT, evident_connection, with_other_
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import two_port
 from loopbench.errors import InputError, Notice, about
+from loopbench.formats.carried import DEVICE_CALIBRATION
 from loopbench.formats.sweeps import Source, read_source, source_name
 from loopbench.formats.writing import tags
 
@@ -65,6 +66,8 @@ def read_measurement(
         if correction.analyser_error is None:
             trace, *others = (replace(each, analyser_error=RAW_ERROR) for each in (trace, *others))
     warnings = [*[SIMULATED] * ("simulated" in said), *reading.warnings, *warnings]
+    if correction.calibration or "calibrated" in said:
+        warnings = [each for each in warnings if each.code != DEVICE_CALIBRATION]
     origin = origin_of(reading.network)
     if not others:
         return Measurement(name, trace, tuple(warnings), origin)
@@ -95,7 +98,7 @@ def _traces(
         none = np.zeros(len(network.f), dtype=complex)
         s = two_port(none, network.s[:, 0, 0], none, none)
         network = Network(frequency=network.frequency, s=s, z0=network.z0[0, 0], comments=network.comments)
-    corrected = correction.apply(network)
+    corrected = correction.apply(network, symmetric=connection != "probes")
     warnings += corrected.warnings
 
     each_port = False
@@ -107,6 +110,8 @@ def _traces(
         elif connection != "reflection":
             message = f"Read as a {connection} measurement, from its S11 and S21. --connection says otherwise."
             warnings.append(Notice("connection-assumed", message))
+        if connection == "probes":
+            corrected = correction.apply(network, symmetric=False)
     row, parameter = (0, "S11") if connection == "reflection" else (1, "S21")
     if not network.s[:, row, 0].any():
         message = f"a {connection} measurement needs {parameter}, which is empty here. Check --connection."

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from pathlib import Path
@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 from skrf import Network
 
+from loopbench.bench import reconnect
 from loopbench.drivers.detect import attach
-from loopbench.drivers.instruments import Analyser, Drive, Instrument, Role, Setup
+from loopbench.drivers.instruments import TRIES, Analyser, Drive, Instrument, Role, Setup
 from loopbench.drivers.traffic import Tap
 from loopbench.drivers.visa import VisaLink, visa_name
-from loopbench.errors import InputError, InstrumentError, about, require_type
+from loopbench.errors import InputError, InstrumentError, LoopbenchError, about, require_type
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.toml import read_toml
 from loopbench.formats.writing import tagged
@@ -24,6 +25,8 @@ from loopbench.units import parse_count, parse_positive, parse_value
 
 if TYPE_CHECKING:
     from types import TracebackType
+
+    from loopbench.simulation.server import Server
 
 OPTIONS: dict[Role, str] = {"analyser": "vna", "generator": "generator", "receiver": "receiver"}
 _NOT_IN_FILES = ("prompt", "say")
@@ -115,6 +118,8 @@ class Bench:
         self.transcripts: dict[str, list[str]] = {}
         self._watchers: list[Watcher] = []
         self._open: dict[Role, tuple[Any, Tap]] = {}
+        self._servers: dict[Role, Server] = {}
+        self._latest: dict[bool, Network] = {}
         self._depth = 0
 
     @classmethod
@@ -136,12 +141,22 @@ class Bench:
         self._depth -= 1
         if self._depth:
             return
+        try:
+            if "generator" in self._open:
+                self._close("generator", error is not None)
+        except BaseException:
+            # Nothing may hide a warning that the generator is still on.
+            with suppress(LoopbenchError, KeyboardInterrupt):
+                self._close_the_rest(True)
+            raise
+        self._close_the_rest(isinstance(error, Exception))  # After Ctrl-C there is no fault to hide.
+
+    def _close_the_rest(self, failing: bool) -> None:
         with ExitStack() as stack:
             if self.workshop:
                 stack.callback(self.workshop.close)
-            # The generator goes last on the stack, so that it is the first to be shut.
-            for role in sorted(self._open, key=lambda role: role == "generator"):
-                stack.callback(self._close, role, error is not None)
+            for role in self._open:
+                stack.callback(self._close, role, failing)
 
     @property
     def highest_level(self) -> float:
@@ -164,11 +179,11 @@ class Bench:
 
     def instrument(self, role: Role) -> Instrument:
         if role not in self._open:
-            link = VisaLink(self._address(role), self.visa_library)
-            link.resource = getattr(self, OPTIONS[role]) or f"sim:{self._device}"
+            if self.workshop:
+                resource = getattr(self, OPTIONS[role])
+                self._servers[role] = self.workshop.serve((resource and split(resource)[1]) or USUAL_MODELS[role])
             self.transcripts.pop(role, None)
-            tap = Tap(link, role, self._setup, partial(self._heard, role))
-            self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
+            self._connect(role)
         return cast(Instrument, self._open[role][0])
 
     @property
@@ -187,13 +202,12 @@ class Bench:
                 "transmission": transmission,
                 "raw": raw,
             }
-            analyser = self.analyser
-            try:
-                return self._keep(self._call("analyser", "sweep", asked))
-            finally:
-                if analyser.unfinished is not None:
-                    self._keep(analyser.unfinished)
-                    analyser.unfinished = None
+            before = self._latest.get(raw) if "analyser" in self._open else None
+            sweep, reconnected = self._sweep_through_resets(asked)
+            if reconnected and before is not None:
+                reconnect.require_same_correction(self.analyser, before, sweep)
+            self._latest[raw] = sweep
+            return sweep
 
     def emit(self, frequency: float, level: float, *, on: bool = True) -> Drive:
         """Set the generator to a sine that makes `level` dBm available to 50 Ω. It stays on until the `with` ends."""
@@ -225,10 +239,47 @@ class Bench:
         if self.workshop:
             self.workshop.do("device")
 
+    def _connect(self, role: Role) -> Instrument:
+        """Each connection has a header of its own in the transcript, and so replays from its start."""
+        link = VisaLink(self._address(role), self.visa_library)
+        link.resource = getattr(self, OPTIONS[role]) or f"sim:{self._device}"
+        tap = Tap(link, role, self._setup, partial(self._heard, role))
+        self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
+        return cast(Instrument, self._open[role][0])
+
+    def _sweep_through_resets(self, asked: dict[str, Any]) -> tuple[Network, bool]:
+        """Also whether the analyser had to be reconnected."""
+        resets = 0
+        while True:
+            analyser = self.analyser
+            try:
+                return self._keep(self._call("analyser", "sweep", asked)), resets > 0
+            except InstrumentError as error:
+                resets, lost = resets + 1, error
+                if error.code != "disconnected" or resets == TRIES or not self._may_return():
+                    raise
+            finally:
+                if analyser.unfinished is not None:
+                    self._keep(analyser.unfinished)
+                    analyser.unfinished = None
+            self._reconnect(analyser, lost)
+
+    def _may_return(self) -> bool:
+        return self._servers["analyser"].plugged if self.workshop else reconnect.may_be_usb(self._address("analyser"))
+
+    def _reconnect(self, analyser: Analyser, lost: InstrumentError) -> None:
+        analyser.link.close()  # While the old port is held, Linux gives the analyser another name.
+        del self._open["analyser"]
+        self.say(f"The connection to the {analyser.identity.model} was lost. Waiting for it to come back.")
+        patience = reconnect.RESTART_TIME + self._setup.timeout
+        now = reconnect.await_return(partial(self._connect, "analyser"), lost, patience)
+        reconnect.require_same_instrument(analyser, now)
+        self.say("It is back. Its sweep and its calibration may not be as you left them, so check them afterwards.")
+
     def _address(self, role: Role) -> str:
         resource: str | None = getattr(self, OPTIONS[role])
         if self.workshop:
-            return self.workshop.serve((resource and split(resource)[1]) or USUAL_MODELS[role]).address
+            return self._servers[role].address
         if resource is None:
             raise InputError(
                 "no-instrument", f"This needs the {role}. Give --{OPTIONS[role]}, or name it in a --bench file."
@@ -249,9 +300,11 @@ class Bench:
         """After a fault, a second one in tidying up would only hide it, unless it leaves a generator on."""
         try:
             self._call(role, "close", {})
-        except InstrumentError:
+        except InstrumentError as error:
             if role == "generator" or not failing:
                 raise
+            if error.code == "not-restored":
+                self.say(error.message)
         finally:
             del self._open[role]
 

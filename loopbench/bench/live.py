@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 from skrf import Network
 
 from loopbench.analysis.conditions import Conditions
@@ -114,7 +115,7 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
         if first:
             last = fit_live(scanner, sweeps[-1], hints)
             if last is None or not _alike(Resonance(*last.resonance), resonance):
-                if differ(sweeps[0], sweeps[-1]) or not _stays(scanner, resonance):
+                if differ(*_in_common(sweeps[0], sweeps[-1])) or not _stays(scanner, resonance):
                     return ()
             elif len(sweeps) == 1:
                 first = last
@@ -127,6 +128,11 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
             if q is None or q.budget.get("noise", 0) <= precision * abs(q.value):
                 break
     return tuple(sweeps)
+
+
+def _in_common(one: Network, other: Network) -> tuple[Network, Network]:
+    """An analyser may have had no reading for some points."""
+    return one[np.isin(one.f, other.f)], other[np.isin(other.f, one.f)]
 
 
 def _stays(scanner: Scanner, resonance: Resonance) -> bool:

@@ -11,6 +11,7 @@ from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.measurement import read_measurement
 from loopbench.analysis.repeats import joined
 from loopbench.bench.bench import Bench
+from loopbench.bench.scans import from_start, settled
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.units import format_value
@@ -54,12 +55,10 @@ class Scanner:
         return calibration is not None and calibration.device_correction != "on"
 
     def take(self, low: float, high: float, points: int) -> Network:
-        """One sweep as it comes from the analyser, cut to `reach`."""
+        """One sweep from the analyser, cut to `reach`. It lacks its first point, which cannot be trusted."""
         low = float(np.ceil(np.clip(low, self.reach[0], self.reach[1] - points - 1)))
         high = float(np.floor(np.clip(high, low + points, self.reach[1])))
-        sweep = self.bench.sweep(low, high, points, transmission=self.connection != "reflection", raw=self.raw)
-        self.points += len(sweep.f)
-        return sweep
+        return settled(self._scan, low, high, points, self.bench.analyser.most_points)
 
     def around(self, centre: float, reach: float, points: int) -> Network:
         return self.take(max(centre - reach, centre / 2.1), min(centre + reach, 2.1 * centre), points)
@@ -68,7 +67,12 @@ class Scanner:
         """The whole range in segments of at most this ratio, since a loop's bandwidth grows with its frequency."""
         low, high = self.range
         edges = np.geomspace(low, high, int(np.ceil(np.log(high / low) / np.log(ratio))) + 1)
-        return joined([self.take(a, b - (b < high) * (b - a) / points, points) for a, b in pairwise(edges)])
+        return from_start(self._scan, np.ceil(low), joined([self.take(a, b, points) for a, b in pairwise(edges)]))
 
     def trace(self, sweep: Network) -> Trace:
         return read_measurement(sweep, self.connection, self.correction, errors=False).trace
+
+    def _scan(self, low: float, high: float, points: int) -> Network:
+        sweep = self.bench.sweep(low, high, points, transmission=self.connection != "reflection", raw=self.raw)
+        self.points += len(sweep.f)
+        return sweep

@@ -1,13 +1,17 @@
 """Guiding the user through the standards of a calibration on a live analyser."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from skrf import Network
 
 from loopbench.bench.bench import Bench
 from loopbench.bench.scanner import HF
+from loopbench.bench.scans import from_start, settled
 from loopbench.correction.standards import REFLECTS, judge_reflections, judge_thru
 from loopbench.errors import InputError, Notice
+from loopbench.formats.lines import MAX_POINTS
+from loopbench.units import parse_count
 
 USUAL_POINTS = 201
 _MOST_FAILURES = 5
@@ -22,7 +26,9 @@ def take(bench: Bench, points: int, transmission: bool) -> Network:
     low, high = bench.limits
     low = low or max(min(HF[0], (high or HF[1]) / 3), bench.analyser.lowest)
     high = high or min(max(HF[1], 3 * low), bench.analyser.highest)
-    return bench.sweep(low, high, points, transmission=transmission, raw=True)
+    scan = partial(bench.sweep, transmission=transmission, raw=True)
+    points = parse_count(points, "--points", 2, MAX_POINTS)
+    return from_start(scan, low, settled(scan, low, high, points, bench.analyser.most_points))
 
 
 def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:

@@ -24,6 +24,7 @@ DRIFT = 0.001
 
 _POOR = 0.02  # A verification this far off in S is no better than many an analyser with no calibration.
 _RAW_MATCH = 0.05
+_ANY_REFLECTION = 0.5**0.5  # Each part of a full reflection of unknown phase, which is what a loop nearly is.
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +105,11 @@ class Calibration:
     def residual_error(self) -> float:
         return max([DRIFT, *(each.residual for each in self.verifications)])
 
-    def step(self, s: Complexes) -> tuple[Step, str]:
-        """The best correction of a sweep, by what it holds, and the parameter that it leaves raw, if any."""
+    def step(self, s: Complexes, symmetric: bool = True) -> tuple[Step, str]:
+        """The best correction of a sweep, by what it holds, and the parameter that it leaves raw, if any.
+
+        `symmetric` says that a device that was measured one way only is the same both ways.
+        """
         two = s.shape[1] == 2
         has_s11 = bool(s[:, 0, 0].any())
         if not two and not self.reflects:
@@ -119,6 +123,8 @@ class Calibration:
         ports = (0, 1) if self.method == "solt" and _both_ways(s) else (0,)
         inputs = {name: each for port in ports for name, each in (self._port(port) | self._path(port)).items()}
         inputs |= {f"kit thru {i}{j}": self.kit.standards["thru"].input(i, j) for i in (0, 1) for j in (0, 1)}
+        if len(ports) == 1 and not symmetric:
+            inputs["far reflection"] = Defined(0, _ANY_REFLECTION)
         return Step("calibration", "the calibration", inputs, _two_port, self._scale), ""
 
     def _raw(self, name: str, row: int, column: int) -> Complexes:
@@ -188,7 +194,7 @@ def _response(v: Values, s: Complexes) -> Complexes:
 
 
 def _two_port(v: Values, s: Complexes) -> Complexes:
-    """Measured one way only, the device is taken to be the same both ways, as any part in series or in shunt is."""
+    """Measured one way only, the device is the same both ways, unless its far reflection is among the inputs."""
     far = 1 if "thru 1" in v else 0
     none = np.zeros(len(s), dtype=complex)
     measured = [two_port(v[f"{name} 0"], none, none, v[f"{name} {far}"]) for name in REFLECTS]
@@ -198,4 +204,17 @@ def _two_port(v: Values, s: Complexes) -> Complexes:
     ideals.append(two_port(*(v[f"kit thru {place}"] for place in ("00", "10", "01", "11"))))
     raw = network(two_port(s[:, 0, 0], s[:, 1, 0] - v["leak 0"], s[:, 1 - far, far] - v[f"leak {far}"], s[:, far, far]))
     solved = (SOLT if far else TwoPortOnePath)([*map(network, measured)], [*map(network, ideals)], n_thrus=1)
+    if "far reflection" in v:
+        return _forward(solved.coefs, raw.s, v["far reflection"])
     return np.asarray(solved.apply_cal(raw if far else (raw, raw)).s)
+
+
+def _forward(terms: Values, raw: Complexes, s22: Complexes) -> Complexes:
+    """A reciprocal device with a given S22. S12 and S22 come back as copies, which marks them as not measured."""
+    source, load = terms["forward source match"], terms["forward load match"]
+    rest = raw[:, 0, 0] - terms["forward directivity"]
+    seen = rest / (terms["forward reflection tracking"] + source * rest)
+    passed = raw[:, 1, 0] / terms["forward transmission tracking"] * (1 - source * seen)
+    s21 = passed * (1 - load * s22)
+    s11 = seen - passed * s21 * load
+    return two_port(s11, s21, s21, s11)

@@ -136,8 +136,11 @@ class Correction:
         grids += [self.calibration.frequency] if self.calibration else []
         return max((float(f[0]) for f in grids), default=0.0), min((float(f[-1]) for f in grids), default=np.inf)
 
-    def apply(self, sweep: Network) -> Corrected:
-        """Correct a tidy sweep. Errors do not name it."""
+    def apply(self, sweep: Network, *, symmetric: bool = True) -> Corrected:
+        """Correct a tidy sweep. Errors do not name it.
+
+        A device that was measured one way only is taken to be `symmetric`, or else its far end is an uncertainty.
+        """
         if self.fixture_is_live:
             message = "only verify-cap with --vna sweeps a fixture live."
             raise InputError("bad-option", f"{message} Give --fixture-open and --fixture-short as files.")
@@ -148,7 +151,7 @@ class Correction:
             raise InputError("missing-standard", f"{message} Calibrate with a short, an open and a load as well.")
         reference = float(sweep.z0[0, 0].real)
         sweep, notices = at_50_ohm(sweep, raw=bool(self.calibration)), list(self._warnings)
-        chain, raw = self._chain(sweep)
+        chain, raw = self._chain(sweep, symmetric)
         if self._delay and not self.calibration and reference != steps.Z0:
             chain[0] = self._delay_in(self._delay, reference)
         s = steps.apply(chain, sweep.f, sweep.s)
@@ -184,7 +187,7 @@ class Correction:
             raise InputError("bad-option", f"{message} Give the cable's type and length, as in --cable RG59:30m.")
         return delay_step(delay, reference)
 
-    def _chain(self, sweep: Network) -> tuple[list[Step], str]:
+    def _chain(self, sweep: Network, symmetric: bool = True) -> tuple[list[Step], str]:
         said = tags(sweep)
         if (self.calibration and {"calibrated", "removed"} & said.keys()) or any(
             each.name in said.get("removed", "").split(", ") for each in self._removals
@@ -202,7 +205,7 @@ class Correction:
                 f"the analyser's own calibration was {now} for this sweep, but {then} for the standards. Measure both "
                 "the same way.",
             )
-        step, raw = self.calibration.step(sweep.s)
+        step, raw = self.calibration.step(sweep.s, symmetric)
         return [step, *self._removals], raw
 
     def _add(self, step: Step, notices: list[Notice]) -> None:

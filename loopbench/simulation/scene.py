@@ -28,6 +28,7 @@ class Scene:
         transfer: The receiver's voltage for each volt of that, against frequency. None is a cable between the two.
         induction: The transmitting loop that "field" attaches, with the device on the second port.
         fixture: What holds the device. Standards are attached before it.
+        first_point: What is added to the first point of each scan, as by a synthesiser that has not settled.
     """
 
     device: Device
@@ -43,6 +44,7 @@ class Scene:
     noise_figure: float = 24.0
     induction: Induction | None = None
     fixture: Fixture | None = None
+    first_point: complex = 0.0
     points_measured: int = field(default=0, init=False)
 
     def __post_init__(self) -> None:
@@ -65,9 +67,10 @@ class Scene:
         s11, s21 = scattering(chain, load)
         echo = 1 - source * s11
         noise = self.noise * np.sqrt(bandwidth / 1e3) * (self._rng.normal(size=(2, len(f), 2)) @ np.array([1, 1j]))
+        spike = self.first_point * (np.arange(len(f)) == 0)
         return (
-            directivity + (1 + reflection) * lag * s11 / echo + noise[0],
-            leak + (1 + transmission) * lag * passes * s21 / echo + noise[1] / 3,
+            directivity + (1 + reflection) * lag * s11 / echo + noise[0] + spike,
+            leak + (1 + transmission) * lag * passes * s21 / echo + noise[1] / 3 + spike,
         )
 
     def received(self, f: Floats, bandwidth: float) -> Floats:

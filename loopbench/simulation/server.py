@@ -4,6 +4,7 @@ import os
 import select
 import socket
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, Self, get_args
@@ -19,19 +20,27 @@ _TICK = 0.02
 
 @dataclass
 class Fault:
-    """Strikes `times` replies that carry data, after letting `after` pass. A late reply waits `delay` seconds."""
+    """Strikes `times` replies that carry data, after letting `after` pass. A late reply waits `delay` seconds.
+
+    An unplugged instrument that `returns` is back at once, as after a reset, and may then have another address.
+    """
 
     kind: FaultKind
     after: int = 0
     times: int = 1
     delay: float = 1.0
+    returns: bool = False
 
 
 class Server:
-    """Runs in a thread until closed. `resource` is the name that pyvisa opens it by, and `address` what users type."""
+    """Runs in a thread until closed. `resource` is the name that pyvisa opens it by, and `address` what users type.
+
+    `restart` makes the instrument as it is after a reset. Without it, one that returns has kept its settings.
+    """
 
     def __init__(self, instrument: Instrument, port: int = 0, *, pty: bool = True) -> None:
         self.instrument = instrument
+        self.restart: Callable[[], Instrument] | None = None
         self.faults: list[Fault] = []
         self.received = bytearray()
         self._stop = threading.Event()
@@ -52,6 +61,10 @@ class Server:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def plugged(self) -> bool:
+        return bool(self._pty or self._listener)
 
     def close(self) -> None:
         if self._wake[0].fileno() >= 0:
@@ -131,7 +144,7 @@ class Server:
         spoilt = {"unplug": half, "short": half, "silence": b"", "garble": reply.garbled or b""}
         self._send(spoilt.get(fault.kind, reply.data) if fault else reply.data)
         if fault and fault.kind == "unplug":
-            self._unplug()
+            (self._reset if fault.returns else self._unplug)()
         return fault is None or fault.kind in ("late", "garble")
 
     def _due(self) -> Fault | None:
@@ -162,10 +175,19 @@ class Server:
             self._client.close()
         self._client = None
 
-    def _unplug(self) -> None:
+    def _reset(self) -> None:
+        if self.restart:
+            self.instrument = self.restart()
         self._hang_up()
-        if self._listener:
-            self._listener.close()
-        for end in self._pty or ():
+        if old := self._pty:
+            self._open_pty()
+            for end in old:
+                os.close(end)
+
+    def _unplug(self) -> None:
+        listener, pty, self._listener, self._pty = self._listener, self._pty, None, None
+        self._hang_up()
+        if listener:
+            listener.close()
+        for end in pty or ():
             os.close(end)
-        self._listener = self._pty = None

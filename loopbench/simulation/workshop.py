@@ -52,6 +52,7 @@ class Workshop:
         if model not in (known := models()):
             raise InputError("bad-resource", f"There is no simulated {model!r}. Choose from {', '.join(known)}.")
         self.servers.append(Server(known[model](self.scene), port))
+        self.servers[-1].restart = lambda: known[model](self.scene)
         return self.servers[-1]
 
     def close(self) -> None:

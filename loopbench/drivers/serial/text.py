@@ -16,9 +16,9 @@ def lines_of(data: bytes) -> list[str]:
     return [line for line in lines if line]
 
 
-def table(lines: list[str], columns: int, separator: str = " +") -> Floats:
+def table(lines: list[str], columns: int, separator: str = " +", number: str = NUMBER) -> Floats:
     for line in lines:
-        if not re.fullmatch(separator.join([NUMBER] * columns), line):
+        if not re.fullmatch(separator.join([number] * columns), line):
             raise Glitch(f"it sent {line[:60]!r} in place of data")
     return np.array([re.split(separator, line) for line in lines], dtype=float).reshape(-1, columns)
 

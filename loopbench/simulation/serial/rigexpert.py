@@ -1,4 +1,7 @@
-"""A RigExpert AA antenna analyser, which reports megahertz and ohms."""
+"""A RigExpert AA antenna analyser, which reports megahertz and ohms.
+
+The firmware is not public. This follows the maker's notes on data exchange, and its client AntScope2 at b4faba2.
+"""
 
 import re
 from collections.abc import Iterable
@@ -17,10 +20,17 @@ _MAX_STEPS = 100_000
 
 
 class RigExpert(Instrument):
+    """`blanks` holds, for each coming sweep, the points that read nan.
+
+    What a unit does outside its range is not known. This one has no reading there.
+    """
+
     serial = True
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, model: str = "AA-170", lowest: float = 100e3, highest: float = 170e6) -> None:
         super().__init__(scene)
+        self.model, self.lowest, self.highest = model, lowest, highest
+        self.blanks: list[list[int]] = []
         self.centre, self.span = 15_000_000, 10_000_000
         self.on = False
         self._line = b""
@@ -40,7 +50,7 @@ class RigExpert(Instrument):
 
     def _run(self, line: bytes) -> Reply:
         if line == b"VER":
-            return Reply(b"AA-170 401 SIMULATED\r\n" + _OK)
+            return Reply(f"{self.model} 401 SIMULATED\r\n".encode())
         if line in (b"ON", b"OFF"):
             self.on = line == b"ON"
             return Reply(_OK)
@@ -58,5 +68,7 @@ class RigExpert(Instrument):
         f = np.rint(self.centre + self.span * np.linspace(-0.5, 0.5, steps + 1))
         s11, _ = self.scene.measure(f, 1000, True)
         z = Z0 * (1 + s11) / (1 - s11)
+        blank = np.isin(np.arange(len(f)), self.blanks.pop(0) if self.blanks else [])
+        z[blank | (f < self.lowest) | (f > self.highest)] = complex(np.nan, np.nan)
         rows = table([f"{hz / 1e6:.6f},{ohms.real:.2f},{ohms.imag:.2f}" for hz, ohms in zip(f, z, strict=True)])
         return Reply(rows.data + _OK, rows.garbled and rows.garbled + _OK)
