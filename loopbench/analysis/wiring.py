@@ -34,7 +34,7 @@ def evident_connection(f: Floats, s: Complexes) -> str:
         return EACH_PORT
     if s11.any() and idle and (not peak or _resonates(s11)):
         return "reflection"
-    if through.max() < _LOOSE and peak and not _resonates(s11) and np.ptp(np.abs(s11)) < _LOOSE + 0.05:
+    if through.max() < _LOOSE and peak and _is_loose(s11, through):
         return "probes"
     if own_s22 and _coupling(s) < _TIGHTEST:
         return EACH_PORT
@@ -75,6 +75,17 @@ def _resonates(reflection: Complexes) -> bool:
         return False
     slow = 2 * max(float(np.median(speed[:3])), float(np.median(speed[-3:])))
     return bool(np.sum(speed[speed > slow]) > 2 * _LOOSE * np.pi / 2 and np.ptp(np.abs(picked)) > 0.01)
+
+
+def _is_loose(reflection: Complexes, through: Floats) -> bool:
+    """Whether a port hardly notices the resonance that the transmission shows.
+
+    Between the half-power points, a port that is in the resonant circuit sees its reflection go half-way round the
+    chart. A probe sees far less than a quarter.
+    """
+    inside = reflection[through > through.max() / np.sqrt(2)]
+    turned = np.ptp(np.unwrap(np.angle(inside)))
+    return bool(turned < np.pi / 2 and not _resonates(reflection) and np.ptp(np.abs(reflection)) < _LOOSE + 0.05)
 
 
 def _has_peak(s21: Complexes) -> bool:

@@ -117,3 +117,10 @@ def test_no_family_is_confidently_wrong_without_a_warning(name):
 def test_what_spoils_a_sweep_is_named(name):
     outcomes = [effects.outcome(FAMILIES[name], case(name, index)) for index in range(8, 14)]
     assert sum(each.warned for each in outcomes) >= 4
+
+
+@pytest.mark.parametrize("index", [31, 49])
+def test_a_loosely_coupled_pair_is_not_taken_for_probes(index):
+    case = FAMILIES["pair for wireless power"].make(np.random.default_rng([0, index]))
+    q = characterize(case.network)[0]["Q_0"]
+    assert q.value == pytest.approx(case.truth["Q_0"], abs=2 * q.u)

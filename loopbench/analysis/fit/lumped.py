@@ -24,7 +24,7 @@ MOST_STRAY_CAPACITANCE = 30e-12
 _COIL_SWEEP = 2.5  # Someone who sweeps less than this ratio of frequencies round a resonance has tuned it there.
 _VAGUEST = 1 / 3  # The relative uncertainty of L_A from which the sweep shows no loop at all.
 _VAGUEST_BEHIND_CABLE = 0.08
-_LENGTHS = 3
+_LENGTHS = 5
 _ONLY_A_CABLE = 6.0  # Off resonance, no lumped circuit's phase falls with ln f by this many radians.
 
 _SHORT_ARC = Notice(
