@@ -10,7 +10,7 @@ from loopbench.formats.headers import Header, entries_named, find_header
 from loopbench.formats.lines import PADDING, Lines, uncomment
 from loopbench.formats.samples import FREQUENCY_UNITS, RawSweep
 from loopbench.formats.table import Table, check_stray_text, find_separator
-from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
+from loopbench.formats.traces import LARGEST_REFLECTION, read_magnitude, read_traces
 
 _REFERENCE = re.compile(
     r"\b(?:z[0o]|(?:ref(?:erence)?|system) impedance)(?: ?\(\w+\))?[\s:=,;\"]+([0-9]+(?:[.,][0-9]+)?)", re.I
@@ -29,6 +29,9 @@ def read_export(lines: Lines) -> RawSweep:
     z0 = float(stated[1].replace(",", ".")) if stated else 50.0
     if header := find_header(table):
         f = _frequencies(table, header, warnings)
+        if (size := read_magnitude(table, header)) is not None:
+            s = size.astype(complex).reshape(-1, 1, 1)
+            return RawSweep(f, s, np.array(z0), preamble, warnings, lines.numbers, has_phase=False)
         traces = read_traces(table, header, z0)
     else:
         f, traces = _bare_columns(table, warnings)

@@ -23,3 +23,4 @@ class RawSweep:
     warnings: list[Notice] = field(default_factory=list)
     line_numbers: list[int] | None = None
     waves: str = "power"  # scikit-rf's s_def, which matters only where z0 is complex
+    has_phase: bool = True  # Without one, `s` holds |S11| as one port, and the sweep is read as `Magnitudes`.

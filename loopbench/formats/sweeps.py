@@ -19,6 +19,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.formats.carried import carried
 from loopbench.formats.exports import read_export
 from loopbench.formats.lines import MAX_POINTS, sort_lines, too_many_points
+from loopbench.formats.magnitudes import Magnitudes
 from loopbench.formats.samples import RawSweep
 from loopbench.formats.text import read_text
 from loopbench.formats.tidy import tidy
@@ -77,6 +78,13 @@ def source_name(source: Source) -> str:
 
 def read_sweep(path: str | os.PathLike[str]) -> Sweep:
     """Read a Touchstone file, or a CSV or text export. The content decides which it is."""
+    if isinstance(sweep := read_file(path), Magnitudes):
+        raise sweep.refusal()
+    return sweep
+
+
+def read_file(path: str | os.PathLike[str]) -> Sweep | Magnitudes:
+    """As `read_sweep`, for a job that can do without the phase."""
     lines = sort_lines(read_text(path), str(path))
     with np.errstate(all="ignore"):  # what overflows is dropped, with a warning, when the sweep is tidied
         samples = read_touchstone(lines) if is_touchstone(lines) else read_export(lines)
@@ -86,11 +94,16 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
                 f"A comment speaks of {stated[1]} points, but there are {len(samples.f)}. Check that the file is whole."
             )
             samples.warnings.append(Notice("maybe-cut-off", message))
-        return _sweep(tidy(samples, str(path)), Path(path).name)
+        samples = tidy(samples, str(path))
+        if not samples.has_phase:
+            return Magnitudes(str(path), samples.f, abs(samples.s[:, 0, 0]), tuple(samples.warnings))
+        return _sweep(samples, Path(path).name)
 
 
 def tidy_network(network: object) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
+    if isinstance(network, Magnitudes):
+        raise network.refusal()
     if not isinstance(network, skrf.Network):
         wanted = "a path, an skrf.Network or a pair of arrays (frequencies in Hz, complex S)"
         advice = " Give its `network`." if isinstance(network, Sweep) else ""

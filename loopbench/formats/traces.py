@@ -54,6 +54,16 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]
     )
 
 
+def read_magnitude(table: Table, header: Header) -> Floats | None:
+    """|S11|, where the columns give the size of a reflection and nothing that holds a phase."""
+    if any(column.part not in ("frequency", *_SIZES) for column in header.columns):
+        return None
+    groups = _group(table, header)
+    parts = groups.get("s11") or groups.get("s22") or {}
+    size = next((parts[part] for part in _SIZES if part in parts), None)
+    return None if size is None else _linear(table, header, size, reflection=True)
+
+
 def _group(table: Table, header: Header) -> dict[str, Parts]:
     """The columns of each parameter. An unnamed phase or imaginary part belongs to the column that it follows."""
     columns = [column for column in header.columns if column.part != "frequency"]
@@ -113,6 +123,11 @@ def _polar(table: Table, header: Header, parts: Parts, *, reflection: bool) -> C
     size = next((parts[part] for part in _SIZES if part in parts), None)
     if size is None or "phase" not in parts:
         return None
+    values = _linear(table, header, size, reflection=reflection)
+    return np.asarray(values * np.exp(1j * _radians(table, header, parts["phase"])))
+
+
+def _linear(table: Table, header: Header, size: Column, *, reflection: bool) -> Floats:
     values = _values(table, size)
     finite = values[np.isfinite(values)]
     if size.part == "loss":  # written with either sign; a passive load cannot gain
@@ -131,7 +146,7 @@ def _polar(table: Table, header: Header, parts: Parts, *, reflection: bool) -> C
             header,
             f"{size.name!r} is too large for a reflection. If it is a return loss, name it 'Return loss (dB)'.",
         )
-    return np.asarray(values * np.exp(1j * _radians(table, header, parts["phase"])))
+    return values
 
 
 def _radians(table: Table, header: Header, column: Column) -> Floats:

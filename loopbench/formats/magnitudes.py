@@ -1,0 +1,32 @@
+"""A reflection that was saved with no phase, as SWR, return loss or |S11|."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopbench.arrays import Floats
+from loopbench.errors import InputError, Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Magnitudes:
+    """|S11| at strictly ascending frequencies. It is not a network, so nothing can take it for a sweep with a phase."""
+
+    name: str
+    f: Floats
+    size: Floats
+    warnings: tuple[Notice, ...] = ()
+
+    def refusal(self) -> InputError:
+        """For a job that needs the phase."""
+        return InputError(
+            "no-phase",
+            f"{self.name}: it gives a magnitude but no phase, so only `characterize` can use it. Export the sweep as "
+            "Touchstone (.s1p), or as CSV with real and imaginary parts, dB and phase, or R and X.",
+        )
+
+
+def magnitudes_text(sweep: Magnitudes) -> str:
+    """CSV with every digit, so that reading it back gives the same numbers."""
+    rows = (f"{f!r},{size!r}" for f, size in np.column_stack([sweep.f, sweep.size]).tolist())
+    return "\n".join(["Frequency (Hz),S11 magnitude", *rows]) + "\n"
