@@ -23,6 +23,7 @@ _ORIGIN = {
     "instrument": "Instrument",
     "date": "Measured",
     "device-correction": "Instrument's own calibration",
+    "device-correction-span": "Span of that calibration",
     "calibrated": "Calibrated earlier",
     "removed": "Removed earlier",
 }

@@ -18,7 +18,9 @@ from loopbench.analysis.results import Quantity
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
+from loopbench.formats.carried import DEVICE_CALIBRATION, carried, carrying
 from loopbench.formats.sweeps import Source
+from loopbench.formats.writing import tagged, tags
 from loopbench.units import format_value
 
 _HARMLESS = 0.01  # Of the loaded bandwidth.
@@ -105,6 +107,12 @@ def _drift_modes(drift: float, place: _Place, f: Floats, s: Complexes) -> Comple
     return np.array([shift, shift * np.clip((f - place.frequency) / (2 * place.width), -0.5, 0.5)])
 
 
+_PARTLY_CALIBRATED = Notice(
+    DEVICE_CALIBRATION,
+    "The analyser's own calibration covers only a part of this sweep. Calibrate it over a wider span.",
+)
+
+
 def joined(sweeps: Sequence[Network]) -> Network:
     """One sweep from several. Readings of the same frequency are averaged."""
     f, place, counts = np.unique(np.concatenate([each.f for each in sweeps]), return_inverse=True, return_counts=True)
@@ -112,4 +120,7 @@ def joined(sweeps: Sequence[Network]) -> Network:
     np.add.at(s, place, np.concatenate([each.s for each in sweeps]))
     first = sweeps[0]
     frequency, z0 = Frequency.from_f(f, unit="Hz"), first.z0[0, 0].real
-    return Network(frequency=frequency, s=s / counts[:, None, None], z0=z0, name=first.name, comments=first.comments)
+    comments = carrying(first.comments, (warning for each in sweeps for warning in carried(each.comments)))
+    if len({tags(each).get("device-correction") for each in sweeps} - {None}) > 1:
+        comments = carrying(tagged(comments, {"device-correction": "unknown"}), [_PARTLY_CALIBRATED])
+    return Network(frequency=frequency, s=s / counts[:, None, None], z0=z0, name=first.name, comments=comments)

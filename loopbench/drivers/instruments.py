@@ -180,11 +180,14 @@ class Analyser(Instrument):
         s[:, 0, 0] = np.concatenate([part.s11 for part in parts])[first]
         if transmission:
             s[:, 1, 0] = np.concatenate([part.s21 for part in parts if part.s21 is not None])[first]
+        states = {part.device_correction for part in parts}
         said = {
             "instrument": str(self.identity),
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
-            "device-correction": parts[0].device_correction,
+            "device-correction": parts[0].device_correction if len(states) == 1 else "unknown",
         }
+        if states == {"on"} and self.settings.get("correction_span") == "unknown":
+            said["device-correction-span"] = "unknown, so check on the analyser that it covers this sweep"
         return Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=50, comments=tagged("", said))
 
     @abstractmethod
