@@ -33,6 +33,8 @@ LOWEST, HIGHEST = 1e3, 1e11
 Frequencies: TypeAlias = str | float | Iterable[str | float]
 
 _RANGE = re.compile(r"(.+?)" + RANGE_SEPARATOR + r"(.+?)(?:\s*:\s*([0-9]{1,9}))?")
+_METRES = re.compile(r"(?<=[0-9]) *met(?:re|er)s?\b", re.IGNORECASE)
+_BANDS_WITH_ONE_UNIT = re.compile(r"(?:[0-9]{1,4}m?\s*(?:[,/–-]|to|\.\.)\s*){1,20}[0-9]{1,4} ?m")
 _LIST_OR_DECIMAL = re.compile(r"[0-9]{3,12},[0-9]{3,12}")
 
 
@@ -48,13 +50,13 @@ class Target(NamedTuple):
 
 
 def parse_frequencies(typed: Frequencies, name: str = "--frequency") -> list[Target]:
-    """Read "7.1MHz", "7MHz,14MHz", "3.5MHz-30MHz", "3.5-30MHz:21" (21 points), "40m" or "40m-10m", in that order.
+    """Read "7.1MHz", "7MHz,14MHz", "3.5MHz-30MHz", "3.5-30MHz:21" (21 points), "40m" or "40-10m", in that order.
 
     A band gives its two edges, and a range is spaced evenly in the logarithm.
     """
     items = list(typed) if isinstance(typed, Iterable) and not isinstance(typed, str) else [typed]
     targets: list[Target] = []
-    for item in items:
+    for item in map(_bands_in_full, items):
         if isinstance(item, str) and (both := _LIST_OR_DECIMAL.search(item)):
             message = f"{name}: {both[0]} could be one frequency or two. Put a space after the comma, or use a point."
             raise InputError("bad-value", message)
@@ -65,6 +67,16 @@ def parse_frequencies(typed: Frequencies, name: str = "--frequency") -> list[Tar
     if not 0 < len(targets) <= MOST_POINTS:
         raise InputError("bad-option", f"{name} takes 1 to {MOST_POINTS} frequencies, such as 7.1MHz or 40m,20m.")
     return targets
+
+
+def _bands_in_full(item: str | float) -> str | float:
+    """Bands may share their unit, as in "40-20m" and "80/40/20 metres"."""
+    if not isinstance(item, str):
+        return item
+    text = _METRES.sub("m", item).strip()
+    if not _BANDS_WITH_ONE_UNIT.fullmatch(text):
+        return text
+    return re.sub(r"([0-9]+) ?m?", r"\1m ", text).replace("/", ",")
 
 
 def _part(text: str, name: str) -> list[Target]:

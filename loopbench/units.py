@@ -4,6 +4,8 @@ import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeGuard
 
@@ -33,7 +35,8 @@ _LENGTHS = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
     **dict.fromkeys(["in", "inch", "inches", '"'], 0.0254),
     **dict.fromkeys(["ft", "foot", "feet", "'"], 0.3048),
-    **{"km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "mil": 2.54e-5},
+    **dict.fromkeys(["yd", "yard", "yards"], 0.9144),
+    **{"km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "mil": 2.54e-5, "mils": 2.54e-5},
 }
 _KINDS = {
     "m": _Kind("a length", "0.8m, 22mm or 7/8in", _LENGTHS),
@@ -48,14 +51,21 @@ _KINDS = {
     "S/m": _Kind("a conductivity", "58MS/m", {"s/m": 1.0}, "umkM"),
     "dB": _Kind("a level in dB", "1.5dB", {"db": 1.0}),
     "dBm": _Kind("a level in dBm", "-10dBm", {"dbm": 1.0}),
-    "": _Kind("a plain number", "0.05 or 5%", {"%": 0.01, "ppm": 1e-6}),
+    "": _Kind("a plain number", "0.05 or 5%", {"%": 0.01, "percent": 0.01, "ppm": 1e-6}),
 }
 _LOOKALIKES = str.maketrans({"μ": "u", "−": "-", "⁄": "/", "”": '"', "“": '"', "″": '"', "’": "'", "′": "'"})
 _DECIMAL = re.compile(r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?) *([^0-9.,]*)")
 _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*) *([^0-9.,]*)")
-_FEET_AND_INCHES = re.compile(r"([0-9]+) *(?:ft|') *([0-9].*(?:in|\"))", re.IGNORECASE)
+_FEET_AND_INCHES = re.compile(
+    r"([0-9]+) *(?:ft|foot|feet|') *(?:-|and)? *([0-9].*(?:in|inch|inches|\"))", re.IGNORECASE
+)
 _GAUGE = re.compile(r"([0-9]{1,2}|0{3,4}|[1-4]/0) *awg|awg *([0-9]{1,2}|0{3,4}|[1-4]/0)", re.IGNORECASE)
 _LONGEST = 100
+_PREFIX_WORDS = dict(zip(("pico", "nano", "micro", "milli", "centi", "kilo", "mega", "giga"), "pnumckMG", strict=True))
+_UNIT_WORDS = {"metre": "m", "meter": "m", "hertz": "Hz", "farad": "F", "henry": "H", "watt": "W", "volt": "V"}
+_IN_WORDS = re.compile(f"(?<![a-z])({'|'.join(_PREFIX_WORDS)})?({'|'.join(_UNIT_WORDS)}|ohm)s?\\b", re.IGNORECASE)
+# These options are half-widths themselves, so "±5%" is their whole value.
+_HALF_WIDTHS = ("--tolerance", "--precision", "--level-error", "--analyser-error")
 
 RANGE_SEPARATOR = r"\s*(?:\.\.|:|–|\bto\b|(?<![eE+/])-)\s*"
 """What stands between the two ends of a typed range. The minus of an exponent or a tolerance is none."""
@@ -72,7 +82,7 @@ def parse_value(text: object, unit: str, name: str) -> Given:
         elif _is_number(text):
             given = Given(float(text))
         elif isinstance(text, str) and len(text) <= _LONGEST:
-            given = _parse(text, unit)
+            given = _parse(re.sub(r"^\s*(?:±|\+/?-)", "", text) if name in _HALF_WIDTHS else text, unit)
         else:
             raise ValueError(f"is not {kind.noun}")
         if not math.isfinite(given.value) or not math.isfinite(given.tolerance or 0.0):
@@ -93,6 +103,23 @@ def parse_value(text: object, unit: str, name: str) -> Given:
 
 def can_parse(unit: str) -> bool:
     return unit in _KINDS
+
+
+def is_value(text: str, unit: str | None = None) -> bool:
+    """Whether the text reads as a value of this dimension, or of any."""
+    for each in _KINDS if unit is None else [unit]:
+        with suppress(InputError):
+            parse_value(text, each, "")
+            return True
+    return False
+
+
+def parse_choice(typed: object, name: str, choices: Sequence[str]) -> str:
+    """One of the choices, typed in any case, and with a space or an underscore for a hyphen."""
+    word = re.sub(r"[\s_]+", "-", str(typed).strip().lower())
+    if word not in choices:
+        raise InputError("bad-option", f"{name} {typed!r} is not known. Choose from {', '.join(choices)}.")
+    return word
 
 
 def parse_positive(text: object, unit: str, name: str) -> Given:
@@ -142,6 +169,7 @@ def _is_number(given: object) -> TypeGuard[float]:
 def _parse(text: str, unit: str) -> Given:
     text = re.sub("(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text).translate(_LOOKALIKES)
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).split())
+    text = re.sub(r"(?i)(?<=ft|in)\.(?![0-9])", "", _IN_WORDS.sub(_symbol, text)).replace("''", '"')
     head, *rest = (part.strip() for part in re.split(r"±|\+/?-", text, maxsplit=1))
     number, suffix = _split(head, unit)
     if not rest:
@@ -159,6 +187,10 @@ def _parse(text: str, unit: str) -> Given:
         raise ValueError("has a tolerance without a unit")
     # "22±0.5mm" names its unit once, for both numbers.
     return Given(_in_si(number, suffix or width_suffix, unit), _in_si(width, width_suffix, unit))
+
+
+def _symbol(words: re.Match[str]) -> str:
+    return _PREFIX_WORDS.get((words[1] or "").lower(), "") + _UNIT_WORDS.get(words[2].lower(), "ohm")
 
 
 def _split(text: str, unit: str) -> tuple[float, str]:

@@ -1,6 +1,5 @@
 """What is known of a loop and its measurement, beside the sweep itself."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from loopbench.analysis.fit.circuit import Hints
@@ -9,7 +8,8 @@ from loopbench.analysis.loop import Loop
 from loopbench.bands import parse_frequency
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, require_type
-from loopbench.units import Given, parse_positive
+from loopbench.slips import slips_in, suggesting
+from loopbench.units import Given, parse_choice, parse_positive
 
 CONNECTIONS = ("reflection", "series-through", "shunt-through", "probes")
 
@@ -27,10 +27,11 @@ class Conditions:
 
     def __post_init__(self) -> None:
         require_type("loop", self.loop, Loop, "a Loop")
-        _check_choice("--circuit", self.circuit, ("auto", *NAMES))
+        object.__setattr__(self, "circuit", parse_choice(self.circuit, "--circuit", ("auto", *NAMES)))
         if self.connection is not None:
-            _check_choice("--connection", self.connection, CONNECTIONS)
-        _ = self.watts, self.hertz
+            object.__setattr__(self, "connection", parse_choice(self.connection, "--connection", CONNECTIONS))
+        with suggesting(slips_in(self)):
+            _ = self.watts, self.hertz
         if self.level is not None and self.level.value > 1.5:
             raise InputError("bad-option", "--through-level is |S21| with the probes' cables joined, such as 0.9.")
 
@@ -48,8 +49,3 @@ class Conditions:
     @property
     def level(self) -> Given | None:
         return None if self.through_level is None else parse_positive(self.through_level, "", "--through-level")
-
-
-def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError("bad-option", f"{option} {value!r} is not known. Choose from {', '.join(choices)}.")

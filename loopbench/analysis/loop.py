@@ -9,6 +9,7 @@ from loopbench.analysis import uncertain
 from loopbench.analysis.dimensions import SHAPES, SIDES, check_dimensions, missing_dimensions, option
 from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import InputError
+from loopbench.slips import Slip, slips_in, suggesting
 from loopbench.theory.metals import METALS
 from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import Given, format_value, parse_count, parse_positive
@@ -103,8 +104,14 @@ class Loop:
     matching_capacitor: Typed = None
 
     _texts: Mapping[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "_slips", slips_in(self))
+        with suggesting(self._slips):
+            self._read()
+
+    def _read(self) -> None:
         shape = _choice("shape", self.shape, tuple(SHAPES))
         sides = None if self.sides is None else parse_count(self.sides, "--sides", 3, _MOST_SIDES)
         if sides is not None and shape != "polygon" and sides != SIDES.get(shape):

@@ -1,6 +1,7 @@
 """Help as plain text: examples that can be copied, and the options under their headings."""
 
 import inspect
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,9 @@ from typing import Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
+from loopbench.cli.spaces import rejoined
 from loopbench.errors import InputError
+from loopbench.slips import slips_in, suggesting
 
 # Typer takes its classes from Click or from its own copy, by version, and names neither this nor its contexts.
 _UsageError: Any = typer.BadParameter.__base__
@@ -43,8 +46,18 @@ class Command(TyperCommand):
         return [*map(_spelling, shown), "[OPTIONS]"]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        options = [each for each in self.params if not isinstance(each, TyperArgument)]
+        metavars = {name: each.metavar for each in options if each.metavar and each.nargs == 1 for name in each.opts}
+        # A device's or an instrument's name cannot be told from a unit, as a file's can.
+        if any(re.search("DEVICE|RESOURCE", str(each.metavar)) for each in self.params if each not in options):
+            metavars = {}
         with _plain_errors(ctx):
-            return super().parse_args(ctx, args)
+            return super().parse_args(ctx, rejoined(args, metavars))
+
+    def invoke(self, ctx: Any) -> object:
+        texts = {name: each for name, each in ctx.params.items() if isinstance(each, str | list | tuple)}
+        with suggesting(slips_in(texts)):
+            return super().invoke(ctx)
 
 
 @contextmanager

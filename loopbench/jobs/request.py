@@ -9,6 +9,7 @@ from loopbench.analysis.limits import Limits, check_names, judged
 from loopbench.analysis.results import Failure, Result, Results
 from loopbench.errors import InputError, require_type
 from loopbench.jobs.inputs import stated
+from loopbench.slips import slips_in, suggesting
 
 if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
@@ -99,7 +100,13 @@ class AnalysisRequest(Request[list[Result]]):
             return results
 
     def _results(self) -> list[Result]:
-        results = [replace(each, inputs=stated(self.arguments(), each.inputs)) for each in self.analyse()]
+        with suggesting(slips := slips_in(self.arguments())):
+            found = self.analyse()
+        doubts = [slip.notice for slip in slips]
+        results = [
+            replace(each, inputs=stated(self.arguments(), each.inputs), warnings=(*doubts, *each.warnings))
+            for each in found
+        ]
         return Results(judged(each, self.limits or {}, self.compare or ()) for each in results)
 
 

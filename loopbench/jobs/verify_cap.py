@@ -35,7 +35,7 @@ from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_freque
 from loopbench.jobs.request import AnalysisRequest
 from loopbench.recording.arguments import in_memory
 from loopbench.recording.recorder import Record
-from loopbench.units import Given, format_value, parse_positive, parse_value
+from loopbench.units import Given, format_value, parse_choice, parse_positive, parse_value
 
 _USUAL_RANGE = (0.3e6, 100e6)
 _SEGMENT_RATIO = 8.0
@@ -123,9 +123,8 @@ class VerifyCapRequest(AnalysisRequest):
         require_type("requirements", self.requirements, CapacitorRequirements, "CapacitorRequirements")
         require_type("correction", self.correction, Correction, "a Correction")
         require_type("loop", self.loop, Loop | Result | None, "a Loop, or a result or its file")
-        if self.connection not in (None, *CONNECTIONS[:3]):
-            choices = ", ".join(CONNECTIONS[:3])
-            raise InputError("bad-option", f"--connection {self.connection!r} is not known. Choose from {choices}.")
+        if self.connection is not None:
+            object.__setattr__(self, "connection", parse_choice(self.connection, "--connection", CONNECTIONS[:3]))
         if self.resonance is None and not (self.reference is self.reference_q is self.coil_q is None):
             raise InputError(
                 "bad-option", "--reference, --reference-q and --coil-q go with --resonance. Give that too."

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from loopbench.errors import InputError, require_type
+from loopbench.slips import Slip, slips_in, suggesting
 from loopbench.units import RANGE_SEPARATOR, format_value, parse_positive
 
 USUAL_TOLERANCE = 0.1
@@ -36,8 +37,14 @@ class CapacitorRequirements:
     current_rating: Typed = None
 
     _prefixes: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "_slips", slips_in(self))
+        with suggesting(self._slips):
+            self._read()
+
+    def _read(self) -> None:
         read: dict[str, object] = {}
         for name, unit in (("min_q", ""), ("voltage_rating", "V"), ("current_rating", "A"), ("tolerance", "")):
             if (typed := getattr(self, name)) is not None:

@@ -15,7 +15,7 @@ from loopbench.theory.constants import C_0, MU_0
 from loopbench.theory.coupling import axial_shares, mutual_inductance
 from loopbench.theory.inductance import circle_inductance
 from loopbench.theory.outlines import Outline
-from loopbench.units import Given, format_value, parse_count, parse_positive, parse_value
+from loopbench.units import Given, format_value, parse_choice, parse_count, parse_positive, parse_value
 
 # The unit, the default tolerance, the line in the budget, and the range.
 _VALUES = {
@@ -49,15 +49,16 @@ class ProbeSetup:
     load_capacitance: Typed = None
     level_error: Typed = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "arrangement", parse_choice(self.arrangement, "--arrangement", ("coaxial", "coplanar"))
+        )
+
     def check(self, loop: Loop) -> None:
         """Raise `InputError` for anything missing or impossible, before any reading is taken."""
         if lacking := [option(name) for name in ("probe_diameter", "distance") if getattr(self, name) is None]:
             message = f"The field follows from the transmitting loop's size and place. Give {' and '.join(lacking)}."
             raise InputError("incomplete-geometry", message)
-        if self.arrangement not in ("coaxial", "coplanar"):
-            raise InputError(
-                "bad-option", f"--arrangement {self.arrangement!r} is not known. Give coaxial or coplanar."
-            )
         if loop.core == "toroid":
             raise InputError(
                 "bad-option", "A toroid does not answer to an outside field. Use `loopbench characterize`."

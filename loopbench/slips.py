@@ -1,0 +1,153 @@
+"""Bare numbers that were probably meant in another unit. They keep their meaning, and the user is told.
+
+An option joins in with one line in `USUAL`, under the name of its Python argument.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields, is_dataclass
+from numbers import Real
+from typing import NamedTuple
+
+from loopbench.errors import InputError, Notice
+from loopbench.units import RANGE_SEPARATOR, format_value, parse_value
+
+CODE = "likely-slip"
+
+
+class Usual(NamedTuple):
+    """The SI unit of an option, the range in which a bare number raises no doubt, and the units that people omit."""
+
+    unit: str
+    least: float
+    most: float
+    omitted: str
+
+
+_OUTLINE, _WIRE = Usual("m", 0, 9, "cm mm in ft"), Usual("m", 0, 0.2, "mm in AWG")
+_SHEET, _CORE = Usual("m", 0, 0.02, "mm in"), Usual("m", 0, 0.3, "mm in")
+_FREQUENCY, _SHARE = Usual("Hz", 60e3, math.inf, "MHz kHz"), Usual("", 0, 0.2, "%")
+_CAPACITOR, _INDUCTOR = Usual("F", 0, 1e-3, "pF"), Usual("H", 0, 0.05, "uH nH")
+
+USUAL = {
+    **dict.fromkeys(["diameter", "side", "width", "height"], _OUTLINE),
+    **dict.fromkeys(["conductor", "probe_conductor"], _WIRE),
+    **dict.fromkeys(["wall", "strap_thickness"], _SHEET),
+    **dict.fromkeys(["strap_width", "pitch", "rod_diameter", "toroid_outer", "toroid_inner", "toroid_height"], _CORE),
+    **dict.fromkeys(["rod_length", "coil_length", "probe_diameter"], Usual("m", 0, 1.5, "mm cm in")),
+    **dict.fromkeys(["frequency", "target", "start", "stop"], _FREQUENCY),
+    **dict.fromkeys(["tolerance", "precision", "analyser_error"], _SHARE),
+    **dict.fromkeys(["capacitance", "matching_capacitor", "load_capacitance", "nominal", "range"], _CAPACITOR),
+    **dict.fromkeys(["inductance", "probe_inductance"], _INDUCTOR),
+    "added": _CAPACITOR,
+    "added_leads": Usual("H", 0, 1e-4, "nH"),
+    "distance": Usual("m", 0, 9, "cm mm"),
+    "conductivity": Usual("S/m", 1e5, 1e8, "MS/m"),
+    "extra_loss": Usual("ohm", 0, 4, "mohm"),
+    "voltage_rating": Usual("V", 45, math.inf, "kV"),
+}
+
+# Ferrites are sold by these numbers, none of which is the material's permeability.
+_MIXES = (31, 33, 43, 44, 46, 52, 61, 67, 68, 73, 77, 78)
+_NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?")
+_TOLERANCE = re.compile(r"(?<=[0-9])\s*(?:±|\+/?-)[0-9., ]*%?$")
+_LISTS = ("frequency", "range")
+_REFUSED_SIZES = ("out-of-range", "impossible-geometry")
+
+
+@dataclass(frozen=True)
+class Slip:
+    option: str
+    message: str
+
+    @property
+    def notice(self) -> Notice:
+        return Notice(CODE, self.message)
+
+
+def slips_in(given: object) -> tuple[Slip, ...]:
+    """The likely slips among options as they were typed: a mapping by name, or a dataclass.
+
+    Options inside a dataclass among them count too. One that converts its values keeps their slips in `_slips`.
+    """
+    found: list[Slip] = []
+    for name, typed in _options(given).items():
+        kept: Sequence[Slip] | None = getattr(typed, "_slips", None)
+        inner = _options(typed) if is_dataclass(typed) else {name: typed}
+        found += kept if kept is not None else filter(None, (_slip(*each) for each in inner.items()))
+    return tuple(dict.fromkeys(found))
+
+
+@contextmanager
+def suggesting(slips: Sequence[Slip]) -> Iterator[None]:
+    """Add the likely meaning to a refusal that one of these slips may have caused."""
+    try:
+        yield
+    except InputError as error:
+        hints = [
+            slip.message
+            for slip in slips
+            if (slip.option in error.message or error.code in _REFUSED_SIZES) and slip.message not in error.message
+        ]
+        if not hints:
+            raise
+        raise InputError(error.code, " ".join([error.message, *hints])) from None
+
+
+def _options(given: object) -> Mapping[str, object]:
+    if is_dataclass(given):
+        return {each.name: getattr(given, each.name) for each in fields(given) if each.init}
+    return given if isinstance(given, Mapping) else {}
+
+
+def _slip(name: str, typed: object) -> Slip | None:
+    option = "--" + name.replace("_", "-")
+    if name == "permeability" and str(typed).strip().removesuffix(".0") in map(str, _MIXES):
+        mix = str(typed).strip().removesuffix(".0")
+        return Slip(
+            option,
+            f"{option} {mix} is read as µ_r = {mix}, but {mix} is also the name of a ferrite mix. For that mix, give "
+            f"the permeability or the table from its data sheet. If µ_r is {mix}, add its tolerance: {mix}+-20%.",
+        )
+    if (usual := USUAL.get(name)) is None:
+        return None
+    for number in _bare_numbers(typed, name in _LISTS):
+        if number > 0 and not usual.least <= number <= usual.most and (meant := _meanings(number, usual)):
+            read = format_value(number, usual.unit, 6) if usual.unit else f"{100 * number:g} %"
+            written = f"{number:g}{usual.unit}" if usual.unit else f"{100 * number:g}%"
+            return Slip(
+                option,
+                f"{option} {number:g} has no unit, so it is read as {read}. Did you mean {' or '.join(meant)}? "
+                f"Write the unit, even for {written}.",
+            )
+    return None
+
+
+def _bare_numbers(typed: object, several: bool) -> Iterator[float]:
+    """The numbers that were given with no unit. A range has none if either end has one."""
+    if isinstance(typed, list | tuple):
+        for each in typed:
+            yield from _bare_numbers(each, several)
+    elif isinstance(typed, Real) and not isinstance(typed, bool):
+        with suppress(InputError):
+            yield parse_value(typed, "", "").value
+    elif isinstance(typed, str):
+        for part in re.split(r";|,\s|(?<!\d),", typed) if several else [typed]:
+            text = _TOLERANCE.sub("", part.partition("=")[0].strip()).lstrip("±+/-")
+            ends = re.split(RANGE_SEPARATOR, text)[:2] if several else [text]
+            if not part.startswith("-") and all(map(_NUMBER.fullmatch, ends)):
+                with suppress(InputError):
+                    yield from (parse_value(end, "", "").value for end in ends)
+
+
+def _meanings(number: float, usual: Usual) -> list[str]:
+    """The number with each omitted unit that would make it plausible."""
+    meant = []
+    for unit in usual.omitted.split():
+        with suppress(InputError):
+            value = parse_value(text := f"{number:g}{unit}", usual.unit, "").value
+            if usual.least <= value <= min(usual.most if usual.unit else 1, 1e9):
+                meant.append(text)
+    return meant
