@@ -20,7 +20,7 @@ MEMBERS = {
     "Replay": ("passed",),
     "SelfTest": ("passed",),
 }
-NOT_PROMISED = {"Result": ("curves", "elements", "pattern", "resonances", "fixture"), "Calibration": ("standards", "kit")}
+NOT_PROMISED = {"Result": ("curves", "elements", "pattern", "resonances", "fixture", "swr_curves"), "Calibration": ("standards", "kit")}
 
 
 def signature(name, function):

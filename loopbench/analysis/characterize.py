@@ -45,7 +45,8 @@ Quantities = Mapping[str, Quantity]
 
 NEEDS_COUPLING = "a sweep in which the loss shows: tune the loop and match it to 50 ohm with a coupling loop"
 NEEDS_REFLECTION = "a reflection sweep of the tuned loop at its feed"
-_FREQUENCY_UNUSED = Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
+FREQUENCY_UNUSED = Notice("option-unused", "--frequency is for a bare loop; a tuned one is described at resonance.")
+_COUPLED_UNUSED = Notice("option-unused", "--coupled is for readings with no phase. This sweep shows its coupling.")
 
 
 def measured_loop(finding: Finding, name: str) -> MeasuredLoop:
@@ -92,7 +93,9 @@ def result_of(finding: Finding, source: str, conditions: Conditions, experiments
     if lowest_q:
         notices.insert(0, _loss_unresolved(damping, finding.fit.trace.analyser_error))
     if tuned and conditions.frequency is not None:
-        notices.append(_FREQUENCY_UNUSED)
+        notices.append(FREQUENCY_UNUSED)
+    if conditions.coupled:
+        notices.append(_COUPLED_UNUSED)
     notices += [notice for each in deductions for notice in each.notices]
     if "R_core" in deduced:
         notices = [each for each in notices if each.code not in ("no-core-loss", "loss-below-conductor")]

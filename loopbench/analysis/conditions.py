@@ -24,10 +24,13 @@ class Conditions:
     power: float | str = "100W"
     frequency: float | str | None = None
     through_level: float | str | None = None
+    coupled: str | None = None
 
     def __post_init__(self) -> None:
         require_type("loop", self.loop, Loop, "a Loop")
         object.__setattr__(self, "circuit", parse_choice(self.circuit, "--circuit", ("auto", *NAMES)))
+        if self.coupled is not None:
+            object.__setattr__(self, "coupled", parse_choice(self.coupled, "--coupled", ("over", "under")))
         if self.connection is not None:
             object.__setattr__(self, "connection", parse_choice(self.connection, "--connection", CONNECTIONS))
         with suggesting(slips_in(self)):

@@ -107,6 +107,21 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
+class SwrCurves:
+    """|S11| where there is no phase: the readings, and the fit as a `line` on a finer `grid`.
+
+    `fitted` is the fit at each reading. It is None for typed readings, which leave no residuals.
+    """
+
+    frequency: Floats
+    measured: Floats
+    used: Mask
+    grid: Floats
+    line: Floats
+    fitted: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
 class Pattern:
     """Directivity in two cuts: in the loop's plane from the gap, and from the loop's axis towards the gap."""
 
@@ -199,6 +214,7 @@ class Result:
         return None if found is None else found.value
 
     fixture: Allowance | None = field(default=None, repr=False, compare=False)
+    swr_curves: SwrCurves | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:
         if name in self.quantities:

@@ -17,13 +17,22 @@ class Magnitudes:
     size: Floats
     warnings: tuple[Notice, ...] = ()
 
-    def refusal(self) -> InputError:
+    def refusal(self) -> "NoPhaseError":
         """For a job that needs the phase."""
-        return InputError(
+        error = NoPhaseError(
             "no-phase",
-            f"{self.name}: it gives a magnitude but no phase, so only `characterize` can use it. Export the sweep as "
-            "Touchstone (.s1p), or as CSV with real and imaginary parts, dB and phase, or R and X.",
+            f"{self.name}: it gives a magnitude but no phase, which is needed here. Export the sweep as Touchstone "
+            "(.s1p), or as CSV with real and imaginary parts, dB and phase, or R and X. `characterize` can fit this "
+            "file by itself.",
         )
+        error.sweep = self
+        return error
+
+
+class NoPhaseError(InputError):
+    """It holds what was read, so that a job that can do without the phase need not read the file again."""
+
+    sweep: Magnitudes
 
 
 def magnitudes_text(sweep: Magnitudes) -> str:

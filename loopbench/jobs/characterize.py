@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self, cast
 
 import numpy as np
 
@@ -17,14 +18,17 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.measurement import Measurement
 from loopbench.analysis.repeats import Acquisition, RepeatedSweep, read_acquisition
 from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.scalar.typed import TypedReadings
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
+from loopbench.formats.magnitudes import NoPhaseError
 from loopbench.formats.sweeps import each_sweep
 from loopbench.formats.text import confined_to
 from loopbench.jobs.experiments import Experiments
 from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_limits, read_pairs
+from loopbench.jobs.no_phase import analyse_dip
 from loopbench.jobs.request import AnalysisRequest
 from loopbench.recording.arguments import decode, decoding, in_memory
 from loopbench.recording.folder import Folder, is_recording
@@ -35,8 +39,12 @@ if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
 
+class _Omitted(Enum):
+    SOURCE = "typed readings take the sweep's place"
+
+
 def characterize(
-    source: "Source | Sequence[Source] | Bench",
+    source: "Source | Sequence[Source] | Bench | _Omitted | None" = _Omitted.SOURCE,
     loop: Loop | None = None,
     *,
     circuit: str = "auto",
@@ -45,6 +53,11 @@ def characterize(
     power: float | str = "100W",
     frequency: float | str | None = None,
     through_level: float | str | None = None,
+    coupled: str | None = None,
+    dip: float | str | None = None,
+    dip_swr: float | str | None = None,
+    edges: str | Sequence[float | str] | None = None,
+    edge_swr: float | str | None = None,
     precision: float | str = USUAL_PRECISION,
     added: "Iterable[tuple[float | str, Source]]" = (),
     added_leads: float | str | None = None,
@@ -71,6 +84,9 @@ def characterize(
         power: What the loop accepts.
         frequency: Where an untuned loop is described.
         through_level: |S21| with the cables of two probes joined.
+        coupled: "over" or "under", for a sweep or readings with no phase. Without it, the intervals span both.
+        dip, dip_swr, edges, edge_swr: Readings in place of a sweep: where the SWR is lowest and its value there, and
+            the two frequencies at which it has risen to `edge_swr`, by default 2.
         precision: A bench repeats its sweeps until noise moves Q_0 by less than this share.
         added: Pairs of a capacitor and the sweep with it across the tuning, and `added_leads` its lead inductance.
         capped, without_core: The sweep in a Wheeler cap, and with the core taken out. On a bench, each of these
@@ -81,9 +97,13 @@ def characterize(
         compare: Earlier results, their JSON file or their recording, to check for a change for the worse.
         record: A new folder in which to keep all of it, for `replay`.
     """
+    readings = TypedReadings(dip, dip_swr, edges, edge_swr)
+    if source is _Omitted.SOURCE and not readings.given:
+        raise InputError("bad-option", "Give a sweep, a Bench, or readings: dip, dip_swr, edges and edge_swr.")
     return CharacterizeRequest(
-        source=source,
-        conditions=Conditions(loop or Loop(), circuit, connection, power, frequency, through_level),
+        source=() if source is _Omitted.SOURCE or (source is None and readings.given) else cast("Source", source),
+        readings=readings,
+        conditions=Conditions(loop or Loop(), circuit, connection, power, frequency, through_level, coupled),
         correction=correction or Correction(),
         precision=precision,
         experiments=Experiments(read_pairs("added", added), added_leads, capped, cap_walls, without_core),
@@ -96,7 +116,11 @@ def characterize(
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CharacterizeRequest(AnalysisRequest):
     name = "characterize"
-    groups: ClassVar[Mapping[str, type]] = {"conditions": Conditions, "experiments": Experiments}
+    groups: ClassVar[Mapping[str, type]] = {
+        "conditions": Conditions,
+        "experiments": Experiments,
+        "readings": TypedReadings,
+    }
 
     source: "Acquisition | Sequence[Acquisition] | Bench"
     conditions: Conditions = field(default_factory=Conditions)
@@ -104,10 +128,13 @@ class CharacterizeRequest(AnalysisRequest):
     precision: float | str = USUAL_PRECISION
     experiments: Experiments = field(default_factory=Experiments)
     same_cable: bool = False
+    readings: TypedReadings = field(default_factory=TypedReadings)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("correction", self.correction, Correction, "a Correction")
+        if self.readings.given and (self.bench or self.sweeps):
+            raise InputError("bad-option", "--dip and --edges take the place of a sweep. Give one or the other.")
 
     @property
     def bench(self) -> Bench | None:
@@ -131,6 +158,9 @@ class CharacterizeRequest(AnalysisRequest):
         return replace(self, source=[*map(in_memory, self.sweeps)], experiments=self.experiments.without_files())
 
     def analyse(self) -> list[Result]:
+        if self.readings.given:
+            alone = not (self.same_cable or self.experiments.sweeps)
+            return [analyse_dip(self.readings, self.conditions, self.correction, alone=alone)]
         return _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
 
     def _on_bench(self, bench: Bench) -> Self:
@@ -154,6 +184,7 @@ class CharacterizeRequest(AnalysisRequest):
             loop=first.conditions.loop if today.loop == Loop() else today.loop,
             connection=today.connection or first.conditions.connection,
             through_level=today.through_level or first.conditions.through_level,
+            coupled=today.coupled or first.conditions.coupled,
         )
         correction = self.correction if self.correction.given else first.correction
         if correction.cal is None and first.correction.cal is not None:
@@ -165,6 +196,7 @@ class CharacterizeRequest(AnalysisRequest):
             correction=correction,
             experiments=self.experiments if self.experiments.sweeps or self.same_cable else first.experiments,
             same_cable=self.same_cable or first.same_cable,
+            readings=first.readings,
         )
 
 
@@ -217,7 +249,24 @@ def _analyse(
         except InputError as refusal:
             return [refusal]
 
-    every = [load(sweep) for sweep in sweeps]
+    def read(sweep: Acquisition) -> Measurement | Result:
+        """A sweep with no phase has no circuits to compete, and goes straight to its result."""
+        try:
+            return load(sweep)
+        except NoPhaseError as lacking:
+            magnitudes = lacking.sweep
+        return analyse_dip(magnitudes, conditions, correction, alone=not (same_cable or experiments.sweeps))
+
+    loaded = [read(sweep) for sweep in sweeps]
+    every = [each for each in loaded if isinstance(each, Measurement)]
+    if len(every) < len(loaded):
+        return [
+            result
+            for sweep, each in zip(sweeps, loaded, strict=True)
+            for result in (
+                [each] if isinstance(each, Result) else _analyse([sweep], conditions, correction, experiments, False)
+            )
+        ]
     if same_cable:
         tried = [(measured, alone) for measured in every for alone in attempt(measured)]
         together = fit_together([Band(measured.name, measured.trace, alone) for measured, alone in tried], hints)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # The source is the result's own, and the precision only tells a bench when to stop.
 _NOT_OPTIONS = ("source", "bench", "loop", "requirements", "correction", "limits", "compare", "precision")
 _UNITS = {
-    "Hz": ("frequency", "target"),
+    "Hz": ("frequency", "target", "dip", "edges"),
     "W": ("power",),
     "m": ("probe_diameter", "probe_conductor", "distance"),
     "ohm": ("extra_loss", "probe_resistor", "load"),

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from skrf import Network
@@ -20,9 +20,10 @@ from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
+from loopbench.formats.magnitudes import Magnitudes, NoPhaseError, magnitudes_text
 from loopbench.formats.readings import Readings, read_readings, readings_text
-from loopbench.formats.sweeps import is_arrays, read_source, read_sweep, source_name
-from loopbench.formats.writing import touchstone_text
+from loopbench.formats.sweeps import is_arrays, read_file, read_source, read_sweep, source_name
+from loopbench.formats.writing import tags, touchstone_text
 from loopbench.recording.folder import Folder
 from loopbench.recording.results_file import read_results, to_json
 from loopbench.theory.permeability import PermeabilityTable
@@ -47,17 +48,21 @@ def in_memory(sweep: _Sweep) -> "_Sweep | Network":
     """A file or a pair of arrays becomes a network of the same name. Anything else stays as it is."""
     if not (isinstance(sweep, str | os.PathLike) or is_arrays(sweep)):
         return sweep
-    network = read_source(sweep).network
+    try:
+        network = read_source(sweep).network
+    except NoPhaseError as lacking:
+        return cast("_Sweep", lacking.sweep)  # Wherever a sweep is read, this one is refused as its file would be.
     network.name = source_name(sweep)
     return network
 
 
 class Encoder:
-    """`files` holds the sweeps that are in the folder already, by their `id`."""
+    """`files` holds the sweeps that are in the folder already, by their `id`. `simulated` is true once any sweep is."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
         self.files: dict[int, tuple[object, str]] = {}
+        self.simulated = False
         self._count = 0
 
     def __call__(self, item: Any) -> Any:
@@ -71,7 +76,10 @@ class Encoder:
                 _KINDS[type(item)]: {key: self(x) for key, x in given.items() if x is not None and key not in _USED_UP}
             }
         if isinstance(item, Network):
+            self.simulated |= "simulated" in tags(item)
             return {"sweep": {"file": self._file(item, f"sweep.s{item.nports}p", touchstone_text), "name": item.name}}
+        if isinstance(item, Magnitudes):
+            return {"magnitudes": {"file": self._file(item, "magnitudes.csv", magnitudes_text), "name": item.name}}
         if isinstance(item, Readings):
             return {"readings": {"file": self._file(item, "readings.csv", readings_text), "name": item.name}}
         if isinstance(item, Calibration):
@@ -112,6 +120,10 @@ def decode(item: Any, folder: Folder) -> Any:
         network = read_sweep(folder.file(content["file"])).network
         network.name = content["name"]
         return network
+    if kind == "magnitudes":
+        if not isinstance(magnitudes := read_file(folder.file(content["file"])), Magnitudes):
+            raise TypeError("a sweep with a phase stands for one with none")
+        return replace(magnitudes, name=str(content["name"]))
     if kind == "readings":
         return replace(read_readings(folder.file(content["file"])), name=str(content["name"]), warnings=())
     if kind == "calibration":

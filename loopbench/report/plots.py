@@ -1,6 +1,7 @@
 """Pictures of sweeps and results: the data against the fit, and efficiency across the bands."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,22 +10,24 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from skrf import Network
 
-from loopbench.analysis.results import Curves, Result
+from loopbench.analysis.results import Result
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
 from loopbench.report import loss_budget, panels
-from loopbench.report.figure import new_figure
+from loopbench.report.chart import BLUE, INK, ORANGE, Chart
+from loopbench.report.figure import draw, new_figure, tidy
 from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.series import series_figure
 from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, only_results, short_names
+from loopbench.report.swr_panels import swr_charts
 from loopbench.report.text import printable
 
 _MOST_FITS = 6
 _MOST_LABELS = 12
-_LOSS_COLOURS = (panels.BLUE, panels.ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
+_LOSS_COLOURS = (BLUE, ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
 
 
 def plot(results: Outcomes | Swept) -> Figure:
@@ -39,7 +42,7 @@ def plot(results: Outcomes | Swept) -> Figure:
         found = only_results(outcomes_in(results))
         figure, simulated = _figure(found), is_simulated(found)
     if simulated:
-        figure.supxlabel("Simulated: no instrument measured this", color=panels.INK, size=10)
+        figure.supxlabel("Simulated: no instrument measured this", color=INK, size=10)
     return figure
 
 
@@ -61,34 +64,34 @@ def sweep_figure(network: Network) -> Figure:
     traces = {name: s for name, s in traces.items() if name != "S12" and s.any()} or {"S11": traces["S11"]}
     figure = new_figure(10, 0.4 + 3.8 * len(traces))
     figure.suptitle(_label(network.name or "Sweep", 70), parse_math=False)
-    for row, (name, s) in zip(figure.subplots(len(traces), 2, squeeze=False), traces.items(), strict=True):
-        panels.draw_trace(row, name, network.f, s, float(network.z0[0, 0].real))
-        for axes in row:
-            panels.tidy(axes)
+    z0 = float(network.z0[0, 0].real)
+    draw(figure, [chart for name, s in traces.items() for chart in panels.trace_charts(name, network.f, s, z0)])
     return figure
 
 
 def fit_figure(results: Sequence[Result]) -> Figure | None:
-    """Four panels for each of the first few results, one set below the other."""
-    drawn = [each for result in results for each in _fits(result)][:_MOST_FITS]
+    """The panels of each of the first few results, one set below the other."""
+    drawn = list(islice((each for result in results for each in fits(result)), _MOST_FITS))
     if not drawn:
         return None
-    figure = new_figure(10, 7.6 * len(drawn))
-    for part, (title, curves, reflection) in zip(figure.subfigures(len(drawn), squeeze=False).flat, drawn, strict=True):
+    heights = [3.8 * ((len(charts) + 1) // 2) for _, charts in drawn]
+    figure = new_figure(10, sum(heights))
+    parts = figure.subfigures(len(drawn), squeeze=False, height_ratios=heights)
+    for part, (title, charts) in zip(parts.flat, drawn, strict=True):
         part.suptitle(title, parse_math=False)
-        axes = list(part.subplots(2, 2).flat)
-        panels.draw(axes, curves, reflection=reflection)
-        for one in axes:
-            panels.tidy(one)
+        draw(part, charts)
     return figure
 
 
-def _fits(result: Result) -> Iterator[tuple[str, Curves, bool]]:
-    """Each fit behind a result, with its title and whether it is a reflection."""
+def fits(result: Result) -> Iterator[tuple[str, list[Chart]]]:
+    """Each fit behind a result, as its title and its panels."""
+    title = f"{_label(short_names([result])[0], 50)}: {description(result)}"
     if result.curves is not None:
-        title = f"{_label(short_names([result])[0], 50)}: {description(result)}"
-        yield title, result.curves, result.connection in (None, "reflection")
-    yield from ((title, curves, reflection) for title, (curves, reflection) in result.resonances.items())
+        yield title, panels.fit_charts(result.curves, reflection=result.connection in (None, "reflection"))
+    elif result.swr_curves is not None:
+        yield title, swr_charts(result.swr_curves)
+    for title, (curves, reflection) in result.resonances.items():
+        yield title, panels.fit_charts(curves, reflection=reflection)
 
 
 def bands_figure(results: Sequence[Result]) -> Figure | None:
@@ -103,7 +106,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
     for axes, (name, found) in zip(figure.subplots(len(points), squeeze=False).flat, points.items(), strict=True):
         factor, title = (100, "Efficiency (%)") if name == "efficiency" else (1, "Unloaded Q")
         x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
-        axes.errorbar(x, y, 2 * u, fmt="o", color=panels.BLUE, capsize=4)
+        axes.errorbar(x, y, 2 * u, fmt="o", color=BLUE, capsize=4)
         axes.set(xlabel="Frequency (MHz)", ylabel=title, title=f"{title} across the bands, with 95 % intervals")
         axes.margins(0.1)
         if y.min() > 0 and y.max() > 100 * y.min():
@@ -116,7 +119,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
             axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         if len(found) <= _MOST_LABELS:
             _name_points(axes, [label for label, *_ in found], np.column_stack([x, y]))
-        panels.tidy(axes)
+        tidy(axes)
     return figure
 
 
@@ -142,8 +145,8 @@ def loss_figure(results: Sequence[Result]) -> Figure | None:
     shares.set(xlabel="Band (MHz)", ylabel="Share of the total (%)")
     shares.set_xticks(places, [f"{(result['f_0'].value or 0) / 1e6:.4g}" for result in bands])
     for axes in (ohms, shares):
-        axes.axhline(0, color=panels.INK, linewidth=0.8)
-        panels.tidy(axes)
+        axes.axhline(0, color=INK, linewidth=0.8)
+        tidy(axes)
     return figure
 
 
