@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from loopbench.analysis.glossary import term
 from loopbench.analysis.results import Failure
 from loopbench.report import loss_budget, summary
+from loopbench.report.chart import Chart
 from loopbench.report.figure import render
-from loopbench.report.plots import bands_figure, fit_figure, loss_figure
+from loopbench.report.plots import bands_figure, fits, loss_figure
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
-from loopbench.report.series import series_figure
+from loopbench.report.series import series_charts
+from loopbench.report.svg import to_svg
 from loopbench.report.text import printable
 from loopbench.version import VERSION
 
@@ -24,7 +26,7 @@ _MOST_COLUMNS = 8
 
 
 def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = lambda: None) -> str:
-    """`advance` is called after each outcome, since its plots take a moment."""
+    """`advance` is called after each outcome."""
     names = summary.short_names(outcomes)
     results = summary.only_results(outcomes)
     sections: list[dict[str, object]] = []
@@ -72,10 +74,14 @@ def _section(outcome: summary.Outcome) -> dict[str, object]:
         "compared": summary.beside_predicted(outcome),
         "loss": "" if summary.is_prediction([outcome]) else summary.loss_sentence(outcome),
         "unknowns": summary.unknowns([outcome], details=True),
-        "series_image": _image(series_figure([outcome])),
+        "series_image": _drawn("", series_charts([outcome])),
         "drawing": schematic(outcome),
-        "image": _image(fit_figure([outcome])),
+        "fits": [_drawn(title, charts) for title, charts in fits(outcome)],
     }
+
+
+def _drawn(title: str, charts: Sequence[Chart]) -> str | None:
+    return b64encode(to_svg(title, charts).encode()).decode("ascii") if charts else None
 
 
 def _image(figure: Figure | None) -> str | None:

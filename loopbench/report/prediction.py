@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from loopbench.analysis.results import Result
-from loopbench.report import panels
-from loopbench.report.figure import new_figure
+from loopbench.report.chart import BLUE
+from loopbench.report.figure import new_figure, tidy
 
 _CURVES = (
     ("C_tune", 1e12, "Tuning capacitor (pF)"),
@@ -47,9 +47,9 @@ def prediction_figure(results: Sequence[Result]) -> Figure:
 def _curve(axes: Axes, results: Sequence[Result], name: str, factor: float, title: str) -> None:
     known = [(result["f_0"].value, result[name].value, result[name].u) for result in results]
     x, y, u = np.array([point for point in known if point[1] is not None], dtype=float).T
-    axes.errorbar(x / 1e6, factor * y, 2 * factor * u, fmt="o", color=panels.BLUE, capsize=3, markersize=3, linewidth=1)
+    axes.errorbar(x / 1e6, factor * y, 2 * factor * u, fmt="o", color=BLUE, capsize=3, markersize=3, linewidth=1)
     for run in np.split(np.arange(len(x)), np.flatnonzero(x[1:] > _WIDEST_STEP * x[:-1]) + 1):
-        axes.plot(x[run] / 1e6, factor * y[run], color=panels.BLUE, linewidth=1)
+        axes.plot(x[run] / 1e6, factor * y[run], color=BLUE, linewidth=1)
     axes.set(xlabel="Frequency (MHz)", title=title)
     for axis, scale, values in ((axes.xaxis, axes.set_xscale, x), (axes.yaxis, axes.set_yscale, y)):
         if values.min() > 0 and values.max() > 20 * values.min():
@@ -57,7 +57,7 @@ def _curve(axes: Axes, results: Sequence[Result], name: str, factor: float, titl
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values.max() < 1e3 * values.min() else (1,)))
             axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
             axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
-    panels.tidy(axes)
+    tidy(axes)
 
 
 def _pattern(axes: Axes, results: Sequence[Result], cut: str, title: str) -> None:
