@@ -22,6 +22,7 @@ from loopbench.cli.terminal import emit, tell
 from loopbench.cli.tune import tune
 from loopbench.cli.verify_cap import verify_cap
 from loopbench.errors import LoopbenchError
+from loopbench.formats.ledger import one_run
 from loopbench.version import VERSION
 
 app = typer.Typer(
@@ -64,7 +65,8 @@ def run() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         # Passing the arguments keeps Typer from expanding wildcards on Windows, in option values as well.
-        app(sys.argv[1:], prog_name="loopbench")
+        with one_run():
+            app(sys.argv[1:], prog_name="loopbench")
     except LoopbenchError as error:
         tell(error.message)
         sys.exit(error.exit_status)

@@ -2,15 +2,21 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, Force, Record, Typed, option, typed
-from loopbench.cli.paths import check_keepsake
+from loopbench.cli.rescue import rescue
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import CALIBRATION
+from loopbench.formats.ledger import will_read
+
+if TYPE_CHECKING:
+    from loopbench.correction.calibration import Calibration
 
 
 @dataclass(frozen=True)
@@ -54,10 +60,9 @@ def calibrate(
     Then give --cal feed.cal to any command that measures.
     """
     parts = tuple((part, sweep or None) for part, _, sweep in (each.partition("=") for each in verify or ()))
-    if output is not None:
-        sweeps = [name for key, name in typed(standards).items() if key != "based_on"]
-        check_keepsake(output, [*sweeps, *(name for pair in parts for name in pair)], force)
-    elif standards.based_on is None:
+    will_read([*typed(standards).values(), *(name for pair in parts for name in pair)])
+    destination = None if output is None else Destination(output, CALIBRATION, "-o", force)
+    if destination is None and standards.based_on is None:
         raise InputError("bad-option", "Name the file to write: -o feed.cal. To try it, add --vna sim:magloop.")
 
     from loopbench.jobs.calibrate import CalibrateRequest
@@ -77,6 +82,19 @@ def calibrate(
         calibration = request.run(record)
     for line in describe(calibration):
         emit(line, plain=True)
-    if output is not None:
-        calibration.save(output, overwrite=force)
-        tell(f"Wrote {output}")
+    if destination is None:
+        return
+    try:
+        destination.write(calibration.text())
+    except InputError as error:
+        if request.bench is None:
+            raise
+        raise InputError(error.code, f"{error.message} {_rescued(calibration)}") from None
+    tell(f"Wrote {output}")
+
+
+def _rescued(calibration: "Calibration") -> str:
+    folder = rescue(calibration.standards, {"rescued.cal": calibration.text()})
+    if folder is None:
+        return "Its standards could not be written anywhere else either."
+    return f"The calibration is kept as {folder / 'rescued.cal'}, with the sweeps of its standards beside it."

@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.options import CorrectionOptions, Force, Record
-from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import tell
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import TOUCHSTONE
+from loopbench.formats.ledger import will_read
 
 
 def convert(
@@ -22,12 +24,13 @@ def convert(
 
     loopbench convert raw.csv loop.s1p --cal feed.cal
     """
-    check_keepsake(target, [source, *correction.files], force)
+    will_read([source, *correction.files])
+    destination = Destination(target, TOUCHSTONE, "OUT", force)
 
     from loopbench.jobs.convert import ConvertRequest
 
     built = correction.build()
-    written = ConvertRequest(source=source, correction=built).run(record, target, force)
+    written = ConvertRequest(source=source, correction=built).run(record, destination)
     for warning in written.warnings:
         tell(f"Warning: {warning.message}")
     if built.measured_cable:

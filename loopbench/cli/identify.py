@@ -6,9 +6,10 @@ import typer
 
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, Force, Generator, Receiver, Record, Typed
-from loopbench.cli.paths import check_keepsake
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InstrumentError
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import TRANSCRIPT
 
 
 def identify(
@@ -28,10 +29,8 @@ def identify(
     if not (bench.live or generator or receiver):
         _list_ports()
         return
-    if transcript is not None:
-        check_keepsake(transcript, [bench.bench], force)
+    destination = None if transcript is None else Destination(transcript, TRANSCRIPT, "--transcript", force)
 
-    from loopbench.formats.output import write_file
     from loopbench.jobs.identify import identify as test
 
     with working(bench.build(generator, receiver), record) as live:
@@ -39,8 +38,8 @@ def identify(
             tests = test(live, record=record)
         finally:
             live.sweeps.clear()  # They are of nothing in particular.
-            if transcript is not None and live.transcripts:
-                write_file(transcript, "".join(map("".join, live.transcripts.values())), overwrite=force)
+            if destination and live.transcripts:
+                destination.write("".join(map("".join, live.transcripts.values())))
                 tell(f"Wrote {transcript}")
     for each in tests:
         emit(f"{each.resource}: {each.identity} ({each.role}, driver {each.driver})", plain=True)

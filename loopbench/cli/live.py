@@ -3,17 +3,16 @@
 import re
 import signal
 import sys
-import tempfile
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from loopbench.cli.options import BenchOptions, typed
 from loopbench.cli.paths import expand
-from loopbench.errors import InputError, InstrumentError, LoopbenchError
+from loopbench.cli.rescue import rescue
+from loopbench.errors import InputError, InstrumentError
 
 if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
@@ -58,13 +57,5 @@ def _tidy_on_signals() -> Iterator[None]:
 
 
 def _rescue(bench: "Bench") -> str:
-    from loopbench.formats.output import write_file
-    from loopbench.formats.writing import touchstone_text
-
-    for parent in (".", None):
-        with suppress(OSError, LoopbenchError):
-            folder = Path(tempfile.mkdtemp(prefix=time.strftime("loopbench-%Y%m%d-%H%M%S-"), dir=parent))
-            for number, sweep in enumerate(bench.sweeps, 1):
-                write_file(folder / f"{number:03}.s{sweep.nports}p", touchstone_text(sweep))
-            return f"The sweeps taken so far are in {folder}."
-    return "The sweeps taken so far could not be written."
+    folder = rescue({f"{number:03}": sweep for number, sweep in enumerate(bench.sweeps, 1)})
+    return f"The sweeps taken so far {f'are in {folder}' if folder else 'could not be written'}."

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, NoReturn
 import typer
 
 from loopbench.cli.options import OutputOptions
-from loopbench.cli.paths import check_outputs, image_format
 from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import PLOT, REPORT, ROWS, SPICE, Kind, image_format
+from loopbench.formats.ledger import will_read
 
 if TYPE_CHECKING:
     from loopbench.analysis.limits import Limits
@@ -22,13 +24,19 @@ _WIDEST = 160
 
 def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> "tuple[Limits | None, Sequence[Result] | None]":
     """Refuse an unusable output before any work is done. Returns the limits and the results to compare with."""
-    check_outputs(_files(output), [name for name in (*inputs, output.limits, output.compare) if name is not None])
-    if output.plot is not None:
-        image_format(output.plot)
+    will_read([*inputs, output.limits, output.compare])
+    check_outputs(output)
 
     from loopbench.jobs.given import read_earlier, read_limits
 
     return read_limits(output.limits), read_earlier(output.compare)
+
+
+def check_outputs(output: OutputOptions) -> None:
+    if output.plot is not None:
+        image_format(output.plot)
+    for name, kind, option in _files(output):
+        Destination(name, kind, option)
 
 
 def refuse_spice(output: OutputOptions) -> None:
@@ -59,16 +67,15 @@ def deliver(outcomes: "Sequence[Outcome]", output: OutputOptions) -> NoReturn:
 
 def write_outputs(outcomes: "Sequence[Outcome]", output: OutputOptions) -> int:
     """Write the files that were asked for. Returns the exit status, which is 0 unless one could not be written."""
-    from loopbench.formats.output import write_file
     from loopbench.report.summary import only_results
 
     results, status = only_results(outcomes), 0
-    for option, name in _files(output).items():
+    for name, kind, option in _files(output):
         if not results:
             tell(f"{name} was not written: there is no result.")
             continue
         try:
-            write_file(name, _content(option, name, outcomes))
+            Destination(name, kind, option).write(_content(kind, name, outcomes))
             tell(f"Wrote {name}")
         except LoopbenchError as error:
             tell(error.message)
@@ -76,9 +83,14 @@ def write_outputs(outcomes: "Sequence[Outcome]", output: OutputOptions) -> int:
     return status
 
 
-def _files(output: OutputOptions) -> dict[str, str]:
-    files = {"--csv": output.csv, "--spice": output.spice, "--plot": output.plot, "--report": output.report}
-    return {option: name for option, name in files.items() if name is not None}
+def _files(output: OutputOptions) -> list[tuple[str, Kind, str]]:
+    asked = (
+        (output.csv, ROWS, "--csv"),
+        (output.spice, SPICE, "--spice"),
+        (output.plot, PLOT, "--plot"),
+        (output.report, REPORT, "--report"),
+    )
+    return [(name, kind, option) for name, kind, option in asked if name is not None]
 
 
 def _table(outcomes: "Sequence[Outcome]") -> str:
@@ -93,10 +105,10 @@ def _table(outcomes: "Sequence[Outcome]") -> str:
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
-def _content(option: str, name: str, outcomes: "Sequence[Outcome]") -> str | bytes:
+def _content(kind: Kind, name: str, outcomes: "Sequence[Outcome]") -> str | bytes:
     from loopbench.report.saving import content
 
-    if option != "--report":
-        return content(outcomes, image_format(name) if option == "--plot" else option.removeprefix("--"))
+    if kind is not REPORT:
+        return content(outcomes, kind, name)
     with progress("Drawing", len(outcomes)) as advance:
-        return content(outcomes, "html", advance)
+        return content(outcomes, kind, name, advance)

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from loopbench.cli.options import OutputOptions, Typed
-from loopbench.cli.output import write_outputs
-from loopbench.cli.paths import check_outputs, expand
+from loopbench.cli.output import check_outputs, write_outputs
+from loopbench.cli.paths import expand
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
+from loopbench.formats.ledger import will_read
 
 _WORDS = {"same": "ok", "drifted": "DRIFTED", "accepted": "accepted", "incomplete": "INCOMPLETE"}
 
@@ -37,8 +38,8 @@ def replay(
     from loopbench.recording.results_file import to_json
 
     paths = [path for folder in expand(folders) for path in find_recordings(folder)]
-    if report is not None:
-        check_outputs({"--report": report}, paths)
+    will_read(paths)
+    check_outputs(output := OutputOptions(report=report))
     status, entries = 0, []
     outcomes: list[Result | Failure] = []
     for path in paths:
@@ -61,4 +62,4 @@ def replay(
         emit(json_module.dumps(json_module.loads(to_json(outcomes)) | {"replays": entries}, indent=1))
     if any(entry["status"] == "drifted" for entry in entries):
         tell("If today's values are the right ones, keep them with --accept.")
-    raise typer.Exit(write_outputs(outcomes, OutputOptions(report=report)) or status)
+    raise typer.Exit(write_outputs(outcomes, output) or status)

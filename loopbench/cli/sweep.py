@@ -6,8 +6,10 @@ import typer
 
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, CorrectionOptions, Force, Record, Typed
-from loopbench.cli.paths import check_keepsake, check_outputs, image_format
 from loopbench.cli.terminal import tell
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import PLOT, TOUCHSTONE, image_format
+from loopbench.formats.ledger import will_read
 
 
 def sweep(
@@ -26,12 +28,12 @@ def sweep(
 
     loopbench sweep --vna COM3 --start 7MHz --stop 7.3MHz --points 401 -o 40m.s1p
     """
-    check_keepsake(output, [*correction.files, bench.bench], force)
-    if plot is not None:
-        check_outputs({"--plot": plot}, [name for name in (*correction.files, bench.bench) if name is not None])
-        image_format(plot)
+    will_read([*correction.files, bench.bench])
+    destination = Destination(output, TOUCHSTONE, "-o", force)
+    picture = None if plot is None else Destination(plot, PLOT, "--plot")
+    if picture:
+        image_format(picture.path)
 
-    from loopbench.formats.output import write_file
     from loopbench.formats.writing import touchstone_text
     from loopbench.jobs.convert import ports_of
     from loopbench.jobs.sweep import SweepRequest
@@ -41,12 +43,12 @@ def sweep(
         taken = SweepRequest(bench=live, points=points, transmission=transmission, raw=raw, correction=built).run(
             record
         )
-        write_file(output, touchstone_text(taken.network), overwrite=force)
+        destination.write(touchstone_text(taken.network))
     for warning in taken.warnings:
         tell(f"Warning: {warning.message}")
     tell(f"Wrote {output}")
-    if plot is not None:
-        from loopbench.report.saving import save
+    if picture:
+        from loopbench.report.saving import image
 
-        save(taken, plot)
+        picture.write(image(taken, picture.path))
         tell(f"Wrote {plot}")

@@ -65,6 +65,7 @@ class Correction:
     analyser_error: float | str | None = None
 
     measured_cable: MeasuredCable | None = field(default=None, init=False, repr=False)
+    files: list[Path] = field(default_factory=list, init=False, repr=False)
     _delay: Given | None = field(default=None, init=False, repr=False)
     _removals: list[Step] = field(default_factory=list, init=False, repr=False)
     _warnings: list[Notice] = field(default_factory=list, init=False, repr=False)
@@ -83,6 +84,8 @@ class Correction:
         require_type("cable", self.cable, str | Coax | None, wanted)
         if isinstance(self.cable, str):
             read |= self._read_cable(self.cable)
+        named = (getattr(self, name) for name in read)
+        self.files.extend(each for each in named if isinstance(each, str | os.PathLike))
         for name, value in read.items():
             object.__setattr__(self, name, value)
             if isinstance(value, Network):

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either complete or untouched."""
+"""Writing a file so that it is complete or untouched. A name that a user gave goes through a `Destination`."""
 
 import contextlib
 import os
@@ -44,8 +44,19 @@ def _replace(target: Path, content: bytes, overwrite: bool) -> None:
             os.fsync(stream.fileno())
         with contextlib.suppress(OSError):  # a new file, or a file system without permissions
             shutil.copymode(target, draft)
-        if not overwrite:
-            target.touch(exist_ok=False)  # claims the name, should another program have taken it meanwhile
-        draft.replace(target)
+        if overwrite or not _linked(draft, target):
+            draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _linked(draft: Path, target: Path) -> bool:
+    """Take a name that must be free. Of several programs, all but one get `FileExistsError`."""
+    try:
+        os.link(draft, target)
+    except FileExistsError:
+        raise
+    except OSError:  # The file system has no hard links, so an empty file holds the name for a moment.
+        target.touch(exist_ok=False)
+        return False
+    return True

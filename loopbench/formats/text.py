@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from loopbench.errors import InputError, require_type
+from loopbench.formats.ledger import will_read
 
 MAX_BYTES = 256_000_000
 
@@ -32,8 +33,14 @@ _CONFINED: ContextVar[Path | None] = ContextVar("confined", default=None)
 
 @contextmanager
 def confined_to(folder: Path) -> Iterator[None]:
-    """In here only plain files inside `folder` can be read, whatever name or link leads elsewhere."""
-    token = _CONFINED.set(folder.resolve())
+    """In here only plain files inside `folder` can be read, whatever name or link leads elsewhere.
+
+    A confinement inside another can only narrow it.
+    """
+    inner = Path(os.path.realpath(folder))
+    if (outer := _CONFINED.get()) and not inner.is_relative_to(outer):
+        raise InputError("outside-recording", f"{folder} is not a file of the recording, so it is not read.")
+    token = _CONFINED.set(inner)
     try:
         yield
     finally:
@@ -47,6 +54,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     that choice can only change the letters of a comment.
     """
     require_type("A file", path, str | os.PathLike, "its path")
+    will_read([path])
     data = _read_bytes(path)
     for signatures, what in _SIGNATURES.items():
         if data.startswith(signatures):

@@ -96,7 +96,9 @@ def _pool(workers: int) -> Executor:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    return ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    from loopbench.jobs import worker
+
+    return ProcessPoolExecutor(workers, get_context("spawn"), worker.start)
 
 
 @contextmanager

@@ -9,7 +9,9 @@ from skrf import Network
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.carried import carrying
-from loopbench.formats.output import write_file
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import TOUCHSTONE
+from loopbench.formats.ledger import one_run, will_read
 from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
 from loopbench.formats.writing import touchstone_text
 from loopbench.jobs.request import Request
@@ -29,7 +31,10 @@ def convert(
 
     A target that ends in .s1p keeps only S11. `record` is a new folder in which to keep all of it.
     """
-    return ConvertRequest(source=source, correction=correction or Correction()).run(record, target, overwrite)
+    request = ConvertRequest(source=source, correction=correction or Correction())
+    with one_run():
+        will_read([source, *request.correction.files])
+        return request.run(record, None if target is None else Destination(target, TOUCHSTONE, force=overwrite))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,14 +50,12 @@ class ConvertRequest(Request[Sweep]):
             message = "--cable auto needs a circuit to fit. Give the cable's type, or its two sweeps."
             raise InputError("bad-option", message)
 
-    def run(
-        self, record: Record = None, target: str | os.PathLike[str] | None = None, overwrite: bool = False
-    ) -> Sweep:
+    def run(self, record: Record = None, target: Destination | None = None) -> Sweep:
         """The `target` is no part of the request, so that a recording can never ask for a file to be written."""
         reading = read_source(self.source)
         with about(source_name(self.source)):
             corrected = self.correction.apply(reading.network)
-        network = corrected.network if target is None else with_ports_of(corrected.network, target)
+        network = corrected.network if target is None else with_ports_of(corrected.network, target.path)
         warnings = [*reading.warnings, *corrected.warnings]
         if corrected.raw and network.nports == 2:
             warnings.append(
@@ -64,7 +67,7 @@ class ConvertRequest(Request[Sweep]):
                 recorder.begin(self.name, replace(self, source=reading.network).arguments())
                 recorder.end([fingerprint(Sweep(corrected.network))])
         if target is not None:
-            write_file(target, touchstone_text(network), overwrite=overwrite)
+            target.write(touchstone_text(network))
         return Sweep(network, tuple(dict.fromkeys(warnings)))
 
 

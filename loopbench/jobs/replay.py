@@ -126,8 +126,7 @@ def _driver(manifest: Mapping[str, Any], file: str) -> str | None:
 
 
 def _accept(folder: Folder, results: Mapping[str, Sequence[Result | Failure]], unplayed: Sequence[str]) -> None:
-    for file, outcomes in results.items():
-        folder.put(file, to_json(outcomes) + "\n")
+    folder.put_all({file: to_json(outcomes) + "\n" for file, outcomes in results.items()})
     # Traffic cannot be made anew without the instrument. It stays in the folder, but is no longer played.
     folder.manifest["traffic"] = [file for file in folder.manifest["traffic"] if file not in unplayed]
     folder.manifest["accepted_by"] = version.VERSION

@@ -6,11 +6,13 @@ import os
 import re
 import shutil
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from loopbench.errors import InputError
 from loopbench.formats import stored
+from loopbench.formats.ledger import will_record
 from loopbench.formats.output import write_file
 from loopbench.formats.text import confined_to, read_text
 
@@ -20,6 +22,8 @@ MANIFEST = "recording.json"
 _KIND = "recording"
 _FILE_NAME = re.compile(r"(?:[a-z]+/)?[a-z0-9][a-z0-9.-]*")
 _SHAPE = {"command": str, "state": str, "files": dict, "jobs": list, "traffic": list}
+_SMALL = 64  # A manifest with no more files and jobs than this is saved at every checkpoint.
+_GROWTH = 1.1
 
 
 class Folder:
@@ -30,25 +34,30 @@ class Folder:
 
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
         self.path, self.manifest = path, manifest
+        self._saved_size = 0
 
     @classmethod
     def create(cls, path: str | os.PathLike[str], manifest: dict[str, Any]) -> "Folder":
-        """A new folder appears with its manifest already in it."""
+        """A new folder appears with its manifest already in it. Of two runs, only one can put a manifest there."""
+        will_record(path)
         target = Path(os.path.realpath(path))
         draft = cls(target.with_name(f".{uuid.uuid4().hex}.part"), manifest)
         try:
             if target.exists() and (not target.is_dir() or any(target.iterdir())):
-                raise InputError(
-                    "file-exists", f"--record {path}: it exists already. Choose a new name, or remove it first."
-                )
+                raise FileExistsError
             if target.exists():  # It is not replaced: a shell may be in it, or it may be a mount.
-                cls(target, manifest).save()
+                cls(target, manifest).save(overwrite=False)
             else:
                 draft.path.mkdir(parents=True)
                 draft.save()
                 draft.path.rename(target)
-        except OSError as error:
+        except (OSError, InputError) as error:
             shutil.rmtree(draft.path, ignore_errors=True)
+            if isinstance(error, FileExistsError) or os.path.lexists(target / MANIFEST):
+                message = f"--record {path}: it exists already. Choose a new name, or remove it first."
+                raise InputError("file-exists", message) from None
+            if isinstance(error, InputError):
+                raise
             raise InputError("cannot-write", f"--record {path}: {error.strerror}. Choose another folder.") from None
         return cls(target, manifest)
 
@@ -56,12 +65,12 @@ class Folder:
     def open(cls, path: str | os.PathLike[str]) -> "Folder":
         """Check the manifest and every file against their checksums."""
         folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
-        if has_lost_manifest(folder):
-            raise InputError("no-recording", f"{path}: the recording has lost its {MANIFEST}. Restore it.")
-        if not (folder / MANIFEST).is_file():
-            cause = f"has no {MANIFEST}, so it is no recording" if folder.is_dir() else "no such folder"
-            raise InputError("no-recording", f"{path}: {cause}. Make one with --record.")
         with confined_to(folder):
+            if has_lost_manifest(folder):
+                raise InputError("no-recording", f"{path}: the recording has lost its {MANIFEST}. Restore it.")
+            if not (folder / MANIFEST).is_file():
+                cause = f"has no {MANIFEST}, so it is no recording" if folder.is_dir() else "no such folder"
+                raise InputError("no-recording", f"{path}: {cause}. Make one with --record.")
             manifest = stored.from_text(read_text(folder / MANIFEST), str(folder / MANIFEST), _KIND, FORMAT)
             if manifest.pop("checksum", None) != _checksum(json.dumps(manifest, sort_keys=True)):
                 raise _edited(folder, MANIFEST)
@@ -83,14 +92,18 @@ class Folder:
         return self.path / name
 
     def put(self, name: str, text: str) -> str:
-        """Write a file. One that is replaced may be either version until the manifest is saved again."""
-        files = self.manifest["files"]
-        if files.get(name):
-            files[name] += f" {_checksum(text)}"
-            self.save()
-        write_file(self._place(name), text)
-        files[name] = _checksum(text)
+        self.put_all({name: text})
         return name
+
+    def put_all(self, texts: Mapping[str, str]) -> None:
+        """Write files. One that is replaced may be either version until the manifest is saved again."""
+        files = self.manifest["files"]
+        if replaced := {name: f"{files[name]} {_checksum(text)}" for name, text in texts.items() if files.get(name)}:
+            files.update(replaced)
+            self.save()
+        for name, text in texts.items():
+            write_file(self._place(name), text)
+            files[name] = _checksum(text)
 
     def append(self, name: str, line: str) -> None:
         """Add to a file that has no checksum until `seal`."""
@@ -108,9 +121,20 @@ class Folder:
     def seal(self, name: str) -> None:
         self.manifest["files"][name] = _checksum((self.path / name).read_text("utf-8"))
 
-    def save(self) -> None:
+    def checkpoint(self) -> None:
+        """Save a large manifest only when it has grown by a share, so that all the saving is linear in its size."""
+        if self._size <= _SMALL or self._size >= _GROWTH * self._saved_size:
+            self.save()
+
+    def save(self, *, overwrite: bool = True) -> None:
         checksum = _checksum(json.dumps(self.manifest, sort_keys=True))
-        write_file(self.path / MANIFEST, stored.to_text(_KIND, FORMAT, {**self.manifest, "checksum": checksum}))
+        text = stored.to_text(_KIND, FORMAT, {**self.manifest, "checksum": checksum})
+        write_file(self.path / MANIFEST, text, overwrite=overwrite)
+        self._saved_size = self._size
+
+    @property
+    def _size(self) -> int:
+        return len(self.manifest["files"]) + len(self.manifest["jobs"])
 
     def _place(self, name: str) -> Path:
         (self.path / name).parent.mkdir(exist_ok=True)

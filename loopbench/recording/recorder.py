@@ -14,7 +14,7 @@ from skrf import Network
 from loopbench.analysis.results import Failure, Result
 from loopbench.bench.bench import Bench
 from loopbench.errors import LoopbenchError, require_type
-from loopbench.formats.writing import tags, touchstone_text
+from loopbench.formats.writing import touchstone_text
 from loopbench.recording.arguments import Encoder
 from loopbench.recording.folder import Folder
 from loopbench.recording.results_file import to_json
@@ -50,7 +50,7 @@ class Recorder:
         self._sweeps += 1
         name = self._folder.put(f"sweeps/{self._sweeps:03}.s{sweep.nports}p", touchstone_text(sweep))
         self._encode.files[id(sweep)] = (sweep, name)
-        self._folder.save()
+        self._folder.checkpoint()
 
     def heard(self, role: str, line: str) -> None:
         self._folder.append(name := f"traffic/{role}.jsonl", line)
@@ -64,16 +64,15 @@ class Recorder:
     def begin(self, function: str, arguments: Mapping[str, object]) -> None:
         given = {name: self._encode(each) for name, each in arguments.items() if each is not None}
         self._manifest["jobs"].append({"function": function, "arguments": given, "result": None})
-        sweeps = (item for item, _ in self._encode.files.values() if isinstance(item, Network))
-        self._manifest["simulated"] |= any("simulated" in tags(sweep) for sweep in sweeps)
-        self._folder.save()
+        self._manifest["simulated"] |= self._encode.simulated
+        self._folder.checkpoint()
 
     def end(self, outcomes: Sequence[Result | Failure]) -> None:
         jobs = self._manifest["jobs"]
         jobs[-1]["result"] = self._folder.put(
             f"result{f'-{len(jobs)}' * (len(jobs) > 1)}.json", to_json(outcomes) + "\n"
         )
-        self._folder.save()
+        self._folder.checkpoint()
 
     def close(self, error: BaseException | None) -> None:
         for name in self._manifest["traffic"]:

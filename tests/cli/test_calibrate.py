@@ -32,9 +32,10 @@ def test_calibrate_then_characterize_and_convert(run):
 
 @pytest.mark.parametrize("command", [("calibrate", *STANDARDS, "-o"), ("convert", "raw.s1p")])
 def test_only_force_overwrites_and_never_an_input(run, command):
-    Path("old.s1p").write_text("old")
+    assert run(*command, "old.s1p")[0] == 0
+    old = Path("old.s1p").read_text()
     status, _, err = run(*command, "old.s1p")
-    assert (status, Path("old.s1p").read_text()) == (2, "old")
+    assert (status, Path("old.s1p").read_text()) == (2, old)
     assert "--force" in err
     assert run(*command, "old.s1p", "--force")[0] == 0
     assert "overwrite an input" in run(*command, command[-1] if len(command) == 2 else "load.s1p", "--force")[2]

@@ -79,9 +79,10 @@ def test_a_bad_option_fails_once_and_writes_nothing(run, options, message):
 
 
 def test_no_result_leaves_an_old_report_alone(run):
-    Path("a.html").write_text("old")
+    Path("a.html").write_text(old := '<!DOCTYPE html><meta name="generator" content="loopbench 0.1.0">')
     status, out, err = run("characterize", "\x1b[2J.s1p", "--report", "a.html")
-    assert (status, out, Path("a.html").read_text()) == (2, "", "old")
+    assert (status, out, Path("a.html").read_text()) == (2, "", old)
+    assert "there is no result" in err
     assert "\x1b" not in err
 
 

@@ -77,10 +77,11 @@ def test_a_sweep_is_drawn_and_saved_but_never_lost(fixtures, result, tmp_path):
     save(sweep, path)
     assert np.array_equal(convert(path).network.s, sweep.network.s)
     (tmp_path / "a.csv").write_text("Hz,re,im\n")
-    for given, name in ((sweep, "a.s2p"), (result, "a.csv")):
-        with pytest.raises(InputError, match="overwrite=True"):
-            save(given, tmp_path / name)
-        save(given, tmp_path / name, overwrite=True)
+    with pytest.raises(InputError, match="overwrite=True"):
+        save(sweep, path)
+    save(sweep, path, overwrite=True)
+    with pytest.raises(InputError, match="so it is kept"):
+        save(result, tmp_path / "a.csv", overwrite=True)
 
 
 def test_what_cannot_be_done_is_named(result, tmp_path):
@@ -90,7 +91,7 @@ def test_what_cannot_be_done_is_named(result, tmp_path):
         (lambda: save("a.json", result), "path cannot be"),
         (lambda: save([], tmp_path / "a.json"), "no result"),
         (lambda: save(predicted, tmp_path / "a.cir"), "needs a fitted circuit"),
-        (lambda: save(result, tmp_path / "none" / "a.json"), "does not exist"),
+        (lambda: save(result, tmp_path / "none" / "a.json"), "no folder"),
         (lambda: plot([]), "no result"),
         (lambda: plot("a.s1p"), "reads a file"),
         (lambda: rows([1, 2]), "Expected results, not int"),

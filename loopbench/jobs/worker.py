@@ -1,0 +1,18 @@
+"""How a batch's worker process starts. It loads no library, so this takes hold at once."""
+
+import os
+import signal
+import threading
+from multiprocessing import parent_process
+
+
+def start() -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
