@@ -37,7 +37,7 @@ USUAL = {
     **dict.fromkeys(["wall", "strap_thickness"], _SHEET),
     **dict.fromkeys(["strap_width", "pitch", "rod_diameter", "toroid_outer", "toroid_inner", "toroid_height"], _CORE),
     **dict.fromkeys(["rod_length", "coil_length", "probe_diameter"], Usual("m", 0, 1.5, "mm cm in")),
-    **dict.fromkeys(["frequency", "target", "start", "stop"], _FREQUENCY),
+    **dict.fromkeys(["frequency", "target", "start", "stop", "dip", "edges"], _FREQUENCY),
     **dict.fromkeys(["tolerance", "precision", "analyser_error"], _SHARE),
     **dict.fromkeys(["capacitance", "matching_capacitor", "load_capacitance", "nominal", "range"], _CAPACITOR),
     **dict.fromkeys(["inductance", "probe_inductance"], _INDUCTOR),
@@ -53,7 +53,7 @@ USUAL = {
 _MIXES = (31, 33, 43, 44, 46, 52, 61, 67, 68, 73, 77, 78)
 _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?")
 _TOLERANCE = re.compile(r"(?<=[0-9])\s*(?:±|\+/?-)[0-9., ]*%?$")
-_LISTS = ("frequency", "range")
+_LISTS = ("frequency", "range", "edges")
 _REFUSED_SIZES = ("out-of-range", "impossible-geometry")
 
 
@@ -134,7 +134,7 @@ def _bare_numbers(typed: object, several: bool) -> Iterator[float]:
         with suppress(InputError):
             yield parse_value(typed, "", "").value
     elif isinstance(typed, str):
-        for part in re.split(r";|,\s|(?<!\d),", typed) if several else [typed]:
+        for part in re.split(r";|,\s|(?<!\d),|(?<=\d{3}),(?=\d{3})|(?<=\d),(?=\d+\.)", typed) if several else [typed]:
             text = _TOLERANCE.sub("", part.partition("=")[0].strip()).lstrip("±+/-")
             ends = re.split(RANGE_SEPARATOR, text)[:2] if several else [text]
             if not part.startswith("-") and all(map(_NUMBER.fullmatch, ends)):

@@ -35,6 +35,7 @@ from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_freque
 from loopbench.jobs.request import AnalysisRequest
 from loopbench.recording.arguments import in_memory
 from loopbench.recording.recorder import Record
+from loopbench.slips import slips_in, suggesting
 from loopbench.units import Given, format_value, parse_choice, parse_positive, parse_value
 
 _USUAL_RANGE = (0.3e6, 100e6)
@@ -131,7 +132,8 @@ class VerifyCapRequest(AnalysisRequest):
             )
         if self.coil_q is not None if self.reference is not None else self.reference_q is not None:
             raise InputError("bad-option", "Give either --reference, perhaps with --reference-q, or else --coil-q.")
-        _ = self.positions, self.targets, self.watts, self.known_qs
+        with suggesting(slips_in(self)):
+            _ = self.positions, self.targets, self.watts, self.known_qs
 
     @property
     def bench(self) -> Bench | None:
