@@ -23,6 +23,12 @@ BENCHES = {
     "5 to 30 m of RG58": behind(cable(["RG58"], 5, 30)),
     "1 to 10 m of RG174": behind(cable(["RG174"], 1, 10)),
 }
+USUAL = "None, or 1 to 5 m of RG58"
+ROWS = [
+    *((bench, "sweep") for bench in BENCHES),
+    *((bench, "sweep and `--cable`") for bench in BENCHES if bench != "No cable"),
+    (USUAL, "readings and `--cable`"),
+]
 
 
 def _swr(size: Floats, ceiling: float) -> Floats:
@@ -60,22 +66,28 @@ def side_of(case: Case) -> str:
 
 
 def _readings(case: Case) -> dict[str, object]:
-    """What a builder reads from a display of 100 Hz and one decimal of SWR, and says of the cable."""
+    """What a builder reads from a display of 100 Hz and one decimal of SWR."""
     f, swr = case.network.f, _swr(abs(case.network.s[:, 0, 0]), 99)
     at = int(swr.argmin())
     edge = 2.0 if swr[at] < 1.5 else 3.0
     edges = [round(float(np.interp(edge, swr[side], f[side])), -2) for side in (slice(at, None, -1), slice(at, None))]
+    return {"dip_swr": round(float(swr[at]), 1), "edges": edges, "edge_swr": edge}
+
+
+def _cable(case: Case) -> Correction:
     line: lines.Line | None = case.hidden.get("cable")
-    correction = Correction(cable=f"{line.kind}:{line.metres:.1f}m" if line else "none")
-    return {"dip_swr": round(float(swr[at]), 1), "edges": edges, "edge_swr": edge, "correction": correction}
+    return Correction(cable=f"{line.kind}:{line.metres:.1f}m" if line else "none")
 
 
-def trials(bench: str, count: int, folder: Path, *, typed: bool = False) -> Iterator[Trial]:
+def trials(bench: str, count: int, folder: Path, way: str = "sweep") -> Iterator[Trial]:
     """A refusal counts as a miss."""
     for seed in range(count):
         case = BENCHES[bench](np.random.default_rng([seed, list(BENCHES).index(bench)]))
         size, truth = abs(case.network.s[:, 0, 0]), case.truth["Q_0"]
-        given = _readings(case) if typed else {"source": write(folder / "swr.csv", case.network.f, size, seed)}
+        given = {"correction": _cable(case)} if "cable" in way else {}
+        given |= (
+            _readings(case) if "readings" in way else {"source": write(folder / "swr.csv", case.network.f, size, seed)}
+        )
         try:
             told, untold = (characterize(**given, coupled=side)[0]["Q_0"] for side in (side_of(case), None))
         except InputError:
@@ -87,11 +99,11 @@ def trials(bench: str, count: int, folder: Path, *, typed: bool = False) -> Iter
 def main(count: int) -> None:
     print("| Bench | Input | Within 3 % | 95th percentile | Covered | Covered, no side |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for typed, bench in [*((False, each) for each in BENCHES), (True, "None, or 1 to 5 m of RG58")]:
-            error, covered, either = np.abs(np.array([*trials(bench, count, Path(folder), typed=typed)])).T
+        for bench, way in ROWS:
+            error, covered, either = np.abs(np.array([*trials(bench, count, Path(folder), way)])).T
             worst = np.quantile(error, 0.95, method="higher")
             shares = [f"{100 * x:.1f} %" for x in (np.mean(error < 0.03), worst, covered.mean(), either.mean())]
-            print(f"| {bench} | {'readings' if typed else 'sweep'} | {' | '.join(shares)} |")
+            print(f"| {bench} | {way} | {' | '.join(shares)} |")
 
 
 if __name__ == "__main__":

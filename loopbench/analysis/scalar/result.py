@@ -108,8 +108,10 @@ def _estimates(dip: Dip, sign: int, wave: Offset, analyser_error: float) -> dict
         ]
         for line, causes in dip.causes.items()
     }
+    # Q_0 rises faster than a straight line with the error, so the slope is taken two standard deviations out.
+    steeper = 1 / (1 - 2 * min(centre["coupling"] * float(np.hypot(wave.u, analyser_error)), _ROUGHEST))
     for line, size in (("analyser", analyser_error * float(np.exp(shape.loss))), ("cable impedance", wave.u)):
-        up, down = (_measure(shape, dip.skew, sign, wave.value + shift) for shift in (size, -size))
+        up, down = (_measure(shape, dip.skew, sign, wave.value + steeper * shift) for shift in (size, -size))
         pairs[line] = [(up, down)]
     # The feed's reactance pulls the resonance, and with it the Q, by an amount that only the phase shows.
     pull = _FEED_REACTANCE * centre["coupling"] / centre["Q_0"]

@@ -25,11 +25,11 @@ from loopbench.theory.constants import C_0
 _INDUCTIVE = {"coupled": 1.0, "capacitive": 0.0}
 _USUALLY_INDUCTIVE = 0.85
 _COUPLING_LOOP, _MATCHING_CAPACITOR, _FEED_SPREAD = 0.8, -2.0, 0.9  # Median X / 50 Ω, and the spread of its logarithm.
-_SKIN_SPREAD = 0.6  # Of ln(α/β), which puts RG213 and RG174 at 1.4 standard deviations from RG58.
+_SKIN_SPREAD = 0.8  # Of ln(α/β), which puts RG213 and RG174 one standard deviation from RG58.
 _DELAY_DOUBT = 0.015  # A share of a stated length or delay.
 _REACH = 3  # Re ε is at most 2a, so the line's own loss lies within this many times a of the level.
 _LEAST_FIT = 1e-3  # A mean likelihood below this says that the stated cable is not what the sweep shows.
-_OTHER_LOSS = 0.3  # The share of the plain allowance that is kept, for loss that is the feed's and not the line's.
+_OTHER_LOSS = 0.5  # The share of the plain allowance that is kept, for loss that is the feed's and not the line's.
 _DRAWS = 8192
 
 
