@@ -59,12 +59,15 @@ _REFUSED_SIZES = ("out-of-range", "impossible-geometry")
 
 @dataclass(frozen=True)
 class Slip:
+    """`deliberate` is how to write the value so that it raises no doubt."""
+
     option: str
     message: str
+    deliberate: str
 
     @property
     def notice(self) -> Notice:
-        return Notice(CODE, self.message)
+        return Notice(CODE, f"{self.message} If the reading is right, write {self.deliberate}.")
 
 
 def slips_in(given: object) -> tuple[Slip, ...]:
@@ -109,7 +112,8 @@ def _slip(name: str, typed: object) -> Slip | None:
         return Slip(
             option,
             f"{option} {mix} is read as µ_r = {mix}, but {mix} is also the name of a ferrite mix. For that mix, give "
-            f"the permeability or the table from its data sheet. If µ_r is {mix}, add its tolerance: {mix}+-20%.",
+            f"the permeability or the table from its data sheet.",
+            f"{mix}+-20%",
         )
     if (usual := USUAL.get(name)) is None:
         return None
@@ -119,8 +123,8 @@ def _slip(name: str, typed: object) -> Slip | None:
             written = f"{number:g}{usual.unit}" if usual.unit else f"{100 * number:g}%"
             return Slip(
                 option,
-                f"{option} {number:g} has no unit, so it is read as {read}. Did you mean {' or '.join(meant)}? "
-                f"Write the unit, even for {written}.",
+                f"{option} {number:g} has no unit, so it is read as {read}. Did you mean {' or '.join(meant)}?",
+                written,
             )
     return None
 

@@ -23,7 +23,9 @@ _UNIT = re.compile(r"[pnuµmck]?(m|Hz|F|H|W|V|A|ohm)|in|ft|AWG|dBm|%", re.IGNORE
 def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str) -> list[str]:
     for name in files or ():
         if _UNIT.fullmatch(name) and not Path(name).exists():
-            raise InputError("bad-option", f"{name} stands alone. Join a unit to its number, as in 22mm or 7.1MHz.")
+            raise InputError(
+                "bad-option", f"{name} stands alone. Put a unit right after its number, as in 22mm or 7.1MHz."
+            )
     if files and bench.live:
         raise InputError("bad-option", f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --vna.")
     if not files and not bench.live:

@@ -11,6 +11,7 @@ import typer
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, Record
 from loopbench.cli.terminal import emit, tell
+from loopbench.slips import slips_in
 
 _SIMULATED_LOOKS = 60
 _SIMULATED_HAND = 0.7  # How much of the advised turn it makes.
@@ -40,6 +41,8 @@ def tune(
     built, corrected = loop.build(), correction.build()
     for warning in corrected.calibration.warnings if corrected.calibration else ():
         tell(f"Warning: {warning.message}")
+    for slip in slips_in({"target": target, "loop": built, "correction": corrected}):
+        tell(f"Warning: {slip.notice.message}")
     with suppress(KeyboardInterrupt), working(bench.build(), record) as live, ExitStack() as stack:
         console = Console()
         screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None
