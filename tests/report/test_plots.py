@@ -5,9 +5,9 @@ import pytest
 
 from loopbench.analysis.results import Quantity
 from loopbench.errors import InputError, Notice
+from loopbench.report.figure import render
 from loopbench.report.panels import MOST_POINTS, thinned
 from loopbench.report.plots import bands_figure, fit_figure, plot
-from loopbench.report.saving import content
 
 
 def titles(figure):
@@ -52,8 +52,8 @@ def test_bands_fall_back_to_q(result):
 
 
 def test_names_are_not_read_as_mathematics(awkward, result):
-    assert content([awkward], "png").startswith(b"\x89PNG")
-    assert b"<svg" in content([replace(awkward, source="$\\nope{$"), result], "svg")
+    assert render(plot([awkward])).startswith(b"\x89PNG")
+    assert b"<svg" in render(plot([replace(awkward, source="$\\nope{$"), result]), "svg")
 
 
 def test_letters_that_the_font_lacks_are_escapes_not_boxes(result):
@@ -62,4 +62,4 @@ def test_letters_that_the_font_lacks_are_escapes_not_boxes(result):
 
 
 def test_a_plot_of_a_simulation_says_so(result):
-    assert b"Simulated" in content([replace(result, warnings=(Notice("simulated", ""),))] * 2, "svg")
+    assert b"Simulated" in render(plot([replace(result, warnings=(Notice("simulated", ""),))] * 2), "svg")
