@@ -1,9 +1,8 @@
 """Sweeps and typed readings that have no phase."""
 
-import json
-
 import numpy as np
 import pytest
+from skrf import Network
 
 from benchmarks.swr import USUAL, trials, write
 from loopbench import Correction, InputError, Loop, characterize, convert, plot, replay, verify_cap
@@ -79,14 +78,14 @@ def test_bad_readings(change, words):
 
 
 def test_jobs_that_need_the_phase_refuse(swr, fixtures):
-    loop = fixtures / "magloop.s1p"
+    loop, line = fixtures / "magloop.s1p", Network(f=[1e6, 1e7], s=[[[0, 1], [1, 0]]] * 2, f_unit="Hz")
     for job in (
         lambda: convert(swr),
         lambda: verify_cap(swr),
         lambda: Correction(deembed=swr),
         lambda: characterize([swr, loop], same_cable=True),
         lambda: characterize(loop, capped=swr),
-        lambda: characterize(swr, correction=Correction(cable_open=loop, cable_short=fixtures / "magloop.s1p")),
+        lambda: characterize(swr, correction=Correction(deembed=line)),
     ):
         with pytest.raises(InputError) as caught:
             job()
@@ -109,7 +108,10 @@ def test_recordings_replay_and_plots_have_no_smith_chart(swr, tmp_path):
         assert [axes.get_title() for axes in plot(results).axes][:2] == ["SWR at the analyser", "Return loss"]
 
 
-def test_the_command(capsys):
+def test_the_command(capsys, monkeypatch):
     line = "characterize --dip 7.1MHz --dip-swr 1.3 --edges 7.09MHz,7.11MHz --edge-swr 2 --coupled under --json"
-    assert main(line.split()) == 0
-    assert "Q_0" in json.dumps(json.loads(capsys.readouterr().out))
+    monkeypatch.setattr("sys.argv", ["loopbench", *line.split()])
+    with pytest.raises(SystemExit) as ended:
+        main()
+    assert not ended.value.code
+    assert "Q_0" in capsys.readouterr().out

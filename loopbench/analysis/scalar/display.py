@@ -12,7 +12,7 @@ _FINE_BELOW = 0.8  # |S11| at SWR 9. Displays of three digits drop a decimal pla
 
 def clipped(size: Floats) -> Mask:
     """The points at the analyser's ceiling, such as SWR 10, where it writes one value for all that lie above."""
-    top = size == size.max()
+    top: Mask = size == size.max()
     return top if top.sum() > 1 else np.zeros_like(top)
 
 

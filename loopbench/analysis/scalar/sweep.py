@@ -131,7 +131,7 @@ def _fit(f: Floats, size: Floats, usable: Mask, steps: Floats, start: Shape, los
         misfit = float(np.sqrt(kept @ kept / spare))
         noise = float(np.sqrt(max(misfit**2 - np.mean(steps[used] ** 2), misfit**2 / 10, _LEAST_NOISE**2)))
         # Residuals that are alike from point to point count as fewer points.
-        alike = float(np.clip(kept[1:] @ kept[:-1] / max(kept @ kept, _LEAST_NOISE**4), 0, 1 - 2 / len(kept)))
+        alike = float(np.clip(kept[1:] @ kept[:-1] / max(float(kept @ kept), _LEAST_NOISE**4), 0, 1 - 2 / len(kept)))
         sigma = np.hypot(noise, steps) * np.sqrt((1 + alike) / (1 - alike))
         found = _Fit(start, solved.x, used, found.covariance, misfit)
     nudge = 1e-7
