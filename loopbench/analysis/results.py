@@ -215,6 +215,8 @@ class Result:
 
     fixture: Allowance | None = field(default=None, repr=False, compare=False)
     swr_curves: SwrCurves | None = field(default=None, repr=False, compare=False)
+    advice: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+    """What to change, in words. The code `match` marks what is said of the feed."""
 
     def __getitem__(self, name: str) -> Quantity:
         if name in self.quantities:
@@ -251,6 +253,7 @@ class Result:
         names = [name for group in grouped(list(self)).values() for name in group]
         cells = [(label(name), name, self.shown(name) or UNKNOWN, self[name]._origin()) for name in names]
         notes = [f"{check.verdict}, {check.name}: {check.message}" for check in self.checks]
+        notes += [each.message for each in self.advice]
         notes += [f"Warning: {warning.message}" for warning in self.warnings]
         caption = ", ".join(filter(None, (self.source, self.title, self.verdict and f"verdict: {self.verdict}")))
         return html_table(caption, ("Quantity", "Name", "Value", "Origin"), cells, notes)

@@ -61,6 +61,7 @@ def _entry(outcome: Result | Failure) -> dict[str, Any]:
         "checks": [asdict(check) for check in outcome.checks],
         "quantities": {name: _quantity_entry(quantity) for name, quantity in outcome.quantities.items()},
         "warnings": [asdict(warning) for warning in outcome.warnings],
+        "advice": [asdict(each) for each in outcome.advice],
     } | ({"series": {name: _series_entry(each) for name, each in outcome.series.items()}} if outcome.series else {})
 
 
