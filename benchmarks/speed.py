@@ -64,6 +64,28 @@ def write(path: Path, f: Floats, s: Complexes) -> Path:
     return path
 
 
+def two_port_job(folder: Path, loop: Network) -> Sequence[str | Path]:
+    """Probes beside the loop, on an analyser with a full two-port calibration of as many points as the sweep."""
+    f, rng = loop.f, np.random.default_rng(2)
+
+    def raw(name: str, reflection: Complexes | float, transmission: Complexes | float) -> Path:
+        turn = 0.9 * np.exp(-2e-8j * f)
+        s = np.column_stack([0.03j + turn * reflection, turn * transmission])[:, [0, 1, 1, 0]]
+        columns = np.ascontiguousarray(s).view(float) + 3e-5 * rng.normal(size=(len(f), 8))
+        np.savetxt(folder / name, np.column_stack([f, columns]), "%.4f" + " %.9f" * 8, header="Hz S RI R 50")
+        return folder / name
+
+    calibration = folder / "two-port.cal"
+    calibrate(
+        short=raw("short.s2p", -1, 0),
+        open=raw("open.s2p", 1, 0),
+        load=raw("load.s2p", 0, 0),
+        thru=raw("thru.s2p", 0, 1),
+    ).save(calibration, overwrite=True)
+    peak = 0.05 / (1 + 10j * (f - f.mean()) / np.ptp(f))
+    return "characterize", raw("probes.s2p", peak - 1, peak), "--cal", calibration, "--connection", "probes"
+
+
 def saved(folder: Path, seed: int) -> Path:
     network = coupled(seed)
     return write(folder / f"loop{seed}.s1p", network.f, network.s[:, 0, 0])
@@ -143,6 +165,7 @@ def large_jobs(folder: Path, points: int) -> dict[str, Sequence[str | Path]]:
         "Bare loop": ("characterize", part("bare", 1 / (1 / (0.3 * skin + s * 2e-6) + s * 3e-12))),
         "Cored coil": ("characterize", part("cored", 1 / (1 / (0.05 * skin + s * 1e-8 * mu) + s * 1e-12))),
         "Coupled loop, `--cal`": ("characterize", raw("raw", loop.s[:, 0, 0]), "--cal", calibration),
+        "Probes, two-port `--cal`": two_port_job(folder, loop),
         "`verify-cap`": ("verify-cap", part("part", 0.1 + s * 15e-9 + 1 / (s * 1e-10)), "--nominal", "100pF"),
     }
 

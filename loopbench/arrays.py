@@ -16,7 +16,7 @@ def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
     count = len(f) - 2 * side
     x, y = ([values[k : k + count] for k in range(2 * side + 1)] for values in (f, s))
     others = [k for k in range(2 * side + 1) if k != side]
-    error, gain = y[side], np.ones(count)
+    error, gain = y[side], np.ones_like(x[side], dtype=float)
     for k in others:
         weight = np.prod([(x[side] - x[m]) / (x[k] - x[m]) for m in others if m != k], axis=0)
         error, gain = error - weight * y[k], gain + weight**2

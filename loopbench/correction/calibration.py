@@ -7,17 +7,18 @@ from functools import cached_property
 
 import numpy as np
 from skrf import Network
-from skrf.calibration import SOLT, OnePort, TwoPortOnePath
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.kit import Kit
 from loopbench.correction.standards import REFLECTS, Verification, judge_reflections, judge_thru
-from loopbench.correction.steps import Step, Values, network, two_port
+from loopbench.correction.steps import Step, Values, two_port
 from loopbench.correction.store import CalibrationFile, calibration_text, read_calibration
 from loopbench.correction.sweeps import require_one_grid
+from loopbench.correction.terms import Direction, Port, correct_both_ways, correct_forward, solve_direction, solve_port
 from loopbench.errors import InputError, Notice, about
-from loopbench.formats.output import write_file
+from loopbench.formats.destination import Destination
+from loopbench.formats.kinds import CALIBRATION
 
 DRIFT = 0.001
 """The residual error allowed for drift and connectors, where a verification shows no more."""
@@ -75,8 +76,8 @@ class Calibration:
             return Calibration(*stored)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write one file that holds all of it. It is either complete or untouched."""
-        write_file(path, self.text(), overwrite=overwrite)
+        """Write one file that holds all of it. `overwrite` replaces a calibration, and never another kind of file."""
+        Destination(path, CALIBRATION, force=overwrite).write(self.text())
 
     def text(self) -> str:
         """What its file holds."""
@@ -114,6 +115,9 @@ class Calibration:
         has_s11 = bool(s[:, 0, 0].any())
         if not two and not self.reflects:
             message = "the calibration has only a thru, which cannot correct a reflection. Add a short, open and load."
+            raise InputError("missing-standard", message)
+        if two and not has_s11 and self.method == "one-port":
+            message = "the sweep has no S11, and the calibration has no thru with which to correct S21. Add a thru."
             raise InputError("missing-standard", message)
         if not two or self.method == "one-port":
             return Step("calibration", "the calibration", self._port(0), _one_port, self._scale), "S21" * two
@@ -175,13 +179,21 @@ def _both_ways(s: Complexes) -> bool:
     )
 
 
+def _port_terms(v: Values, port: int) -> Port:
+    return solve_port([v[f"{name} {port}"] for name in REFLECTS], [v[f"kit {name}"] for name in REFLECTS])
+
+
+def _direction(v: Values, port: int) -> Direction:
+    thru = two_port(*(v[f"kit thru {place}"] for place in ("00", "10", "01", "11")))
+    passed = v[f"thru {port}"] - v[f"leak {port}"]
+    return solve_direction(
+        _port_terms(v, port), v[f"thru reflection {port}"], passed, thru[:, ::-1, ::-1] if port else thru
+    )
+
+
 def _one_port(v: Values, s: Complexes) -> Complexes:
-    terms = OnePort(
-        [network(v[f"{name} 0"]) for name in REFLECTS], [network(v[f"kit {name}"]) for name in REFLECTS]
-    ).coefs
-    # scikit-rf's `apply_cal` takes one point at a time.
-    corrected, rest = s.copy(), s[:, 0, 0] - terms["directivity"]
-    corrected[:, 0, 0] = rest / (terms["reflection tracking"] + terms["source match"] * rest)
+    corrected = s.copy()
+    corrected[:, 0, 0] = _port_terms(v, 0).corrected(s[:, 0, 0])
     return corrected
 
 
@@ -196,25 +208,8 @@ def _response(v: Values, s: Complexes) -> Complexes:
 def _two_port(v: Values, s: Complexes) -> Complexes:
     """Measured one way only, the device is the same both ways, unless its far reflection is among the inputs."""
     far = 1 if "thru 1" in v else 0
-    none = np.zeros(len(s), dtype=complex)
-    measured = [two_port(v[f"{name} 0"], none, none, v[f"{name} {far}"]) for name in REFLECTS]
-    passed = (v[f"thru {port}"] - v[f"leak {port}"] for port in (0, far))
-    measured.append(two_port(v["thru reflection 0"], next(passed), next(passed), v[f"thru reflection {far}"]))
-    ideals = [two_port(v[f"kit {name}"], none, none, v[f"kit {name}"]) for name in REFLECTS]
-    ideals.append(two_port(*(v[f"kit thru {place}"] for place in ("00", "10", "01", "11"))))
-    raw = network(two_port(s[:, 0, 0], s[:, 1, 0] - v["leak 0"], s[:, 1 - far, far] - v[f"leak {far}"], s[:, far, far]))
-    solved = (SOLT if far else TwoPortOnePath)([*map(network, measured)], [*map(network, ideals)], n_thrus=1)
+    raw = two_port(s[:, 0, 0], s[:, 1, 0] - v["leak 0"], s[:, 1 - far, far] - v[f"leak {far}"], s[:, far, far])
+    forward = _direction(v, 0)
     if "far reflection" in v:
-        return _forward(solved.coefs, raw.s, v["far reflection"])
-    return np.asarray(solved.apply_cal(raw if far else (raw, raw)).s)
-
-
-def _forward(terms: Values, raw: Complexes, s22: Complexes) -> Complexes:
-    """A reciprocal device with a given S22. S12 and S22 come back as copies, which marks them as not measured."""
-    source, load = terms["forward source match"], terms["forward load match"]
-    rest = raw[:, 0, 0] - terms["forward directivity"]
-    seen = rest / (terms["forward reflection tracking"] + source * rest)
-    passed = raw[:, 1, 0] / terms["forward transmission tracking"] * (1 - source * seen)
-    s21 = passed * (1 - load * s22)
-    s11 = seen - passed * s21 * load
-    return two_port(s11, s21, s21, s11)
+        return correct_forward(forward, raw, v["far reflection"])
+    return correct_both_ways(forward, _direction(v, 1) if far else forward, raw)

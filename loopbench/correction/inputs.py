@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, evenly_picked, roughness
 
 _NODES = 6
 _NOISE_BLOCKS = 8
+_MOST_JUDGED = 20_000  # So many points show the noise to half a per cent.
 
 
 class Input(Protocol):
@@ -60,6 +62,17 @@ def find_phase(f: Floats, s: Complexes) -> Phase:
     return Phase(float(delay + extra), float(np.angle(np.exp(1j * (offset + 2 * np.pi * extra * f[0])))))
 
 
+def _typical_roughness(f: Floats, s: Complexes, delay: float) -> float:
+    """The median, with the delay taken out. A long trace is judged at some of its points, each with its neighbours."""
+    side = min(3, (len(f) - 1) // 2)
+    if not side:
+        return 0.0
+    if len(f) - 2 * side > _MOST_JUDGED:
+        index = np.arange(2 * side + 1)[:, None] + evenly_picked(len(f) - 2 * side, _MOST_JUDGED)
+        f, s = f[index], s[index]  # Each column is a short trace of its own.
+    return float(np.median(roughness(f, s * np.exp(2j * np.pi * delay * f), side)))
+
+
 class Measured:
     """A smooth trace known on a grid. It is interpolated by local polynomials, after its delay is taken out.
 
@@ -68,16 +81,15 @@ class Measured:
     """
 
     def __init__(self, f: Floats, s: Complexes, delay: float | None = None, u: float = 0.0) -> None:
-        self.f, self.u = f, u
+        self.f, self.u, self._s = f, u, s
         self.path_delay = find_phase(f, s).delay if delay is None else delay
-        side = min(3, (len(f) - 1) // 2)
-        rough = {
-            each: roughness(f, s * np.exp(2j * np.pi * each * f), side) if side else np.zeros(1)
-            for each in (self.path_delay, self.path_delay / 2, 0.0)
-        }
-        self.delay = min(rough, key=lambda each: float(np.median(rough[each])))
-        self.noise = float(np.median(rough[self.delay])) / RAYLEIGH_MEDIAN
-        self._unwound = s * np.exp(2j * np.pi * self.delay * f)
+        rough = {each: _typical_roughness(f, s, each) for each in (self.path_delay, self.path_delay / 2, 0.0)}
+        self.delay = min(rough, key=rough.__getitem__)
+        self.noise = rough[self.delay] / RAYLEIGH_MEDIAN
+
+    @cached_property
+    def _unwound(self) -> Complexes:
+        return np.asarray(self._s * np.exp(2j * np.pi * self.delay * self.f))
 
     def covers(self, f: Floats) -> NDArray[np.bool_]:
         """Analysers round their grids, so a hundredth of a step beyond either end still counts."""
@@ -85,6 +97,9 @@ class Measured:
         return np.asarray((f >= self.f[0] - low) & (f <= self.f[-1] + high))
 
     def at(self, f: Floats, nodes: int = _NODES) -> Complexes:
+        start = int(np.searchsorted(self.f, f[0])) if len(f) else 0
+        if np.array_equal(f, self.f[start : start + len(f)]):
+            return self._s[start : start + len(f)].astype(complex)
         index, weight = self._weights(f, nodes)
         return np.asarray(np.sum(weight * self._unwound[index], axis=0))
 

@@ -24,10 +24,12 @@ _SIGNATURES = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a spreadsheet or a zip archive. Save it as CSV, or unpack it",
     (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf"): "compressed. Unpack it first",
     (b"\x89PNG", b"\xff\xd8\xff", b"%PDF-"): "a picture or a PDF. Export the data itself as text",
+    (b"\xac\xed\x00\x05",): "saved by a Java program, as vna/J's calibrations are. Export the sweep as CSV",
     (b"{\\rtf",): "rich text. Save it as plain text",
 }
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_HARMLESS = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)))
 _CONFINED: ContextVar[Path | None] = ContextVar("confined", default=None)
 
 
@@ -62,7 +64,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     text = _decode(data, path).replace("\ufeff", "").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
+    if data.translate(None, _HARMLESS) and (control := _CONTROL.search(text)):  # The bytes are quicker to search.
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(
             "binary-file",

@@ -1,5 +1,3 @@
 from typing import Any
 
 OnePort: Any
-SOLT: Any
-TwoPortOnePath: Any
