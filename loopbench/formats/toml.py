@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from datetime import date, time
@@ -24,6 +25,13 @@ Keys: TypeAlias = Mapping[str, object]
 """What a table may hold: for each key None (any value), a type, or the keys of a table. `ANY_KEY` is every name."""
 
 _MOST_FAULTS = 5
+_DEEPEST = 16
+# Strings and comments, which may hold anything, and then the marks that give a file its depth.
+_TOKEN = re.compile(
+    r'''"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|'''
+    r"""'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*|[][{}.,=\n]""",
+    re.DOTALL,
+)
 
 
 def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
@@ -32,6 +40,7 @@ def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
 
     if not (text := read_text(path)).strip():
         raise InputError("empty-file", f"{path}: the file is empty. Save it again, or leave it out.")
+    _check_depth(text, os.fspath(path))
     try:
         table = tomllib.loads(text.replace("\xa0", " "))  # Text copied from the web has no-break spaces.
     except (ValueError, RecursionError) as error:
@@ -48,6 +57,25 @@ def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
         described = dict.fromkeys(_describe(fault, model) for fault in error.errors())
         raise InputError("bad-key", f"{path}: {' '.join(list(described)[:_MOST_FAULTS])}") from None
     return table
+
+
+def _check_depth(text: str, path: str) -> None:
+    """The parser's time and memory grow with the square of a key's depth, so the depth is counted first."""
+    brackets = dots = 0
+    for token in _TOKEN.finditer(text):
+        mark = token[0]
+        if mark == ".":
+            dots += 1
+        elif mark[0] not in "\"'":
+            dots = 0
+            brackets = max(brackets + (mark in "[{") - (mark in "]}"), 0)
+        if max(brackets, dots) > _DEEPEST:
+            line = text.count("\n", 0, token.start()) + 1
+            raise InputError(
+                "bad-toml",
+                f"{path}, line {line}: keys, tables or lists are nested more than {_DEEPEST} deep, which no setting "
+                "is. Mend the line, or check that this is the right file.",
+            )
 
 
 def _model(keys: object) -> Any:
