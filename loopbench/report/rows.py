@@ -1,11 +1,7 @@
 """Results as rows: for a DataFrame, as CSV, and a few points of each series for people."""
 
-import csv
-import io
-import os
+import re
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +15,7 @@ from loopbench.report.text import printable
 FORMAT = 1
 
 _MOST_ROWS = 14
+_SPLITS = re.compile(r'[,;"\t\r\n]')
 
 
 def rows(results: Outcomes) -> list[dict[str, str | float | None]]:
@@ -65,28 +62,25 @@ def series_tables(result: Result) -> list[dict[str, list[str]]]:
 
 def to_csv(results: Sequence[Result]) -> str:
     """One row for each quantity, and for each point of a series, in SI units."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(
-        ["source", "quantity", "at", "at_unit", "value", "u", "unit", "basis", "at_least", "at_most", "format"]
-    )
+    lines = [
+        _line(["source", "quantity", "at", "at_unit", "value", "u", "unit", "basis", "at_least", "at_most", "format"])
+    ]
     for result in results:
         source = _cell(result.source)
         for name, each in result.series.items():
             for x, value, u in zip(each.x.tolist(), each.values.tolist(), each.u.tolist(), strict=True):
-                writer.writerow([source, name, x, each.x_unit, value, u, each.unit, each.basis, None, None, FORMAT])
+                lines.append(_line([source, name, x, each.x_unit, value, u, each.unit, each.basis, None, None, FORMAT]))
         for name, q in result.quantities.items():
-            writer.writerow([source, name, None, None, q.value, q.u, q.unit, q.basis, q.at_least, q.at_most, FORMAT])
-    return text.getvalue()
+            lines.append(
+                _line([source, name, None, None, q.value, q.u, q.unit, q.basis, q.at_least, q.at_most, FORMAT])
+            )
+    return "".join(lines)
 
 
-def is_our_csv(path: str | os.PathLike[str]) -> bool:
-    """Whether `to_csv` wrote this file. Any other may be a sweep."""
-    with suppress(OSError, ValueError):
-        if Path(path).is_file():
-            with Path(path).open("rb") as stream:
-                return stream.readline(100).startswith(b"source,quantity,")
-    return False
+def _line(cells: Sequence[str | float | None]) -> str:
+    """A semicolon is quoted too, which the csv module cannot do: many spreadsheets would start a new cell at it."""
+    texts = ("" if cell is None else str(cell) for cell in cells)
+    return ",".join('"' + text.replace('"', '""') + '"' if _SPLITS.search(text) else text for text in texts) + "\n"
 
 
 def _cell(text: str) -> str:
