@@ -18,6 +18,7 @@ from loopbench.correction.steps import Step
 from loopbench.correction.sweeps import at_50_ohm, grid, load, require_one_grid
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.carried import carried, carrying
+from loopbench.formats.entries import measured
 from loopbench.formats.sweeps import Source
 from loopbench.formats.writing import tagged, tags
 from loopbench.units import Given, parse_value
@@ -158,6 +159,7 @@ class Correction:
         if self._delay and not self.calibration and reference != steps.Z0:
             chain[0] = self._delay_in(self._delay, reference)
         s = steps.apply(chain, sweep.f, sweep.s)
+        s[:, ~measured(sweep.s)[:, 0], 0] = 0  # An S11 or S21 that was not measured is not made from the error terms.
         notices += steps.coarse_grids(chain, sweep.f)
         done = {}
         if self.calibration:

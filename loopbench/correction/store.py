@@ -1,5 +1,6 @@
 """Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
 
+import gc
 import os
 from collections.abc import Mapping
 from functools import partial
@@ -14,9 +15,9 @@ from loopbench.correction.standards import REFLECTS, STANDARDS, Verification
 from loopbench.correction.steps import Z0, two_port
 from loopbench.errors import InputError
 from loopbench.formats import stored
+from loopbench.formats.foreign import read_known
 from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW
 from loopbench.formats.saver import is_saver, read_saver
-from loopbench.formats.text import read_text
 from loopbench.units import Given
 
 FORMAT = 1
@@ -47,7 +48,16 @@ def calibration_text(calibration: CalibrationFile) -> str:
 
 
 def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
-    text, name = read_text(path), os.fspath(path)
+    collecting = gc.isenabled()
+    gc.disable()  # Each row is a list, and the collector would walk millions of them again and again.
+    try:
+        return read_known(path, partial(_from_text, name=os.fspath(path)), calibration=True)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _from_text(text: str, name: str) -> CalibrationFile:
     if text.lstrip().startswith("{"):
         return _own(stored.from_text(text, name, _KIND, FORMAT), name)
     if is_saver(text):

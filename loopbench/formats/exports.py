@@ -1,20 +1,19 @@
 """CSV and text exports: a column of frequencies and columns that the header names."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from loopbench.arrays import Complexes, Floats
+from loopbench.arrays import Floats
 from loopbench.errors import Notice
-from loopbench.formats.headers import Header, entries_named, find_header
+from loopbench.formats.entries import Trace, sweep_of
+from loopbench.formats.headers import Header, entries_named, find_header, stated_reference
 from loopbench.formats.lines import PADDING, Lines, uncomment
 from loopbench.formats.samples import FREQUENCY_UNITS, RawSweep
 from loopbench.formats.table import Table, check_stray_text, find_separator
-from loopbench.formats.traces import LARGEST_REFLECTION, read_magnitude, read_traces
+from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
 
-_REFERENCE = re.compile(
-    r"\b(?:z[0o]|(?:ref(?:erence)?|system) impedance)(?: ?\(\w+\))?[\s:=,;\"]+([0-9]+(?:[.,][0-9]+)?)", re.I
-)
 _COLUMN_WORDS = re.compile(r"\b(?:[kmg]hz|db|deg|phase|mag|magnitude|v?swr|ohms?)\b", re.I)
 # Frequencies without a unit: below the first limit they are more likely kHz, MHz or GHz; above the second, only Hz.
 _MAYBE_HERTZ, _SURELY_HERTZ = 1e5, 6e6
@@ -25,17 +24,14 @@ def read_export(lines: Lines) -> RawSweep:
     table = Table(lines, find_separator(lines.rows[0]))
     warnings += table.check_ending()
     preamble = "\n".join(uncomment(line.text) for line in lines.preamble)
-    stated = _REFERENCE.search(preamble)
-    z0 = float(stated[1].replace(",", ".")) if stated else 50.0
+    z0 = stated_reference(preamble)
     if header := find_header(table):
         f = _frequencies(table, header, warnings)
-        if (size := read_magnitude(table, header)) is not None:
-            s = size.astype(complex).reshape(-1, 1, 1)
-            return RawSweep(f, s, np.array(z0), preamble, warnings, lines.numbers, has_phase=False)
         traces = read_traces(table, header, z0)
     else:
         f, traces = _bare_columns(table, warnings)
-    return RawSweep(f, _matrix(traces), np.array(z0), preamble, warnings, lines.numbers)
+    sweep = sweep_of(lines.path, f, traces, preamble, z0)
+    return replace(sweep, warnings=warnings + sweep.warnings, line_numbers=lines.numbers)
 
 
 def _check_blocks(lines: Lines) -> list[Notice]:
@@ -70,8 +66,8 @@ def _frequencies(table: Table, header: Header, warnings: list[Notice]) -> Floats
     return f
 
 
-def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[str, Complexes]]:
-    """Three unnamed columns are Hz, real and imaginary, as long as nothing speaks against it."""
+def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[str, Trace]]:
+    """Three unnamed columns are Hz, real and imaginary, and five hold S11 and S21, if nothing speaks against it."""
     lines = table.lines
     advice = "Put a line above the data that names each column, such as 'Freq (MHz), R, X' or '# MHz S RI R 50'."
     if table.width < 3 and not table.is_complex(table.width - 1):
@@ -79,32 +75,22 @@ def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[st
             "too few filled columns to hold a phase. Export Touchstone (.s1p), or CSV with real and imaginary parts."
         )
         raise lines.error("no-phase", lines.numbers[0], cause)
-    if table.width != 3:
+    if table.width not in (3, 5):
         raise lines.error(
             "ambiguous-columns", lines.numbers[0], f"no header matches these {table.width} columns. {advice}"
         )
-    f, real, imaginary = (table.real(index) for index in range(3))
+    f, *parts = (table.real(index) for index in range(table.width))
     above = " ".join(line.text for line in lines.preamble)
-    named = entries_named(above) or {"s11"}
+    entries = ["s11", "s21"] if table.width == 5 else sorted(entries_named(above))[:1] or ["s11"]
     if not (f >= _MAYBE_HERTZ).any():
         raise lines.error("ambiguous-unit", lines.numbers[0], f"the frequencies have no unit. {advice}")
-    s = real + 1j * imaginary
+    s = np.array(parts[::2]) + 1j * np.array(parts[1::2])
     hinted = lines.preamble and _COLUMN_WORDS.search(re.sub(r"[0-9] ?[a-zA-Z]+", "", lines.preamble[-1].text))
-    if hinted or len(named) > 1 or not imaginary.any() or np.mean(abs(s) > LARGEST_REFLECTION) > 0.02:
+    too_large = np.mean(abs(s) > LARGEST_REFLECTION, axis=1).max() > 0.02
+    if hinted or entries_named(above) - set(entries) or not s[0].imag.any() or too_large:
         cause = f"no header matches the columns, and they may not be the real and imaginary parts of S11. {advice}"
         raise lines.error("ambiguous-columns", lines.numbers[0], cause)
-    entry = named.pop()
-    message = f"The columns have no names and were read as Hz, real and imaginary parts of {entry.upper()}. {advice}"
+    names = " and ".join(entries).upper()
+    message = f"The columns have no names and were read as Hz, real and imaginary parts of {names}. {advice}"
     warnings.append(Notice("assumed-columns", message))
-    return f, {entry: s}
-
-
-def _matrix(traces: dict[str, Complexes]) -> Complexes:
-    """Entries that were not exported are zero. A sweep driven from port 2 alone is turned round."""
-    if not {"s11", "s21"} & set(traces):
-        traces = {{"s22": "s11", "s12": "s21"}[entry]: trace for entry, trace in traces.items()}
-    ports = 1 if set(traces) == {"s11"} else 2
-    s = np.zeros((len(next(iter(traces.values()))), ports, ports), complex)
-    for entry, trace in traces.items():
-        s[:, int(entry[1]) - 1, int(entry[2]) - 1] = trace
-    return s
+    return f, {entry: trace for entry, trace in zip(entries, s, strict=True) if trace.any()}

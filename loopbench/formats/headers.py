@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from loopbench.formats.lines import COMMENT_MARKS, Line
+from loopbench.formats.lines import COMMENT_MARKS, PADDING, Line, uncomment
 from loopbench.formats.samples import FREQUENCY_UNITS
 from loopbench.formats.table import Table, split_cells
 
@@ -57,6 +57,12 @@ _OTHER = {
 }
 _UNIT_WORDS = {*FREQUENCY_UNITS, "db", "deg", "rad", "ohm", "ohms", "ω", "°"}
 _MOST_LINES = 200
+_REFERENCE = re.compile(
+    r"\b(?:z[0o]|(?:ref(?:erence)?|system) impedance)(?: ?\(\w+\))?[\s:=,;\"]+([0-9]+(?:[.,][0-9]+)?)", re.I
+)
+_FIELDFOX = re.compile(r"(FREQ UNIT|DATA UNIT|DATA)\b(.*)")
+# An impedance with one of these words is a setting.
+_SETTING = {"ref", "reference", "system", "characteristic", "port"}
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,8 @@ class Header:
 def find_header(table: Table) -> Header | None:
     """The last line before the data that names every column and a frequency among them, with any row of units."""
     preamble = table.lines.preamble[-_MOST_LINES:]
+    if header := _fieldfox_header(preamble, table):
+        return header
     for position in reversed(range(len(preamble))):
         line = preamble[position]
         for names in _splittings(line.text, table):
@@ -94,6 +102,29 @@ def find_header(table: Table) -> Header | None:
             if any(column.part == "frequency" for column in columns):
                 return Header(line, columns)
     return None
+
+
+def _fieldfox_header(preamble: list[Line], table: Table) -> Header | None:
+    """A FieldFox names its columns in one comment, and gives their units in two others."""
+    found = {
+        m[1]: Line(line.number, m[2].strip(PADDING))
+        for line in preamble
+        if (m := _FIELDFOX.match(uncomment(line.text).replace("\xa0", " ")))
+    }
+    if not {"DATA", "FREQ UNIT"} <= found.keys():
+        return None
+    first, *names = re.split(r"[,;\t|]", found["DATA"].text)
+    frequency = _describe(0, f"{first} ({found['FREQ UNIT'].text})", False)
+    if len(names) + 1 != table.width or not frequency or frequency.part != "frequency":
+        return None
+    unit = found["DATA UNIT"].text if "DATA UNIT" in found else ""
+    columns = (_describe(i, name, False) or _describe(i, f"{name} ({unit})", False) for i, name in enumerate(names, 1))
+    return Header(found["DATA"], [frequency, *filter(None, columns)])
+
+
+def stated_reference(text: str) -> float:
+    stated = _REFERENCE.search(text)
+    return float(stated[1].replace(",", ".")) if stated else 50.0
 
 
 def entries_named(text: str) -> set[str]:
@@ -142,7 +173,7 @@ def _describe(index: int, name: str, is_complex: bool) -> Column | None:
         parts.remove("loss")
     if is_complex:
         parts = ["complex"]
-    elif not parts and ("|" in text or words & {"z", "zs"}):
+    elif not parts and ("|" in text or words & {"z", "zs"} or ("impedance" in words and not words & _SETTING)):
         parts = ["magnitude"]
     if not parts or {"real", "imaginary"} <= set(parts) or (parts[0] == "imaginary" and "magnitude" in parts):
         return None

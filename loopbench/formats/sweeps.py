@@ -16,12 +16,17 @@ import skrf
 from numpy.typing import ArrayLike
 
 from loopbench.errors import InputError, Notice
+from loopbench.formats.antscope import is_antscope, read_antscope
 from loopbench.formats.carried import carried
+from loopbench.formats.citi import is_citi, read_citi
+from loopbench.formats.entries import without_false_phase
 from loopbench.formats.exports import read_export
+from loopbench.formats.foreign import read_known
+from loopbench.formats.hp4294a import is_4294a, read_4294a
 from loopbench.formats.lines import MAX_POINTS, sort_lines, too_many_points
 from loopbench.formats.magnitudes import Magnitudes
 from loopbench.formats.samples import RawSweep
-from loopbench.formats.text import read_text
+from loopbench.formats.siglent import is_siglent, read_siglent
 from loopbench.formats.tidy import tidy
 from loopbench.formats.touchstone import is_touchstone, read_touchstone
 
@@ -85,19 +90,30 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
 
 def read_file(path: str | os.PathLike[str]) -> Sweep | Magnitudes:
     """As `read_sweep`, for a job that can do without the phase."""
-    lines = sort_lines(read_text(path), str(path))
     with np.errstate(all="ignore"):  # what overflows is dropped, with a warning, when the sweep is tidied
-        samples = read_touchstone(lines) if is_touchstone(lines) else read_export(lines)
+        samples = read_known(path, lambda text: _samples(text, str(path)))
         stated = _STATED_POINTS.search(samples.comments)
         if stated and int(stated[1]) > len(samples.f):
             message = (
                 f"A comment speaks of {stated[1]} points, but there are {len(samples.f)}. Check that the file is whole."
             )
             samples.warnings.append(Notice("maybe-cut-off", message))
-        samples = tidy(samples, str(path))
+        samples = without_false_phase(tidy(samples, str(path)))
         if not samples.has_phase:
             return Magnitudes(str(path), samples.f, abs(samples.s[:, 0, 0]), tuple(samples.warnings))
         return _sweep(samples, Path(path).name)
+
+
+def _samples(text: str, path: str) -> RawSweep:
+    if is_antscope(text):
+        return read_antscope(text, path)
+    if is_citi(text):
+        return read_citi(text, path)
+    lines = sort_lines(text, path)
+    for is_one, read in ((is_touchstone, read_touchstone), (is_4294a, read_4294a), (is_siglent, read_siglent)):
+        if is_one(lines):
+            return read(lines)
+    return read_export(lines)
 
 
 def tidy_network(network: object) -> Sweep:

@@ -4,23 +4,23 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError
+from loopbench.formats.entries import Trace
 from loopbench.formats.headers import Column, Header, entries_named
 from loopbench.formats.table import Table
 
 # No passive load reflects more than 1. Uncalibrated sweeps go a little over, but not this far.
 LARGEST_REFLECTION = 2.0
 _SIZES = ("magnitude", "db", "loss", "swr")
+_PLAIN_IMPEDANCE = {"impedance", "ohm", "kohm", "o"}
 
 Parts = dict[str, Column]
 
 
-def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]:
-    """The S parameters that the columns give completely, by name."""
+def read_traces(table: Table, header: Header, z0: float) -> dict[str, Trace]:
+    """The S parameters that the columns give, by name: complex, or as a magnitude where they have no phase."""
     groups = _group(table, header)
     impedance = groups.get("z11", {})
-    if "loss" in groups.get("s21", {}) and not {"s11", "s22"} & set(groups):
-        impedance = {}  # vna/J fills its R and X columns in transmission mode too, where they mean nothing
-    traces = {}
+    traces: dict[str, Trace] = {}
     for entry in ("s11", "s21", "s12", "s22"):
         parts = groups.get(entry, {})
         trace = _cartesian(table, parts)
@@ -37,6 +37,10 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]
                 raise _ambiguous(
                     table, header, "the values are too large for S11. If they are ohms, name them R and X."
                 )
+    for entry in ("s11", "s21", "s12", "s22"):
+        size = _size(groups.get(entry, {}))
+        if size and entry not in traces and (not traces or entry in entries_named(size.name)):
+            traces[entry] = _linear(table, header, size, reflection=not traces and entry in ("s11", "s22"))
     if traces:
         return traces
     if any(part in _SIZES for parts in groups.values() for part in parts):
@@ -54,19 +58,9 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Complexes]
     )
 
 
-def read_magnitude(table: Table, header: Header) -> Floats | None:
-    """|S11|, where the columns give the size of a reflection and nothing that holds a phase."""
-    if any(column.part not in ("frequency", *_SIZES) for column in header.columns):
-        return None
-    groups = _group(table, header)
-    parts = groups.get("s11") or groups.get("s22") or {}
-    size = next((parts[part] for part in _SIZES if part in parts), None)
-    return None if size is None else _linear(table, header, size, reflection=True)
-
-
 def _group(table: Table, header: Header) -> dict[str, Parts]:
     """The columns of each parameter. An unnamed phase or imaginary part belongs to the column that it follows."""
-    columns = [column for column in header.columns if column.part != "frequency"]
+    columns = _meaningful([column for column in header.columns if column.part != "frequency"])
     groups: dict[str, Parts] = {}
     for position, column in enumerate(columns):
         entry = column.entry
@@ -89,6 +83,24 @@ def _group(table: Table, header: Header) -> dict[str, Parts]:
         if (twin := parts.setdefault(column.part, column)) is not column and not _same(table, twin, column):
             raise _ambiguous(table, header, f"{twin.name!r} and {column.name!r} both fit. Export one trace at a time.")
     return groups
+
+
+def _meaningful(columns: list[Column]) -> list[Column]:
+    """Without the columns that hold no measurement of their own."""
+    reflections = [column for column in columns if column.entry in ("s11", "s22")]
+    if any(column.entry == "s21" and column.part == "loss" for column in columns) and all(
+        column.part == "swr" and not entries_named(column.name) for column in reflections
+    ):
+        # vna/J fills its columns of SWR and impedance in transmission mode too, where they mean nothing.
+        return [column for column in columns if column.entry != "z11" and column not in reflections]
+    # A plain "Impedance" gives way to any column that says more exactly what it is.
+    plain = [c for c in columns if c.part == "magnitude" and c.words <= _PLAIN_IMPEDANCE and "impedance" in c.words]
+    exact = any(column.part in _SIZES and column not in plain for column in columns)
+    return [column for column in columns if not (exact and column in plain)]
+
+
+def _size(parts: Parts) -> Column | None:
+    return next((parts[part] for part in _SIZES if part in parts), None)
 
 
 def _same(table: Table, first: Column, second: Column) -> bool:
@@ -120,7 +132,7 @@ def _cartesian(table: Table, parts: Parts) -> Complexes | None:
 
 
 def _polar(table: Table, header: Header, parts: Parts, *, reflection: bool) -> Complexes | None:
-    size = next((parts[part] for part in _SIZES if part in parts), None)
+    size = _size(parts)
     if size is None or "phase" not in parts:
         return None
     values = _linear(table, header, size, reflection=reflection)
@@ -153,7 +165,7 @@ def _radians(table: Table, header: Header, column: Column) -> Floats:
     values = table.real(column.index)
     if column.words & {"rad", "radian", "radians"}:
         return values
-    if not column.words & {"deg", "degree", "degrees"} and not (abs(values) > 6.3).any():
+    if values.any() and not column.words & {"deg", "degree", "degrees"} and not (abs(values) > 6.3).any():
         raise _ambiguous(
             table, header, f"{column.name!r} could be in degrees or radians. Add (deg) or (rad) to its name."
         )

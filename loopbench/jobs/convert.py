@@ -4,16 +4,18 @@ import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 from skrf import Network
 
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.carried import carrying
 from loopbench.formats.destination import Destination
+from loopbench.formats.entries import measured, unmeasured_names
 from loopbench.formats.kinds import TOUCHSTONE
 from loopbench.formats.ledger import one_run, will_read
 from loopbench.formats.sweeps import Source, Sweep, read_source, source_name
-from loopbench.formats.writing import touchstone_text
+from loopbench.formats.writing import tagged, touchstone_text
 from loopbench.jobs.request import Request
 from loopbench.recording.fingerprint import fingerprint
 from loopbench.recording.recorder import Record, recording
@@ -57,6 +59,8 @@ class ConvertRequest(Request[Sweep]):
             corrected = self.correction.apply(reading.network)
         network = corrected.network if target is None else with_ports_of(corrected.network, target.path)
         warnings = [*reading.warnings, *corrected.warnings]
+        if network.nports == 2:
+            network = self._as_measured(network, reading.network, warnings)
         if corrected.raw and network.nports == 2:
             warnings.append(
                 Notice("partly-corrected", f"{corrected.raw} is still raw: the calibration cannot correct it.")
@@ -69,6 +73,23 @@ class ConvertRequest(Request[Sweep]):
         if target is not None:
             target.write(touchstone_text(network))
         return Sweep(network, tuple(dict.fromkeys(warnings)))
+
+    def _as_measured(self, network: Network, source: Network, warnings: list[Notice]) -> Network:
+        """What the source lacks stays zero, unless a two-port calibration has had to assume it. A comment says so."""
+        if not (lacking := ", ".join(unmeasured_names(source.s))):
+            return network
+        network, calibration = network.copy(), self.correction.calibration
+        network.comments = tagged(network.comments, {"not-measured": lacking})
+        if lacking == "S12, S22" and calibration and calibration.method in ("one-path", "solt"):
+            message = "S12 and S22 were not measured. They are those of a device that is the same both ways."
+            warnings.append(Notice("assumed-symmetric", message))
+            network.comments = carrying(network.comments, warnings[-1:])
+            return network
+        network.s = np.where(measured(source.s), network.s, 0)
+        if "S11" in lacking:
+            message = f"The sweep lacks {lacking}. Touchstone needs all four, so zeros stand in for these."
+            warnings.append(Notice("not-measured", message))
+        return network
 
 
 def ports_of(target: str | os.PathLike[str]) -> int:

@@ -59,7 +59,7 @@ def test_plain_columns(measurements, name, scale, port, codes):
     ("name", "message"),
     [
         ("formats/merge-conflict.s1p", "line 1: an unresolved merge conflict"),
-        ("formats/magnitude-only.csv", "line 5: .* no phase. Export"),
+        ("formats/magnitude-only.csv", "no phase, which is needed here"),
         ("ferrite-materials/mix-43.csv", "line 4: the columns do not say"),
     ],
 )
