@@ -41,6 +41,8 @@ USUAL = {
     **dict.fromkeys(["tolerance", "precision", "analyser_error"], _SHARE),
     **dict.fromkeys(["capacitance", "matching_capacitor", "load_capacitance", "nominal", "range"], _CAPACITOR),
     **dict.fromkeys(["inductance", "probe_inductance"], _INDUCTOR),
+    **dict.fromkeys(["feed_diameter", "feed_offset", "feed_axial"], Usual("m", 0, 4, "cm mm in")),
+    "feed_conductor": _WIRE,
     "added": _CAPACITOR,
     "added_leads": Usual("H", 0, 1e-4, "nH"),
     "distance": Usual("m", 0, 9, "cm mm"),

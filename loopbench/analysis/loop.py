@@ -12,7 +12,7 @@ from loopbench.errors import InputError
 from loopbench.slips import Slip, slips_in, suggesting
 from loopbench.theory.metals import METALS
 from loopbench.theory.permeability import PermeabilityTable
-from loopbench.units import Given, format_value, parse_count, parse_positive
+from loopbench.units import Given, format_value, parse_count, parse_positive, parse_value
 
 Typed: TypeAlias = str | float | Given | None
 
@@ -47,8 +47,13 @@ _FIELDS = {
     "inductance": _Field("H", 0.02, "given inductance", 1e-12, 1),
     "capacitance": _Field("F", 0.05, "given capacitance", 1e-16, 1e-2),
     "matching_capacitor": _Field("F", 0.05, "matching capacitor", 1e-16, 1e-2),
+    "feed_diameter": _Field("m", 0.02, "feed diameter", 1e-3, 1e3),
+    "feed_conductor": _Field("m", 0.1, "feed conductor", 1e-5, 1),
+    "feed_offset": _Field("m", 0.01, "feed offset", 0, 1e3),
+    "feed_axial": _Field("m", 0.05, "feed offset", 0, 1e3),
 }
-_NOT_SIZES = ("conductivity", "inductance", "capacitance", "matching_capacitor")
+_FEED = ("feed_diameter", "feed_conductor", "feed_offset", "feed_axial")
+_NOT_SIZES = ("conductivity", "inductance", "capacitance", "matching_capacitor", *_FEED)
 _SPELLINGS = {"aluminum": "aluminium", "circular": "circle"}
 _MOST_TURNS = 2000
 _MOST_SIDES = 100
@@ -76,6 +81,10 @@ class Loop:
         inductance: L_A, where it is known from elsewhere.
         capacitance: C_r, all the capacitance that resonates the loop, its own included.
         matching_capacitor: The capacitor of a capacitive match: in series, or across the port in a divider.
+        feed_diameter, feed_conductor: A circular coupling loop, and its wire or tube.
+        feed_offset: From the loop's centre to the coupling loop's, away from the gap.
+        feed_axial: How far the coupling loop stands out of the loop's plane.
+        feed_turns: The turns of a feed that is wound on a toroid round the conductor.
     """
 
     shape: str = "circle"
@@ -102,6 +111,11 @@ class Loop:
     inductance: Typed = None
     capacitance: Typed = None
     matching_capacitor: Typed = None
+    feed_diameter: Typed = None
+    feed_conductor: Typed = None
+    feed_offset: Typed = None
+    feed_axial: Typed = None
+    feed_turns: int | None = None
 
     _texts: Mapping[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
     _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
@@ -121,6 +135,7 @@ class Loop:
             "sides": sides or SIDES.get(shape),
             "material": _choice("material", self.material, tuple(METALS)),
             "turns": parse_count(self.turns, "--turns", 1, _MOST_TURNS),
+            "feed_turns": None if self.feed_turns is None else parse_count(self.feed_turns, "--feed-turns", 1, 500),
             **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
         }
         texts = {name: _text(name, getattr(self, name), checked[name]) for name in _FIELDS if name in checked}
@@ -135,6 +150,7 @@ class Loop:
             "shape": self.sized and self.shape,
             "sides": self.shape == "polygon" and self.sides,
             "turns": self.turns > 1 and self.turns,
+            "feed_turns": self.feed_turns,
             "material": self.sized and self.conductivity is None and self.material,
         }
         return {name: str(word) for name, word in words.items() if word} | dict(self._texts)
@@ -187,7 +203,7 @@ def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -
         from loopbench.formats.permeability import read_permeability
 
         return read_permeability(str(typed))
-    given = parse_positive(cast(Given, typed), field.unit, option(name))
+    given = (parse_positive if field.least else parse_value)(cast(Given, typed), field.unit, option(name))
     if not field.least <= given.value <= field.most:
         raise InputError(
             "out-of-range",
@@ -203,7 +219,9 @@ def _text(name: str, typed: object, read: object) -> str:
         return read.name
     if (isinstance(typed, str) and any(map(str.isalpha, typed))) or not isinstance(read, Given):
         return str(typed).strip()
-    return " ± ".join(format_value(x, _FIELDS[name].unit, 6) for x in (read.value, read.tolerance) if x)
+    return " ± ".join(
+        format_value(x, _FIELDS[name].unit, 6) for x in (read.value, read.tolerance or None) if x is not None
+    )
 
 
 def names_a_file(permeability: object) -> bool:

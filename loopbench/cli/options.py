@@ -27,6 +27,8 @@ _loop, _core, _circuit, _correction, _second, _bench, _output = (
     for name in ("Loop", "Ferrite core", "Circuit", "Correction", "Second experiment", "Bench", "Output")
 )
 
+_feed = partial(option, "Feed")
+
 Typed = str | None
 Generator = Annotated[Typed, _bench("RESOURCE", "The signal generator.")]
 Receiver = Annotated[Typed, _bench("RESOURCE", "The receiver.")]
@@ -70,6 +72,11 @@ class LoopOptions:
     inductance: Annotated[Typed, _loop("VALUE", "The loop's inductance, if known: 2.4uH.")] = None
     capacitance: Annotated[Typed, _loop("VALUE", "The capacitance that tunes it, if known: 100pF+-5%.")] = None
     matching_capacitor: Annotated[Typed, _loop("VALUE", "The series capacitor of a capacitive match.")] = None
+    feed_diameter: Annotated[Typed, _feed("SIZE", "Across the coupling loop, centre to centre: 20cm.")] = None
+    feed_conductor: Annotated[Typed, _feed("SIZE", "Outer diameter of the coupling loop's wire or tube: 6mm.")] = None
+    feed_offset: Annotated[Typed, _feed("SIZE", "From the loop's centre to its centre, away from the gap.")] = None
+    feed_axial: Annotated[Typed, _feed("SIZE", "How far it stands out of the loop's plane. Default: 0.")] = None
+    feed_turns: Annotated[Typed, _feed("N", "The present turns of a feed on a toroid round the conductor.")] = None
 
     @property
     def files(self) -> list[Typed]:

@@ -102,6 +102,7 @@ def _outcome(entry: dict[str, Any]) -> Result | Failure:
         checks=tuple(
             Check(str(each["name"]), each["verdict"], str(each["message"])) for each in entry.get("checks", ())
         ),
+        advice=tuple(Notice(str(each["code"]), str(each["message"])) for each in entry.get("advice", ())),
         series={str(name): _series(each) for name, each in entry.get("series", {}).items()},
         inputs={str(label): str(text) for label, text in entry.get("inputs", {}).items()},
     )
