@@ -14,13 +14,15 @@ class Term:
     percent: bool = False
 
 
+ON_TRANSMIT = "On transmit"
+
 _GROUPS = {
     "Resonance": {
         "frequency": Term("Values are stated at"),
         "f_match": Term("Best match at"),
         "swr_min": Term("Lowest SWR, at analyser"),
         "f_0": Term("Resonance of loop alone"),
-        "f_drift": Term("Moved between repeats"),
+        "f_drift": Term("Moved between repeats", detail=True),
         "swr2_low": Term("SWR is below 2 from"),
         "swr2_high": Term("SWR is below 2 up to"),
         "swr2_width": Term("Width at SWR 2, as it is"),
@@ -88,7 +90,7 @@ _GROUPS = {
         "efficiency_capped": Term("Efficiency by the cap", percent=True),
         "efficiency": Term("Efficiency", percent=True),
     },
-    "On transmit": {
+    ON_TRANSMIT: {
         "power": Term("Power into the loop"),
         "V_c": Term("Capacitor voltage, peak"),
         "I_loop": Term("Loop current, RMS (mean)"),
@@ -125,6 +127,15 @@ HEADLINES = (
     *("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self"),
 )
 """The quantities that sum a result up, the most telling first."""
+
+LEAD = {
+    "Resonance": ("f_match", "f_0"),
+    "Lowest SWR": ("swr_min",),
+    "Tuning capacitor": ("C_tune",),
+    "Unloaded Q": ("Q_0",),
+    "Efficiency": ("efficiency",),
+}
+"""What a loop's builder reads first. Each label takes the first of its quantities that is known."""
 
 LOSS_MODEL_LINE = "loss model"
 """The line of a budget that holds the doubt about how the unexplained loss varies with frequency."""

@@ -1,16 +1,17 @@
 """What an analysis returns, and how it prints."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Literal, Protocol
 
-from loopbench.analysis.glossary import HEADLINES, grouped, label, nearest_name, term
+from loopbench.analysis.glossary import HEADLINES, LEAD, grouped, label, nearest_name, term
 from loopbench.arrays import Complexes, Floats, Mask
 from loopbench.errors import InputError, Notice
 from loopbench.formats.notebook import html_table
-from loopbench.formats.rounding import finite, format_interval, format_number
+from loopbench.formats.rounding import finite, format_brief, format_interval, format_number
 
 Basis = Literal["measured", "calculated", "given", "mixed"]
 Verdict = Literal["pass", "fail", "inconclusive"]
@@ -19,6 +20,7 @@ UNKNOWN = "unknown"
 
 _LAYOUT = re.compile(r"(?P<align>.?[<>^])?[-+ ]?z?#?0?(?P<width>\d*)", re.DOTALL)
 _MOST_HEADLINES = 4
+_LEAST_IN_PER_CENT = 1e-4  # A smaller efficiency reads better in decibels alone.
 
 
 @dataclass(frozen=True)
@@ -249,14 +251,32 @@ class Result:
         """The names of the few quantities that say most about it."""
         return [name for name in HEADLINES if self.shown(name)][:_MOST_HEADLINES]
 
+    def lead(self) -> dict[str, str]:
+        """What to read first, as labels and briefly rounded values. A measured loop needs no word on its capacitor."""
+        if "Q_0" not in self or "C" in self or "antenna_factor" in self:
+            return {label(name): self.shown(name) for name in self.headlines()}
+        known = {words: next(filter(self.shown, names), None) for words, names in LEAD.items()}
+        tuned = bool(self.shown("f_match"))
+        return {words: self._brief(name) for words, name in known.items() if name and not (tuned and name == "C_tune")}
+
+    def _brief(self, name: str) -> str:
+        value, u, unit = self[name].value, self[name].u or 0.0, self[name].unit
+        if not finite(value) or not finite(u) or value <= 0:
+            return self.shown(name)
+        if name != "efficiency":
+            return format_brief(value, u, unit, 5 if unit == "Hz" else 3)
+        decibels = f"{10 * math.log10(value):.1f} dB"
+        return decibels if value < _LEAST_IN_PER_CENT else f"{format_brief(100 * value, 100 * u, '%', 2)} ({decibels})"
+
     def _repr_html_(self) -> str:
         names = [name for group in grouped(list(self)).values() for name in group]
         cells = [(label(name), name, self.shown(name) or UNKNOWN, self[name]._origin()) for name in names]
         notes = [f"{check.verdict}, {check.name}: {check.message}" for check in self.checks]
-        notes += [each.message for each in self.advice]
         notes += [f"Warning: {warning.message}" for warning in self.warnings]
         caption = ", ".join(filter(None, (self.source, self.title, self.verdict and f"verdict: {self.verdict}")))
-        return html_table(caption, ("Quantity", "Name", "Value", "Origin"), cells, notes)
+        lead = ["; ".join(f"{words}: {text}" for words, text in self.lead().items())]
+        lead += [each.message for each in self.advice]
+        return html_table(caption, ("Quantity", "Name", "Value", "Origin"), cells, notes, lead)
 
 
 class Results(list[Result]):

@@ -4,9 +4,16 @@ import html
 from collections.abc import Iterable, Sequence
 
 
-def html_table(caption: str, headings: Sequence[str], rows: Sequence[Sequence[str]], notes: Iterable[str] = ()) -> str:
-    """`caption` stands above the table, and each of the `notes` below it."""
+def html_table(
+    caption: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    notes: Iterable[str] = (),
+    lead: Iterable[str] = (),
+) -> str:
+    """`caption` and the paragraphs of `lead` stand above the table, and each of the `notes` below it."""
     lines = [f"<p><b>{_text(caption)}</b></p>"] if caption else []
+    lines += [f"<p>{_text(paragraph)}</p>" for paragraph in lead if paragraph]
     if rows:
         lines += [f"<table><thead>{_row('th', headings)}</thead><tbody>", *(_row("td", row) for row in rows)]
         lines.append("</tbody></table>")

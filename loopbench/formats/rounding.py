@@ -7,6 +7,7 @@ from typing import TypeGuard
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _UNPREFIXED = ("", "%", "dB", "m²", "1/m")
 _MOST_DIGITS = 10
+_ROUGH = 0.05  # A brief number keeps its ± where that is more than this share of it.
 
 
 def finite(number: float | None) -> TypeGuard[float]:
@@ -26,23 +27,35 @@ def scale(size: float, unit: str) -> tuple[int, str]:
     symbol = "Ω" if unit == "ohm" else unit
     exponent = _decimal(size).adjusted() if size else 0
     power = exponent // 3 * 3
-    if unit not in _UNPREFIXED and power in _PREFIXES:
+    if unit not in _UNPREFIXED and power in _PREFIXES and not (unit == "Hz" and power < 0):
         return power, f" {_PREFIXES[power]}{symbol}"
     if -4 <= exponent < 7:
         return 0, f" {symbol}".rstrip()
     return exponent, f"e{exponent} {symbol}".rstrip()
 
 
-def format_interval(value: float, u: float, unit: str) -> str:
-    """Write "1.987 ± 0.012 µH", with u to two digits and the value to the same place."""
+def format_brief(value: float, u: float, unit: str, digits: int) -> str:
+    """Write a number to be read at a glance: at most so many digits, and none beyond the first digit of u."""
+    if u <= 0:
+        return format_number(value, unit, digits)
+    if u > _ROUGH * abs(value):
+        return format_interval(value, u, unit, 1)
+    exact = _decimal(value)
+    rounded = _round(exact, max(_decimal(u).adjusted(), exact.adjusted() - digits + 1))
+    power, suffix = scale(float(rounded), unit)
+    return f"{rounded.scaleb(-power):f}{suffix}"
+
+
+def format_interval(value: float, u: float, unit: str, digits: int = 2) -> str:
+    """Write "1.987 ± 0.012 µH", with u to so many digits and the value to the same place."""
     centre, spread = _decimal(value), _decimal(u)
-    place = _round(spread, spread.adjusted() - 1).adjusted() - 1
+    place = _round(spread, spread.adjusted() - digits + 1).adjusted() - digits + 1
     if value:
         place = max(place, centre.adjusted() - _MOST_DIGITS + 1)
     centre, spread = _round(centre, place), max(_round(spread, place), Decimal(1).scaleb(place))
     power, suffix = scale(float(max(abs(centre), spread)), unit)
-    digits = f"{centre.scaleb(-power) + 0:f} ± {spread.scaleb(-power):f}"
-    return f"({digits}){suffix}" if suffix.startswith("e") else digits + suffix
+    pair = f"{centre.scaleb(-power) + 0:f} ± {spread.scaleb(-power):f}"
+    return f"({pair}){suffix}" if suffix.startswith("e") else pair + suffix
 
 
 def _decimal(number: float) -> Decimal:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self, cast
 
 import numpy as np
 
+from loopbench.analysis.advice import advised
 from loopbench.analysis.characterize import result_of
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.experiments.loss_budget import with_loss_budget
@@ -160,8 +161,9 @@ class CharacterizeRequest(AnalysisRequest):
     def analyse(self) -> list[Result]:
         if self.readings.given:
             alone = not (self.same_cable or self.experiments.sweeps)
-            return [analyse_dip(self.readings, self.conditions, self.correction, alone=alone)]
-        return _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
+            return [advised(analyse_dip(self.readings, self.conditions, self.correction, alone=alone))]
+        found = _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
+        return [advised(each) for each in found]
 
     def _on_bench(self, bench: Bench) -> Self:
         conditions = replace(self.conditions, loop=with_simulated_loop(bench, self.conditions.loop))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from loopbench.analysis import predict as theory
+from loopbench.analysis.advice import advised
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
@@ -61,4 +62,5 @@ class PredictRequest(AnalysisRequest):
         require_type("loop", self.loop, Loop, "a Loop")
 
     def analyse(self) -> list[Result]:
-        return theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss)
+        found = theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss)
+        return [advised(each) for each in found]

@@ -7,9 +7,8 @@ from itertools import islice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from loopbench.analysis.glossary import term
 from loopbench.analysis.results import Failure
-from loopbench.report import loss_budget, summary
+from loopbench.report import lead, loss_budget, summary
 from loopbench.report.chart import Chart
 from loopbench.report.figure import render
 from loopbench.report.plots import bands_figure, fits, loss_figure
@@ -39,13 +38,13 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         loader=PackageLoader("loopbench.report", "."),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=lambda value: printable(value) if isinstance(value, str) else value,
+        finalize=_as_text,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     return environment.get_template("page.html").render(
         title="Prediction" if predicted else names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
-        advice=summary.capacitor_to_buy(results) if predicted else "",
+        advice=lead.advice(outcomes) if several else [],
         comparison=summary.COMPARISON,
         version=VERSION,
         format=FORMAT,
@@ -60,13 +59,19 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
     )
 
 
+def _as_text(value: object) -> object:
+    """The markup that the template's own macros give is left as it is."""
+    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
+
+
 def _section(outcome: summary.Outcome) -> dict[str, object]:
     if isinstance(outcome, Failure):
         return {"failure": outcome}
     return {
         "failure": None,
         "description": summary.heading(outcome),
-        "headlines": [(term(name).label, outcome.shown(name)) for name in outcome.headlines()],
+        "headlines": lead.headlines(outcome),
+        "advice": lead.advice([outcome]),
         "inputs": outcome.inputs,
         "checks": outcome.checks,
         "warnings": outcome.warnings,

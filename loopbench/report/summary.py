@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from loopbench.analysis.glossary import ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
+from loopbench.analysis.advice import receives_only
+from loopbench.analysis.glossary import ON_TRANSMIT, ORIGINS, PLUS_MINUS, PREDICTED, grouped, term
 from loopbench.analysis.results import Failure, Quantity, Result, frequency_name
 from loopbench.formats.rounding import finite, format_number
 
@@ -81,11 +82,17 @@ def is_simulated(results: Sequence[Result]) -> bool:
 
 def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
     """The known quantities under their headings."""
-    names = [name for name, q in result.quantities.items() if q.known and (details or not term(name).detail)]
+    names = [name for name in _wanted(result, details) if result[name].known]
     names = [name for name in names if not name.endswith(PREDICTED)]
     if not {"V_c", "I_loop"} & set(names):  # The power is there only to say where these hold.
         names = [name for name in names if name != "power"]
     return {heading: [_row(result, name) for name in members] for heading, members in grouped(names).items()}
+
+
+def _wanted(result: Result, details: bool) -> list[str]:
+    """The names to show. What a transmitter would do to a receiving loop is left to the JSON."""
+    unwanted = grouped(list(result)).get(ON_TRANSMIT, []) if receives_only(result) else []
+    return [name for name in result if name not in unwanted and (details or not term(name).detail)]
 
 
 def _row(result: Result, name: str) -> Row:
@@ -108,32 +115,13 @@ def is_prediction(outcomes: Sequence[Outcome]) -> bool:
     return all(isinstance(outcome, Result) and "R_in" in outcome.quantities for outcome in outcomes)
 
 
-def capacitor_to_buy(results: Sequence[Result]) -> str:
-    """The range and the rating that cover every predicted frequency, with two standard uncertainties to spare."""
-    tuned = [result for result in results if finite(result["C_tune"].value)]
-    if not tuned:
-        return ""
-
-    def reach(name: str, sign: int) -> list[float]:
-        known = [result[name] for result in tuned]
-        return [q.value + 2 * sign * (q.u or 0) for q in known if q.value is not None]
-
-    low, high = (format_number(c, "F", 3) for c in (min(reach("C_tune", -1)), max(reach("C_tune", 1))))
-    sentence = f"The capacitor should cover {low} to {high}"
-    if volts := reach("V_c", 1):
-        volts_text, amperes = format_number(max(volts), "V", 2), format_number(max(reach("I_loop", 1)), "A", 2)
-        sentence += f", and stand {volts_text} peak and {amperes} RMS at {tuned[0].shown('power')}"
-    rest = "" if len(tuned) == len(results) else " It leaves out the frequencies that a capacitor may not tune."
-    return f"{sentence}. That spans the 95 % intervals.{rest}"
-
-
 def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:
     """One sentence for each thing that would give more numbers."""
     wanted: defaultdict[str, list[str]] = defaultdict(list)
     for result in results:
-        for name, quantity in result.quantities.items():
-            if not finite(quantity.value) and (details or not term(name).detail):
-                wanted[quantity.needs or "a better sweep"].append(name)
+        for name in _wanted(result, details):
+            if not finite(result[name].value):
+                wanted[result[name].needs or "a better sweep"].append(name)
     return [
         f"{', '.join(name for group in grouped(list(dict.fromkeys(names))).values() for name in group)}: "
         f"needs {needs.rstrip('.')}."
@@ -184,8 +172,14 @@ def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
         columns = {"Frequency": columns["File"]}
     columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
     for name, heading in (_PREDICTIONS if is_prediction(outcomes) else _ACROSS_BANDS).items():
-        columns[heading] = [o.shown(name) if isinstance(o, Result) else "" for o in outcomes]
+        columns[heading] = [_cell(outcome, name) for outcome in outcomes]
     return {heading: [cell or "-" for cell in cells] for heading, cells in columns.items() if any(cells)}
+
+
+def _cell(outcome: Outcome, name: str) -> str:
+    if isinstance(outcome, Failure) or (name == "V_c" and receives_only(outcome)):
+        return ""
+    return outcome.shown(name)
 
 
 def _frequency_cell(outcome: Outcome) -> str:

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
 from rich.console import Group, RenderableType
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from loopbench.analysis.changes import CHANGE
 from loopbench.analysis.glossary import PLUS_MINUS
 from loopbench.analysis.results import Check, Result
-from loopbench.report import loss_budget, summary
+from loopbench.report import lead, loss_budget, summary
 from loopbench.report.rows import series_tables
 from loopbench.report.text import printable
 
@@ -40,12 +41,16 @@ class _Printer:
     def single(self, result: Result) -> Iterator[RenderableType]:
         yield self.text(result.source, "bold")
         yield self.text(summary.heading(result))
+        yield from self.topics(lead.headlines(result), "bold")
+        yield from self.topics(lead.advice([result]))
+        yield from self.listing("Warnings", [warning.message for warning in result.warnings])
         grid = _grid(4)
         for heading, rows in summary.rows(result, details=False).items():
             grid.add_row()
             grid.add_row(self.text(heading, "bold"))
             for row in rows:
-                grid.add_row(*map(self.text, (f"  {row.label}", row.name, row.value)), self.text(row.origin, "dim"))
+                label = Padding(self.text(row.label), (0, 0, 0, _GAP))
+                grid.add_row(label, self.text(row.name), self.text(row.value), self.text(row.origin, "dim"))
         yield grid
         for columns in series_tables(result):
             yield from (Text(), self.columns(columns))
@@ -55,13 +60,9 @@ class _Printer:
             for label, *values in compared:
                 grid.add_row(*map(self.text, (f"  {label}", *values)))
             yield from (Text(), grid)
-        advice = (
-            summary.capacitor_to_buy([result]) if summary.is_prediction([result]) else summary.loss_sentence(result)
-        )
-        if advice:
-            yield from (Text(), self.text(advice))
+        if not result.advice and not summary.is_prediction([result]) and (loss := summary.loss_sentence(result)):
+            yield from (Text(), self.text(loss))
         yield from self.listing("Not determined", summary.unknowns([result], details=False))
-        yield from self.listing("Warnings", [warning.message for warning in result.warnings])
         yield from (Text(), self.text(summary.legend([result]), "dim"))
         yield from self.checks(result.checks, f"Verdict: {result.verdict}")
 
@@ -71,8 +72,7 @@ class _Printer:
             yield from (Text(), self.text(loss_budget.HEADING, "bold"), self.columns(budget, fewest=len(budget) - 1))
             yield from (Text(), self.text(loss_budget.model_sentences(outcomes)))
         results = summary.only_results(outcomes)
-        if summary.is_prediction(outcomes) and (advice := summary.capacitor_to_buy(results)):
-            yield from (Text(), self.text(advice))
+        yield from self.topics(lead.advice(outcomes))
         yield from self.listing("Not determined", summary.unknowns(results, details=False))
         yield from self.listing("Warnings", _warnings(outcomes))
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
@@ -83,6 +83,16 @@ class _Printer:
             if isinstance(outcome, Result):
                 told = [each for each in outcome.checks if each.verdict != "pass" or each.name.startswith(CHANGE)]
                 yield from self.checks(told, f"{name}: {outcome.verdict}")
+
+    def topics(self, lines: Sequence[tuple[str, str]], style: str = "") -> Iterator[RenderableType]:
+        """Labels with their texts beside them. A label that repeats is written once."""
+        grid = _grid(2)
+        grid.columns[0].no_wrap = True
+        labels = ["", *(label for label, _ in lines)]
+        for before, (label, words) in zip(labels, lines, strict=False):
+            grid.add_row(self.text("" if label == before else f"  {label}"), self.text(words, style))
+        if lines:
+            yield from (Text(), grid)
 
     def checks(self, checks: Sequence[Check], heading: str) -> Iterator[RenderableType]:
         grid = _grid(3)

@@ -27,7 +27,8 @@ def _rows(tuning: Tuning) -> dict[str, str]:
         known = result.quantities.get(name)
         return "" if known is None or known.value is None else format_number(known.value, known.unit, digits)
 
-    offset, add = brief("f_offset", 3), result["C_add"]
+    hertz, add = result["f_offset"].value, result["C_add"]
+    offset = "" if hertz is None else format_number(round(hertz), "Hz", 3)
     rows = {
         "Turn": _TURNS[tuning.turn],
         "Change C by": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",

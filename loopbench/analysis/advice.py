@@ -1,0 +1,123 @@
+"""The one thing most worth improving, decided from a result alone.
+
+Each remedy is a step that a builder can take: match the feed, or halve one loss. The one that gains most is chosen.
+Where the losses cannot be compared yet, the advice is the measurement that is missing.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from loopbench.analysis.results import Result
+from loopbench.errors import Notice
+from loopbench.formats.rounding import finite, format_number
+
+IMPROVE = "improve"
+
+_USUAL_POWER = 100.0  # In watts. A result holds at this power unless another was asked for.
+_LEAST_TO_TRANSMIT = 1e-4  # Even on 160 m, a transmitting loop of 1 m is several times as efficient as this.
+_WORTHWHILE_DB = 0.2  # A smaller gain is under 5 % of the power.
+_PLAIN_MISMATCH_DB = 0.5  # An SWR of 2 loses this much, and is worth mending before anything else is known.
+_USUAL_CAPACITOR_Q = 2000  # A good air capacitor, which shows how much a loss that was left out may matter.
+_IMPOSSIBLE = ("efficiency-above-one", "loss-below-conductor")
+
+_LOSSES = {
+    "R_conductor": ("The conductor takes", "One twice as thick"),
+    "R_capacitor": ("The capacitor takes", "One with twice the Q"),
+    "R_capacitor_like": ("A loss that behaves like the capacitor's takes", "A capacitor with twice the Q"),
+    "R_core": ("The core takes", "A ferrite with half the loss at this frequency"),
+    "R_extra": ("The joints and surroundings take", "Halving that loss"),
+    "R_unexplained": ("Unexplained loss, as in joints and surroundings, takes", "Halving that loss"),
+    "R_excess": ("The capacitor, joints and surroundings take", "Halving that loss"),
+}
+
+
+class _Remedy(NamedTuple):
+    gain_db: float
+    words: str
+
+
+def advised(result: Result) -> Result:
+    """The result with its `improve` advice, where there is any to give."""
+    words = _most_worth_improving(result)
+    others = tuple(each for each in result.advice if each.code != IMPROVE)
+    return replace(result, advice=(*others, Notice(IMPROVE, words))) if words else result
+
+
+def receives_only(result: Result) -> bool:
+    """Whether the loop radiates too little to transmit with, and no power was asked for but the usual one."""
+    if _value(result, "power") not in (None, _USUAL_POWER):
+        return False
+    if (efficiency := _value(result, "efficiency")) is not None:
+        return efficiency < _LEAST_TO_TRANSMIT
+    return bool(result.shown("mu_eff") or result.shown("inductance_ratio"))
+
+
+def _most_worth_improving(result: Result) -> str:
+    match = _matching(result)
+    if missing := _missing(result):
+        return match.words if match and match.gain_db > _PLAIN_MISMATCH_DB else missing
+    best = max(filter(None, (match, *_halvings(result))), default=None)
+    if best is None:
+        return ""
+    if best.gain_db < _WORTHWHILE_DB:
+        return f"Little is left to gain: neither a better match nor halving a loss would add {_WORTHWHILE_DB} dB."
+    return best.words
+
+
+def _missing(result: Result) -> str:
+    """What must be measured or given before the losses can be compared, or nothing."""
+    codes = {warning.code for warning in result.warnings}
+    if codes.intersection(_IMPOSSIBLE):
+        return "Check the loop's size and the calibration first, because it seems to lose less than it must."
+    for name, what in (("Q_0", "The loop's Q"), ("R_conductor", "Where the power goes"), ("R_l", "The loss")):
+        if name in result and _value(result, name) is None:
+            return f"{what} is not known yet. That needs {(result[name].needs or 'a better sweep').rstrip('.')}."
+    if "no-core-loss" in codes:
+        return "Find the core's loss first. Until it is counted, the losses cannot be compared."
+    q = _value(result, "Q_0")
+    if q and "no-extra-loss" in codes and not {"R_capacitor", "R_extra"}.intersection(result):
+        cost = _decibels(10 * math.log10(1 + q / _USUAL_CAPACITOR_Q))
+        return f"Find the capacitor's Q, and give it as --capacitor-q. One of {_USUAL_CAPACITOR_Q} costs about {cost}."
+    return ""
+
+
+def _matching(result: Result) -> _Remedy | None:
+    swr = _value(result, "swr_min")
+    if swr is None or swr <= 1:
+        return None
+    accepted = 4 * swr / (swr + 1) ** 2
+    gain = -10 * math.log10(accepted)
+    fact = f"The mismatch turns back {_per_cent(1 - accepted)} of the power."
+    return _Remedy(gain, f"{fact} Matching the feed would gain {_decibels(gain)}.")
+
+
+def _halvings(result: Result) -> Iterator[_Remedy]:
+    """What halving each loss gains once the feed is matched again. A loss must stand clear of its uncertainty."""
+    total, efficiency = _value(result, "R_total"), _value(result, "efficiency")
+    split = _value(result, "R_unexplained") is not None  # A budget across bands has taken R_excess apart.
+    for name, (culprit, remedy) in _LOSSES.items():
+        loss = _value(result, name)
+        if not total or loss is None or loss <= 2 * (result[name].u or 0) or (split and name == "R_excess"):
+            continue
+        share = min(loss / total, 1.0)
+        factor = 1 / (1 - share / 2)
+        gain = 10 * math.log10(factor)
+        words = f"{culprit} {_per_cent(share)} of the power. {remedy} would gain {_decibels(gain)}"
+        if efficiency and efficiency >= _LEAST_TO_TRANSMIT:
+            words += f", for an efficiency of {_per_cent(efficiency * factor)}"
+        yield _Remedy(gain, f"{words}.")
+
+
+def _value(result: Result, name: str) -> float | None:
+    value = result[name].value if name in result else None
+    return value if finite(value) else None
+
+
+def _per_cent(share: float) -> str:
+    return format_number(100 * share, "%", 2)
+
+
+def _decibels(gain: float) -> str:
+    return f"{gain:.1f} dB"

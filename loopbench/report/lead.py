@@ -1,0 +1,61 @@
+"""What every display leads with: a few rounded numbers, and what to do next. All of it is plain text."""
+
+import math
+from collections.abc import Sequence
+
+from loopbench.analysis.advice import IMPROVE, receives_only
+from loopbench.analysis.results import Result
+from loopbench.formats.rounding import finite, format_number
+from loopbench.report import summary
+
+_TOPICS = {"match": "Match", IMPROVE: "To improve"}
+
+
+def headlines(result: Result) -> list[tuple[str, str]]:
+    """Labels and values, such as ("Efficiency", "47 % (-3.3 dB)"). The full table has their uncertainties."""
+    return list(result.lead().items())
+
+
+def advice(outcomes: Sequence[summary.Outcome]) -> list[tuple[str, str]]:
+    """Topics and their sentences: the capacitor that a prediction needs, the match, and what to improve.
+
+    Of several results, only the least efficient says what to improve. A sentence that holds for just some of them
+    starts with their names.
+    """
+    named = zip(summary.short_names(outcomes), outcomes, strict=True)
+    results = summary.only_results(outcomes)
+    weakest = min(results, key=_efficiency, default=None)
+    said: dict[tuple[str, str], list[str]] = {}
+    for name, outcome in named:
+        for notice in outcome.advice if isinstance(outcome, Result) else ():
+            if notice.code != IMPROVE or outcome is weakest:
+                said.setdefault((notice.code, notice.message), []).append(name)
+    lines = [("Capacitor", words)] if summary.is_prediction(outcomes) and (words := capacitor_to_buy(results)) else []
+    for (code, message), names in sorted(said.items(), key=lambda item: item[0][0] == IMPROVE):
+        whose = "" if len(names) == len(outcomes) else f"{', '.join(dict.fromkeys(names))}: "
+        lines.append((_TOPICS.get(code, code.replace("-", " ").capitalize()), whose + message))
+    return lines
+
+
+def capacitor_to_buy(results: Sequence[Result]) -> str:
+    """The range and the rating that cover every predicted frequency, with two standard uncertainties to spare."""
+    tuned = [result for result in results if finite(result["C_tune"].value)]
+    if not tuned:
+        return ""
+
+    def reach(name: str, sign: int) -> list[float]:
+        known = [result[name] for result in tuned]
+        return [q.value + 2 * sign * (q.u or 0) for q in known if q.value is not None]
+
+    low, high = (format_number(c, "F", 3) for c in (min(reach("C_tune", -1)), max(reach("C_tune", 1))))
+    sentence = f"The capacitor should cover {low} to {high}"
+    if (volts := reach("V_c", 1)) and not all(map(receives_only, tuned)):
+        volts_text, amperes = format_number(max(volts), "V", 2), format_number(max(reach("I_loop", 1)), "A", 2)
+        sentence += f", and stand {volts_text} peak and {amperes} RMS at {tuned[0].shown('power')}"
+    rest = "" if len(tuned) == len(results) else " It leaves out the frequencies that a capacitor may not tune."
+    return f"{sentence}. That spans the 95 % intervals.{rest}"
+
+
+def _efficiency(result: Result) -> float:
+    value = result["efficiency"].value if "efficiency" in result else None
+    return value if finite(value) else math.inf
