@@ -49,8 +49,8 @@ class _Printer:
             grid.add_row()
             grid.add_row(self.text(heading, "bold"))
             for row in rows:
-                label = Padding(self.text(row.label), (0, 0, 0, _GAP))
-                grid.add_row(label, self.text(row.name), self.text(row.value), self.text(row.origin, "dim"))
+                indented = Padding(self.text(row.label), (0, 0, 0, _GAP))
+                grid.add_row(indented, self.text(row.name), self.text(row.value), self.text(row.origin, "dim"))
         yield grid
         for columns in series_tables(result):
             yield from (Text(), self.columns(columns))
