@@ -76,11 +76,12 @@ def described(rng: Generator, length: float, coil: float) -> Loop:
 
 
 def tuned(inductance: float, capacitance: float, resistance: float, rng: Generator, link: bool = True) -> Network:
-    """Behind a link winding, or else in series with the port."""
+    """Behind a link winding, or else in series with the port, where the winding's own capacitance lies across it."""
     centre = 1 / (2 * np.pi * np.sqrt(inductance * capacitance))
     f = centre + (2 * resistance if link else 50) / (2 * np.pi * inductance) * np.linspace(-4, 4, 151)
     s = 2j * np.pi * f
-    ring = resistance + s * inductance + 1 / (s * capacitance)
+    own = 0.0 if link else spread(rng, 1e-12, 10e-12)
+    ring = 1 / (1 / (resistance + s * inductance) + s * own) + 1 / (s * (capacitance - own))
     return swept(f, s * 1e-6 + 55 * resistance * (f / centre) ** 2 / ring if link else ring, rng)
 
 

@@ -91,7 +91,10 @@ def test_a_changed_analysis_is_caught_and_can_be_accepted(recorded, monkeypatch)
     assert [replay(recorded, accept=True).status, replay(recorded).status] == ["accepted", "same"]
 
 
-def test_a_changed_driver_is_caught(recorded, monkeypatch):
+def test_a_changed_driver_is_caught(tmp_path, monkeypatch):
+    recorded = tmp_path / "today"
+    with Bench(vna="sim:magloop") as bench:
+        characterize(bench, record=recorded)
     real = Analyser._checked
     monkeypatch.setattr(Analyser, "_checked", lambda self, grid, *how: real(self, grid + 1, *how))
     assert "the driver now does" in replay(recorded).changes[0]
