@@ -43,7 +43,11 @@ USUAL = {
     **dict.fromkeys(["inductance", "probe_inductance"], _INDUCTOR),
     **dict.fromkeys(["feed_diameter", "feed_offset", "feed_axial"], Usual("m", 0, 4, "cm mm in")),
     "feed_conductor": _WIRE,
-    "added": _CAPACITOR,
+    "circumference": Usual("m", 0, 30, "cm mm in ft"),
+    "spacing": Usual("m", 0, 0.9, "cm mm in"),
+    **dict.fromkeys(["added", "tuning_range", "tune_with"], _CAPACITOR),
+    **dict.fromkeys(["plates", "butterfly"], Usual("m", 0, 0.9, "mm cm in")),
+    **dict.fromkeys(["plate_gap", "plate_thickness"], Usual("m", 0, 0.05, "mm in")),
     "added_leads": Usual("H", 0, 1e-4, "nH"),
     "distance": Usual("m", 0, 9, "cm mm"),
     "conductivity": Usual("S/m", 1e5, 1e8, "MS/m"),
@@ -53,9 +57,10 @@ USUAL = {
 
 # Ferrites are sold by these numbers, none of which is the material's permeability.
 _MIXES = (31, 33, 43, 44, 46, 52, 61, 67, 68, 73, 77, 78)
+_BUILT_IN = (43, 52, 61, 67, 77, 78)  # Those of `theory.mixes`, which lies in a layer above this file.
 _NUMBER = re.compile(r"[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?")
 _TOLERANCE = re.compile(r"(?<=[0-9])\s*(?:±|\+/?-)[0-9., ]*%?$")
-_LISTS = ("frequency", "range", "edges")
+_LISTS = ("frequency", "range", "tuning_range", "edges")
 _REFUSED_SIZES = ("out-of-range", "impossible-geometry")
 
 
@@ -111,10 +116,11 @@ def _slip(name: str, typed: object) -> Slip | None:
     option = "--" + name.replace("_", "-")
     if name == "permeability" and str(typed).strip().removesuffix(".0") in map(str, _MIXES):
         mix = str(typed).strip().removesuffix(".0")
+        instead = f"--mix {mix}" if int(mix) in _BUILT_IN else "the permeability or the table from its data sheet"
         return Slip(
             option,
             f"{option} {mix} is read as µ_r = {mix}, but {mix} is also the name of a ferrite mix. For that mix, give "
-            f"the permeability or the table from its data sheet.",
+            f"{instead}.",
             f"{mix}+-20%",
         )
     if (usual := USUAL.get(name)) is None:

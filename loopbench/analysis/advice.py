@@ -47,7 +47,7 @@ def advised(result: Result) -> Result:
 
 def receives_only(result: Result) -> bool:
     """Whether the loop radiates too little to transmit with, and no power was asked for but the usual one."""
-    if _value(result, "power") not in (None, _USUAL_POWER):
+    if _value(result, "power") not in (None, _USUAL_POWER) or "power_max" in result:
         return False
     if (efficiency := _value(result, "efficiency")) is not None:
         return efficiency < _LEAST_TO_TRANSMIT

@@ -13,6 +13,7 @@ from GTC import uncertainty, value
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.power import in_decibels
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.analysis.uncertain import (
     ONE_SIDED_95,
@@ -49,8 +50,10 @@ _UNITS = {
     "I_loop": "A",
     "I_max": "A",
 }
-_FALL_WITH_Q = ("R_total", "R_l", "R_excess")
-_RISE_WITH_Q = ("conductor_share", "efficiency", "V_c", "I_loop", "I_max")
+_TAKEN_BY = {"power_conductor": "R_conductor", "power_core": "R_core", "power_other": "R_excess"}
+_FALL_WITH_Q = ("R_total", "R_l", "R_excess", "power_other", "power_max")
+_RISE_WITH_Q: tuple[str, ...] = ("conductor_share", "efficiency", "V_c", "I_loop", "I_max")
+_RISE_WITH_Q += ("power_radiated", "power_conductor", "power_core")
 
 
 class _Term(NamedTuple):
@@ -74,6 +77,7 @@ def describe(
     expected: Expected | None = None,
     mixed: Collection[str] = (),
     voltage_share: Uncertain = 1.0,
+    voltage_rating: Given | None = None,
 ) -> tuple[dict[str, Quantity], list[Notice]]:
     """The antenna's quantities at `frequency`, each with a value, a bound or what it needs, and any warnings.
 
@@ -82,7 +86,7 @@ def describe(
     accepts. V_c is peak. I_loop is the mean current round the loop and I_max the highest, both RMS.
     `expected` is the theory, where the caller has it already.
     `mixed` names those of L_A and Q_rad that were passed in but lean on the dimensions too. `voltage_share` is
-    how much of the loop's voltage lies across the tuning capacitor.
+    how much of the loop's voltage lies across the tuning capacitor, and `voltage_rating` the peak that it stands.
 
     Where a quantity has a better source than the dimensions, what they predict is added as `<name>_predicted`.
     """
@@ -104,13 +108,18 @@ def describe(
     terms["V_c"] = _derive(lambda voltage: voltage * voltage_share, terms["V_c"])
 
     quantities = {name: _report(terms[name], unit) for name, unit in _UNITS.items()}
+    quantities |= _watts(terms, expected, voltage_rating)
     quantities |= _predicted(expected, omega, terms)
     if terms["C_tune"].x is not None:
         needs = "a lower frequency: here the loop's own capacitance is about enough to resonate it"
         quantities["C_tune"] = positive(terms["C_tune"].x, "F", "mixed", needs)
     notices += _findings(quantities, bounded)
     if bounded:
-        quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in _FALL_WITH_Q + _RISE_WITH_Q}
+        moving = [name for name in _FALL_WITH_Q + _RISE_WITH_Q if name in quantities]
+        quantities |= {name: _bound(quantities[name], name in _RISE_WITH_Q) for name in moving}
+    quantities["efficiency_db"] = in_decibels(quantities["efficiency"])
+    if "efficiency_predicted" in quantities:
+        quantities["efficiency_db_predicted"] = in_decibels(quantities["efficiency_predicted"])
     measured = terms["Q_rad"].basis != "calculated" and "Q_rad" not in mixed
     if measured and terms["R_r"].x is not None and (calculated := _radiation_resistance(expected, omega)) is not None:
         advice = "Other losses, such as the ground's, can pass for radiation; check the loop's size and surroundings."
@@ -243,6 +252,20 @@ def _on_transmit(omega: Uncertain, known: dict[str, _Term], expected: Expected) 
         "I_loop": _derive(lambda current: current * expected.mean_current_ratio, lumped),
         "I_max": _derive(lambda ratio, current: ratio * current, peak, lumped),
     }
+
+
+def _watts(known: dict[str, _Term], expected: Expected, rating: Given | None) -> dict[str, Quantity]:
+    """Where the power goes, as far as that is known, and the power at which V_c reaches the rating."""
+    power = known["power"]
+    parts = {"power_radiated": _derive(lambda p, share: p * share, power, known["efficiency"])}
+    for name, loss in _TAKEN_BY.items():
+        if loss != "R_core" or expected.core_resistance is not None:
+            parts[name] = _derive(lambda p, r, total: p * r / total, power, known[loss], known["R_total"])
+    found = {name: _report(term, "W") for name, term in parts.items() if term.x is not None}
+    if rating is not None:
+        stands = _Term(given(rating, "voltage rating", 0), "given")
+        found["power_max"] = _report(_derive(lambda p, most, v: p * (most / v) ** 2, power, stands, known["V_c"]), "W")
+    return found
 
 
 def _derive(formula: Callable[..., Uncertain], *terms: _Term) -> _Term:

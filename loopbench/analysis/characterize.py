@@ -13,6 +13,7 @@ from loopbench.analysis import antenna
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.experiments import ferrite
 from loopbench.analysis.experiments.experiment import Deduction, Experiment, MeasuredLoop
+from loopbench.analysis.fit import edges
 from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.fit.finding import Finding
@@ -78,10 +79,13 @@ def result_of(finding: Finding, source: str, conditions: Conditions, experiments
         radiation_resistance=None if cored else measured.radiation_resistance,  # A core's loss can rise as steeply.
         radiation_q=radiating.radiation_q,
         power=conditions.watts,
+        voltage_rating=conditions.rating,
         expected=expected,
         mixed=["Q_rad"] * ("mu_eff" in radiating.quantities) + ["L_A"] * ("L_A" in deduced),
         voltage_share=correlated(share)[0] if share and share.value != 1 else 1.0,
     )
+    if "R_core" in deduced:  # The core's loss was measured, so a split that rests on its maker's table is left out.
+        described = {name: each for name, each in described.items() if name not in ("power_core", "power_other")}
     quantities = _decide(
         deduced,
         {} if tuned else _stray_capacitance(finding, measured),
@@ -197,6 +201,8 @@ def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quan
         widest = estimates["frequency"].value / lowest_q
         quantities["bandwidth"] = replace(quantities["bandwidth"], at_most=widest, basis="measured")
     quantities["bandwidth_swr2"] = _scaled(quantities["bandwidth"], np.sqrt(0.5))
+    if finding.circuit.tuned:
+        quantities |= edges.reported(estimates, quantities["swr_min"])
     if "C_match" in estimates:
         quantities["C_match"] = estimates["C_match"].quantity("F")
     if "G_m" in estimates:

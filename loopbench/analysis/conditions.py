@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from loopbench.analysis.design.options import read_rating
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.circuits import NAMES
 from loopbench.analysis.loop import Loop
@@ -25,6 +26,7 @@ class Conditions:
     frequency: float | str | None = None
     through_level: float | str | None = None
     coupled: str | None = None
+    voltage_rating: float | str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         require_type("loop", self.loop, Loop, "a Loop")
@@ -34,7 +36,7 @@ class Conditions:
         if self.connection is not None:
             object.__setattr__(self, "connection", parse_choice(self.connection, "--connection", CONNECTIONS))
         with suggesting(slips_in(self)):
-            _ = self.watts, self.hertz
+            _ = self.watts, self.hertz, self.rating
         if self.level is not None and self.level.value > 1.5:
             raise InputError("bad-option", "--through-level is |S21| with the probes' cables joined, such as 0.9.")
 
@@ -44,6 +46,10 @@ class Conditions:
     @property
     def watts(self) -> Given:
         return parse_positive(self.power, "W", "--power")
+
+    @property
+    def rating(self) -> Given | None:
+        return read_rating(self.voltage_rating)
 
     @property
     def hertz(self) -> float | None:

@@ -7,18 +7,26 @@ import numpy as np
 from GTC import uncertainty, value
 
 from loopbench.analysis import antenna
+from loopbench.analysis.design import stub
+from loopbench.analysis.design.options import Design
+from loopbench.analysis.design.plan import plan_for
+from loopbench.analysis.design.plates import with_plates
+from loopbench.analysis.design.words import with_advice
 from loopbench.analysis.geometry import model
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.matching.bands import with_compromise
+from loopbench.analysis.matching.design import with_feed
+from loopbench.analysis.power import in_watts
 from loopbench.analysis.results import Pattern, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, source, unknown
-from loopbench.bands import Frequencies, Target, parse_frequencies
+from loopbench.bands import Frequencies, Target
 from loopbench.errors import InputError, Notice
 from loopbench.theory.receiving import effective_height
 from loopbench.units import Given, parse_positive, parse_value
 
 CAPACITOR_Q_TOLERANCE = 0.2
-_MEASURED_ONLY = ("R_excess", "conductor_share")
+_MEASURED_ONLY = ("R_excess", "conductor_share", "power_other")
 
 CANNOT_TUNE = Notice(
     "cannot-tune",
@@ -28,10 +36,11 @@ CANNOT_TUNE = Notice(
 
 def predict(
     loop: Loop,
-    frequency: Frequencies,
+    frequency: Frequencies | None,
     power: float | str,
     capacitor_q: float | str | None,
     extra_loss: float | str | None,
+    design: Design | None = None,
 ) -> list[Result]:
     if loop.missing:
         raise InputError(
@@ -42,25 +51,35 @@ def predict(
     extra = None if extra_loss is None else parse_value(extra_loss, "ohm", "--extra-loss")
     if extra is not None and extra.value < 0:
         raise InputError("bad-option", "--extra-loss cannot be negative. Give a resistance such as 50mohm.")
-    return [_predict(loop, target, watts, q, extra) for target in parse_frequencies(frequency)]
+    design = design or Design()
+    plan = plan_for(loop, frequency, design)
+    results = [plan.applied(_predict(plan.loop, target, watts, q, extra, design)) for target in plan.targets]
+    results = with_compromise([with_feed(each, plan.loop) for each in results], plan.loop)
+    return with_advice(with_plates(results, design))
 
 
-def _predict(loop: Loop, target: Target, power: Given, capacitor_q: Given | None, extra: Given | None) -> Result:
+def _predict(
+    loop: Loop, target: Target, power: Given, capacitor_q: Given | None, extra: Given | None, design: Design
+) -> Result:
     frequency = target.frequency + source(0.0, "frequency")
     omega = 2 * math.pi * frequency
     expected = model.expect(loop, frequency, terminals=True)
     added: dict[str, Uncertain] = {}
     if extra is not None:
         added["R_extra"] = given(extra, "extra loss", 0.0)
-    if capacitor_q is not None and expected.inductance is not None:
+    cut = None if design.stub is None else stub.stub_for(design.stub, target.frequency, loop, expected)
+    q = None if cut is None else cut.q
+    if capacitor_q is not None:
+        q = given(capacitor_q, "capacitor Q", CAPACITOR_Q_TOLERANCE)
+    if q is not None and expected.inductance is not None:
         own = 0.0 if expected.self_capacitance is None else omega**2 * expected.inductance * expected.self_capacitance
         share = 1 - own if value(own) < 1 else 0.0
-        added["R_capacitor"] = (
-            omega * expected.inductance * share / given(capacitor_q, "capacitor Q", CAPACITOR_Q_TOLERANCE)
-        )
+        added["R_capacitor"] = omega * expected.inductance * share / q
 
     q0 = antenna.expected_q(expected, omega, sum(added.values()))
-    described, notices = antenna.describe(loop, frequency, q0, power=power, expected=expected)
+    described, notices = antenna.describe(
+        loop, frequency, q0, power=power, expected=expected, voltage_rating=design.rating
+    )
     quantities = {"f_0": Quantity(target.frequency, "Hz", 0.0, "given")}
     needs = expected.needs or "the conductor's diameter (--conductor)"
     for name, unit, number in (
@@ -78,10 +97,20 @@ def _predict(loop: Loop, target: Target, power: Given, capacitor_q: Given | None
         name: quantity(loss, "ohm", "given" if name == "R_extra" else "mixed") for name, loss in added.items()
     }
     quantities |= _untuned(expected, frequency, needs)
+    if q0 is not None and expected.inductance is not None:
+        accepted, total = given(power, "power", 0), omega * expected.inductance / q0
+        own_losses = {"power_conductor": expected.conductor_resistance, "power_core": expected.core_resistance}
+        typed_losses = {"power_capacitor": added.get("R_capacitor"), "power_other": added.get("R_extra")}
+        quantities |= in_watts(accepted, total, own_losses, "calculated") | in_watts(
+            accepted, total, typed_losses, "mixed"
+        )
+    if design.stub is not None:
+        quantities |= stub.described(cut)
+        notices.append(stub.UNCHECKED)
 
     if quantities["C_tune"].at_most is not None:
         notices.append(CANNOT_TUNE)
-    if q0 is not None and (left_out := _left_out(capacitor_q, extra)):
+    if q0 is not None and (left_out := _left_out(q, extra)):
         notices.append(left_out)
     pattern = None if expected.directivity is None else _pattern(loop, target.frequency)
     return Result(target.name, None, quantities, tuple(notices), pattern=pattern)
@@ -118,7 +147,7 @@ def _impedance(g: Uncertain, b: Uncertain) -> tuple[Uncertain, Uncertain]:
     return resistance, reactance
 
 
-def _left_out(capacitor_q: Given | None, extra: Given | None) -> Notice | None:
+def _left_out(capacitor_q: Uncertain | None, extra: Given | None) -> Notice | None:
     parts = ["the capacitor (--capacitor-q)"] * (capacitor_q is None)
     parts += ["joints and surroundings (--extra-loss)"] * (extra is None)
     message = f"No loss is counted for {' or for '.join(parts)}, so a built loop will be broader and less efficient."

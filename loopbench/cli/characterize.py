@@ -40,6 +40,9 @@ def characterize(
     edges: Annotated[Typed, option(_NO_PHASE, "LOW,HIGH", "Where it has risen to --edge-swr: 7.09MHz,7.11MHz.")] = None,
     edge_swr: Annotated[Typed, option(_NO_PHASE, "SWR", "The SWR at the edges. Default: 2.")] = None,
     coupled: Annotated[Typed, option(_NO_PHASE, "SIDE", "over or under. By default the intervals span both.")] = None,
+    voltage_rating: Annotated[
+        Typed, option("Output", "VALUE", "The capacitor's peak rating, for the most power: 5kV.")
+    ] = None,
     precision: Annotated[
         Typed, option("Bench", "SHARE", "Repeat sweeps until noise moves Q by less than this. Default: 0.3%.")
     ] = None,
@@ -71,7 +74,14 @@ def characterize(
     request = CharacterizeRequest(
         source=bench.build() if bench.live else sources,
         conditions=Conditions(
-            loop.build(), kind, circuit.connection, output.power, circuit.frequency, circuit.through_level, coupled
+            loop.build(),
+            kind,
+            circuit.connection,
+            output.power,
+            circuit.frequency,
+            circuit.through_level,
+            coupled,
+            voltage_rating=voltage_rating,
         ),
         correction=correction.build(),
         precision=USUAL_PRECISION if precision is None else precision,

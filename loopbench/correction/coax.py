@@ -90,6 +90,11 @@ def find_coax(typed: str, table: str | os.PathLike[str] | None = None) -> Coax:
     return replace(coax, length=metres.value, tolerances={**coax.tolerances, "length": _tolerance("length", metres)})
 
 
+def coax_names() -> list[str]:
+    """The built-in types."""
+    return [each.name for each in _read_table(Path(__file__).with_name("cables.toml")).values()]
+
+
 def is_in_table(name: str, table: str | os.PathLike[str]) -> bool:
     return _key(name) in _read_table(table)
 

@@ -16,9 +16,11 @@ from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.joint import Band, fit_together
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.matching.advice import with_match
+from loopbench.analysis.matching.bands import one_loop, with_compromise
 from loopbench.analysis.measurement import Measurement
 from loopbench.analysis.repeats import Acquisition, RepeatedSweep, read_acquisition
-from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.results import Failure, Quantity, Result
 from loopbench.analysis.scalar.typed import TypedReadings
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
@@ -52,6 +54,7 @@ def characterize(
     connection: str | None = None,
     correction: Correction | None = None,
     power: float | str = "100W",
+    voltage_rating: float | str | None = None,
     frequency: float | str | None = None,
     through_level: float | str | None = None,
     coupled: str | None = None,
@@ -83,6 +86,7 @@ def characterize(
         circuit: auto, coupled, capacitive, bare, series, parallel or filtered.
         connection: reflection, series-through, shunt-through or probes. By default a file shows which.
         power: What the loop accepts.
+        voltage_rating: The peak voltage that the tuning capacitor stands. It gives `power_max`.
         frequency: Where an untuned loop is described.
         through_level: |S21| with the cables of two probes joined.
         coupled: "over" or "under", for a sweep or readings with no phase. Without it, the intervals span both.
@@ -104,7 +108,9 @@ def characterize(
     return CharacterizeRequest(
         source=() if source is _Omitted.SOURCE or (source is None and readings.given) else cast("Source", source),
         readings=readings,
-        conditions=Conditions(loop or Loop(), circuit, connection, power, frequency, through_level, coupled),
+        conditions=Conditions(
+            loop or Loop(), circuit, connection, power, frequency, through_level, coupled, voltage_rating=voltage_rating
+        ),
         correction=correction or Correction(),
         precision=precision,
         experiments=Experiments(read_pairs("added", added), added_leads, capped, cap_walls, without_core),
@@ -161,9 +167,19 @@ class CharacterizeRequest(AnalysisRequest):
     def analyse(self) -> list[Result]:
         if self.readings.given:
             alone = not (self.same_cable or self.experiments.sweeps)
-            return [advised(analyse_dip(self.readings, self.conditions, self.correction, alone=alone))]
-        found = _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
+            found = [analyse_dip(self.readings, self.conditions, self.correction, alone=alone)]
+        else:
+            found = _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
+        loop = self.conditions.loop
+        found = [with_match(each, loop, self.conditions.circuit) for each in found]
+        if self.same_cable or one_loop(found, loop):
+            found = with_compromise(found, loop)
         return [advised(each) for each in found]
+
+    def together(self, outcomes: Sequence[Result | Failure]) -> list[Result | Failure]:
+        found, loop = [each for each in outcomes if isinstance(each, Result)], self.conditions.loop
+        joined = iter(with_compromise(found, loop) if one_loop(found, loop) else found)
+        return [next(joined) if isinstance(each, Result) else each for each in outcomes]
 
     def _on_bench(self, bench: Bench) -> Self:
         conditions = replace(self.conditions, loop=with_simulated_loop(bench, self.conditions.loop))

@@ -1,10 +1,13 @@
 """A prediction, which can be judged and recorded like a measurement."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import TYPE_CHECKING, ClassVar
 
 from loopbench.analysis import predict as theory
 from loopbench.analysis.advice import advised
+from loopbench.analysis.design.options import Design, Pair
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
@@ -16,13 +19,25 @@ if TYPE_CHECKING:
     from loopbench.recording.recorder import Record
 
 
+class _Omitted(Enum):
+    FREQUENCY = "from the capacitor"
+
+
 def predict(
     loop: Loop,
-    frequency: Frequencies,
+    frequency: Frequencies | _Omitted | None = _Omitted.FREQUENCY,
     *,
     power: float | str = "100W",
     capacitor_q: float | str | None = None,
     extra_loss: float | str | None = None,
+    tuning_range: Pair = None,
+    tune_with: float | str | None = None,
+    voltage_rating: float | str | None = None,
+    stub: str | None = None,
+    plates: Pair | float = None,
+    butterfly: float | str | None = None,
+    plate_gap: float | str | None = None,
+    plate_thickness: float | str | None = None,
     limits: LimitsGiven = None,
     compare: Earlier = None,
     record: "Record" = None,
@@ -34,14 +49,31 @@ def predict(
         power: What the loop accepts.
         capacitor_q, extra_loss: The capacitor's Q, and a series resistance for joints and surroundings. Without them,
             the loss is that of the conductor and the core alone.
+        tuning_range: A variable capacitor, as "10pF-250pF" or a pair. It gives `f_min` and `f_max`. With no frequency,
+            the results are for those two and for the band edges between them.
+        tune_with: A capacitor. It gives the `turns` that tune the lowest frequency, or with no frequency the resonance.
+        voltage_rating: The peak voltage that the capacitor stands. It gives `power_max`.
+        stub: A type of coax, such as "RG213", to use as the capacitor. It gives `stub_length` and `Q_stub`.
+        plates, butterfly: The overlap of home-made plates, as "100mmx80mm", or the diameter of a butterfly's rotor.
+            Either gives the number of `plates`, for `plate_gap` and `plate_thickness` if those are given.
         limits, compare, record: As for `characterize`.
     """
     return PredictRequest(
         loop=loop,
-        frequency=read_frequencies(frequency),
+        frequency=None if frequency is None or frequency is _Omitted.FREQUENCY else read_frequencies(frequency),
         power=power,
         capacitor_q=capacitor_q,
         extra_loss=extra_loss,
+        design=Design(
+            tuning_range=tuning_range,
+            tune_with=tune_with,
+            voltage_rating=voltage_rating,
+            stub=stub,
+            plates=plates,
+            butterfly=butterfly,
+            plate_gap=plate_gap,
+            plate_thickness=plate_thickness,
+        ),
         limits=read_limits(limits),
         compare=read_earlier(compare),
     ).run(record)
@@ -50,17 +82,19 @@ def predict(
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PredictRequest(AnalysisRequest):
     name = "predict"
+    groups: ClassVar[Mapping[str, type]] = {"design": Design}
 
     loop: Loop
-    frequency: Frequencies
+    frequency: Frequencies | None = None
     power: float | str = "100W"
     capacitor_q: float | str | None = None
     extra_loss: float | str | None = None
+    design: Design = field(default_factory=Design)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("loop", self.loop, Loop, "a Loop")
 
     def analyse(self) -> list[Result]:
-        found = theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss)
+        found = theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss, self.design)
         return [advised(each) for each in found]

@@ -21,6 +21,7 @@ _ACROSS_BANDS = {
     "ESR": "ESR",
     "Q_0": "Q_0",
     "efficiency": "Efficiency",
+    "power_max": "Most power",
     "R_l": "Loss R_l",
     "swr_min": "SWR",
     "V_c": "V_c, peak",
@@ -31,6 +32,8 @@ _ACROSS_BANDS = {
 }
 _PREDICTIONS = {
     "C_tune": "C_tune",
+    "stub_length": "Stub length",
+    "power_max": "Most power",
     "V_c": "V_c, peak",
     "efficiency": "Efficiency",
     "bandwidth": "Bandwidth",

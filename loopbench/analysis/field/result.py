@@ -12,11 +12,12 @@ from loopbench.analysis.field.setup import ProbeSetup, lengths, outline, sizes
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.power import in_decibels
 from loopbench.analysis.results import Basis, Quantity, Result, Series
 from loopbench.analysis.uncertain import DISAGREE, Uncertain, lift, quantity, rectangular, source, unknown
 from loopbench.arrays import Floats, Mask
 from loopbench.errors import Notice
-from loopbench.theory.constants import C_0, ETA_0, MU_0
+from loopbench.theory.constants import C_0, DB_PER_NEPER, ETA_0, MU_0
 from loopbench.theory.metals import METALS
 from loopbench.theory.skin import wire_impedance
 from loopbench.theory.small_loop import radiation_resistance
@@ -63,10 +64,12 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
     quantities = {
         "frequency": Quantity(float(f[at]), "Hz", 0.0, "given"),
         "antenna_factor": quantity(ETA_0 * factor, "1/m", "measured"),
+        "antenna_factor_db": in_decibels(quantity(ETA_0 * factor, "1/m", "measured"), "dB/m", 20),
         "antenna_factor_magnetic": quantity(factor, "S/m", "measured"),
     }
     series = {
         "antenna_factor": Series(f, ETA_0 * np.exp(-log), ETA_0 * np.exp(-log) * u, "1/m"),
+        "antenna_factor_db": Series(f, DB_PER_NEPER * (math.log(ETA_0) - log), DB_PER_NEPER * u, "dB/m"),
         "antenna_factor_magnetic": Series(f, np.exp(-log), np.exp(-log) * u, "S/m"),
     }
     if fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and (narrow or _rests_on_a_guess(fit)))):

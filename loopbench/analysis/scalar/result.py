@@ -7,9 +7,11 @@ import numpy as np
 from loopbench.analysis import antenna
 from loopbench.analysis.characterize import FREQUENCY_UNUSED, UNITS
 from loopbench.analysis.conditions import Conditions
+from loopbench.analysis.fit import edges
 from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.results import Result
 from loopbench.analysis.scalar.dip import Dip, Shape
+from loopbench.analysis.scalar.edges import edges_of
 from loopbench.analysis.scalar.standing_wave import Offset, offset
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
@@ -58,9 +60,12 @@ def result_of_dip(dip: Dip, conditions: Conditions, correction: Correction) -> R
     if conditions.frequency is not None:
         warnings.append(FREQUENCY_UNUSED)
     frequency, q0 = correlated(estimates["f_0"], estimates["Q_0"])
-    described, notices = antenna.describe(conditions.loop, frequency, q0, power=conditions.watts)
+    described, notices = antenna.describe(
+        conditions.loop, frequency, q0, power=conditions.watts, voltage_rating=conditions.rating
+    )
     units = UNITS | {"bandwidth_swr2": "Hz"}
     port = {name: each.quantity(units[name]) for name, each in estimates.items()}
+    port |= edges.reported(edges_of(dip, error), port["swr_min"])
     if dip.shown:
         port["cable_loss"] = replace(port["cable_loss"], value=max(estimates["cable_loss"].value, 0.0))
     else:

@@ -1,0 +1,1 @@
+"""Working backwards from the parts at hand to what should be built."""

@@ -1,0 +1,112 @@
+"""The parts that a builder has, or means to make."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from loopbench.errors import InputError, require_type
+from loopbench.slips import slips_in, suggesting
+from loopbench.units import RANGE_SEPARATOR, Given, parse_between
+
+Typed: TypeAlias = float | str | None
+Pair: TypeAlias = str | Sequence[float | str] | None
+
+_RANGES = {"F": (1e-14, 1e-3), "m": (1e-5, 10.0), "V": (1e-3, 1e7)}
+_BY = r"\s*(?:[xX×*]|\bby\b)\s*"
+_USUAL_THICKNESS = Given(1e-3, 0.5e-3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The options of `predict` that describe the capacitor, as they were typed. Making one checks them."""
+
+    tuning_range: Pair = None
+    tune_with: Typed = None
+    voltage_rating: Typed = None
+    stub: str | None = None
+    plates: Pair | float = None
+    butterfly: Typed = None
+    plate_gap: Typed = None
+    plate_thickness: Typed = None
+
+    def __post_init__(self) -> None:
+        require_type("stub", self.stub, str | None, 'a type of coax, such as "RG213"')
+        with suggesting(slips_in(self)):
+            _ = self.ends, self.capacitor, self.rating, self.overlap, self.rotor, self.gap, self.thickness
+        for rivals in (("tuning_range", "tune_with"), ("stub", "plates", "butterfly"), ("stub", "tuning_range")):
+            if len(both := [_option(name) for name in rivals if getattr(self, name) is not None]) > 1:
+                raise InputError("bad-option", f"{both[0]} and {both[1]} describe two capacitors. Give one of them.")
+        for name in ("plate_gap", "plate_thickness"):
+            if getattr(self, name) is not None and not self.has_plates:
+                advice = "Give --plates 100mmx80mm or --butterfly 100mm too."
+                raise InputError("bad-option", f"{_option(name)} needs the size of the plates. {advice}")
+
+    @property
+    def ends(self) -> list[Given]:
+        """The least and the most capacitance of `tuning_range`, or nothing."""
+        if self.tuning_range is None:
+            return []
+        wanted = "the least and the most capacitance, as in 10pF-250pF"
+        return sorted(_pair(self.tuning_range, "tuning_range", "F", RANGE_SEPARATOR, wanted), key=lambda end: end.value)
+
+    @property
+    def capacitor(self) -> Given | None:
+        return _one(self.tune_with, "tune_with", "F")
+
+    @property
+    def rating(self) -> Given | None:
+        return read_rating(self.voltage_rating)
+
+    @property
+    def overlap(self) -> list[Given]:
+        """The two sides of `plates`, or nothing. One size stands for a square."""
+        if self.plates is None:
+            return []
+        if isinstance(self.plates, int | float | str) and not re.search(_BY, str(self.plates)):
+            return [_read(self.plates, "plates", "m")] * 2
+        return _pair(self.plates, "plates", "m", _BY, "the two sides of the plates' overlap, as in 100mmx80mm")
+
+    @property
+    def rotor(self) -> Given | None:
+        return _one(self.butterfly, "butterfly", "m")
+
+    @property
+    def has_plates(self) -> bool:
+        return self.plates is not None or self.butterfly is not None
+
+    @property
+    def gap(self) -> Given | None:
+        return _one(self.plate_gap, "plate_gap", "m")
+
+    @property
+    def thickness(self) -> Given:
+        return _one(self.plate_thickness, "plate_thickness", "m") or _USUAL_THICKNESS
+
+
+def read_rating(typed: Typed) -> Given | None:
+    """The peak voltage that the capacitor stands."""
+    return _one(typed, "voltage_rating", "V")
+
+
+def _one(typed: Typed, name: str, unit: str) -> Given | None:
+    return None if typed is None else _read(typed, name, unit)
+
+
+def _read(typed: float | str, name: str, unit: str) -> Given:
+    return parse_between(typed, unit, _option(name), *_RANGES[unit])
+
+
+def _pair(typed: object, name: str, unit: str, separator: str, wanted: str) -> list[Given]:
+    """Two values, which may share the unit of the second."""
+    parts = re.split(separator, typed.strip()) if isinstance(typed, str) else typed
+    if not isinstance(parts, list | tuple) or len(parts) != 2 or "" in parts:
+        raise InputError("bad-option", f"{_option(name)} takes {wanted}.")
+    first, second = parts
+    if isinstance(first, str) and isinstance(second, str) and re.fullmatch(r"[\d.,/]+", first):
+        first += re.sub(r"^[\d.,/\s]*(?:[eE][+-]?\d+)?", "", second)
+    return [_read(each, name, unit) for each in (first, second)]
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")

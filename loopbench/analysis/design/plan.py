@@ -1,0 +1,117 @@
+"""What to predict when the capacitor is given: which winding, and at which frequencies."""
+
+from dataclasses import dataclass, field, replace
+
+from GTC import value
+
+from loopbench.analysis.design.options import Design
+from loopbench.analysis.design.tuning import resonance, winding
+from loopbench.analysis.geometry.model import expect
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.uncertain import given, quantity, unknown
+from loopbench.bands import BANDS, Frequencies, Target, parse_frequencies
+from loopbench.errors import InputError, Notice
+from loopbench.units import Given, format_value
+
+_TOLERANCE = 0.05
+_LINE = "tuning capacitor"
+_IN_RANGE = "a capacitance that tunes the loop where it is small, and within any table of its core"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`quantities` hold for every frequency."""
+
+    loop: Loop
+    targets: list[Target]
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+
+    def applied(self, result: Result) -> Result:
+        """The result with the plan's quantities, and a warning if the capacitor does not reach its frequency."""
+        low, high = (self.quantities[name].value if name in self.quantities else None for name in ("f_min", "f_max"))
+        frequency, notices = float(result["f_0"]), []
+        if low is not None and not low <= frequency <= (high or frequency):
+            remedy = "more capacitance or a larger loop" if frequency < low else "less capacitance or a smaller loop"
+            notices.append(Notice("outside-tuning-range", f"--tuning-range does not reach this. It needs {remedy}."))
+        return replace(
+            result, quantities={**result.quantities, **self.quantities}, warnings=(*notices, *result.warnings)
+        )
+
+
+def plan_for(loop: Loop, frequency: Frequencies | None, design: Design) -> Plan:
+    targets = [] if frequency is None else parse_frequencies(frequency)
+    if (design.ends or design.capacitor) and loop.capacitance is not None:
+        option = "--tuning-range" if design.ends else "--tune-with"
+        raise InputError("bad-option", f"{option} and --capacitance both say what tunes the loop. Give one of them.")
+    if design.ends:
+        return _across(loop, targets, design.ends)
+    if design.capacitor:
+        return _wound(loop, targets, design.capacitor) if targets else _tuned(loop, design.capacitor)
+    if not targets:
+        raise InputError(
+            "bad-option",
+            "--frequency is missing. Give it, as in --frequency 40m,20m, or give the capacitor, as in "
+            "--tuning-range 10pF-250pF.",
+        )
+    return Plan(loop, targets)
+
+
+def _across(loop: Loop, targets: list[Target], ends: list[Given]) -> Plan:
+    """With no frequency given, the prediction is for both ends of the range and the band edges between them."""
+    highest, lowest = (resonance(loop, given(end, _LINE, _TOLERANCE)) for end in ends)
+    if lowest is None:
+        raise _no_resonance("--tuning-range", ends[1])
+    reach = {
+        "f_min": quantity(lowest, "Hz", "mixed"),
+        "f_max": unknown("Hz", _IN_RANGE) if highest is None else quantity(highest, "Hz", "mixed"),
+    }
+    if not targets:
+        above = [Target(edge, band) for band, edges in BANDS.items() for edge in edges if edge > value(lowest)]
+        targets = [Target(value(lowest))]
+        if highest is None:
+            targets += [each for each in above if _tunes(loop, each.frequency)]
+        elif value(highest) > value(lowest):
+            targets += [*(each for each in above if each.frequency < value(highest)), Target(value(highest))]
+    if highest is None and (tuned := [each.frequency for each in targets if _tunes(loop, each.frequency)]):
+        reach["f_max"] = replace(reach["f_max"], basis="mixed", at_least=max(tuned))
+    return Plan(loop, targets, reach)
+
+
+def _tunes(loop: Loop, frequency: float) -> bool:
+    """Whether the theory describes the tuned loop at this frequency."""
+    return expect(loop, frequency).self_capacitance is not None
+
+
+def _tuned(loop: Loop, capacitor: Given) -> Plan:
+    capacitance = given(capacitor, _LINE, _TOLERANCE)
+    if (frequency := resonance(loop, capacitance)) is None:
+        raise _no_resonance("--tune-with", capacitor)
+    known = {"f_0": quantity(frequency, "Hz", "mixed"), "C_tune": quantity(capacitance, "F", "given")}
+    return Plan(loop, [Target(value(frequency))], known)
+
+
+def _wound(loop: Loop, targets: list[Target], capacitor: Given) -> Plan:
+    """The capacitor tunes the lowest frequency, as a variable one does when it is fully meshed."""
+    if loop.turns > 1 or loop.inductance is not None:
+        fixed = "--turns" if loop.turns > 1 else "--inductance"
+        raise InputError(
+            "bad-option",
+            f"{fixed} and --tune-with already fix the frequency. Leave out {fixed} to find the turns, or --frequency "
+            "to find the resonance.",
+        )
+    if not loop.core and loop.turn_pitch() is None:
+        raise InputError(
+            "incomplete-geometry",
+            "To find the turns of a loop with no core, give --pitch. To find where one turn resonates, leave out "
+            "--frequency.",
+        )
+    wound, turns = winding(loop, min(each.frequency for each in targets), given(capacitor, _LINE, _TOLERANCE))
+    return Plan(wound, targets, {"turns": quantity(turns, "", "mixed")})
+
+
+def _no_resonance(option: str, capacitor: Given) -> InputError:
+    return InputError(
+        "cannot-tune",
+        f"{option}: no resonance can be calculated with {format_value(capacitor.value, 'F')}. Give {_IN_RANGE}.",
+    )
