@@ -1,7 +1,7 @@
 """Which dimensions describe each kind of loop, and which combinations cannot be built."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from loopbench.errors import InputError
 from loopbench.units import format_value
@@ -15,6 +15,7 @@ SHAPES = {
     "octagon": ("side",),
     "polygon": ("side",),
     "ellipse": ("width", "height"),
+    "spiral": ("diameter",),  # Or the sizes of a square or a rectangle: see `outline_of`.
 }
 SIDES = {"triangle": 3, "square": 4, "hexagon": 6, "octagon": 8}
 
@@ -31,16 +32,27 @@ def option(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def missing_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int, core: str | None) -> tuple[str, ...]:
+def outline_of(sizes: Sizes, shape: str) -> str:
+    """The shape of one turn. A spiral's follows from the sizes that were given."""
+    if shape != "spiral":
+        return shape
+    return next((each for each in ("circle", "square", "rectangle") if set(SHAPES[each]) & sizes.keys()), "circle")
+
+
+def missing_dimensions(
+    sizes: Sizes, shape: str, sides: int | None, turns: int, core: str | None, parallel: int = 1
+) -> tuple[str, ...]:
     needed: list[str]
     if core:
         needed = [*(_ROD if core == "rod" else _TOROID), "permeability"]
         if core == "rod" and not {"pitch", "conductor"} & sizes.keys():
             needed.append("coil_length")
     else:
-        needed = [*SHAPES[shape], *(_STRAP if set(_STRAP) & sizes.keys() else ["conductor"])]
+        needed = [*SHAPES[outline_of(sizes, shape)], *(_STRAP if set(_STRAP) & sizes.keys() else ["conductor"])]
         needed += ["sides"] * (shape == "polygon" and sides is None)
-        needed += ["pitch"] * (turns > 1 and "coil_length" not in sizes)
+        needed += ["turns"] * (shape == "spiral" and turns == 1)
+        needed += ["pitch"] * ((turns > 1 or shape == "spiral") and "coil_length" not in sizes)
+        needed += ["spacing"] * (parallel > 1)
         needed += _ROD * ("permeability" in sizes)
     return tuple(option(name) for name in needed if name not in sizes)
 
@@ -53,6 +65,9 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int) ->
             raise _impossible(f"{option(first[0])} and {option(second[0])} do not go together. Give one of them.")
     if shape != "circle" and set(_ROD + _TOROID) & sizes.keys():
         raise _impossible(f"--shape {shape} does not go with a core. Leave --shape out.")
+    if shape == "spiral":
+        _check_spiral(sizes, turns)
+        shape = outline_of(sizes, shape)
     for name in _OUTLINE:
         if name in sizes and name not in SHAPES[shape]:
             takers = " or ".join([each for each, names in SHAPES.items() if name in names][:2])
@@ -71,6 +86,7 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int) ->
     _less(sizes, "conductor", "toroid_inner", turns**-0.5, "the winding does not pass through the toroid")
     _less(sizes, "rod_diameter", "diameter", 1, "the coil lies inside its rod", equal=True)
     _less(sizes, "coil_length", "rod_length", 1, "the coil hangs off its rod", equal=True)
+    _less(sizes, along, "spacing", 1, "the loops overlap (the spacing is centre to centre)", equal=True)
     if turns > 1:
         _less(sizes, along, "pitch", 1, "the turns overlap", equal=True)
         _less(sizes, along, "coil_length", 1 / turns, "the turns overlap (one layer is modelled)", equal=True)
@@ -78,6 +94,39 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int) ->
             _less(sizes, name, "rod_length", 1 / turns, "the coil hangs off its rod", equal=True)
     if {"pitch", "coil_length"} <= sizes.keys() and abs(sizes["coil_length"] / sizes["pitch"] - turns) > 1 + turns / 10:
         raise _impossible(f"--coil-length is not --pitch times {turns} --turns. Give one of the two lengths.")
+
+
+def check_kind(given: Set[str], shape: str, turns: int, parallel: int, cable: bool) -> None:
+    """Raise `InputError` for options that describe different kinds of loop. `given` names those that have a value."""
+    cored = sorted(given & {*_ROD, *_TOROID})
+    for one, others in (("circumference", _OUTLINE + _TOROID), ("mix", ("permeability",))):
+        if one in given and (both := [name for name in others if name in given]):
+            raise _impossible(f"{option(one)} and {option(both[0])} do not go together. Give one of them.")
+    if "circumference" in given and (shape == "spiral" or len(SHAPES[shape]) > 1):
+        takes = "the outer turn's --diameter, --side, or " * (shape == "spiral") + "--width and --height"
+        raise _impossible(f"--circumference does not fix the size of this {shape}. Give {takes}.")
+    if cable and cored:
+        raise _impossible("Coax on a ferrite core is not modelled. Give --conductor as a diameter, such as 3.5mm.")
+    if parallel == 1 and "spacing" in given:
+        raise _impossible("--spacing is between loops in parallel. Give --parallel 2 too, or --pitch for turns.")
+    if parallel > 1 and (turns > 1 or cored or shape == "spiral"):
+        raise _impossible("--parallel is for loops of one turn each, with no core or spiral. Leave it out, or those.")
+
+
+def _check_spiral(sizes: Sizes, turns: int) -> None:
+    if "coil_length" in sizes:
+        raise _impossible("A spiral is flat, so it has no --coil-length. Give --pitch, from one turn to the next.")
+    takes = SHAPES[outline_of(sizes, "spiral")]
+    if extra := [name for name in _OUTLINE if name in sizes and name not in takes]:
+        raise _impossible(f"{option(takes[0])} and {option(extra[0])} do not go together. Give one of them.")
+    across = sizes.get("strap_width", sizes.get("conductor", 0.0))
+    needed = 2 * (turns - 1) * sizes.get("pitch", across) + 2 * across
+    for name in takes:
+        if sizes.get(name, math.inf) <= needed:
+            raise _impossible(
+                f"{turns} turns do not fit inside {option(name)} ({format_value(sizes[name], 'm', 3)}), which is the "
+                f"outer turn's: they need over {format_value(needed, 'm', 3)}. Give fewer --turns or a smaller --pitch."
+            )
 
 
 def _less(sizes: Sizes, small: str, large: str, factor: float, otherwise: str, equal: bool = False) -> None:

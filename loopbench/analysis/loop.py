@@ -1,16 +1,27 @@
 """What the user knows of a loop before measuring it."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias, cast
 
 from loopbench.analysis import uncertain
-from loopbench.analysis.dimensions import SHAPES, SIDES, check_dimensions, missing_dimensions, option
+from loopbench.analysis.dimensions import (
+    SHAPES,
+    SIDES,
+    check_dimensions,
+    check_kind,
+    missing_dimensions,
+    option,
+    outline_of,
+)
 from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import InputError
 from loopbench.slips import Slip, slips_in, suggesting
+from loopbench.theory.braids import BRAIDS, Braid, cable_name
 from loopbench.theory.metals import METALS
+from loopbench.theory.mixes import MIXES
 from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import Given, format_value, parse_count, parse_positive, parse_value
 
@@ -47,6 +58,8 @@ _FIELDS = {
     "inductance": _Field("H", 0.02, "given inductance", 1e-12, 1),
     "capacitance": _Field("F", 0.05, "given capacitance", 1e-16, 1e-2),
     "matching_capacitor": _Field("F", 0.05, "matching capacitor", 1e-16, 1e-2),
+    "circumference": _Field("m", 0.01, "circumference", 1e-3, 3e4),
+    "spacing": _Field("m", 0.05, "spacing", 1e-5, 10),
     "feed_diameter": _Field("m", 0.02, "feed diameter", 1e-3, 1e3),
     "feed_conductor": _Field("m", 0.1, "feed conductor", 1e-5, 1),
     "feed_offset": _Field("m", 0.01, "feed offset", 0, 1e3),
@@ -57,6 +70,7 @@ _NOT_SIZES = ("conductivity", "inductance", "capacitance", "matching_capacitor",
 _SPELLINGS = {"aluminum": "aluminium", "circular": "circle"}
 _MOST_TURNS = 2000
 _MOST_SIDES = 100
+_MOST_PARALLEL = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,12 +81,13 @@ class Loop:
     value with none has the default in the manual. Sizes of the outline are at the conductor's centre line.
 
     Attributes:
-        shape: circle, square, rectangle, triangle, hexagon, octagon, polygon (with `sides`) or ellipse.
+        shape: circle, square, rectangle, triangle, hexagon, octagon, polygon (with `sides`), ellipse or spiral.
+            A spiral is flat, and takes its outer turn's `diameter`, `side`, or `width` and `height`.
         diameter: Across a circle, or across the winding on a rod.
         side: One side of a regular polygon.
         width, height: The sides of a rectangle, or the full axes of an ellipse.
-        conductor: The outer diameter of the wire or tube, and `wall` a tube's wall.
-        strap_width, strap_thickness: A flat conductor.
+        conductor: The outer diameter of the wire or tube, or a coax such as "RG213". `wall` is a tube's wall.
+        strap_width, strap_thickness: A flat conductor, or a spiral's track.
         material: copper, aluminium, silver, gold or brass; or give `conductivity`.
         turns: With `pitch`, centre to centre, or `coil_length`, which is turns times pitch.
         rod_length, rod_diameter: A ferrite rod, with the winding at its middle.
@@ -81,6 +96,9 @@ class Loop:
         inductance: L_A, where it is known from elsewhere.
         capacitance: C_r, all the capacitance that resonates the loop, its own included.
         matching_capacitor: The capacitor of a capacitive match: in series, or across the port in a divider.
+        circumference: Round one turn of a circle or a regular polygon, instead of `diameter` or `side`.
+        parallel: How many equal loops are joined in parallel on one axis, `spacing` apart from centre to centre.
+        mix: The core's ferrite by Fair-Rite's number, such as 43, instead of `permeability`.
         feed_diameter, feed_conductor: A circular coupling loop, and its wire or tube.
         feed_offset: From the loop's centre to the coupling loop's, away from the gap.
         feed_axial: How far the coupling loop stands out of the loop's plane.
@@ -116,6 +134,10 @@ class Loop:
     feed_offset: Typed = None
     feed_axial: Typed = None
     feed_turns: int | None = None
+    circumference: Typed = None
+    parallel: int = 1
+    spacing: Typed = None
+    mix: str | int | None = None
 
     _texts: Mapping[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
     _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
@@ -135,13 +157,22 @@ class Loop:
             "sides": sides or SIDES.get(shape),
             "material": _choice("material", self.material, tuple(METALS)),
             "turns": parse_count(self.turns, "--turns", 1, _MOST_TURNS),
+            "parallel": parse_count(self.parallel, "--parallel", 1, _MOST_PARALLEL),
+            "mix": None if self.mix is None else _mix(self.mix),
             "feed_turns": None if self.feed_turns is None else parse_count(self.feed_turns, "--feed-turns", 1, 500),
             **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
         }
         texts = {name: _text(name, getattr(self, name), checked[name]) for name in _FIELDS if name in checked}
         for name, value in (*checked.items(), ("_texts", texts)):
             object.__setattr__(self, name, value)
-        check_dimensions(self._sizes, self.shape, self.sides, self.turns)
+        given = {name for name, value in checked.items() if value is not None}
+        check_kind(given, self.shape, self.turns, self.parallel, self.braid is not None)
+        try:
+            check_dimensions(self._sizes, self.shape, self.sides, self.turns)
+        except InputError as error:
+            if self.circumference is None or (size := option(self.outline_sizes[0])) not in error.message:
+                raise
+            raise InputError(error.code, f"{error.message} Here {size} follows from --circumference.") from None
 
     @property
     def as_typed(self) -> dict[str, str]:
@@ -150,6 +181,8 @@ class Loop:
             "shape": self.sized and self.shape,
             "sides": self.shape == "polygon" and self.sides,
             "turns": self.turns > 1 and self.turns,
+            "parallel": self.parallel > 1 and self.parallel,
+            "mix": self.mix,
             "feed_turns": self.feed_turns,
             "material": self.sized and self.conductivity is None and self.material,
         }
@@ -157,8 +190,44 @@ class Loop:
 
     @property
     def _sizes(self) -> dict[str, float]:
-        known = {name: getattr(self, name) for name in _FIELDS if name not in _NOT_SIZES}
+        known = {name: self._stated(name)[0] for name in _FIELDS if name not in _NOT_SIZES}
         return {name: getattr(value, "value", 1.0) for name, value in known.items() if value is not None}
+
+    def _stated(self, name: str) -> tuple[object, _Field]:
+        """A field's value, or what follows for it from another field, with the field that sets its tolerance."""
+        value, around = getattr(self, name), self.circumference
+        if isinstance(around, Given) and SHAPES[self.shape] == (name,) and (name == "diameter" or self.sides):
+            parts = self.sides or math.pi
+            return Given(around.value / parts, around.tolerance and around.tolerance / parts), _FIELDS["circumference"]
+        if name == "conductor" and self.braid:
+            value = Given(self.braid.diameter, None)
+        elif name == "wall" and self.braid and value is None:
+            value = Given(self.braid.thickness, None)
+        elif name == "permeability" and self.mix:
+            value = self.table
+        return value, _FIELDS[name]
+
+    @property
+    def outline(self) -> str:
+        """The shape of one turn, which is `shape` for all but a spiral."""
+        return outline_of(self._sizes, self.shape)
+
+    @property
+    def outline_sizes(self) -> tuple[str, ...]:
+        """The names by which `given` sizes the outline."""
+        return SHAPES[self.outline]
+
+    @property
+    def braid(self) -> Braid | None:
+        """The outer conductor of a loop that is made of coax."""
+        return BRAIDS[self.conductor] if isinstance(self.conductor, str) else None
+
+    @property
+    def table(self) -> PermeabilityTable | None:
+        """The core's µ′ and µ″ against frequency, from its mix or from the table that was given."""
+        if self.mix:
+            return MIXES[str(self.mix)]
+        return self.permeability if isinstance(self.permeability, PermeabilityTable) else None
 
     @property
     def core(self) -> str | None:
@@ -173,14 +242,15 @@ class Loop:
     @property
     def missing(self) -> tuple[str, ...]:
         """The options that the geometry still lacks."""
-        return missing_dimensions(self._sizes, self.shape, self.sides, self.turns, self.core)
+        lacking = missing_dimensions(self._sizes, self.shape, self.sides, self.turns, self.core, self.parallel)
+        return tuple(name for name in lacking if name != "--side" or self.circumference is None)
 
     def given(self, name: str) -> Uncertain | None:
         """The field `name` with its uncertainty, or None if it is not known as a number.
 
         Each call gives an independent number, so call once and reuse it wherever the errors should be correlated.
         """
-        field, value = _FIELDS[name], getattr(self, name)
+        value, field = self._stated(name)
         return uncertain.given(value, field.label, field.default_tolerance) if isinstance(value, Given) else None
 
     def required(self, name: str) -> Uncertain:
@@ -189,14 +259,16 @@ class Loop:
         assert found is not None, name
         return found
 
-    def spacing(self) -> Uncertain | None:
+    def turn_pitch(self) -> Uncertain | None:
         """The pitch, from whichever of `pitch` and `coil_length` was given."""
         length = self.given("coil_length")
         return self.given("pitch") if self.pitch is not None or length is None else length / self.turns
 
 
-def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -> Given | PermeabilityTable:
+def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -> Given | PermeabilityTable | str:
     field = _FIELDS[name]
+    if name == "conductor" and isinstance(typed, str) and _names_a_cable(typed):
+        return _cable(typed)
     if name == "permeability" and isinstance(typed, PermeabilityTable):
         return typed
     if name == "permeability" and (isinstance(typed, os.PathLike) or names_a_file(typed)):
@@ -211,6 +283,31 @@ def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -
             f"unit, between {format_value(field.least, field.unit, 1)} and {format_value(field.most, field.unit, 1)}.",
         )
     return given
+
+
+def _names_a_cable(text: str) -> bool:
+    """A size begins with a digit or a sign, or is a wire's gauge."""
+    return text.strip()[:1].isalpha() and any(map(str.isdigit, text)) and not text.strip().upper().startswith("AWG")
+
+
+def _cable(typed: str) -> str:
+    if (name := cable_name(typed)) not in BRAIDS:
+        raise InputError(
+            "unknown-cable",
+            f"--conductor {typed!r} is not a size or a known coax. Choose from {', '.join(BRAIDS)}, or give the "
+            "diameter over the shield, such as 8mm.",
+        )
+    return name
+
+
+def _mix(typed: str | int) -> str:
+    if (mix := str(typed).strip().removeprefix("#")) not in MIXES:
+        raise InputError(
+            "unknown-mix",
+            f"--mix {typed!r} is not a mix whose figures are built in. Choose from {', '.join(MIXES)}, or give "
+            "--permeability the number or the table from its data sheet.",
+        )
+    return mix
 
 
 def _text(name: str, typed: object, read: object) -> str:

@@ -11,6 +11,8 @@ from loopbench.formats.toml import read_toml
 
 # Only the keys are checked here. `Loop` checks the values, so that a fault reads as it does on the command line.
 _KEYS = dict.fromkeys(field.name for field in fields(Loop) if field.init)
+# Each pair says one thing in two ways, so an override of either takes the place of the other too.
+_ALTERNATIVES = (("circumference", "diameter"), ("circumference", "side"), ("mix", "permeability"))
 
 
 def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:
@@ -19,6 +21,9 @@ def read_loop(path: str | PathLike[str], **overrides: Any) -> Loop:
     A permeability table that it names is looked for beside it. `overrides` take the place of the file's values.
     """
     values = read_toml(path, _KEYS)
+    for pair in _ALTERNATIVES:
+        if overrides.keys() & set(pair):
+            values = {name: value for name, value in values.items() if name not in pair}
     if names_a_file(values.get("permeability")):
         values["permeability"] = Path(path).parent / values["permeability"]
     with about(path):

@@ -24,6 +24,7 @@ _OF_THE_LOOP = frozenset(
     | {"several turns", "slack in the turns", "spread of the turns", "uneven current", "capacitor leads", "leads"}
     | {"winding capacitance", "stray capacitance", "self-capacitance", "loss law"}
     | {"permeability", "core size", "core loss", "core model", "core roll-off", "rod diameter", "rod length"}
+    | {"circumference", "spacing", "braid", "joining straps", "loops in parallel", "board or insulation"}
     | {"short rod", "field along the rod", "field at the wire"}
 )
 _OF_THE_FEED = frozenset({"cable", "cable impedance", "feed loss", "feed reactance", "de-embedding", "fixture"})

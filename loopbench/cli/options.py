@@ -45,22 +45,26 @@ def typed(group: Any) -> dict[str, Any]:
 class LoopOptions:
     loop: Annotated[Typed, _loop("FILE", 'These options in a TOML file: diameter = "1m".', "--loop")] = None
     shape: Annotated[
-        Typed, _loop("NAME", "circle (default), square, rectangle, triangle, hexagon, octagon, polygon or ellipse.")
+        Typed,
+        _loop("NAME", "circle (default), square, rectangle, triangle, hexagon, octagon, polygon, ellipse or spiral."),
     ] = None
     diameter: Annotated[Typed, _loop("SIZE", "Across a circle or a coil, centre to centre: 1m, 3ft, 1m+-5mm.")] = None
+    circumference: Annotated[Typed, _loop("SIZE", "Round one turn, instead of --diameter or --side: 10ft.")] = None
     side: Annotated[Typed, _loop("SIZE", "One side of a square or another regular polygon.")] = None
     sides: Annotated[Typed, _loop("N", "How many sides a polygon has.")] = None
     width: Annotated[Typed, _loop("SIZE", "Of a rectangle or an ellipse.")] = None
     height: Annotated[Typed, _loop("SIZE", "Of a rectangle or an ellipse.")] = None
-    conductor: Annotated[Typed, _loop("SIZE", "Outer diameter of the tube or wire: 22mm, 0.875in, 12AWG.")] = None
+    conductor: Annotated[Typed, _loop("SIZE", "Outer diameter, or a coax: 22mm, 0.875in, 12AWG, RG213.")] = None
     wall: Annotated[Typed, _loop("SIZE", "A tube's wall. It matters only at low frequency.")] = None
-    strap_width: Annotated[Typed, _loop("SIZE", "Of a flat conductor, instead of --conductor.")] = None
+    strap_width: Annotated[Typed, _loop("SIZE", "Of a strap or a spiral's track, instead of --conductor.")] = None
     strap_thickness: Annotated[Typed, _loop("SIZE", "Of a flat conductor.")] = None
     material: Annotated[Typed, _loop("METAL", "copper (default), aluminium, silver, gold or brass.")] = None
     conductivity: Annotated[Typed, _loop("VALUE", "Instead of --material: 35MS/m.")] = None
     turns: Annotated[Typed, _loop("N", "How many turns it has. Default: 1.")] = None
     pitch: Annotated[Typed, _loop("SIZE", "From one turn to the next, centre to centre.")] = None
     coil_length: Annotated[Typed, _loop("SIZE", "Turns times pitch, instead of --pitch.")] = None
+    parallel: Annotated[Typed, _loop("N", "How many equal loops are joined in parallel. Default: 1.")] = None
+    spacing: Annotated[Typed, _loop("SIZE", "Between loops in parallel, centre to centre.")] = None
     rod_length: Annotated[Typed, _core("SIZE", "Of a ferrite rod.")] = None
     rod_diameter: Annotated[Typed, _core("SIZE", "Of a ferrite rod.")] = None
     toroid_outer: Annotated[Typed, _core("SIZE", "A toroid's outer diameter.")] = None
@@ -69,6 +73,7 @@ class LoopOptions:
     permeability: Annotated[Typed, _core("VALUE|FILE", "A number, or the maker's table of complex permeability.")] = (
         None
     )
+    mix: Annotated[Typed, _core("NUMBER", "Fair-Rite's mix, instead of --permeability: 43, 61, 77.")] = None
     inductance: Annotated[Typed, _loop("VALUE", "The loop's inductance, if known: 2.4uH.")] = None
     capacitance: Annotated[Typed, _loop("VALUE", "The capacitance that tunes it, if known: 100pF+-5%.")] = None
     matching_capacitor: Annotated[Typed, _loop("VALUE", "The series capacitor of a capacitive match.")] = None

@@ -145,7 +145,7 @@ def _permeability_series(core: Core, winding: Winding) -> dict[str, Series]:
 
 def _stated(loop: Loop, frequency: float) -> dict[str, Quantity]:
     """The permeability as the user or the maker gives it."""
-    table, typed = loop.permeability, loop.given("permeability")
+    table, typed = loop.table, loop.given("permeability")
     if isinstance(table, PermeabilityTable) and table.covers(frequency):
         real, imaginary = cored.tabulated(table.at(frequency))
         return {"mu_real_predicted": quantity(real, "", "given"), "mu_imag_predicted": quantity(imaginary, "", "given")}

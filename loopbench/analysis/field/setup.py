@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from GTC import value
 
-from loopbench.analysis.dimensions import SHAPES, option
+from loopbench.analysis.dimensions import option
 from loopbench.analysis.loop import Loop, Typed
 from loopbench.analysis.uncertain import Uncertain, given, lift, rectangular
 from loopbench.arrays import Floats
@@ -151,8 +151,13 @@ class ProbeSetup:
 
 def sizes(loop: Loop) -> list[Uncertain]:
     """Those of one turn, or none where they are not known. A winding lies on its rod unless it is said not to."""
-    known = [size for name in SHAPES[loop.shape] if (size := loop.given(name)) is not None]
-    if len(known) == len(SHAPES[loop.shape]) and (loop.shape != "polygon" or loop.sides):
+    known = [size for name in loop.outline_sizes if (size := loop.given(name)) is not None]
+    if loop.shape == "spiral":  # Its turns are stood for by one of their root-mean-square size.
+        pitch, turns = loop.given("pitch"), loop.turns
+        if pitch is None or len(known) < len(loop.outline_sizes):
+            return []
+        return [((size - (turns - 1) * pitch) ** 2 + pitch**2 * (turns**2 - 1) / 3) ** 0.5 for size in known]
+    if len(known) == len(loop.outline_sizes) and (loop.shape != "polygon" or loop.sides):
         return known
     if (rod := loop.given("rod_diameter")) is None:
         return []
@@ -165,10 +170,14 @@ def outline(loop: Loop, *size: float) -> Outline | None:
     if not size:
         return None
     scale = 1 / math.tan(math.pi / loop.sides) if loop.sides else 1.0
-    return Outline(4 if loop.shape == "rectangle" else loop.sides, scale * size[0], scale * size[-1])
+    return Outline(4 if loop.outline in ("rectangle", "square") else loop.sides, scale * size[0], scale * size[-1])
 
 
 def lengths(loop: Loop) -> tuple[float, float]:
     """Of the winding and of the rod, along the axis."""
-    pitch = next((each for each in (loop.spacing(), loop.given("conductor")) if each is not None), 0.0)
+    if loop.shape == "spiral":
+        return 0.0, 0.0
+    if (spacing := loop.given("spacing")) is not None:
+        return float(value(spacing)) * loop.parallel, 0.0
+    pitch = next((each for each in (loop.turn_pitch(), loop.given("conductor")) if each is not None), 0.0)
     return float(value(pitch)) * loop.turns * (loop.turns > 1), float(value(loop.given("rod_length") or 0.0))

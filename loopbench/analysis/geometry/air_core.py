@@ -22,7 +22,7 @@ class AirCore:
     def __init__(self, loop: Loop, frequency: Uncertain) -> None:
         self.frequency, self.turns = frequency, loop.turns
         self.conductor = conductor_of(loop, frequency)
-        self.pitch = (loop.spacing() or 0.0) if loop.turns > 1 else 0.0
+        self.pitch = (loop.turn_pitch() or 0.0) if loop.turns > 1 else 0.0
         sizes = [size for name in ("diameter", "side", "width", "height") if (size := loop.given(name)) is not None]
         self._kind = (4 if loop.shape == "rectangle" else loop.sides, loop.turns)
         self._sizes = [size / math.tan(math.pi / loop.sides) for size in sizes] if loop.sides else sizes
@@ -39,7 +39,12 @@ class AirCore:
 
     def area(self) -> Uncertain:
         """That of one turn."""
-        return lift(lambda *sizes: _outline(self._kind[0], *sizes).area, *self._sizes)
+        return self.lift_outline(lambda outline: outline.area)
+
+    def lift_outline(self, fn: Callable[..., float], *inputs: Uncertain) -> Uncertain:
+        """Like `lift`, for `fn(outline, *inputs)`."""
+        count = len(inputs)
+        return lift(lambda *x: fn(_outline(self._kind[0], *x[count:]), *x[:count]), *inputs, *self._sizes)
 
 
 def _outline(sides: int | None, *sizes: float) -> Outline:

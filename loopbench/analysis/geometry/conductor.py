@@ -9,13 +9,18 @@ from GTC import value
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.arrays import Complexes
+from loopbench.errors import Notice
 from loopbench.theory.metals import METALS
+from loopbench.theory.outlines import Outline
+from loopbench.theory.proximity import winding_factor
 from loopbench.theory.skin import skin_depth, tube_impedance, wire_impedance
 from loopbench.theory.strap import equivalent_diameter, strap_impedance
 
 _THINNEST_WALL = 0.5e-3
 _MOST_DEPTHS = 1e7  # Skin depths across a conductor, beyond which the Bessel functions lose their digits.
 _STRAP_ERROR = 0.03  # The cells against finer ones and against the limit of a thin skin.
+_BRAID_ERROR = 0.25  # An allowance by which the 95 % interval reaches half as much loss again as a smooth tube's.
+_PROXIMITY_ERROR = 0.1  # Of the added loss: the theory is for straight, round conductors.
 
 
 class Conductor(NamedTuple):
@@ -56,7 +61,38 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
         resistance *= 1 + rectangular(
             _hollow_effect(*map(value, (frequency, diameter, conductivity))), "wall thickness"
         )
+    if loop.braid:
+        resistance *= 1 + source(_BRAID_ERROR, "braid")
     return Conductor(diameter, value(diameter), conductivity, resistance / excess, reactance / excess)
+
+
+def conductor_notices(loop: Loop) -> list[Notice]:
+    """What is assumed of a conductor that was given by name."""
+    if not loop.braid:
+        return []
+    message = (
+        f"The braid of {loop.conductor} is taken as a smooth tube {1e3 * loop.braid.diameter:.1f} mm across, which has "
+        "the least possible loss. A real braid loses more, so expect R_conductor in the upper half of its interval "
+        "or above it, and a lower Q and efficiency than the size predicts. A measured Q_0 includes the real loss."
+    )
+    return [Notice("smooth-braid", message)]
+
+
+def proximity_factor(
+    conductor: Conductor, frequency: Uncertain, count: int, pitch: Uncertain, outline: Outline
+) -> Uncertain:
+    """The resistance of `count` conductors in a row, over that of the same conductors on their own."""
+    if count == 1:
+        return 1.0
+
+    def factor(f: float, step: float, diameter: float, conductivity: float) -> float:
+        return float(winding_factor(f, count, max(step, diameter), diameter, conductivity))
+
+    added = lift(factor, frequency, pitch, conductor.diameter, conductor.conductivity) - 1
+    flat = conductor.extent != value(conductor.diameter)
+    # In a winding that is long beside its width, the field of the far side adds to that of the neighbours.
+    long = min(count * value(pitch) / min(outline.width, outline.height), 1) / 2
+    return 1 + added * (1 + source(_PROXIMITY_ERROR + long + flat / 2, "proximity"))
 
 
 def lift_complex(fn: Callable[..., complex | Complexes], *inputs: Uncertain) -> tuple[Uncertain, Uncertain]:

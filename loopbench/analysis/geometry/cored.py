@@ -37,7 +37,8 @@ _NEAR_RESONANCE = 0.25  # ω²LC_self, which is a quarter at half the self-reson
 
 _NO_CORE_LOSS = Notice(
     "no-core-loss",
-    "The core's loss is not counted, and it is often the largest. Give --permeability the maker's table of µ′ and µ″.",
+    "The core's loss is not counted, and it is often the largest. Give --mix, or give --permeability the maker's table "
+    "of µ′ and µ″.",
 )
 
 
@@ -55,11 +56,11 @@ class _Winding(NamedTuple):
 
 def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
     """Evaluate the theory at `frequency` for a loop on a core, none of whose dimensions is missing."""
-    f, omega, table = float(value(frequency)), 2 * math.pi * frequency, loop.permeability
+    f, omega, table = float(value(frequency)), 2 * math.pi * frequency, loop.table
     if isinstance(table, PermeabilityTable):
         if not table.covers(f):
             return _no_inductance(f"{table.name} ends at {format_value(table.frequency[-1], 'Hz', 3)}", f)
-        mu, initial, notices = table.at(f), table.real[0], []
+        mu, initial, notices = table.at(f), table.real[0], [_typical(table)] if loop.mix else []
         if mu.real <= 0:
             return _no_inductance(f"µ′ in {table.name} has fallen to {mu.real:.3g}", f)
         real, imaginary = tabulated(mu)
@@ -127,7 +128,7 @@ def tabulated(mu: complex) -> tuple[Uncertain, Uncertain]:
 def rod_winding(loop: Loop, conductor: Uncertain | None) -> tuple[Uncertain, Uncertain, Uncertain, Uncertain]:
     """The rod's length and diameter, and the winding's diameter and pitch."""
     length, across = _sizes(loop, "length", "diameter")
-    diameter, pitch, turns = loop.given("diameter"), loop.spacing(), loop.turns
+    diameter, pitch, turns = loop.given("diameter"), loop.turn_pitch(), loop.turns
     if pitch is None:
         assert conductor is not None
         spread = min(_CLOSE_WOUND, max(value(length) / turns / value(conductor), 1))
@@ -171,7 +172,7 @@ def round_wire(turns: int, pitch: Uncertain, conductor: Uncertain | None) -> Unc
 
 def on_toroid(loop: Loop, conductor: Uncertain | None, real: Uncertain, imaginary: Uncertain) -> _Winding:
     outer, inner, height = _sizes(loop, "outer", "inner", "height")
-    wire, turns, pitch = 0.0 if conductor is None else conductor, loop.turns, loop.spacing()
+    wire, turns, pitch = 0.0 if conductor is None else conductor, loop.turns, loop.turn_pitch()
     air = lift(lambda *x: toroid_inductance(*x).real, 1.0, outer, inner, height, turns)
     air = air * (1 + rectangular(0.05, "rounded edges"))
     turn_length = (outer - inner + 2 * height + math.pi * wire) * (1.1 + rectangular(0.1, "slack in the turns"))
@@ -235,6 +236,14 @@ def _no_inductance(reason: str, frequency: float) -> Expected:
     needs = "a lower frequency, or the core's µ′ here as a number (--permeability)"
     message = f"Nothing is calculated at {format_value(frequency, 'Hz', 3)}, since {reason}. Give {needs}."
     return Expected(needs=needs, notices=(Notice("permeability-range", message),))
+
+
+def _typical(table: PermeabilityTable) -> Notice:
+    return Notice(
+        "typical-ferrite",
+        f"The core follows {table.name}, which is typical: one core may differ by {_TABLE_REAL:.0%} in µ′ and "
+        f"{_TABLE_LOSS:.0%} in loss, and another maker's by more. Measure the winding to learn your own core's values.",
+    )
 
 
 def _large_core(kind: str, limit: float) -> Notice:

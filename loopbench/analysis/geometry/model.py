@@ -9,15 +9,17 @@ from numpy.typing import ArrayLike
 
 from loopbench.analysis.geometry import cored
 from loopbench.analysis.geometry.air_core import AirCore
+from loopbench.analysis.geometry.conductor import conductor_notices, proximity_factor
 from loopbench.analysis.geometry.expected import Expected
+from loopbench.analysis.geometry.parallel import Parallel
+from loopbench.analysis.geometry.spiral import expect_spiral
 from loopbench.analysis.geometry.terminals import SMALL, self_capacitance, untuned
 from loopbench.analysis.geometry.uneven import with_uneven_current
 from loopbench.analysis.loop import Loop
-from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
+from loopbench.analysis.uncertain import Uncertain, rectangular, source
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.theory.constants import MU_0
-from loopbench.theory.proximity import winding_factor
 
 _TUNABLE = 0.5  # C/λ by which every loop has passed its self-resonance.
 _THIN = 0.1  # d/D up to which the thin-conductor formulas hold to a few percent.
@@ -25,7 +27,6 @@ _SERIES_ERROR = 0.005  # The Fourier series against NEC-2.
 _OUTLINE_ERROR = 0.01  # What the method of moments adds to that for one turn.
 _TURNS_ERROR = 0.02  # And for several.
 _LEADS = 0.03  # Limit on the share of the inductance that the capacitor's leads and the gap add or take away.
-_PROXIMITY_ERROR = 0.1  # Of the added loss: the theory is for straight, round conductors.
 
 
 def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expected:
@@ -37,12 +38,22 @@ def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expecte
         return _incomplete(loop)
     if loop.core:
         return cored.expect_cored(loop, frequency)
-
+    if loop.shape == "spiral":
+        return expect_spiral(loop, frequency)
     air = AirCore(loop, frequency)
+    if loop.parallel == 1:
+        return _expect_in_air(loop, air, terminals)
+    together = Parallel(loop, air)
+    air.conductor = together.conductor
+    return together.scaled(_expect_in_air(loop, air, terminals))
+
+
+def _expect_in_air(loop: Loop, air: AirCore, terminals: bool) -> Expected:
+    frequency = air.frequency
     thickness = air.conductor.extent / min(air.outline.width, air.outline.height)
     logarithm = math.log(8 / thickness)
     length = air.lift(lambda model: model.length)
-    crowded = _proximity(air)
+    crowded = proximity_factor(air.conductor, frequency, air.turns, air.pitch, air.outline)
 
     # Inductance that encloses no area stores energy and does not radiate, so it raises L_A and Q_rad alike.
     external = air.lift(lambda model: model.inductance)
@@ -54,7 +65,7 @@ def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expecte
     bend = source((thickness * logarithm) ** 2, "formula")  # Current favours the inside of the bend.
     per_metre = air.conductor.resistance * crowded * (1 + bend)
 
-    notices = [_too_thick(thickness)] * (thickness > _THIN)
+    notices = conductor_notices(loop) + [_too_thick(thickness)] * (thickness > _THIN)
     notices += [_too_large(air)] if air.size > SMALL else []
     notices += [_approximate(loop)] if loop.turns > 1 or loop.shape != "circle" else []
     expected = Expected(
@@ -82,25 +93,9 @@ def pattern(loop: Loop, frequency: float, theta: ArrayLike, phi: ArrayLike) -> F
     """Directivity at `theta` from the loop's axis and `phi` from its gap, wherever `expect` gives a directivity."""
     if loop.missing:
         raise InputError("incomplete-geometry", f"A pattern needs the loop's size. Give {' and '.join(loop.missing)}.")
-    if loop.core:
+    if loop.core or loop.shape == "spiral":
         return np.asarray(1.5 * np.sin(np.broadcast_arrays(theta, phi)[0]) ** 2)
     return AirCore(loop, frequency).model.directivity(frequency, theta, phi)
-
-
-def _proximity(air: AirCore) -> Uncertain:
-    """The resistance over that of the same conductor on its own."""
-    if air.turns == 1:
-        return 1.0
-    conductor = air.conductor
-
-    def factor(frequency: float, pitch: float, diameter: float, conductivity: float) -> float:
-        return float(winding_factor(frequency, air.turns, max(pitch, diameter), diameter, conductivity))
-
-    added = lift(factor, air.frequency, air.pitch, conductor.diameter, conductor.conductivity) - 1
-    flat = conductor.extent != value(conductor.diameter)
-    # In a winding that is long beside its width, the field of the far side adds to that of the neighbours.
-    long = min(air.turns * value(air.pitch) / min(air.outline.width, air.outline.height), 1) / 2
-    return 1 + added * (1 + source(_PROXIMITY_ERROR + long + flat / 2, "proximity"))
 
 
 def _shape_error(loop: Loop, air: AirCore, thickness: float) -> Uncertain:
