@@ -26,7 +26,7 @@ _GROUPS = {
         "swr2_low": Term("SWR is below 2 from"),
         "swr2_high": Term("SWR is below 2 up to"),
         "swr2_width": Term("Width at SWR 2, as it is"),
-        "bandwidth": Term("SWR 2.62 width when matched"),
+        "bandwidth": Term("SWR 2.6 width when matched"),
         "bandwidth_swr2": Term("SWR 2 width when matched"),
         "Q_0": Term("Unloaded Q"),
         "Q_L": Term("Loaded Q"),
@@ -101,7 +101,7 @@ _GROUPS = {
         "Q_capped": Term("Unloaded Q in the cap"),
         "efficiency_capped": Term("Efficiency by the cap", percent=True),
         "efficiency": Term("Efficiency", percent=True),
-        "efficiency_db": Term("Efficiency in decibels"),
+        "efficiency_db": Term("Efficiency in decibels", detail=True),
     },
     ON_TRANSMIT: {
         "power": Term("Power into the loop"),

@@ -47,7 +47,7 @@ def run_each(
     with recording(output.record, request.name) as recorder, progress("Fitting", len(files)) as advance:
         job = partial(_run_on, replace(request, source=()), recorder)
         outcomes = run_batch(job, files, advance, alone=bool(recorder))
-    deliver(outcomes, output)
+    deliver(request.together(outcomes), output)
 
 
 def _run_on(request: "CharacterizeRequest | VerifyCapRequest", record: "Record", file: str) -> "list[Result]":

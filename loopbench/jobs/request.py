@@ -99,6 +99,10 @@ class AnalysisRequest(Request[list[Result]]):
             recorder.end(results)
             return results
 
+    def together(self, outcomes: Sequence[Result | Failure]) -> list[Result | Failure]:
+        """The outcomes of one run for each of several files, with whatever only all of them can tell."""
+        return list(outcomes)
+
     def _results(self) -> list[Result]:
         with suggesting(slips := slips_in(self.arguments())):
             found = self.analyse()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from loopbench.analysis.fit.background import Background
 from loopbench.analysis.fit.circuit import Circuit, Hints, Resonance, Winding
 from loopbench.analysis.fit.connections import PROBES, REFLECTION
 from loopbench.analysis.fit.contest import PLAUSIBLE, Entry
+from loopbench.analysis.fit.edges import Crossings, crossings
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.posterior import rival_share
@@ -60,7 +62,8 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
     hints = replace(hints, frequency=circuit.working_frequency(found, hints.frequency))
     _require_inside(found, hints.frequency)
     match = _match_frequency(circuit, found)
-    estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | _match(found, p, match))
+    edges = match and crossings(partial(_mismatch, found, p=found.values), match[0], circuit.resonance(found).width)
+    estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | _match(found, p, match, edges))
     alternatives = list(circuit.alternatives(found))
     for label, values in alternatives:
         own = {name: each.value for name, each in estimates.items()}
@@ -167,11 +170,12 @@ def _match_frequency(circuit: Circuit, found: Fit) -> tuple[float, float] | None
     return float(f[np.argmin(_mismatch(found, f, found.values))]), float(f[1] - f[0])
 
 
-def _match(found: Fit, p: Values, near: tuple[float, float] | None) -> dict[str, Real]:
+def _match(found: Fit, p: Values, near: tuple[float, float] | None, edges: Crossings | None) -> dict[str, Real]:
     if near is None:
         return {}
     centre, step = near
     below, middle, above = np.split(_mismatch(found, centre + step * np.array([-1, 0, 1]), p) ** 2, 3, axis=-1)
     f_match = centre + step * (below - above) / (2 * (below - 2 * middle + above))
     lowest = _mismatch(found, f_match, p)
-    return {"f_match": f_match, "swr_min": (1 + lowest) / (1 - lowest)}
+    at_two = edges.measure(partial(_mismatch, found, p=p)) if edges else {}
+    return {"f_match": f_match, "swr_min": (1 + lowest) / (1 - lowest), **at_two}

@@ -1,0 +1,62 @@
+"""What the parts of the advice share: uncertain numbers from a result, and the words for them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from GTC import value
+
+from loopbench.analysis.results import Quantity, Result
+from loopbench.analysis.uncertain import Uncertain, source
+from loopbench.errors import Notice
+from loopbench.units import format_value
+
+CODE = "match"
+LINE = 50.0
+"""The resistance in ohms that a feed is matched to, unless a sweep is referred to another."""
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """What to change, in a sentence or two and as quantities."""
+
+    words: str = ""
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
+
+    def added_to(self, result: Result) -> Result:
+        return replace(
+            result,
+            quantities={**result.quantities, **self.quantities},
+            warnings=(*result.warnings, *self.warnings),
+            advice=(*result.advice, Notice(CODE, self.words)) if self.words else result.advice,
+        )
+
+
+def number(result: Result, name: str) -> Uncertain | None:
+    """A positive quantity as an uncertain number with the same budget, or None if it has no such value."""
+    found = result.quantities.get(name)
+    if found is None or found.value is None or not 0 < found.value < math.inf:
+        return None
+    total: Uncertain = found.value
+    for line, u in found.budget.items():
+        total = total + source(u, line)
+    return total
+
+
+def line_of(result: Result) -> float:
+    return result.curves.z0 if result.curves else LINE
+
+
+def swr_of(coupling: Uncertain) -> Uncertain:
+    """The lowest SWR at a feed that has no loss of its own."""
+    return coupling if value(coupling) >= 1 else 1 / coupling
+
+
+def swr_text(coupling: Uncertain) -> str:
+    swr = value(swr_of(coupling))
+    return f"{swr:.2f}" if swr < 2 else f"{swr:.1f}"
+
+
+def size_text(size: Uncertain) -> str:
+    return format_value(value(size), "m", 3) if value(size) else "0 mm"
