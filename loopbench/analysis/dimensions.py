@@ -50,7 +50,6 @@ def missing_dimensions(
     else:
         needed = [*SHAPES[outline_of(sizes, shape)], *(_STRAP if set(_STRAP) & sizes.keys() else ["conductor"])]
         needed += ["sides"] * (shape == "polygon" and sides is None)
-        needed += ["turns"] * (shape == "spiral" and turns == 1)
         needed += ["pitch"] * ((turns > 1 or shape == "spiral") and "coil_length" not in sizes)
         needed += ["spacing"] * (parallel > 1)
         needed += _ROD * ("permeability" in sizes)

@@ -194,3 +194,8 @@ def test_each_is_characterized_stated_and_replayed(tmp_path, loop, said):
     assert result["L_A"].value == pytest.approx(at(7e6, **loop)["L_A"].value, rel=1e-3)
     assert said in result.inputs["Loop"]
     assert replay(tmp_path / "kept").passed
+
+
+def test_a_spiral_of_one_turn_is_that_outline():
+    one = CARD | {"turns": 1}
+    assert at(7e6, **one)["L_A"].value == pytest.approx(at(7e6, **one | {"shape": "rectangle"})["L_A"].value, rel=0.005)
