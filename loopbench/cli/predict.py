@@ -8,6 +8,7 @@ import typer
 
 from loopbench.cli.options import LoopOptions, OutputOptions, Typed, option
 from loopbench.cli.output import deliver, prepare, refuse_spice
+from loopbench.errors import InputError
 
 _capacitor = partial(option, "Capacitor")
 
@@ -48,8 +49,14 @@ def predict(
 
     loopbench predict --diameter 1m --conductor 22mm --frequency 40m,20m
 
-    loopbench predict --diameter 1m --conductor 22mm --tuning-range 10pF-250pF --voltage-rating 5kV
+    loopbench predict --diameter 1m --conductor 22mm --tuning-range 10pF-250pF
     """
+    if not frequency and design.tuning_range is None and design.tune_with is None:
+        raise InputError(
+            "bad-option",
+            "--frequency WHERE is missing. For example: loopbench predict --diameter 1m --conductor 22mm "
+            "--frequency 40m,20m, or give the capacitor instead: --tuning-range 10pF-250pF",
+        )
     refuse_spice(output)
     limits, compare = prepare(output, loop.files)
 

@@ -9,6 +9,7 @@ from loopbench.formats.rounding import finite, format_number
 from loopbench.report import summary
 
 _TOPICS = {"match": "Match", IMPROVE: "To improve"}
+_MOST_SENTENCES = 4  # On one topic. More would push the table off the screen.
 
 
 def headlines(result: Result) -> list[tuple[str, str]]:
@@ -19,22 +20,30 @@ def headlines(result: Result) -> list[tuple[str, str]]:
 def advice(outcomes: Sequence[summary.Outcome]) -> list[tuple[str, str]]:
     """Topics and their sentences: the capacitor that a prediction needs, the match, and what to improve.
 
-    Of several results, only the least efficient says what to improve. A sentence that holds for just some of them
-    starts with their names.
+    Of several results, only the least efficient says what to improve, and a sentence that all of them share stands for
+    its whole topic. A sentence that holds for just some starts with their names.
     """
-    named = zip(summary.short_names(outcomes), outcomes, strict=True)
     results = summary.only_results(outcomes)
-    weakest = min(results, key=_efficiency, default=None)
-    said: dict[tuple[str, str], list[str]] = {}
-    for name, outcome in named:
-        for notice in outcome.advice if isinstance(outcome, Result) else ():
-            if notice.code != IMPROVE or outcome is weakest:
-                said.setdefault((notice.code, notice.message), []).append(name)
     lines = [("Capacitor", words)] if summary.is_prediction(outcomes) and (words := capacitor_to_buy(results)) else []
-    for (code, message), names in sorted(said.items(), key=lambda item: item[0][0] == IMPROVE):
-        whose = "" if len(names) == len(outcomes) else f"{', '.join(dict.fromkeys(names))}: "
-        lines.append((_TOPICS.get(code, code.replace("-", " ").capitalize()), whose + message))
+    for code in sorted({each.code for result in results for each in result.advice}, key=lambda c: (c == IMPROVE, c)):
+        topic = _TOPICS.get(code, code.replace("-", " ").capitalize())
+        lines += [(topic, sentence) for sentence in _sentences(outcomes, code)]
     return lines
+
+
+def _sentences(outcomes: Sequence[summary.Outcome], code: str) -> list[str]:
+    results = summary.only_results(outcomes)
+    weakest = min(results, key=_efficiency)
+    said: dict[str, list[str]] = {}
+    for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
+        for notice in outcome.advice if isinstance(outcome, Result) else ():
+            if notice.code == code and (code != IMPROVE or outcome is weakest):
+                said.setdefault(notice.message, []).append(name)
+    if shared := [message for message, names in said.items() if len(names) == len(results)]:
+        return shared
+    if len(said) > _MOST_SENTENCES:
+        return ["It differs from one result to the next. The report and the JSON have it for each."]
+    return [f"{', '.join(dict.fromkeys(names))}: {message}" for message, names in said.items()]
 
 
 def capacitor_to_buy(results: Sequence[Result]) -> str:
@@ -48,12 +57,12 @@ def capacitor_to_buy(results: Sequence[Result]) -> str:
         return [q.value + 2 * sign * (q.u or 0) for q in known if q.value is not None]
 
     low, high = (format_number(c, "F", 3) for c in (min(reach("C_tune", -1)), max(reach("C_tune", 1))))
-    sentence = f"The capacitor should cover {low} to {high}"
+    duties = [] if "f_min" in tuned[0] else [f"cover {low} to {high}"]  # With f_min, its range was given.
     if (volts := reach("V_c", 1)) and not all(map(receives_only, tuned)):
         volts_text, amperes = format_number(max(volts), "V", 2), format_number(max(reach("I_loop", 1)), "A", 2)
-        sentence += f", and stand {volts_text} peak and {amperes} RMS at {tuned[0].shown('power')}"
+        duties.append(f"stand {volts_text} peak and {amperes} RMS at {tuned[0].shown('power')}")
     rest = "" if len(tuned) == len(results) else " It leaves out the frequencies that a capacitor may not tune."
-    return f"{sentence}. That spans the 95 % intervals.{rest}"
+    return f"The capacitor should {', and '.join(duties)}. That spans the 95 % intervals.{rest}" if duties else ""
 
 
 def _efficiency(result: Result) -> float:

@@ -1,4 +1,5 @@
 import math
+import re
 import tomllib
 
 import numpy as np
@@ -20,7 +21,7 @@ def measured(x, relative=0.01):
 
 def run(loop, f, q0, **more):
     quantities, notices = describe(loop, measured(f, 1e-5), q0 and measured(q0), power=Given(100.0, None), **more)
-    assert {name for name in quantities if not name.endswith("_predicted")} == KEYS
+    assert {name for name in quantities if not re.search("_predicted$|^power_|_db$", name)} == KEYS
     for q in quantities.values():
         if q.value is None:
             assert q.needs

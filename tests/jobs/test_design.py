@@ -111,7 +111,7 @@ def test_a_design_is_judged_and_replayed(tmp_path):
         (LOOP, "40m", {"stub": "RG58", "plates": "10cm"}, "two capacitors"),
         (LOOP, "40m", {"plate_gap": "2mm"}, "--butterfly"),
         (LOOP, "40m", {"plates": "2cm"}, "larger plates"),
-        (Loop(**ROD), "20kHz", {"tune_with": "365pF"}, "room for 250 turns"),
+        (Loop(**ROD, pitch="20mm"), "1MHz", {"tune_with": "365pF"}, "room for 5 turns"),
         (Loop(**ROD, turns=50), "1MHz", {"tune_with": "365pF"}, "Leave out --turns"),
     ],
 )

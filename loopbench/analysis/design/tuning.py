@@ -68,11 +68,18 @@ def winding(loop: Loop, frequency: float, capacitance: Uncertain) -> tuple[Loop,
     if not too_few(1):
         message = f"Even one turn resonates below {hertz} with {farads}. Give --tune-with a smaller capacitor."
         raise InputError("cannot-tune", message)
-    few, many = 1, 2
+
+    def estimate(turns: int) -> int:
+        """Where the resonance would lie if the inductance went with the square of the turns."""
+        return round(turns * math.exp(-value(detuning(turns) or 0.0) / 2))
+
+    few, many = 1, max(estimate(1), 2)
     while too_few(many):
-        few, many = many, 2 * many
+        few, many = many, max(estimate(many), many + 1)
+    middle = many
     while many - few > 1:
-        middle = (few + many) // 2
+        aim = (few + many) // 2 if detuning(middle) is None else estimate(middle)
+        middle = min(max(aim, few + 1), many - 1)
         few, many = (middle, many) if too_few(middle) else (few, middle)
     below, above = detuning(few), detuning(many)
     assert below is not None
