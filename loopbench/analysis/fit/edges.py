@@ -52,7 +52,7 @@ def reported(estimates: Mapping[str, Estimate], swr_min: Quantity) -> dict[str, 
     if swr_min.value is None:
         needs = swr_min.needs or "a sweep of the dip"
     elif swr_min.value >= 2:
-        needs = f"a better match: the SWR never gets below 2, and its lowest is {swr_min.value:.3g}"
+        needs = "a better match: the SWR never gets below 2"
     elif NAMES[0] not in estimates:
         needs = "an SWR that rises above 2 on both sides of the dip, which a lossy cable prevents"
     elif estimates[NAMES[2]].u > estimates[NAMES[2]].value:

@@ -49,8 +49,8 @@ def with_compromise(results: Sequence[Result], loop: Loop) -> list[Result]:
         return list(results)
     change, couplings = found
     if len(couplings) <= _LISTED:
-        pairs = zip(couplings, frequencies, strict=True)
-        swrs = ", ".join(f"{swr_text(each)} at {format_value(f, 'Hz', 3)}" for each, f in pairs)
+        pairs = sorted(zip(map(value, couplings), frequencies, strict=True), key=lambda pair: pair[1])
+        swrs = ", ".join(f"{swr_text(each)} at {format_value(f, 'Hz', 4)}" for each, f in pairs)
     else:
         swrs = f"{swr_text(max(value(swr_of(each)) for each in couplings))} at worst"
     words = f"The best single feed for all these frequencies is {change.words}. The SWR is then {swrs}."
