@@ -35,11 +35,11 @@ def scale(size: float, unit: str) -> tuple[int, str]:
 
 
 def format_brief(value: float, u: float, unit: str, digits: int) -> str:
-    """Write a number to be read at a glance: at most so many digits, and none beyond the first digit of u."""
+    """Write a number to be read at a glance: few digits, and no ± unless the number is rough."""
     if u <= 0:
         return format_number(value, unit, digits)
     if u > _ROUGH * abs(value):
-        return format_interval(value, u, unit, 1)
+        return format_interval(value, u, unit, 2 if f"{u:e}".startswith("1") else 1)
     exact = _decimal(value)
     rounded = _round(exact, max(_decimal(u).adjusted(), exact.adjusted() - digits + 1))
     power, suffix = scale(float(rounded), unit)

@@ -108,9 +108,10 @@ def _row(result: Result, name: str) -> Row:
     return Row(name, term(name).label, result.shown(name), quantity.basis or "", budget)
 
 
-def beside_predicted(result: Result) -> list[tuple[str, str, str]]:
+def beside_predicted(result: Result, *, details: bool) -> list[tuple[str, str, str]]:
     """Label, what was found, and what the size predicts for a loop with no loss but its conductor's and core's."""
     names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
+    names = [name for name in names if details or not term(name).detail]
     return [(term(name).label, result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
 
 

@@ -44,17 +44,10 @@ class _Printer:
         yield from self.topics(lead.headlines(result), "bold")
         yield from self.topics(lead.advice([result]))
         yield from self.listing("Warnings", [warning.message for warning in result.warnings])
-        grid = _grid(4)
-        for heading, rows in summary.rows(result, details=False).items():
-            grid.add_row()
-            grid.add_row(self.text(heading, "bold"))
-            for row in rows:
-                indented = Padding(self.text(row.label), (0, 0, 0, _GAP))
-                grid.add_row(indented, self.text(row.name), self.text(row.value), self.text(row.origin, "dim"))
-        yield grid
+        yield from self.quantities(summary.rows(result, details=False))
         for columns in series_tables(result):
             yield from (Text(), self.columns(columns))
-        if compared := summary.beside_predicted(result):
+        if compared := summary.beside_predicted(result, details=False):
             grid = _grid(3)
             grid.add_row(*(self.text(heading, "bold") for heading in summary.COMPARISON))
             for label, *values in compared:
@@ -83,6 +76,21 @@ class _Printer:
             if isinstance(outcome, Result):
                 told = [each for each in outcome.checks if each.verdict != "pass" or each.name.startswith(CHANGE)]
                 yield from self.checks(told, f"{name}: {outcome.verdict}")
+
+    def quantities(self, groups: dict[str, list[summary.Row]]) -> Iterator[RenderableType]:
+        """All the groups share their columns where there is room. Otherwise each has its own, so fewer labels wrap."""
+        every = [(row.label, row.name, row.value, row.origin) for rows in groups.values() for row in rows]
+        widths = [max(len(self.text(cell)) for cell in column) for column in zip(*every, strict=True)]
+        together = sum(width + _GAP for width in widths) <= self.width
+        for part in [groups] if together else [{heading: rows} for heading, rows in groups.items()]:
+            grid = _grid(4)
+            for heading, rows in part.items():
+                grid.add_row()
+                grid.add_row(self.text(heading, "bold"))
+                for row in rows:
+                    indented = Padding(self.text(row.label), (0, 0, 0, _GAP))
+                    grid.add_row(indented, self.text(row.name), self.text(row.value), self.text(row.origin, "dim"))
+            yield grid
 
     def topics(self, lines: Sequence[tuple[str, str]], style: str = "") -> Iterator[RenderableType]:
         """Labels with their texts beside them. A label that repeats is written once."""

@@ -72,7 +72,7 @@ def test_the_promised_gain_is_what_a_better_capacitor_gives():
 
 def test_every_display_leads_with_the_same_words(result):
     told = changed(replace(result, curves=None, advice=(Notice("match", "Enlarge <it>."),)), R_total=0.5, swr_min=4.0)
-    assert dict(lead.headlines(told))["Efficiency"] == "15 ± 1 % (-8.2 dB)"
+    assert dict(lead.headlines(told))["Efficiency"] == "15.0 ± 1.2 % (-8.2 dB)"
     assert [topic for topic, _ in lead.advice([told])] == ["Match", "To improve"]
     for shown in (printed([told]), to_html([told]), told._repr_html_()):
         places = [shown.index(words) for words in ("7.1000 MHz", "Enlarge", "would gain 1.9 dB", "Loss resistance")]
@@ -86,9 +86,18 @@ def test_of_several_only_the_least_efficient_says_what_to_improve(result):
     assert words.startswith("0.1: ")
 
 
+def test_a_sentence_that_all_bands_share_stands_for_those_of_each(result):
+    def band(name, *shared):
+        return replace(result, source=name, advice=tuple(Notice("match", words) for words in (name, *shared)))
+
+    assert lead.advice([band(name, "For all.") for name in "ab"]) == [("Match", "For all.")]
+    assert lead.advice([band(name) for name in "ab"]) == [("Match", "a: a"), ("Match", "b: b")]
+    assert len(lead.advice([band(name) for name in "abcdefgh"])) == 1
+
+
 def test_a_receiving_rod_hears_of_voltage_only_when_a_power_is_given():
-    rod = predict(ROD, ["1MHz", "1.5MHz"])
+    rod = predict(ROD, "1MHz") * 2
     assert rod[0]["V_c"].value > 1000
     assert "kV" not in printed(rod) + printed(rod[:1])
     assert "On transmit" not in summary.rows(rod[0], details=True)
-    assert "peak" in printed(predict(ROD, "1MHz", power="1W"))
+    assert "kV peak" in printed([changed(rod[0], power=50.0)])
