@@ -24,7 +24,12 @@ OPTIONS = {name: {opt for each in command.params for opt in each.opts} for name,
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 ROW = re.compile(r"^  (\S.*?)  +(\w+)  +(\S+)(?: ± (\S+))? ?(\S*)  +(\w+)$", re.MULTILINE)
 
-each_page = pytest.mark.parametrize("page", [README, *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
+
+each_page = pytest.mark.parametrize(
+    "page", [README, *sorted(ROOT.glob("docs/*.md")), *TUTORIALS], ids=lambda page: page.name
+)
 
 
 def blocks(page):
@@ -55,15 +60,28 @@ def shell(monkeypatch, capsys, tmp_path):
     return shell
 
 
+def check_quoted(quoted, printed):
+    """Each quoted paragraph was printed, but for the noise in its numbers."""
+    for paragraph in quoted.split("\n\n"):
+        words = " ".join(paragraph.split())
+        found = re.search(f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(words))), " ".join(printed.split()))
+        assert found, f"{paragraph}\n{printed}"
+        assert [*map(float, found.groups())] == pytest.approx([*map(float, NUMBER.findall(words))], rel=0.03, abs=0.1)
+
+
 @each_page
 def test_examples_run_in_order(page, shell, request):
     if any("fixtures/" in code for _, code in blocks(page)):
         shutil.copytree(ROOT / "fixtures", "fixtures")
-    names = {}
+    if page in TUTORIALS:
+        shutil.copytree(page.parent, page.parent.relative_to(ROOT))
+    names, printed = {}, ""
     for language, code in blocks(page):
         if language == "sh" and code.startswith("loopbench "):
             for line in filter(str.strip, code.replace("\\\n", " ").splitlines()):
-                shell(line)
+                printed = shell(line)
+        elif language == "text" and page in TUTORIALS:
+            check_quoted(code, printed)
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
             for name in [name for name in names if name.startswith("test_")]:
@@ -74,8 +92,10 @@ def test_examples_run_in_order(page, shell, request):
 
 def test_the_readme_shows_what_its_first_command_prints(shell):
     first = blocks(README)[0][1].rpartition(".venv/bin/")[2]
-    printed = {row[1]: row for row in ROW.findall(shell(first))}
-    table = dict(blocks(README))["text"]
+    output = shell(first)
+    printed = {row[1]: row for row in ROW.findall(output)}
+    lead, table = [code for language, code in blocks(README) if language == "text"][:2]
+    check_quoted(lead, output)
     rows = ROW.findall(table)
     assert len(rows) == table.count("\n  ") > 5
     for label, name, value, u, unit, origin in rows:
@@ -121,4 +141,4 @@ def test_the_readme_links_every_page_and_has_a_small_picture():
     assert [
         page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in README.read_text("utf-8")
     ] == []
-    assert (ROOT / "docs" / "report.png").stat().st_size < 150_000
+    assert max(picture.stat().st_size for picture in ROOT.glob("docs/pictures/*.png")) < 150_000
