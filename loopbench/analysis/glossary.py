@@ -149,6 +149,7 @@ HEADLINES = (
 """The quantities that sum a result up, the most telling first."""
 
 LEAD = {
+    "Values are at": ("frequency",),
     "Resonance": ("f_match", "f_0"),
     "Lowest SWR": ("swr_min",),
     "Tuning capacitor": ("C_tune",),
