@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 from skrf import Network
 
 from loopbench.bench import reconnect
+from loopbench.bench.instruction import Instruction
 from loopbench.drivers.detect import attach
 from loopbench.drivers.instruments import TRIES, Analyser, Drive, Instrument, Role, Setup
 from loopbench.drivers.traffic import Tap
@@ -117,6 +118,7 @@ class Bench:
         self.workshop = None if self._device is None else Workshop(self._device)
         self.transcripts: dict[str, list[str]] = {}
         self._watchers: list[Watcher] = []
+        self._attendant: Callable[[Instruction], str] | None = None
         self._open: dict[Role, tuple[Any, Tap]] = {}
         self._servers: dict[Role, Server] = {}
         self._latest: dict[bool, Network] = {}
@@ -174,6 +176,15 @@ class Bench:
         finally:
             self._watchers.remove(watcher)
 
+    @contextmanager
+    def attended_by(self, attendant: Callable[[Instruction], str]) -> Iterator[None]:
+        """The attendant takes the steps of a guided job in place of `prompt`. A simulated bench waits for it too."""
+        self._attendant = attendant
+        try:
+            yield
+        finally:
+            self._attendant = None
+
     def has(self, role: Role) -> bool:
         return getattr(self, OPTIONS[role]) is not None
 
@@ -225,8 +236,13 @@ class Bench:
         with self:
             return cast(float, self._call("receiver", "level", {"frequency": float(frequency)}))
 
-    def ask(self, message: str, action: str | None = None) -> str:
+    def ask(self, message: str, action: str | None = None, instruction: Instruction | None = None) -> str:
         """Have something done, and return what was typed. On a simulated bench, `action` does it."""
+        if self._attendant and instruction:
+            answer = self._attendant(instruction).strip().lower()
+            if self.workshop and action is not None and not answer:
+                self.workshop.do(action)
+            return answer
         if self.workshop is None:
             return self.prompt(message).strip().lower()
         if action is not None:

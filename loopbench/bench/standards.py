@@ -6,6 +6,7 @@ from functools import partial
 from skrf import Network
 
 from loopbench.bench.bench import Bench
+from loopbench.bench.instruction import Instruction
 from loopbench.bench.scanner import HF
 from loopbench.bench.scans import from_start, settled
 from loopbench.correction.standards import REFLECTS, judge_reflections, judge_thru
@@ -40,7 +41,11 @@ def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
     while True:
         due = next((name for name in names if name not in taken), None)
         redo = f", or type {_either(list(taken))} to take it again" if taken else ""
-        answer = bench.ask(f"{_STEPS[due] + ' and press Enter' if due else 'Press Enter to finish'}{redo}.", due)
+        answer = bench.ask(
+            f"{_STEPS[due] + ' and press Enter' if due else 'Press Enter to finish'}{redo}.",
+            due,
+            Instruction(f"{_STEPS[due]}." if due else "All the standards are taken.", due, tuple(taken)),
+        )
         if answer:
             if taken.pop(answer, None) is None:
                 bench.say(f"{answer!r} has not been taken.")

@@ -10,6 +10,7 @@ from skrf import Network
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, roughness
 from loopbench.bench.bench import Bench
+from loopbench.bench.instruction import Instruction
 from loopbench.bench.standards import USUAL_POINTS, guide, take
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.inputs import Measured
@@ -157,7 +158,8 @@ def _require_known_load(source: Source, kit: Kit) -> None:
 
 
 def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
-    bench.ask(f"Connect the known part, {part}, and press Enter.", f"resistor {part}")
+    task = f"Connect the known part, {part}"
+    bench.ask(f"{task}, and press Enter.", f"resistor {part}", Instruction(f"{task}.", "resistor"))
     sweep = take(bench, points, transmission=False)
     bench.reset()
     return sweep

@@ -26,6 +26,7 @@ from loopbench.analysis.repeats import Acquisition, read_acquisition
 from loopbench.analysis.results import Curves, Result
 from loopbench.bands import Frequencies, Target, parse_frequencies
 from loopbench.bench.bench import Bench
+from loopbench.bench.instruction import Instruction
 from loopbench.bench.live import acquire
 from loopbench.bench.scanner import Scanner
 from loopbench.correction.options import Correction, is_live
@@ -306,7 +307,8 @@ def _guided(bench: Bench, request: VerifyCapRequest, variable: bool) -> VerifyCa
             if (place := next(planned, None)) is None:
                 break
             share = place / (max(request.positions or _SIMULATED_DIAL) or 1.0)
-            bench.ask(f"Turn the dial to {place:g} and press Enter.", f"dial {share}")
+            task = f"Turn the dial to {place:g}"
+            bench.ask(f"{task} and press Enter.", f"dial {share}", Instruction(f"{task}.", "dial"))
         elif (place := _ask_position(bench)) is None:
             break
         taken[place] = scanner.survey(_SEGMENT_RATIO)
@@ -315,7 +317,11 @@ def _guided(bench: Bench, request: VerifyCapRequest, variable: bool) -> VerifyCa
     def resonate(sweep: "Acquisition | None", what: str, action: str) -> "Acquisition | None":
         if not is_live(sweep):
             return sweep
-        bench.ask(f"Tune the coil with {what}, couple the analyser to it with a small loop, and press Enter.", action)
+        bench.ask(
+            f"Tune the coil with {what}, couple the analyser to it with a small loop, and press Enter.",
+            action,
+            Instruction(f"Tune the coil with {what}, and couple the analyser to it with a small loop.", action),
+        )
         return acquire(Scanner(bench, _without_fixture(request.correction)), Conditions(), 0.001, 1)[0]
 
     resonance = resonate(request.resonance, "the part", "resonate")
@@ -334,16 +340,26 @@ def _guided(bench: Bench, request: VerifyCapRequest, variable: bool) -> VerifyCa
 def _with_fixture(scanner: Scanner) -> Correction:
     """Sweep the fixture empty and shorted, on the grid that the part will have."""
     bench = scanner.bench
-    bench.ask("Take the part out, leave the fixture empty and where it is, and press Enter.", "empty")
+    bench.ask(
+        "Take the part out, leave the fixture empty and where it is, and press Enter.",
+        "empty",
+        Instruction("Take the part out, and leave the fixture empty and where it is.", "empty"),
+    )
     opened = scanner.survey(_SEGMENT_RATIO)
-    bench.ask("Short the fixture where the part goes, with a short and wide strap, and press Enter.", "bridge")
+    task = "Short the fixture where the part goes, with a short and wide strap"
+    bench.ask(f"{task}, and press Enter.", "bridge", Instruction(f"{task}.", "bridge"))
     correction = replace(scanner.correction, fixture_open=opened, fixture_short=scanner.survey(_SEGMENT_RATIO))
-    bench.ask("Take the short out, put the part in, and press Enter.", "device")
+    bench.ask(
+        "Take the short out, put the part in, and press Enter.",
+        "device",
+        Instruction("Take the short out, and put the part in.", "device"),
+    )
     return correction
 
 
 def _ask_position(bench: Bench) -> float | None:
-    while answer := bench.ask("Set the capacitor, and type its dial position or turns. Just Enter ends."):
+    task = "Set the capacitor, and type its dial position or turns."
+    while answer := bench.ask(f"{task} Just Enter ends.", None, Instruction(task, "dial", entry="Dial position")):
         with suppress(InputError):
             return parse_value(answer, "", "--dial").value
         bench.say("That is not a number.")

@@ -1,13 +1,18 @@
 """What `tune` shows."""
 
+from dataclasses import replace
+
+import numpy as np
 from rich.table import Table
 from rich.text import Text
 
-from loopbench.formats.rounding import format_number
+from loopbench.formats.rounding import format_number, scale
 from loopbench.jobs.tune import Tuning
+from loopbench.report.chart import BLUE, ORANGE, Chart, Marks
 from loopbench.report.text import printable
 
-_LOST = "No resonance shows just now. Still looking."
+LOST = "No resonance shows just now. Still looking."
+_HIGHEST_SWR = 5.0
 _TURNS = {
     "more": "MORE capacitance (mesh the plates)",
     "less": "LESS capacitance (open the plates)",
@@ -20,7 +25,8 @@ _MATCHES = {
 }
 
 
-def _rows(tuning: Tuning) -> dict[str, str]:
+def readings(tuning: Tuning) -> dict[str, str]:
+    """Labels and their texts, beginning with which way to turn."""
     result = tuning.result
 
     def brief(name: str, digits: int) -> str:
@@ -43,12 +49,34 @@ def _rows(tuning: Tuning) -> dict[str, str]:
 
 
 def line(tuning: Tuning | None) -> str:
-    return _LOST if tuning is None else "; ".join(f"{label}: {text}" for label, text in _rows(tuning).items())
+    return LOST if tuning is None else "; ".join(f"{label}: {text}" for label, text in readings(tuning).items())
+
+
+def charts(tuning: Tuning) -> list[Chart]:
+    """The SWR, on a scale that holds still, and the Smith chart. Each marks the target once the sweep reaches it."""
+    result, curves = tuning.result, tuning.result.curves
+    assert curves is not None
+    target = float(result["f_match"]) - float(result["f_offset"])
+    power, unit = scale(target, "Hz")
+    x, size = curves.frequency / 10.0**power, np.minimum(np.abs(curves.measured), 0.999)
+    swr = (1 + size) / (1 - size)
+    top = max(_HIGHEST_SWR, float(np.ceil(2 * swr.min())))
+    level = Chart("SWR", [Marks("line", x, swr, BLUE, 3)], f"Frequency ({unit.strip()})", ylim=(1, top))
+    smith = Chart(
+        "Smith chart (Ω)", [Marks("line", curves.measured.real, curves.measured.imag, BLUE, 3)], smith=curves.z0
+    )
+    if not curves.frequency[0] <= target <= curves.frequency[-1]:
+        side = "left" if target < curves.frequency[0] else "right"
+        return [replace(level, title=f"SWR: the target is off to the {side}"), smith]
+    there = np.interp([target], curves.frequency, curves.fitted)
+    level.marks.append(Marks("line", np.full(2, target / 10.0**power), np.array([1, top]), ORANGE, 3, "target"))
+    smith.marks.append(Marks("dots", there.real, there.imag, ORANGE, 12, "target"))
+    return [replace(level, title="SWR, with the target in orange"), smith]
 
 
 def panel(tuning: Tuning | None, encoding: str) -> Table:
     grid = Table.grid(padding=(0, 2))
-    for label, text in (_rows(tuning) if tuning else {"": _LOST}).items():
+    for label, text in (readings(tuning) if tuning else {"": LOST}).items():
         style = "" if label != "Turn" else "bold green" if tuning and tuning.turn == "stop" else "bold yellow"
         grid.add_row(Text(label, "dim"), Text(printable(text, encoding), style))
     grid.add_row("", Text("Ctrl-C ends it.", "dim"))
