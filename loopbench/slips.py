@@ -48,6 +48,7 @@ USUAL = {
     **dict.fromkeys(["added", "tuning_range", "tune_with"], _CAPACITOR),
     **dict.fromkeys(["plates", "butterfly"], Usual("m", 0, 0.9, "mm cm in")),
     **dict.fromkeys(["plate_gap", "plate_thickness"], Usual("m", 0, 0.05, "mm in")),
+    "above_ground": Usual("m", 0, 40, "cm mm in ft"),
     "added_leads": Usual("H", 0, 1e-4, "nH"),
     "distance": Usual("m", 0, 9, "cm mm"),
     "conductivity": Usual("S/m", 1e5, 1e8, "MS/m"),

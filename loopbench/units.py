@@ -49,7 +49,10 @@ _KINDS = {
     "s": _Kind("a time", "200ns", {"s": 1.0, "sec": 1.0, "min": 60.0}, "pnum"),
     "ohm": _Kind("a resistance", "50ohm", {"ohm": 1.0, "ohms": 1.0, "ω": 1.0}, "umkMG"),
     "S/m": _Kind("a conductivity", "58MS/m", {"s/m": 1.0}, "umkM"),
+    "V/m": _Kind("an electric field", "28V/m", {"v/m": 1.0}, "mk"),
+    "A/m": _Kind("a magnetic field", "73mA/m", {"a/m": 1.0}, "um"),
     "dB": _Kind("a level in dB", "1.5dB", {"db": 1.0}),
+    "dBi": _Kind("a gain in dBi", "-3dBi", {"dbi": 1.0, "db": 1.0}),
     "dB/m": _Kind("an antenna factor in dB/m", "20dB/m", {"db/m": 1.0, "db": 1.0}),
     "dBm": _Kind("a level in dBm", "-10dBm", {"dbm": 1.0}),
     "": _Kind("a plain number", "0.05 or 5%", {"%": 0.01, "percent": 0.01, "ppm": 1e-6}),
@@ -157,7 +160,7 @@ def parse_count(typed: object, name: str, least: int, most: int) -> int:
 
 def format_value(value: float, unit: str, digits: int = 4) -> str:
     """Write an SI value for a message, to at most `digits` significant digits: "7.102 MHz"."""
-    if unit in ("", "dB", "dB/m", "dBm", "m²", "1/m") or not math.isfinite(value):
+    if unit in ("", "dB", "dBi", "dB/m", "dBm", "m²", "1/m") or not math.isfinite(value):
         return f"{float(f'{value:.{digits}g}'):.15g} {unit}".rstrip()
     quantity = Quantity(float(value), units="Ω" if unit == "ohm" else unit)
     return str(quantity.render(form="si", prec=digits - 1, strip_zeros=True)).replace(" u", " µ")

@@ -20,7 +20,10 @@ MEMBERS = {
     "Replay": ("passed",),
     "SelfTest": ("passed",),
 }
-NOT_PROMISED = {"Result": ("curves", "elements", "pattern", "resonances", "fixture", "swr_curves"), "Calibration": ("standards", "kit")}
+NOT_PROMISED = {
+    "Result": ("curves", "elements", "pattern", "resonances", "fixture", "swr_curves", "exposure_map", "ground"),
+    "Calibration": ("standards", "kit"),
+}
 
 
 def signature(name, function):

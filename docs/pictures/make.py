@@ -87,7 +87,7 @@ def plan() -> Figure:
     panels = figure.subplots(1, 3)
     megahertz = np.linspace(7, 14.35, 12)
     shown = (("C_tune", 1e12, "Capacitor (pF)"), ("V_c", 1e-3, "Its peak voltage (kV)"))
-    shown += (("efficiency", 100, "Efficiency (%)"),)
+    shown += (("efficiency", 100, "Efficiency in free space (%)"),)
     for q, colour in ((1000, ORANGE), (5000, BLUE)):
         results = predict(Loop(diameter=DIAMETER, conductor=TUBE), list(1e6 * megahertz), capacitor_q=q)
         for axes, (name, factor, title) in zip(panels, shown, strict=True):

@@ -69,6 +69,8 @@ def _most_worth_improving(result: Result) -> str:
 def _missing(result: Result) -> str:
     """What must be measured or given before the losses can be compared, or nothing."""
     codes = {warning.code for warning in result.warnings}
+    if "loss-below-ground" in codes:
+        return "Check the height and the soil first, because the loop loses less than this ground would make it."
     if codes.intersection(_IMPOSSIBLE):
         return "Check the loop's size and the calibration first, because it seems to lose less than it must."
     for name, what in (("Q_0", "The loop's Q"), ("R_conductor", "Where the power goes"), ("R_l", "The loss")):
@@ -97,6 +99,9 @@ def _halvings(result: Result) -> Iterator[_Remedy]:
     """What halving each loss gains once the feed is matched again. A loss must stand clear of its uncertainty."""
     total, efficiency = _value(result, "R_total"), _value(result, "efficiency")
     split = _value(result, "R_unexplained") is not None  # A budget across bands has taken R_excess apart.
+    sky = _value(result, "sky_efficiency")
+    if total and "R_in" in result:  # A prediction's R_total is that of free space, and a measured one holds the ground.
+        total += _value(result, "R_ground") or 0.0
     for name, (culprit, remedy) in _LOSSES.items():
         loss = _value(result, name)
         if not total or loss is None or loss <= 2 * (result[name].u or 0) or (split and name == "R_excess"):
@@ -105,8 +110,10 @@ def _halvings(result: Result) -> Iterator[_Remedy]:
         factor = 1 / (1 - share / 2)
         gain = 10 * math.log10(factor)
         words = f"{culprit} {_per_cent(share)} of the power. {remedy} would gain {_decibels(gain)}"
-        if efficiency and efficiency >= _LEAST_TO_TRANSMIT:
-            words += f", for an efficiency of {_per_cent(efficiency * factor)}"
+        if sky and sky >= _LEAST_TO_TRANSMIT:
+            words += f", and {_per_cent(sky * factor)} would reach the sky"
+        elif efficiency and efficiency >= _LEAST_TO_TRANSMIT:
+            words += f", for an efficiency of {_per_cent(efficiency * factor)} in free space"
         yield _Remedy(gain, f"{words}.")
 
 

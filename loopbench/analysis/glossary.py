@@ -32,6 +32,17 @@ _GROUPS = {
         "Q_L": Term("Loaded Q"),
         "coupling": Term("Coupling (1 is matched)"),
     },
+    "Exposure": {
+        "keep_public": Term("Public, to keep"),
+        "keep_occupational": Term("Occupational, to keep"),
+        "distance_public": Term("Public limit is at"),
+        "distance_occupational": Term("Occupational is at"),
+        "E": Term("E at the point, RMS"),
+        "H": Term("H at the point, RMS"),
+        "ratio_public": Term("Over public limit"),
+        "ratio_occupational": Term("Over occupational"),
+        "ground_factor": Term("Factor for ground"),
+    },
     "For a match": {
         "mutual_factor": Term("Multiply feed's M by"),
         "feed_diameter_matched": Term("Coupling loop's diameter"),
@@ -80,7 +91,7 @@ _GROUPS = {
     },
     "Loss": {
         "R_total": Term("Total resistance"),
-        "R_r": Term("Radiation resistance"),
+        "R_r": Term("Radiation R in free space"),
         "R_l": Term("Loss resistance"),
         "R_conductor": Term("Loss in the conductor", detail=True),
         "proximity_ratio": Term("Added by nearby turns", detail=True, percent=True),
@@ -100,12 +111,21 @@ _GROUPS = {
         "efficiency_cost": Term("Share of power lost in it", percent=True),
         "Q_capped": Term("Unloaded Q in the cap"),
         "efficiency_capped": Term("Efficiency by the cap", percent=True),
-        "efficiency": Term("Efficiency", percent=True),
-        "efficiency_db": Term("Efficiency in decibels", detail=True),
+        "efficiency": Term("Efficiency in free space", percent=True),
+        "efficiency_db": Term("Efficiency in free space, dB", detail=True),
+    },
+    "Over ground": {
+        "sky_efficiency": Term("Efficiency into the sky", percent=True),
+        "ground_share": Term("Share lost in the soil", percent=True),
+        "gain_dbi": Term("Peak gain"),
+        "R_ground": Term("Change in resistance"),
     },
     ON_TRANSMIT: {
         "power": Term("Power into the loop"),
-        "power_radiated": Term("Radiated"),
+        "power_mean": Term("Averaged over time"),
+        "power_radiated": Term("Radiated in free space"),
+        "power_sky": Term("Reaches the sky"),
+        "power_ground": Term("Heats the soil"),
         "power_conductor": Term("Heats the conductor"),
         "power_core": Term("Heats the core"),
         "power_capacitor": Term("Heats the capacitor"),
@@ -143,18 +163,23 @@ _TERMS = {name: entry for group in _GROUPS.values() for name, entry in group.ite
 NAMES = tuple(_TERMS)
 
 HEADLINES = (
+    *("keep_public", "keep_occupational", "E", "H"),
     *("C", "C_min", "C_max", "Q", "ESR", "antenna_factor", "effective_area"),
-    *("f_match", "swr_min", "Q_0", "efficiency", "L_A", "f_0", "R_total", "f_self"),
+    *("f_match", "swr_min", "Q_0", "efficiency", "sky_efficiency", "L_A", "f_0", "R_total", "f_self"),
 )
 """The quantities that sum a result up, the most telling first."""
 
 LEAD = {
     "Values are at": ("frequency",),
+    "Public, from the centre": ("keep_public",),
+    "Occupational": ("keep_occupational",),
     "Resonance": ("f_match", "f_0"),
     "Lowest SWR": ("swr_min",),
     "Tuning capacitor": ("C_tune",),
     "Unloaded Q": ("Q_0",),
-    "Efficiency": ("efficiency",),
+    "Efficiency in free space": ("efficiency",),
+    "Efficiency into the sky": ("sky_efficiency",),
+    "Peak gain": ("gain_dbi",),
 }
 """What a loop's builder reads first. Each label takes the first of its quantities that is known."""
 

@@ -20,6 +20,7 @@ UNKNOWN = "unknown"
 
 _LAYOUT = re.compile(r"(?P<align>.?[<>^])?[-+ ]?z?#?0?(?P<width>\d*)", re.DOTALL)
 _MOST_HEADLINES = 4
+_COLUMNS = {"efficiency": "efficiency in free space"}
 _LEAST_IN_PER_CENT = 1e-4  # A smaller efficiency reads better in decibels alone.
 
 
@@ -133,6 +134,34 @@ class Pattern:
 
 
 @dataclass(frozen=True, eq=False)
+class GroundCurves:
+    """A loop `height` metres above ground, with its losses. Each table has an entry for each soil, by its name.
+
+    `cuts` holds two rows of gain against `angle`, which runs in radians from one horizon to the other. The first is in
+    a vertical loop's plane, or starts on a horizontal loop's gap side, and the second is at right angles to it.
+    `sky` and `peak` are the efficiency into the sky and the highest gain at each of `heights`. Gains are power ratios.
+    """
+
+    height: float
+    horizontal: bool
+    angle: Floats
+    cuts: Mapping[str, Floats]
+    heights: Floats
+    sky: Mapping[str, Floats]
+    peak: Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class ExposureMap:
+    """For each group of people, the radius to keep at each `angle` from the gap: in the plane, and through the axis."""
+
+    diameter: float
+    angle: Floats
+    contours: Mapping[str, tuple[Floats, Floats]]
+    point: tuple[float, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """A quantity against frequency or a dial, with the standard uncertainty of each point. All of it is finite."""
 
@@ -219,6 +248,8 @@ class Result:
     swr_curves: SwrCurves | None = field(default=None, repr=False, compare=False)
     advice: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
     """What to change, in words. The code `match` marks what is said of the feed."""
+    exposure_map: ExposureMap | None = field(default=None, repr=False, compare=False)
+    ground: GroundCurves | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, name: str) -> Quantity:
         if name in self.quantities:
@@ -237,6 +268,7 @@ class Result:
 
     def __repr__(self) -> str:
         parts = [f"{name} = {self.shown(name)}" for name in self.headlines()]
+        parts = [part + " in free space" * part.startswith("efficiency =") for part in parts]
         parts += [f"verdict: {self.verdict}"] if self.verdict else []
         if self.warnings:
             parts.append(f"warnings: {', '.join(dict.fromkeys(each.code for each in self.warnings))}")
@@ -261,9 +293,9 @@ class Result:
 
     def _brief(self, name: str) -> str:
         value, u, unit = self[name].value, self[name].u or 0.0, self[name].unit
-        if not finite(value) or not finite(u) or value <= 0:
+        if not finite(value) or not finite(u) or value <= 0 or unit == "dBi":
             return self.shown(name)
-        if name != "efficiency":
+        if name not in ("efficiency", "sky_efficiency"):
             return format_brief(value, u, unit, 5 if unit == "Hz" else 3)
         decibels = f"{10 * math.log10(value):.1f} dB"
         return decibels if value < _LEAST_IN_PER_CENT else f"{format_brief(100 * value, 100 * u, '%', 2)} ({decibels})"
@@ -289,7 +321,7 @@ class Results(list[Result]):
             return self[0]._repr_html_()
         names = [name for name in HEADLINES if any(each.shown(name) for each in self)]
         columns = {"Source": [each.source for each in self]}
-        columns |= {name: [each.shown(name) for each in self] for name in names}
+        columns |= {_COLUMNS.get(name, name): [each.shown(name) for each in self] for name in names}
         columns["Verdict"] = [each.verdict or "" for each in self]
         columns["Warnings"] = [", ".join(dict.fromkeys(notice.code for notice in each.warnings)) for each in self]
         columns = {heading: cells for heading, cells in columns.items() if any(cells)}

@@ -10,6 +10,7 @@ from loopbench.cli.options import (
     CircuitOptions,
     CorrectionOptions,
     ExperimentOptions,
+    GroundOptions,
     LoopOptions,
     OutputOptions,
     Typed,
@@ -24,6 +25,7 @@ _NO_PHASE = "SWR only"
 
 def characterize(
     loop: LoopOptions,
+    ground: GroundOptions,
     circuit: CircuitOptions,
     correction: CorrectionOptions,
     experiments: ExperimentOptions,
@@ -88,6 +90,7 @@ def characterize(
         experiments=experiments.build(),
         same_cable=experiments.same_cable,
         readings=TypedReadings(dip, dip_swr, edges, edge_swr),
+        site=ground.build(),
         limits=limits,
         compare=compare,
     )

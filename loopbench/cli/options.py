@@ -12,6 +12,7 @@ import typer
 from loopbench.cli.terminal import tell
 
 if TYPE_CHECKING:
+    from loopbench.analysis.ground.site import Site
     from loopbench.analysis.loop import Loop
     from loopbench.bench.bench import Bench
     from loopbench.correction.options import Correction
@@ -28,6 +29,7 @@ _loop, _core, _circuit, _correction, _second, _bench, _output = (
 )
 
 _feed = partial(option, "Feed")
+_ground = partial(option, "Ground")
 
 Typed = str | None
 Generator = Annotated[Typed, _bench("RESOURCE", "The signal generator.")]
@@ -97,6 +99,21 @@ class LoopOptions:
         from loopbench.analysis.loop_file import read_loop
 
         return read_loop(str(self.loop), **options)
+
+
+@dataclass(frozen=True)
+class GroundOptions:
+    above_ground: Annotated[Typed, _ground("SIZE", "The height of the loop's centre: 2m. Default: free space.")] = None
+    soil: Annotated[
+        Typed, _ground("KIND", "poor, average, good, or permittivity and S/m: 13,0.005. Default: poor to good.")
+    ] = None
+    mounting: Annotated[Typed, _ground("WAY", "vertical (default) or horizontal.")] = None
+    gap: Annotated[Typed, _ground("PLACE", "Where a vertical loop's capacitor is: top (default) or bottom.")] = None
+
+    def build(self) -> "Site":
+        from loopbench.analysis.ground.site import Site
+
+        return Site(**typed(self))
 
 
 @dataclass(frozen=True)

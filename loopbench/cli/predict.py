@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from loopbench.cli.options import LoopOptions, OutputOptions, Typed, option
+from loopbench.cli.options import GroundOptions, LoopOptions, OutputOptions, Typed, option
 from loopbench.cli.output import deliver, prepare, refuse_spice
 from loopbench.errors import InputError
 
@@ -37,6 +37,7 @@ def predict(
     ] = None,
     design: DesignOptions,
     loop: LoopOptions,
+    ground: GroundOptions,
     output: OutputOptions,
     capacitor_q: Annotated[str | None, typer.Option(metavar="Q", help="The capacitor's Q. Default: lossless.")] = None,
     extra_loss: Annotated[
@@ -70,6 +71,7 @@ def predict(
         capacitor_q=capacitor_q,
         extra_loss=extra_loss,
         design=Design(**asdict(design)),
+        site=ground.build(),
         limits=limits,
         compare=compare,
     )

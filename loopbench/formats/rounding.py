@@ -5,7 +5,7 @@ from decimal import ROUND_HALF_EVEN, Decimal
 from typing import TypeGuard
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
-_UNPREFIXED = ("", "%", "dB", "dB/m", "m²", "1/m")
+_UNPREFIXED = ("", "%", "dB", "dBi", "dB/m", "m²", "1/m")
 _MOST_DIGITS = 10
 _ROUGH = 0.05  # A brief number keeps its ± where that is more than this share of it.
 

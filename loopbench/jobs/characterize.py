@@ -15,6 +15,8 @@ from loopbench.analysis.experiments.loss_budget import with_loss_budget
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.joint import Band, fit_together
 from loopbench.analysis.fit.survey import survey
+from loopbench.analysis.ground.result import over_ground
+from loopbench.analysis.ground.site import Site, SoilGiven
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.matching.advice import with_match
 from loopbench.analysis.matching.bands import one_loop, with_compromise
@@ -69,6 +71,10 @@ def characterize(
     cap_walls: float | str | None = None,
     without_core: "Source | None" = None,
     same_cable: bool = False,
+    above_ground: float | str | None = None,
+    soil: SoilGiven = None,
+    mounting: str | None = None,
+    gap: str | None = None,
     limits: LimitsGiven = None,
     compare: Earlier = None,
     record: Record = None,
@@ -98,6 +104,11 @@ def characterize(
             second sweeps may be "live", and is then asked for.
         cap_walls: What the cap is made of, such as "mesh" or "copper", or its surface resistance over copper's.
         same_cable: Fit the sweeps of several bands together, through one cable.
+        above_ground: The height of the loop's centre during the sweep. It gives `sky_efficiency`, `gain_dbi` and
+            `R_ground`, and takes the ground's part out of the unexplained loss.
+        soil: poor, average or good, or the permittivity and the conductivity as "13,0.005". By default the intervals
+            span poor to good.
+        mounting, gap: vertical (the default) or horizontal, and the capacitor at the top (the default) or the bottom.
         limits: A TOML file, or a table such as {"Q_0": {"min": 400}}. Each result gets `checks` and a `verdict`.
         compare: Earlier results, their JSON file or their recording, to check for a change for the worse.
         record: A new folder in which to keep all of it, for `replay`.
@@ -115,6 +126,7 @@ def characterize(
         precision=precision,
         experiments=Experiments(read_pairs("added", added), added_leads, capped, cap_walls, without_core),
         same_cable=same_cable,
+        site=Site(above_ground=above_ground, soil=soil, mounting=mounting, gap=gap),
         limits=read_limits(limits),
         compare=read_earlier(compare),
     ).run(record)
@@ -127,6 +139,7 @@ class CharacterizeRequest(AnalysisRequest):
         "conditions": Conditions,
         "experiments": Experiments,
         "readings": TypedReadings,
+        "site": Site,
     }
 
     source: "Acquisition | Sequence[Acquisition] | Bench"
@@ -136,10 +149,13 @@ class CharacterizeRequest(AnalysisRequest):
     experiments: Experiments = field(default_factory=Experiments)
     same_cable: bool = False
     readings: TypedReadings = field(default_factory=TypedReadings)
+    site: Site = field(default_factory=Site)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("correction", self.correction, Correction, "a Correction")
+        if self.conditions.loop != Loop():  # Otherwise a recording or a simulated bench may yet describe the loop.
+            self.site.check(self.conditions.loop)
         if self.readings.given and (self.bench or self.sweeps):
             raise InputError("bad-option", "--dip and --edges take the place of a sweep. Give one or the other.")
 
@@ -165,12 +181,16 @@ class CharacterizeRequest(AnalysisRequest):
         return replace(self, source=[*map(in_memory, self.sweeps)], experiments=self.experiments.without_files())
 
     def analyse(self) -> list[Result]:
+        self.site.check(self.conditions.loop)
         if self.readings.given:
             alone = not (self.same_cable or self.experiments.sweeps)
             found = [analyse_dip(self.readings, self.conditions, self.correction, alone=alone)]
         else:
             found = _analyse(self.sweeps, self.conditions, self.correction, self.experiments, self.same_cable)
         loop = self.conditions.loop
+        if self.site.given:
+            found = [over_ground(each, loop, self.site) for each in found]
+            found = with_loss_budget(found) if self.same_cable else found  # The ground's part is no longer unexplained.
         found = [with_match(each, loop, self.conditions.circuit) for each in found]
         if self.same_cable or one_loop(found, loop):
             found = with_compromise(found, loop)
@@ -214,6 +234,7 @@ class CharacterizeRequest(AnalysisRequest):
             correction=correction,
             experiments=self.experiments if self.experiments.sweeps or self.same_cable else first.experiments,
             same_cable=self.same_cable or first.same_cable,
+            site=self.site if self.site.given else first.site,
             readings=first.readings,
         )
 

@@ -23,7 +23,17 @@ _NOT_OPTIONS = ("source", "bench", "loop", "requirements", "correction", "limits
 _UNITS = {
     "Hz": ("frequency", "target", "dip", "edges"),
     "W": ("power",),
-    "m": ("plates", "butterfly", "plate_gap", "plate_thickness", "probe_diameter", "probe_conductor", "distance"),
+    "m": (
+        "at",
+        "above_ground",
+        "plates",
+        "butterfly",
+        "plate_gap",
+        "plate_thickness",
+        "probe_diameter",
+        "probe_conductor",
+        "distance",
+    ),
     "ohm": ("extra_loss", "probe_resistor", "load"),
     "H": ("added_leads", "probe_inductance"),
     "F": ("added", "load_capacitance", "nominal", "range", "tuning_range", "tune_with"),

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, ClassVar
 from loopbench.analysis import predict as theory
 from loopbench.analysis.advice import advised
 from loopbench.analysis.design.options import Design, Pair
+from loopbench.analysis.ground.result import over_ground
+from loopbench.analysis.ground.site import Site, SoilGiven
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
@@ -38,6 +40,10 @@ def predict(
     butterfly: float | str | None = None,
     plate_gap: float | str | None = None,
     plate_thickness: float | str | None = None,
+    above_ground: float | str | None = None,
+    soil: SoilGiven = None,
+    mounting: str | None = None,
+    gap: str | None = None,
     limits: LimitsGiven = None,
     compare: Earlier = None,
     record: "Record" = None,
@@ -56,6 +62,7 @@ def predict(
         stub: A type of coax, such as "RG213", to use as the capacitor. It gives `stub_length` and `Q_stub`.
         plates, butterfly: The overlap of home-made plates, as "100mmx80mm", or the diameter of a butterfly's rotor.
             Either gives the number of `plates`, for `plate_gap` and `plate_thickness` if those are given.
+        above_ground, soil, mounting, gap: Where it stands, as for `characterize`. The other values stay in free space.
         limits, compare, record: As for `characterize`.
     """
     return PredictRequest(
@@ -74,6 +81,7 @@ def predict(
             plate_gap=plate_gap,
             plate_thickness=plate_thickness,
         ),
+        site=Site(above_ground=above_ground, soil=soil, mounting=mounting, gap=gap),
         limits=read_limits(limits),
         compare=read_earlier(compare),
     ).run(record)
@@ -82,7 +90,7 @@ def predict(
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PredictRequest(AnalysisRequest):
     name = "predict"
-    groups: ClassVar[Mapping[str, type]] = {"design": Design}
+    groups: ClassVar[Mapping[str, type]] = {"design": Design, "site": Site}
 
     loop: Loop
     frequency: Frequencies | None = None
@@ -90,11 +98,13 @@ class PredictRequest(AnalysisRequest):
     capacitor_q: float | str | None = None
     extra_loss: float | str | None = None
     design: Design = field(default_factory=Design)
+    site: Site = field(default_factory=Site)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("loop", self.loop, Loop, "a Loop")
+        self.site.check(self.loop)
 
     def analyse(self) -> list[Result]:
         found = theory.predict(self.loop, self.frequency, self.power, self.capacitor_q, self.extra_loss, self.design)
-        return [advised(each) for each in found]
+        return [advised(over_ground(each, self.loop, self.site)) for each in found]

@@ -13,7 +13,7 @@ _MOST_SENTENCES = 4  # On one topic. More would push the table off the screen.
 
 
 def headlines(result: Result) -> list[tuple[str, str]]:
-    """Labels and values, such as ("Efficiency", "47 % (-3.3 dB)"). The full table has their uncertainties."""
+    """Labels and values, such as ("Unloaded Q", "998"). The full table has their uncertainties."""
     return list(result.lead().items())
 
 

@@ -10,6 +10,7 @@ from loopbench.report import summary
 HEADING = "Loss budget"
 PARTS = {
     "R_r": "Radiation",
+    "R_ground": "Ground",
     "R_conductor": "Conductor",
     "R_core": "Core",
     "R_capacitor_like": "Capacitor-like",
@@ -40,10 +41,10 @@ def model_sentences(outcomes: Sequence[summary.Outcome]) -> str:
         3**0.5 * r["R_capacitor_like"].budget.get(LOSS_MODEL_LINE, 0.0) / (r["R_total"].value or 1) for r in results
     )
     words = (
-        "Radiation and conductor are calculated from the loop's size. Capacitor-like is any loss that rises in "
-        "proportion to f. Taking the unexplained loss as constant, or as rising with f² to f³, moves up to "
-        f"{moved:.0%} of the total between those two, which their ± includes. A mix of constant and steep loss can "
-        "still pass for a capacitor's."
+        "Radiation, in free space, and conductor are calculated from the loop's size. Capacitor-like is any loss that "
+        "rises in proportion to f. Taking the unexplained loss as constant, or as rising with f² to f³, "
+        f"moves up to {moved:.0%} of the total between those two, which their ± includes. A mix of constant and "
+        "steep loss can still pass for a capacitor's."
     )
     top = max(results, key=lambda result: result["f_0"].value or 0)
     fitted, calculated = top.quantities.get("R_r_fitted"), top["R_r"]

@@ -10,8 +10,10 @@ from matplotlib.figure import Figure
 from loopbench.analysis.results import Failure
 from loopbench.report import lead, loss_budget, summary
 from loopbench.report.chart import Chart
+from loopbench.report.exposure import exposure_charts
 from loopbench.report.figure import render
-from loopbench.report.plots import bands_figure, fits, loss_figure
+from loopbench.report.ground import ground_charts
+from loopbench.report.plots import bands_figure, fits, loss_figure, map_title
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.schematic import schematic
 from loopbench.report.series import series_charts
@@ -33,7 +35,14 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         sections.append({"name": name, "source": outcome.source, **_section(outcome)})
         advance()
     several, predicted = len(outcomes) > 1, summary.is_prediction(outcomes)
-    overview = prediction_figure(results) if predicted else bands_figure(results) if several else None
+    overview = (
+        prediction_figure(results)
+        if predicted
+        else bands_figure(results)
+        if several and not summary.is_exposure(outcomes)
+        else None
+    )
+    kind = "Prediction" if predicted else "Exposure estimate" if summary.is_exposure(outcomes) else ""
     environment = Environment(
         loader=PackageLoader("loopbench.report", "."),
         autoescape=True,
@@ -43,8 +52,10 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         lstrip_blocks=True,
     )
     return environment.get_template("page.html").render(
-        title="Prediction" if predicted else names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps",
+        title=kind or (names[0] if len(set(names)) == 1 else f"{len(set(names))} sweeps"),
+        hazard=summary.hazard(results),
         advice=lead.advice(outcomes) if several else [],
+        free_space=summary.IN_FREE_SPACE if any(each.shown("efficiency") for each in results) else "",
         comparison=summary.COMPARISON,
         version=VERSION,
         format=FORMAT,
@@ -80,6 +91,8 @@ def _section(outcome: summary.Outcome) -> dict[str, object]:
         "loss": "" if summary.is_prediction([outcome]) else summary.loss_sentence(outcome),
         "unknowns": summary.unknowns([outcome], details=True),
         "series_image": _drawn("", series_charts([outcome])),
+        "ground_image": _drawn("", ground_charts(outcome)),
+        "map": _drawn(map_title(outcome), exposure_charts(outcome)),
         "drawing": schematic(outcome),
         "fits": [_drawn(title, charts) for title, charts in fits(outcome)],
     }

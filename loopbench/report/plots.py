@@ -17,8 +17,10 @@ from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
 from loopbench.report import loss_budget, panels
 from loopbench.report.chart import BLUE, INK, ORANGE, Chart
+from loopbench.report.exposure import exposure_charts
 from loopbench.report.figure import draw, new_figure, tidy
 from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
+from loopbench.report.ground import ground_charts, ground_title
 from loopbench.report.prediction import prediction_figure
 from loopbench.report.series import series_figure
 from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, only_results, short_names
@@ -26,8 +28,9 @@ from loopbench.report.swr_panels import swr_charts
 from loopbench.report.text import printable
 
 _MOST_FITS = 6
+_MOST_SITED = 4
 _MOST_LABELS = 12
-_LOSS_COLOURS = (BLUE, ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
+_LOSS_COLOURS = (BLUE, "#8d6e4a", ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
 
 
 def plot(results: Outcomes | Swept) -> Figure:
@@ -35,6 +38,7 @@ def plot(results: Outcomes | Swept) -> Figure:
 
     One source gives its series, or else its data against the fit. Several give efficiency across the bands. A loss
     budget and a prediction have pictures of their own. A sweep is drawn as it is, with nothing fitted.
+    Results over ground give their elevation patterns, and their curves against height.
     """
     if sweep := sweep_in(results):
         figure, simulated = sweep_figure(sweep.network), "simulated" in tags(sweep.network)
@@ -49,8 +53,12 @@ def plot(results: Outcomes | Swept) -> Figure:
 def _figure(results: Sequence[Result]) -> Figure:
     if not results:
         raise InputError("nothing-to-plot", "There is no result to plot.")
+    if not loss_budget.budgeted(results) and (sited := ground_figure(results)):
+        return sited
     if is_prediction(results):
         return prediction_figure(results)
+    if maps := [(map_title(result), charts) for result in results if (charts := exposure_charts(result))]:
+        return _stacked(maps[:_MOST_FITS])
     alone = len({result.source for result in results}) == 1
     figure = loss_figure(results) or (alone and (series_figure(results) or fit_figure(results)))
     if not (figure := figure or bands_figure(results)):
@@ -72,8 +80,24 @@ def sweep_figure(network: Network) -> Figure:
 def fit_figure(results: Sequence[Result]) -> Figure | None:
     """The panels of each of the first few results, one set below the other."""
     drawn = list(islice((each for result in results for each in fits(result)), _MOST_FITS))
-    if not drawn:
+    return _stacked(drawn) if drawn else None
+
+
+def ground_figure(results: Sequence[Result]) -> Figure | None:
+    """The panels over ground, for a few results from the first to the last. A lone sweep keeps its fit above them."""
+    sited = [result for result in results if result.ground is not None]
+    if not sited:
         return None
+    chosen = [sited[round(at)] for at in np.linspace(0, len(sited) - 1, min(len(sited), _MOST_SITED))]
+    fitted = list(fits(results[0])) if len(results) == 1 else []
+    return _stacked([*fitted, *((ground_title(result), ground_charts(result)) for result in chosen)])
+
+
+def map_title(result: Result) -> str:
+    return f"{result.source}, {result.shown('power')}: {description(result)}. Keep outside the line."
+
+
+def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
     heights = [3.8 * ((len(charts) + 1) // 2) for _, charts in drawn]
     figure = new_figure(10, sum(heights))
     parts = figure.subfigures(len(drawn), squeeze=False, height_ratios=heights)
@@ -104,7 +128,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
         return None
     figure = new_figure(10, 4.4 * len(points))
     for axes, (name, found) in zip(figure.subplots(len(points), squeeze=False).flat, points.items(), strict=True):
-        factor, title = (100, "Efficiency (%)") if name == "efficiency" else (1, "Unloaded Q")
+        factor, title = (100, "Efficiency in free space (%)") if name == "efficiency" else (1, "Unloaded Q")
         x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
         axes.errorbar(x, y, 2 * u, fmt="o", color=BLUE, capsize=4)
         axes.set(xlabel="Frequency (MHz)", ylabel=title, title=f"{title} across the bands, with 95 % intervals")

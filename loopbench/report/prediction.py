@@ -15,7 +15,7 @@ _CURVES = (
     ("C_tune", 1e12, "Tuning capacitor (pF)"),
     ("V_c", 1e-3, "Capacitor voltage, peak (kV)"),
     ("bandwidth", 1e-3, "Bandwidth at SWR 2.62 (kHz)"),
-    ("efficiency", 100, "Efficiency (%)"),
+    ("efficiency", 100, "Efficiency in free space (%)"),
 )
 _UNTUNED_CURVES = (
     ("R_in", 1, "Input resistance (Ω)"),

@@ -14,13 +14,25 @@ Outcome = Result | Failure
 
 COMPARISON = ("Against theory", "This loop", "Ideal loop of this size")
 
+IN_FREE_SPACE = "Efficiency is in free space."
+
+HAZARD = (
+    "A transmitting loop carries a voltage that can burn or kill, and its field can exceed exposure limits metres away."
+)
+
 _NEGLIGIBLE = 0.03  # of u
 _ACROSS_BANDS = {
+    "keep_public": "Public, keep",
+    "keep_occupational": "Occupational, keep",
+    "E": "E",
+    "H": "H",
     "C": "C",
     "Q": "Q",
     "ESR": "ESR",
     "Q_0": "Q_0",
     "efficiency": "Efficiency",
+    "sky_efficiency": "Into the sky",
+    "gain_dbi": "Peak gain",
     "power_max": "Most power",
     "R_l": "Loss R_l",
     "swr_min": "SWR",
@@ -36,6 +48,8 @@ _PREDICTIONS = {
     "power_max": "Most power",
     "V_c": "V_c, peak",
     "efficiency": "Efficiency",
+    "sky_efficiency": "Into the sky",
+    "gain_dbi": "Peak gain",
     "bandwidth": "Bandwidth",
     "Q_0": "Q_0",
     "R_in": "R_in",
@@ -68,10 +82,13 @@ def description(result: Result) -> str:
     way = "two loose probes" if result.connection == "probes" else result.connection
     parts = (
         "predicted for free space" if is_prediction([result]) else circuit,
+        "and over ground" if is_prediction([result]) and result.shown("sky_efficiency") else None,
         way and f"by {way}",
         result.verdict and f"verdict: {result.verdict}",
     )
-    return ", ".join(filter(None, parts)) or "measured in a known field"
+    return ", ".join(filter(None, parts)) or (
+        "exposure estimate" if is_exposure([result]) else "measured in a known field"
+    )
 
 
 def heading(result: Result) -> str:
@@ -87,7 +104,7 @@ def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
     """The known quantities under their headings."""
     names = [name for name in _wanted(result, details) if result[name].known]
     names = [name for name in names if not name.endswith(PREDICTED)]
-    if not {"V_c", "I_loop"} & set(names):  # The power is there only to say where these hold.
+    if not {"V_c", "I_loop", "power_mean"} & set(names):  # The power is there only to say where these hold.
         names = [name for name in names if name != "power"]
     return {heading: [_row(result, name) for name in members] for heading, members in grouped(names).items()}
 
@@ -117,6 +134,18 @@ def beside_predicted(result: Result, *, details: bool) -> list[tuple[str, str, s
 
 def is_prediction(outcomes: Sequence[Outcome]) -> bool:
     return all(isinstance(outcome, Result) and "R_in" in outcome.quantities for outcome in outcomes)
+
+
+def is_exposure(outcomes: Sequence[Outcome]) -> bool:
+    return all(isinstance(outcome, Result) and "distance_public" in outcome for outcome in outcomes)
+
+
+def hazard(results: Sequence[Result]) -> str:
+    """The one warning that a report of a transmitting loop carries, or nothing."""
+    if results and is_exposure(results):
+        return f"{HAZARD} Keep it out of reach."
+    transmits = any(result.shown("V_c") and "Q_0" in result and not receives_only(result) for result in results)
+    return f"{HAZARD} Keep it out of reach, and see `loopbench exposure`." if transmits else ""
 
 
 def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:
@@ -172,7 +201,7 @@ def short_names(outcomes: Sequence[Outcome]) -> list[str]:
 def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
     """Columns by heading, the most telling first, with a cell for each outcome. Empty columns are left out."""
     columns = {"File": short_names(outcomes), "Frequency": [_frequency_cell(outcome) for outcome in outcomes]}
-    if is_prediction(outcomes):
+    if is_prediction(outcomes) or is_exposure(outcomes):
         columns = {"Frequency": columns["File"]}
     columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
     for name, heading in (_PREDICTIONS if is_prediction(outcomes) else _ACROSS_BANDS).items():

@@ -56,6 +56,7 @@ class _Printer:
         if not result.advice and not summary.is_prediction([result]) and (loss := summary.loss_sentence(result)):
             yield from (Text(), self.text(loss))
         yield from self.listing("Not determined", summary.unknowns([result], details=False))
+        yield from self.hazard([result])
         yield from (Text(), self.text(summary.legend([result]), "dim"))
         yield from self.checks(result.checks, f"Verdict: {result.verdict}")
 
@@ -68,7 +69,10 @@ class _Printer:
         yield from self.topics(lead.advice(outcomes))
         yield from self.listing("Not determined", summary.unknowns(results, details=False))
         yield from self.listing("Warnings", _warnings(outcomes))
+        yield from self.hazard(results)
         notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
+        if any(result.shown("efficiency") for result in results):
+            notes.insert(0, summary.IN_FREE_SPACE)
         if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
             notes.insert(0, f"V_c is at {max(result.shown('power') for result in results)}.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
@@ -76,6 +80,10 @@ class _Printer:
             if isinstance(outcome, Result):
                 told = [each for each in outcome.checks if each.verdict != "pass" or each.name.startswith(CHANGE)]
                 yield from self.checks(told, f"{name}: {outcome.verdict}")
+
+    def hazard(self, results: Sequence[Result]) -> Iterator[RenderableType]:
+        if words := summary.hazard(results):
+            yield from (Text(), self.text(words))
 
     def quantities(self, groups: dict[str, list[summary.Row]]) -> Iterator[RenderableType]:
         """All the groups share their columns where there is room. Otherwise each has its own, so fewer labels wrap."""

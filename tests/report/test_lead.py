@@ -44,7 +44,10 @@ def test_a_frequency_is_never_in_millihertz():
     ("values", "words"),
     [
         ({"swr_min": 4.0}, "turns back 36 % of the power. Matching the feed would gain 1.9 dB."),
-        ({"swr_min": 1.5}, "take 40 % of the power. Halving that loss would gain 1.0 dB, for an efficiency of 19 %."),
+        (
+            {"swr_min": 1.5},
+            "take 40 % of the power. Halving that loss would gain 1.0 dB, for an efficiency of 19 % in free space.",
+        ),
         ({"R_conductor": 0.25}, "The conductor takes 50 % of the power. One twice as thick would gain 1.2 dB"),
         ({"R_capacitor_like": 0.15, "R_unexplained": 0.05}, "A capacitor with twice the Q would gain 0.7 dB"),
         ({"R_conductor": 0.01, "R_excess": 0.01, "swr_min": 1.1}, "Little is left to gain"),
@@ -67,12 +70,12 @@ def test_the_promised_gain_is_what_a_better_capacitor_gives():
     (before,), (after,) = (predict(loop, "7.1MHz", capacitor_q=q) for q in (1000, 2000))
     promise = dict(lead.advice([before]))["To improve"]
     assert promise.startswith("The capacitor takes")
-    assert promise.endswith(f"for an efficiency of {100 * after['efficiency'].value:.2g} %.")
+    assert promise.endswith(f"for an efficiency of {100 * after['efficiency'].value:.2g} % in free space.")
 
 
 def test_every_display_leads_with_the_same_words(result):
     told = changed(replace(result, curves=None, advice=(Notice("match", "Enlarge <it>."),)), R_total=0.5, swr_min=4.0)
-    assert dict(lead.headlines(told))["Efficiency"] == "15.0 ± 1.2 % (-8.2 dB)"
+    assert dict(lead.headlines(told))["Efficiency in free space"] == "15.0 ± 1.2 % (-8.2 dB)"
     assert [topic for topic, _ in lead.advice([told])] == ["Match", "To improve"]
     for shown in (printed([told]), to_html([told]), told._repr_html_()):
         places = [shown.index(words) for words in ("7.1000 MHz", "Enlarge", "would gain 1.9 dB", "Loss resistance")]

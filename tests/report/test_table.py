@@ -19,7 +19,7 @@ def test_one_result(result):
     text = printed([result])
     for expected in (
         "Unloaded Q Q_0 160.1 ± 4.2 measured",
-        "Efficiency efficiency 15.0 ± 1.2 % mixed",
+        "Efficiency in free space efficiency 15.0 ± 1.2 % mixed",
         "Capacitor voltage, peak V_c 4.321 ± 0.056 kV",
         "Loop current, RMS",
         "R_r at most 13 mΩ",

@@ -1,0 +1,123 @@
+"""Where the loop stands, and which loops the method for ground covers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from GTC import value
+
+from loopbench.analysis.loop import Loop
+from loopbench.errors import InputError
+from loopbench.slips import slips_in, suggesting
+from loopbench.theory.constants import C_0
+from loopbench.theory.ground import LARGEST_SIZE, SOILS, Soil, Stance
+from loopbench.theory.small_loop import electrical_size
+from loopbench.units import Given, format_value, parse_choice, parse_positive
+
+SoilGiven = str | Sequence[float] | None
+
+_MOST_WAVELENGTHS = 10
+_SMALLEST_SIZE = 1e-4  # In wavelengths round. Such a loop radiates under a part in 10¹⁰ of its power.
+_MOST_PERMITTIVITY, _MOST_CONDUCTIVITY = 100, 1e8  # Water has about 80, and no metal conducts better.
+_WITHOUT = "Leave out --above-ground for the values in free space."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """The options as they were typed. With no `above_ground`, the loop is in free space."""
+
+    above_ground: float | str | None = None
+    soil: SoilGiven = None
+    mounting: str | None = None
+    gap: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.given:
+            if named := [name for name in ("soil", "mounting", "gap") if getattr(self, name) is not None]:
+                message = f"--{named[0]} needs the height of the loop's centre. Add it, as in --above-ground 2m."
+                raise InputError("bad-option", message)
+            return
+        with suggesting(slips_in(self)):
+            _ = self.height, self.soils, self.stance
+
+    @property
+    def given(self) -> bool:
+        return self.above_ground is not None
+
+    @property
+    def height(self) -> Given:
+        return parse_positive(self.above_ground, "m", "--above-ground")
+
+    @property
+    def soils(self) -> dict[str, Soil]:
+        """The soil by its name, or all from poor to good where none was given."""
+        if self.soil is None:
+            return dict(SOILS)
+        if (name := str(self.soil).strip().lower()) in SOILS:
+            return {name: SOILS[name]}
+        soil = _constants(self.soil)
+        return {f"{soil.permittivity:g}, {soil.conductivity:g} S/m": soil}
+
+    @property
+    def stance(self) -> Stance:
+        if self.mounting is None or parse_choice(self.mounting, "--mounting", ("vertical", "horizontal")) == "vertical":
+            place = "top" if self.gap is None else parse_choice(self.gap, "--gap", ("top", "bottom"))
+            return "top" if place == "top" else "bottom"
+        if self.gap is not None:
+            raise InputError("bad-option", "A horizontal loop has no top or bottom. Leave out --gap.")
+        return "horizontal"
+
+    def check(self, loop: Loop) -> None:
+        """Refuse a loop that the method does not cover at any frequency."""
+        if not self.given:
+            return
+        unchecked = {
+            "has a core": loop.core,
+            f"has --shape {loop.shape}": loop.shape != "circle",
+            f"has {loop.turns} turns": loop.turns > 1,
+            f"is {loop.parallel} loops in parallel": loop.parallel > 1,
+        }
+        if reason := next((words for words, holds in unchecked.items() if holds), None):
+            message = f"The effect of ground is checked only for one circular turn in air, and this loop {reason}."
+            raise InputError("ground-not-covered", f"{message} {_WITHOUT}")
+        if loop.missing:
+            message = f"--above-ground needs the loop's size. Give {' and '.join(loop.missing)}."
+            raise InputError("incomplete-geometry", message)
+        if self.height.value < (diameter := sizes(loop)[0]) * (1 - 1e-9):
+            raise InputError(
+                "ground-not-covered",
+                f"--above-ground {format_value(self.height.value, 'm')} is too low for the method, which needs the "
+                f"loop's centre at least one diameter up. Give {format_value(diameter, 'm')} or more. {_WITHOUT}",
+            )
+
+    def needs(self, loop: Loop, frequency: float) -> str:
+        """What would bring the loop within the method's range at this frequency, or nothing if it is within it."""
+        size = float(electrical_size(frequency, sizes(loop)[0]))
+        if not _SMALLEST_SIZE <= size <= LARGEST_SIZE:
+            side, edge = ("below", LARGEST_SIZE) if size > LARGEST_SIZE else ("above", _SMALLEST_SIZE)
+            limit = format_value(frequency * edge / size, "Hz", 4)
+            return f"a frequency {side} {limit}, where the loop is {edge:g} wavelength round and the method ends"
+        if self.height.value * frequency > _MOST_WAVELENGTHS * C_0:
+            return f"a height under {_MOST_WAVELENGTHS} wavelengths, where the method ends"
+        return ""
+
+
+def sizes(loop: Loop) -> tuple[float, float]:
+    """The diameters of the loop and of its conductor. A strap acts like a tube of half its width."""
+    diameter, tube = loop.given("diameter"), loop.given("conductor")
+    assert diameter is not None
+    return value(diameter), value(loop.given("strap_width") or 0.0) / 2 if tube is None else value(tube)
+
+
+def _constants(typed: str | Sequence[float]) -> Soil:
+    try:
+        first, second = typed.split(",") if isinstance(typed, str) else typed
+        soil = Soil(float(first), 0.0 if str(second).strip() == "0" else parse_positive(second, "S/m", "--soil").value)
+        if 1 <= soil.permittivity <= _MOST_PERMITTIVITY and soil.conductivity <= _MOST_CONDUCTIVITY:
+            return soil
+    except (InputError, TypeError, ValueError):
+        pass
+    raise InputError(
+        "bad-option",
+        f"--soil {typed} is not a soil. Give poor, average or good, or a relative permittivity from 1 to "
+        f"{_MOST_PERMITTIVITY} and a conductivity in S/m, such as 13,0.005.",
+    )
