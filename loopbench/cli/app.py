@@ -10,6 +10,7 @@ import typer
 from loopbench.cli.calibrate import calibrate
 from loopbench.cli.characterize import characterize
 from loopbench.cli.convert import convert
+from loopbench.cli.exposure import exposure
 from loopbench.cli.field import field
 from loopbench.cli.flatten import flatten
 from loopbench.cli.help import Command, Commands
@@ -20,6 +21,7 @@ from loopbench.cli.simulate import simulate
 from loopbench.cli.sweep import sweep
 from loopbench.cli.terminal import emit, tell
 from loopbench.cli.tune import tune
+from loopbench.cli.ui import ui
 from loopbench.cli.verify_cap import verify_cap
 from loopbench.errors import LoopbenchError
 from loopbench.formats.ledger import one_run
@@ -33,7 +35,20 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (characterize, verify_cap, predict, calibrate, convert, sweep, tune, field, replay, identify, simulate):
+for command in (
+    characterize,
+    verify_cap,
+    predict,
+    exposure,
+    calibrate,
+    convert,
+    sweep,
+    tune,
+    field,
+    replay,
+    identify,
+    simulate,
+):
     app.command(cls=Command)(flatten(command))
 
 

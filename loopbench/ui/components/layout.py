@@ -1,0 +1,40 @@
+"""The plain pieces of which every tab is made. Their looks are in `style.css`."""
+
+from collections.abc import Callable
+
+from nicegui import ui
+
+from loopbench.report.text import printable
+
+
+def box(classes: str = "") -> ui.element:
+    """lb-split puts two boxes side by side, lb-stack one above the other, and lb-fields sets a form in two columns."""
+    return ui.element().classes(classes)
+
+
+def card(title: str = "") -> ui.element:
+    with box("lb-card") as made:
+        if title:
+            words(title, "lb-heading").props("role=heading aria-level=2")
+    return made
+
+
+def words(text: str, classes: str = "") -> ui.label:
+    """Text that stays text. Its class may be lb-quiet, lb-warning, lb-error or lb-passed."""
+    return ui.label(printable(text)).classes(classes)
+
+
+def field(label: str, example: str = "", value: str = "") -> ui.input:
+    return ui.input(label, placeholder=example, value=value).props("outlined dense stack-label maxlength=200")
+
+
+def choice(label: str, options: dict[str, str], value: str | None = None) -> ui.select:
+    return ui.select(options, label=label, value=value).props("outlined dense stack-label options-dense")
+
+
+def button(text: str, action: Callable[[], object], *, main: bool = False, icon: str | None = None) -> ui.button:
+    return ui.button(text, on_click=action, icon=icon).props(f"no-caps {'unelevated' if main else 'outline'}")
+
+
+def more(title: str) -> ui.expansion:
+    return ui.expansion(title).props("dense").classes("lb-more")

@@ -1,0 +1,38 @@
+"""The frame of the page: its tabs, and the bar that shows the running job."""
+
+from pathlib import Path
+
+from nicegui import ui
+
+from loopbench.ui.components.job_bar import job_bar
+from loopbench.ui.session import Desk, Session, unexpected
+from loopbench.ui.views import calibrate, capacitor, design, measure, tune
+
+_VIEWS = {"Measure": measure, "Tune": tune, "Calibrate": calibrate, "Capacitor": capacitor, "Design": design}
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+
+def build(desk: Desk) -> None:
+    session = Session(desk)
+    ui.context.client.on_delete(session.close)
+    ui.on_exception(lambda error: session.tell(unexpected(error)))
+    ui.add_css(_STYLE)
+    ui.colors(primary="#1a5f9c", negative="#c62828", positive="#2e7d32")
+    with ui.header(fixed=False).classes("lb-header"):
+        ui.label("loopbench").classes("lb-brand").props("role=heading aria-level=1")
+        with ui.tabs().props("no-caps dense align=left") as tabs:
+            for name in _VIEWS:
+                ui.tab(name)
+    panels = ui.tab_panels(tabs, value="Measure", animated=False).classes("lb-panels")
+    with panels:
+        unbuilt = {name: ui.tab_panel(name) for name in _VIEWS}
+    job_bar(session)
+
+    def show(name: str) -> None:
+        """A tab is built when it is first opened, so that the page comes up at once."""
+        if name in unbuilt:
+            with unbuilt.pop(name):
+                _VIEWS[name].build(session)
+
+    panels.on_value_change(lambda event: show(str(event.value)))
+    show("Measure")

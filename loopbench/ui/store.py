@@ -1,0 +1,57 @@
+"""Loops and calibrations that are kept between runs, as the files that --loop and --cal take."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from loopbench.errors import InputError
+from loopbench.formats.output import write_file
+from loopbench.ui.uploads import file_name
+
+_LONGEST_NAME = 60
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The files of one kind, by name."""
+
+    folder: Path
+    ending: str
+
+    def names(self) -> list[str]:
+        return sorted((path.stem for path in self.folder.glob(f"*{self.ending}")), key=str.casefold)
+
+    def path(self, name: str) -> Path:
+        """Where a file that is on the shelf lies."""
+        if name not in self.names():
+            raise InputError("no-such-file", f"Nothing is kept as {name!r} any more. Choose another.")
+        return self.folder / f"{name}{self.ending}"
+
+    def save(self, name: str, text: str) -> str:
+        """Keep a file in the place of any that has its name. Returns the name, as a file can bear it."""
+        if not name.strip():
+            raise InputError("bad-option", "Type a name to keep it under.")
+        name = file_name(name[:_LONGEST_NAME])
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            message = f"{self.folder} cannot be made ({error.strerror}). Set LOOPBENCH_DATA to a folder that can."
+            raise InputError("bad-output", message) from None
+        write_file(self.folder / f"{name}{self.ending}", text)
+        return name
+
+
+class Store:
+    def __init__(self) -> None:
+        self.folder = Path(os.environ.get("LOOPBENCH_DATA") or user_data_path("loopbench", appauthor=False)).absolute()
+        self.loops = Shelf(self.folder / "loops", ".toml")
+        self.calibrations = Shelf(self.folder / "calibrations", ".json")
+
+
+def loop_text(typed: Mapping[str, str]) -> str:
+    """A loop file. JSON's strings are TOML's too."""
+    return "".join(f"{name} = {json.dumps(text, ensure_ascii=False)}\n" for name, text in typed.items())

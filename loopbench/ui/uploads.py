@@ -1,0 +1,65 @@
+"""The files of one open page, in a private folder that goes when the page does. The page never chooses a path."""
+
+import os
+import re
+import shutil
+import tempfile
+from contextlib import AbstractContextManager
+from itertools import count
+from pathlib import Path
+
+from loopbench.errors import InputError
+from loopbench.formats.output import write_file
+from loopbench.formats.text import confined_to
+from loopbench.report.text import printable
+
+MOST_BYTES = 20_000_000
+MOST_FILES = 50
+TOO_LARGE = (
+    f"The page takes up to {MOST_FILES} files of up to {MOST_BYTES // 10**6} MB each. Give larger ones to the command "
+    "line."
+)
+
+_MOST_IN_ALL = 10 * MOST_BYTES
+_LONGEST_NAME = 200  # In bytes.
+_FORBIDDEN = re.compile(r'[/\\<>:"|?*]' if os.name == "nt" else r"[/\\]")
+
+
+def file_name(typed: str) -> str:
+    """A name that stays inside the folder that it is joined to. A long one keeps its ending."""
+    name = _FORBIDDEN.sub("_", printable(typed)).encode()[-_LONGEST_NAME:].decode(errors="ignore")
+    return name.strip(". ") or "file"
+
+
+class Uploads:
+    def __init__(self, parent: Path) -> None:
+        self.folder = Path(tempfile.mkdtemp(dir=parent))
+        self._numbers = count(1)
+        self._bytes = 0
+
+    def new_folder(self) -> Path:
+        """A name that nothing has yet, as a recording needs."""
+        return self.folder / str(next(self._numbers))
+
+    def keep(self, name: str, content: bytes, folder: Path | None = None) -> Path:
+        """Store an upload under its own name. Files that name each other, as a kit's do, share a `new_folder`."""
+        if len(content) > MOST_BYTES:
+            raise InputError("too-large", TOO_LARGE)
+        if self._bytes + len(content) > _MOST_IN_ALL:
+            raise InputError("too-large", "This page holds as many files as it can. Reload it to start afresh.")
+        self._bytes += len(content)
+        path = (folder or self.new_folder()) / file_name(name)
+        path.parent.mkdir(exist_ok=True)
+        write_file(path, content)
+        return path
+
+    def confined(self) -> AbstractContextManager[None]:
+        """Read an upload that may name other files in here, so that it can name only uploads."""
+        return confined_to(self.folder)
+
+    def plain(self, text: str) -> str:
+        """The text with each upload called by its name alone."""
+        return re.sub(re.escape(str(self.folder)) + r"[/\\]\d+[/\\]", "", text)
+
+    def close(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)

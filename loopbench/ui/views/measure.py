@@ -1,0 +1,9 @@
+"""The Measure tab."""
+
+from nicegui import ui
+
+from loopbench.ui.session import Session
+
+
+def build(session: Session) -> None:
+    ui.label("Measure")
