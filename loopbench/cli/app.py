@@ -36,6 +36,7 @@ app = typer.Typer(
 )
 
 for command in (
+    ui,
     characterize,
     verify_cap,
     predict,
