@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from loopbench.jobs.calibrate import calibrate
     from loopbench.jobs.characterize import characterize
     from loopbench.jobs.convert import convert
+    from loopbench.jobs.exposure import exposure
     from loopbench.jobs.field import field
     from loopbench.jobs.identify import SelfTest, identify
     from loopbench.jobs.predict import predict
@@ -52,6 +53,7 @@ __all__ = [
     "calibrate",
     "characterize",
     "convert",
+    "exposure",
     "field",
     "identify",
     "plot",
@@ -87,6 +89,7 @@ _HOMES = {
     "calibrate": "jobs.calibrate",
     "characterize": "jobs.characterize",
     "convert": "jobs.convert",
+    "exposure": "jobs.exposure",
     "field": "jobs.field",
     "identify": "jobs.identify",
     "plot": "report.plots",

@@ -17,6 +17,7 @@ from loopbench.formats.text import confined_to, read_text
 from loopbench.jobs.calibrate import CalibrateRequest
 from loopbench.jobs.characterize import CharacterizeRequest
 from loopbench.jobs.convert import ConvertRequest
+from loopbench.jobs.exposure import ExposureRequest
 from loopbench.jobs.field import FieldRequest
 from loopbench.jobs.predict import PredictRequest
 from loopbench.jobs.request import Request
@@ -36,6 +37,7 @@ REQUESTS: Mapping[str, type[Request[list[Result] | Sweep | Calibration]]] = {
     "calibrate": CalibrateRequest,
     "characterize": CharacterizeRequest,
     "convert": ConvertRequest,
+    "exposure": ExposureRequest,
     "field": FieldRequest,
     "predict": PredictRequest,
     "verify_cap": VerifyCapRequest,

@@ -94,7 +94,8 @@ def ground_figure(results: Sequence[Result]) -> Figure | None:
 
 
 def map_title(result: Result) -> str:
-    return f"{result.source}, {result.shown('power')}: {description(result)}. Keep outside the line."
+    power = f"{result.shown('power')} peak, {result.shown('power_mean')} mean"
+    return f"{result.source}, {power}: {description(result)}"
 
 
 def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:

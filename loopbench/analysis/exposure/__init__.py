@@ -1,0 +1,1 @@
+"""How strong the field of a transmitting loop is, and how far to keep away."""

@@ -1,0 +1,88 @@
+"""What an earlier result says of the loop: its size, and where and with what Q it was tuned."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import NamedTuple
+
+from GTC import ureal
+
+from loopbench.analysis.exposure.coverage import not_covered
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.results import Basis, Result
+from loopbench.analysis.uncertain import Uncertain, given
+from loopbench.bands import Frequencies, Target, parse_frequencies
+from loopbench.errors import InputError, Notice
+from loopbench.units import format_value, parse_positive
+
+Q_TOLERANCE = 0.1
+"""The limit on a typed Q that comes with none."""
+
+_SAME_BAND = 0.03  # A measured Q stands for frequencies within this share of its own.
+_BEFORE_AN_OPTION = re.compile(f", (?=(?:{'|'.join(each.name for each in fields(Loop) if each.init)}) )")
+_SIZES = {"diameter", "circumference"}
+
+
+class Tuned(NamedTuple):
+    """The loop at one frequency. `q` is None where nobody has measured it."""
+
+    target: Target
+    q: Uncertain | None = None
+    basis: Basis = "calculated"
+    notices: tuple[Notice, ...] = ()
+
+
+def loop_of(results: Sequence[Result], overrides: Mapping[str, str]) -> Loop:
+    """The loop that the results were made with. `overrides` take the place of what they say."""
+    texts = {result.inputs.get("Loop", "") for result in results}
+    if len(texts) != 1:
+        raise InputError("bad-option", "--loop: the results are not of one loop. Give those of one loop at a time.")
+    said = dict(part.partition(" ")[::2] for part in _BEFORE_AN_OPTION.split(texts.pop()) if part)
+    if "permeability" in said:  # It may name a file, which is not worth looking for.
+        raise not_covered("a loop on a ferrite core")
+    known = {each.name for each in fields(Loop) if each.init} - (_SIZES if _SIZES & overrides.keys() else set())
+    return Loop(**{name: text for name, text in said.items() if name in known} | dict(overrides))  # type: ignore[arg-type]
+
+
+def tunings(
+    frequency: Frequencies | None, q: float | str | None, results: Sequence[Result], power: float
+) -> list[Tuned]:
+    """One for each frequency that was asked for, or else for each result. A typed Q comes before a result's."""
+    placed = [(result.frequency, result) for result in results if result.frequency]
+    if frequency is not None:
+        found = [_nearest(target, placed, power) for target in parse_frequencies(frequency)]
+    elif placed:
+        found = [_of(Target(f), result, power) for f, result in placed]
+    else:
+        raise InputError("bad-option", "--frequency is missing. Give one such as 7.1MHz, or bands such as 40m,20m.")
+    if q is None:
+        return found
+    frequencies = [each.target.frequency for each in found]
+    if max(frequencies) > (1 + 2 * _SAME_BAND) * min(frequencies):
+        raise InputError("bad-option", "--q holds at one frequency. Give one --frequency with it, or leave it out.")
+    typed = parse_positive(q, "", "--q")
+    if typed.value < 1:
+        raise InputError("out-of-range", f"--q reads as {typed.value:g}. Give the unloaded Q, such as 900.")
+    return [each._replace(q=given(typed, "Q", Q_TOLERANCE), basis="given") for each in found]
+
+
+def _nearest(target: Target, placed: Sequence[tuple[float, Result]], power: float) -> Tuned:
+    near = [result for f, result in placed if abs(f / target.frequency - 1) <= _SAME_BAND]
+    if not near:
+        return Tuned(target)
+    return _of(target, max(near, key=lambda result: ("Q_0" in result and result["Q_0"].value) or 0), power)
+
+
+def _of(target: Target, result: Result, power: float) -> Tuned:
+    notices = [each for each in result.warnings if each.code == "simulated"]
+    if "power" in result and (stated := result["power"].value or 0) > power:
+        message = (
+            f"The earlier result was for {format_value(stated, 'W')}, and this estimate is for only "
+            f"{format_value(power, 'W')}. Give --power the most that you use."
+        )
+        notices.append(Notice("lower-power", message))
+    q = result.quantities.get("Q_0")
+    predicted = "R_in" in result  # A prediction's Q may count losses that the built loop does not have.
+    if q is None or q.value is None or q.value < 1 or q.basis in (None, "calculated") or predicted:
+        return Tuned(target, notices=tuple(notices))
+    return Tuned(target, ureal(q.value, q.u or 0.0, label="Q"), q.basis or "measured", tuple(notices))

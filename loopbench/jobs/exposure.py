@@ -1,0 +1,118 @@
+"""An estimate of a loop's near field and of the distances to keep, which can be judged and recorded."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from loopbench.analysis.exposure.coverage import require_loop
+from loopbench.analysis.exposure.earlier import loop_of, tunings
+from loopbench.analysis.exposure.estimate import estimate
+from loopbench.analysis.exposure.station import Point, read_station
+from loopbench.analysis.loop import Loop
+from loopbench.analysis.loop_file import read_loop
+from loopbench.analysis.results import Result
+from loopbench.bands import Frequencies
+from loopbench.errors import require_type
+from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_frequencies, read_limits
+from loopbench.jobs.request import AnalysisRequest
+
+if TYPE_CHECKING:
+    from loopbench.recording.recorder import Record
+
+_RESULTS = "results, their JSON file or their recording"
+
+
+def exposure(
+    loop: Loop | Result | Sequence[Result] | str | os.PathLike[str],
+    frequency: Frequencies | None = None,
+    *,
+    q: float | str | None = None,
+    results: Earlier = None,
+    power: float | str = "100W",
+    standard: str = "fcc",
+    mode: float | str = "carrier",
+    duty: float | str = "100%",
+    ground_factor: float | str = 1.6,
+    at: Point = None,
+    limits: LimitsGiven = None,
+    compare: Earlier = None,
+    record: "Record" = None,
+) -> list[Result]:
+    """Estimate how far to keep from a transmitting loop, with one result for each frequency. It is no certificate.
+
+    Args:
+        loop: One circular turn: a `Loop` or its file, or results that were made with its size, or their JSON file.
+        frequency: As for `predict`. Without it, each result gives its own.
+        q: The measured unloaded Q. Without it or a result's, the loop has the least loss that its conductor allows.
+        results: Measurements of the loop, where `loop` gives only its size.
+        power: The peak envelope power that the loop accepts.
+        standard: "fcc", "icnirp-2020" or "icnirp-1998".
+        mode: "carrier", "ssb", "ssb-processed", "cw", "fm", "rtty", "afsk" or "ft8", or the mean power over the peak.
+        duty: The share of the busiest 6 minutes that is spent transmitting.
+        ground_factor: What reflections multiply the field by: 1 in free space, 1.6 over soil and 2 over metal.
+        at: A point for `E` and `H`, as "0,2m,0" or three lengths from the centre. The axis is y, and the gap is at +z.
+        limits, compare, record: As for `characterize`.
+    """
+    size, measured = (loop, None) if isinstance(loop, Loop) else read_described(loop, {})
+    return ExposureRequest(
+        loop=size,
+        results=read_earlier(results) or measured,
+        frequency=None if frequency is None else read_frequencies(frequency),
+        q=q,
+        power=power,
+        standard=standard,
+        mode=mode,
+        duty=duty,
+        ground_factor=ground_factor,
+        at=tuple(at.tolist()) if isinstance(at, np.ndarray) else at,
+        limits=read_limits(limits),
+        compare=read_earlier(compare),
+    ).run(record)
+
+
+def read_described(
+    given: Result | Sequence[Result] | str | os.PathLike[str], overrides: Mapping[str, str]
+) -> tuple[Loop, Sequence[Result] | None]:
+    """The loop in a loop file, or results with the loop that they were made with. `overrides` change its options."""
+    if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() != ".json" and not Path(given).is_dir():
+        return read_loop(given, **overrides), None
+    results = [given] if isinstance(given, Result) else read_earlier(given)
+    _require_results("loop", results, f"a Loop, or {_RESULTS}")
+    return loop_of(results or (), overrides), results
+
+
+def _require_results(name: str, results: Sequence[Result] | None, wanted: str) -> None:
+    require_type(name, results, list | tuple | None, wanted)
+    for each in results or ():
+        require_type(name, each, Result, wanted)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ExposureRequest(AnalysisRequest):
+    name = "exposure"
+
+    loop: Loop
+    results: Sequence[Result] | None = None
+    frequency: Frequencies | None = None
+    q: float | str | None = None
+    power: float | str = "100W"
+    standard: str = "fcc"
+    mode: float | str = "carrier"
+    duty: float | str = "100%"
+    ground_factor: float | str = 1.6
+    at: Point = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_type("loop", self.loop, Loop, "a Loop")
+        _require_results("results", self.results, _RESULTS)
+
+    def analyse(self) -> list[Result]:
+        require_loop(self.loop)
+        station = read_station(self.power, self.standard, self.mode, self.duty, self.ground_factor, self.at)
+        tuned = tunings(self.frequency, self.q, self.results or (), station.power.value)
+        return [estimate(self.loop, each, station) for each in tuned]

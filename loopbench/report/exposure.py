@@ -1,0 +1,33 @@
+"""The map of the distances to keep, in two cuts through the loop."""
+
+import numpy as np
+
+from loopbench.analysis.results import ExposureMap, Result
+from loopbench.report.chart import BLUE, INK, ORANGE, RED, Chart, Marks
+
+_COLOURS = {"public": ORANGE, "occupational": RED}
+_CUTS = (("Keep out: in the loop's plane", "x (m)"), ("Keep out: through its axis", "y, along the axis (m)"))
+
+
+def exposure_charts(result: Result) -> list[Chart]:
+    """Each contour is the far end of the 95 % interval, and a cross marks `--at`. A saved result has no map."""
+    found = result.exposure_map
+    return [] if found is None else [_cut(found, index) for index in range(len(_CUTS))]
+
+
+def _cut(found: ExposureMap, index: int) -> Chart:
+    angle = np.concatenate([found.angle, -found.angle[::-1]])
+    marks = []
+    for group, cuts in found.contours.items():
+        radius = np.concatenate([cuts[index], cuts[index][::-1]])
+        x, z = radius * np.sin(angle), radius * np.cos(angle)
+        marks += [Marks("band", x, z, _COLOURS[group]), Marks("line", x, z, _COLOURS[group], 1.5, group.title())]
+    a = found.diameter / 2
+    marks.append(Marks("line", (1 - index) * a * np.sin(angle), a * np.cos(angle), INK, 2))
+    marks.append(Marks("dots", np.zeros(1), np.array([a]), INK, 7, "Gap"))
+    if found.point is not None and found.point[1 - index] == 0:
+        marks.append(Marks("crosses", np.array([found.point[index]]), np.array([found.point[2]]), BLUE, 8))
+    if index:  # The second cut is the wider one, and leaves no room for a legend.
+        marks = [each._replace(label="") for each in marks]
+    title, across = _CUTS[index]
+    return Chart(title, marks, across, "z, towards the gap (m)", plane=True)

@@ -1,0 +1,96 @@
+"""The exposure estimate: against NEC-2, on the safe side, and refusing what it does not cover."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.exposure import POINTS, errors, stored
+from loopbench import InputError, Loop, Quantity, exposure, plot, predict, replay, save
+from loopbench.report.page import to_html
+from loopbench.report.summary import HAZARD
+from loopbench.theory.near_field import NearField
+
+LOOP = Loop(diameter="1m", conductor="22mm")
+
+
+@pytest.mark.parametrize("case", stored(), ids=lambda case: f"{case.diameter}m-{case.frequency / 1e6:g}MHz")
+def test_fields_and_distances_agree_with_nec(case):
+    field = NearField(case.frequency, case.diameter, case.conductor)
+    e, h = field.at([[case.diameter * x for x in point] for point in POINTS])
+    assert math.sqrt(100 * case.q) * e == pytest.approx(case.e, rel=0.02)
+    assert math.sqrt(100 * case.q) * h == pytest.approx(case.h, rel=0.02)
+    assert max(map(abs, errors(case, False, 5).values())) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("frequency", "q", "options", "distance"),
+    [
+        ("7.1MHz", 2891, {}, 2.78),
+        ("7.1MHz", 2891, {"standard": "icnirp-1998"}, 4.16),
+        ("28.5MHz", 202, {"standard": "icnirp-2020"}, 2.88),
+        ("7.1MHz", 2891, {"standard": "icnirp-2020", "mode": "ssb", "duty": "1%"}, 1.95),  # The peak limit decides.
+    ],
+)
+def test_each_standard_gives_the_distance_that_necs_fields_do(frequency, q, options, distance):
+    (result,) = exposure(LOOP, frequency, q=q, ground_factor=1, **options)
+    assert result["distance_public"].value == pytest.approx(distance, rel=0.01)
+
+
+def test_the_defaults_are_on_the_safe_side():
+    (usual,) = exposure(LOOP, "7.1MHz", at="0,2m,0")
+    assert usual["H"].value == pytest.approx(1.6 * 0.7673, rel=0.01)
+    assert usual["keep_public"].value >= usual["distance_public"].value + 2 * usual["distance_public"].u
+    assert [each.code for each in usual.warnings] == ["estimate", "predicted-q"]
+    (averaged,) = exposure(LOOP, "7.1MHz", power="1kW", mode="ssb", duty="50%")
+    assert averaged["distance_public"].value == pytest.approx(usual["distance_public"].value)
+
+
+def test_an_unconfirmed_limit_gives_no_distance_and_a_weak_field_only_a_bound():
+    (result,) = exposure(LOOP, "14.2MHz", standard="icnirp-2020", power="1mW")
+    assert not result["distance_occupational"].known
+    assert (result["distance_public"].at_most, result["keep_public"].value) == (0.75, 0.8)
+
+
+def test_a_saved_result_gives_its_size_and_only_a_measured_q(tmp_path):
+    (predicted,) = predict(Loop(circumference="3m±1cm", conductor="RG213"), "7.1MHz", capacitor_q=500, power="400W")
+    (ideal,) = exposure(predicted)
+    assert ideal["Q_0"].value > 1.5 * predicted["Q_0"].value
+    assert "lower-power" in [each.code for each in ideal.warnings]
+    quantities = {"f_0": predicted["f_0"], "Q_0": Quantity(400.0, "", 5.0, "measured")}
+    save([replace(predicted, quantities=quantities)], tmp_path / "loop.json")
+    near, far = exposure(tmp_path / "loop.json", ["7.15MHz", "14.2MHz"], record=tmp_path / "run")
+    assert (near["Q_0"].value, far["Q_0"].basis) == (400, "calculated")
+    assert replay(tmp_path / "run").status == "same"
+
+
+def test_limits_map_and_the_one_warning():
+    results = exposure(LOOP, "7.1MHz", at=(0, 2, 0), limits={"H": {"max": "300mA/m"}})
+    assert results[0].verdict == "fail"
+    assert len(plot(results).axes) == 2
+    page = to_html(results)
+    assert (page.count(HAZARD), page.count("<h3>Map</h3>")) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("loop", "options", "code"),
+    [
+        (Loop(shape="square", side="1m", conductor="22mm"), {}, "not-covered"),
+        (Loop(diameter="1m", conductor="22mm", turns=2, pitch="5cm"), {}, "not-covered"),
+        (Loop(diameter="1m", conductor="22mm", parallel=2, spacing="10cm"), {}, "not-covered"),
+        (Loop(diameter="1m"), {}, "incomplete-geometry"),
+        (LOOP, {"frequency": "50MHz"}, "not-covered"),
+        (LOOP, {"at": "0,0,0.6m"}, "not-covered"),
+        (LOOP, {"at": "0.5m,0,0"}, "not-covered"),
+        (LOOP, {"at": "2m"}, "bad-option"),
+        (LOOP, {"frequency": "137kHz"}, "no-limit"),
+        (LOOP, {"frequency": None}, "bad-option"),
+        (LOOP, {"frequency": "40m,20m", "q": 900}, "bad-option"),
+        (LOOP, {"duty": 50}, "out-of-range"),
+        (LOOP, {"ground_factor": 0.5}, "out-of-range"),
+    ],
+)
+def test_refusals(loop, options, code):
+    with pytest.raises(InputError) as refusal:
+        exposure(loop, **{"frequency": "7.1MHz"} | options)
+    assert refusal.value.code == code
