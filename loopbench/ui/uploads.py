@@ -5,13 +5,22 @@ import re
 import shutil
 import tempfile
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from skrf import Network
 
 from loopbench.errors import InputError
+from loopbench.formats.magnitudes import Magnitudes
 from loopbench.formats.output import write_file
 from loopbench.formats.text import confined_to
+from loopbench.recording.arguments import in_memory
 from loopbench.report.text import printable
+
+if TYPE_CHECKING:
+    from loopbench.formats.sweeps import Source
 
 MOST_BYTES = 20_000_000
 MOST_FILES = 50
@@ -56,6 +65,16 @@ class Uploads:
     def confined(self) -> AbstractContextManager[None]:
         """Read an upload that may name other files in here, so that it can name only uploads."""
         return confined_to(self.folder)
+
+    def sweep(self, path: Path) -> "Source":
+        """An uploaded sweep, read, and called by its name alone, so that no result shows where the copy lies."""
+        with self.confined():
+            read = in_memory(cast("Source", path))
+        if isinstance(read, Magnitudes):
+            return replace(read, name=path.name)
+        assert isinstance(read, Network)
+        read.name = path.name
+        return read
 
     def plain(self, text: str) -> str:
         """The text with each upload called by its name alone."""
