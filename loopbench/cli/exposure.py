@@ -42,7 +42,7 @@ def exposure(
 
     Here --loop also takes a result that was saved with --json, for its size, frequency and Q. For example:
 
-    loopbench exposure --diameter 1m --conductor 22mm --frequency 7.1MHz --power 100W
+    loopbench exposure --diameter 1m --conductor 22mm --frequency 7.1MHz
 
     loopbench exposure --loop result.json --mode ssb --duty 50% --at 0,3m,0
     """
