@@ -250,6 +250,11 @@ class Bench:
             self.workshop.do(action)
         return ""
 
+    def remind(self, instruction: Instruction) -> None:
+        """A step that only an attendant is shown. A command is typed once this has been done."""
+        if self._attendant:
+            self._attendant(instruction)
+
     def reset(self) -> None:
         """On a simulated bench, connect the device again as it was built."""
         if self.workshop:

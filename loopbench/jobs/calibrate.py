@@ -158,7 +158,7 @@ def _require_known_load(source: Source, kit: Kit) -> None:
 
 
 def _ask_for(bench: Bench, part: "Source | float", points: int) -> Network:
-    task = f"Connect the known part, {part}"
+    task = f"Connect the known part, {part if not isinstance(part, float) else f'{part:g} ohm'}"
     bench.ask(f"{task}, and press Enter.", f"resistor {part}", Instruction(f"{task}.", "resistor"))
     sweep = take(bench, points, transmission=False)
     bench.reset()

@@ -300,6 +300,8 @@ def _guided(bench: Bench, request: VerifyCapRequest, variable: bool) -> VerifyCa
     scanner = Scanner(bench, request.correction, connection, _USUAL_RANGE)
     if request.correction.fixture_is_live:
         request = replace(request, correction=_with_fixture(scanner))
+    else:
+        bench.remind(Instruction("Connect the part to the analyser, with leads as short as can be.", "device"))
     taken: dict[float, Acquisition] = {}
     planned = iter(request.positions or (_SIMULATED_DIAL if bench.workshop else ()))
     while variable:

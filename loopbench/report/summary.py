@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from loopbench.analysis.advice import receives_only
@@ -146,6 +146,26 @@ def hazard(results: Sequence[Result]) -> str:
         return f"{HAZARD} Keep it out of reach."
     transmits = any(result.shown("V_c") and "Q_0" in result and not receives_only(result) for result in results)
     return f"{HAZARD} Keep it out of reach, and see `loopbench exposure`." if transmits else ""
+
+
+def warnings(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Those of one kind stand together, so that the advice which they share is given once, after the last."""
+    kinds: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, outcome in zip(short_names(outcomes), outcomes, strict=True):
+        for warning in outcome.warnings if isinstance(outcome, Result) else ():
+            kinds[warning.code][warning.message].append(name)
+    for warned in kinds.values():
+        *_, last = warned
+        for message, names in warned.items():
+            fact, _, advice = message.partition(". ")
+            said = f"{fact}." if message != last and advice and last.endswith(f". {advice}") else message
+            yield said if len(names) == len(outcomes) else f"{', '.join(dict.fromkeys(names))}: {said}"
+
+
+def notes(results: Sequence[Result], headings: Sequence[str]) -> list[str]:
+    """What stands under a table of several results, whose columns have these headings."""
+    said = [f"V_c is at {max(result.shown('power') for result in results)}."] if "V_c, peak" in headings else []
+    return [*said, *([IN_FREE_SPACE] if any(result.shown("efficiency") for result in results) else []), PLUS_MINUS]
 
 
 def unknowns(results: Sequence[Result], *, details: bool) -> list[str]:

@@ -1,6 +1,5 @@
 """The tables for the terminal. Everything goes to Rich as `Text`, which is never read as markup."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
@@ -10,7 +9,6 @@ from rich.table import Table
 from rich.text import Text
 
 from loopbench.analysis.changes import CHANGE
-from loopbench.analysis.glossary import PLUS_MINUS
 from loopbench.analysis.results import Check, Result
 from loopbench.report import lead, loss_budget, summary
 from loopbench.report.rows import series_tables
@@ -68,13 +66,10 @@ class _Printer:
         results = summary.only_results(outcomes)
         yield from self.topics(lead.advice(outcomes))
         yield from self.listing("Not determined", summary.unknowns(results, details=False))
-        yield from self.listing("Warnings", _warnings(outcomes))
+        yield from self.listing("Warnings", summary.warnings(outcomes))
         yield from self.hazard(results)
-        notes = [PLUS_MINUS, "--report and --json give every quantity, with its origin."]
-        if any(result.shown("efficiency") for result in results):
-            notes.insert(0, summary.IN_FREE_SPACE)
-        if any(str(next(iter(column.cells))) == "V_c, peak" for column in grid.columns):
-            notes.insert(0, f"V_c is at {max(result.shown('power') for result in results)}.")
+        notes = summary.notes(results, [str(next(iter(column.cells))) for column in grid.columns])
+        notes.append("--report and --json give every quantity, with its origin.")
         yield from (Text(), self.text(" ".join(notes), "dim"))
         for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
             if isinstance(outcome, Result):
@@ -149,20 +144,6 @@ class _Printer:
             grid.add_row(Text("  -"), self.text(item))
         if grid.row_count:
             yield from (Text(), self.text(heading, "bold"), grid)
-
-
-def _warnings(outcomes: Sequence[summary.Outcome]) -> Iterator[str]:
-    """Those of one kind stand together, so that the advice which they share is given once, after the last."""
-    kinds: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for name, outcome in zip(summary.short_names(outcomes), outcomes, strict=True):
-        for warning in outcome.warnings if isinstance(outcome, Result) else ():
-            kinds[warning.code][warning.message].append(name)
-    for warned in kinds.values():
-        *_, last = warned
-        for message, names in warned.items():
-            fact, _, advice = message.partition(". ")
-            said = f"{fact}." if message != last and advice and last.endswith(f". {advice}") else message
-            yield said if len(names) == len(outcomes) else f"{', '.join(dict.fromkeys(names))}: {said}"
 
 
 def _grid(columns: int, gap: int = _GAP) -> Table:

@@ -11,6 +11,7 @@ from loopbench.jobs.tune import Tuning
 from loopbench.report.chart import BLUE, ORANGE, Chart, Marks
 from loopbench.report.text import printable
 
+LOOKING = "Looking for the resonance"
 LOST = "No resonance shows just now. Still looking."
 _HIGHEST_SWR = 5.0
 _TURNS = {

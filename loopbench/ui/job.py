@@ -19,7 +19,7 @@ class Cancelled(KeyboardInterrupt):
 
 
 class Job:
-    """`cancel` and `answer` are for the page, and the rest for the worker.
+    """`cancel`, `answer` and `resume` are for the page, and the rest for the worker.
 
     Attributes:
         record: A new folder's name, to hand to a request's `run` if a recording is to be offered.
@@ -61,6 +61,9 @@ class Job:
             self._answers.put(text)
             self.post(self._changed)
 
+    def resume(self, text: str) -> None:
+        self._answers.put(text)
+
     def check(self) -> None:
         if self.cancelled:
             raise Cancelled
@@ -81,6 +84,13 @@ class Job:
         self.post(self._changed)
         answer = self._answers.get()
         self.question = ""
+        self.check()
+        return answer
+
+    def wait(self) -> str:
+        """Wait for `resume`, where a view puts the question in its own way."""
+        self.check()
+        answer = self._answers.get()
         self.check()
         return answer
 

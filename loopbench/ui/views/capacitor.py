@@ -1,9 +1,91 @@
-"""The Capacitor tab."""
+"""The Capacitor tab: a part is measured step by step, and judged against what is asked of it."""
+
+from functools import partial
+from pathlib import Path
 
 from nicegui import ui
 
+from loopbench.analysis.capacitor.spec import CapacitorRequirements
+from loopbench.analysis.results import Result
+from loopbench.correction.options import LIVE, Correction
+from loopbench.jobs.verify_cap import VerifyCapRequest
+from loopbench.ui.command import command
+from loopbench.ui.components.instrument import calibration_picker, instrument_picker
+from loopbench.ui.components.layout import box, button, card, more, words
+from loopbench.ui.components.loop_form import loop_form
+from loopbench.ui.components.options import Options
+from loopbench.ui.components.results import show_results
+from loopbench.ui.components.simulator import suited_simulator
+from loopbench.ui.components.steps import Steps, focus, picture
+from loopbench.ui.job import Job
 from loopbench.ui.session import Session
+
+_MARKED = {"nominal": ("Marked value", "e.g. 100pF"), "tolerance": ("Tolerance", "10%")}
+_FURTHER = {
+    "min_q": ("Least Q", "e.g. 1000"),
+    "range": ("Range to cover", "e.g. 10pF-250pF"),
+    "voltage_rating": ("Peak voltage rating", "e.g. 5kV"),
+    "current_rating": ("Current rating", "e.g. 30A"),
+}
+_SERVICE = {"frequency": ("Bands or frequencies", "e.g. 40m,20m"), "power": ("Power", "100W")}
 
 
 def build(session: Session) -> None:
-    ui.label("Capacitor")
+    async def start() -> None:
+        if session.job is None:
+            suit()
+        with session.telling():
+            requirements, dial = CapacitorRequirements(**asked.typed), bool(variable.value)
+            ends = {"fixture_open": LIVE, "fixture_short": LIVE} if fixture.value else {}
+            tuned = {"resonance": LIVE, "reference": LIVE} if loss.value else {}
+            loop, duty = (session.loop(), service.typed) if in_loop.value else (None, {})
+            cal = session.calibration_path()
+            options = {**asked.typed, "variable": dial, "cal": cal, **ends, **tuned, **duty}
+            line = command("verify-cap", {**session.choice.options, **options, **(loop.as_typed if loop else {})})
+
+            def work(job: Job) -> tuple[list[Result], Path]:
+                request = VerifyCapRequest(
+                    source=job.bench,
+                    requirements=requirements,
+                    correction=Correction(
+                        cal=cal, fixture_open=ends.get("fixture_open"), fixture_short=ends.get("fixture_short")
+                    ),
+                    dial=dial,
+                    loop=loop,
+                    frequency=duty.get("frequency"),
+                    power=duty.get("power", VerifyCapRequest.power),
+                    resonance=tuned.get("resonance"),
+                    reference=tuned.get("reference"),
+                )
+                with job.bench.attended_by(partial(steps.attend, job)):
+                    return request.run(job.record), job.record
+
+            if made := await session.run("Checking the capacitor", work):
+                with answer.clear():
+                    top = box("lb-anchor").props("tabindex=-1")
+                    show_results(session, made[0], command=line, recording=made[1])
+                focus(top, top)
+
+    asked, service = Options(), Options()
+    with box("lb-split"):
+        with card("Check a capacitor"):
+            instrument_picker(session)
+            suit = suited_simulator(session, "capacitor", "pigtail")
+            calibration_picker(session)
+            asked.fields(_MARKED)
+            fixture = ui.checkbox("Take out the clips or the pigtail", value=True).props("dense")
+            variable = ui.checkbox("It is a variable capacitor").props("dense")
+            loss = ui.checkbox("Measure a high Q, with a coil and a reference capacitor").props("dense")
+            with box():
+                with more("Q, range and ratings"):
+                    asked.fields(_FURTHER)
+                with more("Will it suit my loop?"):
+                    in_loop = ui.checkbox("Judge it against this loop").props("dense")
+                    service.fields(_SERVICE)
+                    loop_form(session)
+            button("Start the check", start, main=True, icon="play_arrow")
+        with box("lb-stack"):
+            steps = Steps(session)
+            with box("lb-stack lb-after-steps") as answer, card("What you need"):
+                words("The part, out of its loop and discharged, and a short, wide strap to bridge the clips.")
+                picture("device")

@@ -1,9 +1,184 @@
-"""The Design tab."""
+"""The Design tab: a prediction and the distances to keep, which follow the form as it is typed in."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
 
 from nicegui import ui
 
-from loopbench.ui.session import Session
+from loopbench.analysis.design.options import Design
+from loopbench.analysis.exposure.standards import STANDARDS
+from loopbench.analysis.exposure.station import MODES
+from loopbench.analysis.ground.site import Site
+from loopbench.analysis.results import Result
+from loopbench.errors import LoopbenchError
+from loopbench.jobs.exposure import ExposureRequest
+from loopbench.jobs.predict import PredictRequest
+from loopbench.report import summary
+from loopbench.theory.ground import SOILS
+from loopbench.ui.command import command
+from loopbench.ui.components.downloads import command_line, downloads
+from loopbench.ui.components.latest import Latest
+from loopbench.ui.components.layout import box, button, card, more, words
+from loopbench.ui.components.loop_form import loop_form
+from loopbench.ui.components.options import Options
+from loopbench.ui.components.results import advice, table
+from loopbench.ui.session import Session, typed_loop, unexpected
+
+_Fields = dict[str, tuple[str, str | dict[str, str]]]
+
+_EXAMPLE = {"diameter": "1m", "conductor": "22mm"}
+_USE: _Fields = {
+    "frequency": ("Bands or frequencies", "e.g. 40m,20m"),
+    "power": ("Power", "100W"),
+    "tuning_range": ("Capacitor's range", "e.g. 10pF-250pF"),
+    "voltage_rating": ("Peak voltage rating", "e.g. 5kV"),
+    "capacitor_q": ("Capacitor's Q", "e.g. 2000"),
+    "extra_loss": ("Loss in joints", "e.g. 20mohm"),
+}
+_MADE: _Fields = {
+    "tune_with": ("Fixed capacitor", "e.g. 365pF"),
+    "stub": ("Coax stub", "e.g. RG213"),
+    "plates": ("Plates' overlap", "e.g. 100mmx80mm"),
+    "butterfly": ("Butterfly's rotor", "e.g. 150mm"),
+    "plate_gap": ("Air gap", "e.g. 3mm"),
+    "plate_thickness": ("Plate thickness", "1mm"),
+}
+_SITE: _Fields = {
+    "above_ground": ("Centre above ground", "e.g. 2m"),
+    "soil": ("Soil", {"": "Not known"} | {name: name.capitalize() for name in SOILS}),
+    "mounting": ("Mounting", {"": "Vertical", "horizontal": "Horizontal"}),
+    "gap": ("Capacitor at the", {"": "Top", "bottom": "Bottom"}),
+}
+_STATION: _Fields = {
+    "standard": (
+        "Limits",
+        {"" if name == ExposureRequest.standard else name: s.title for name, s in STANDARDS.items()},
+    ),
+    "mode": ("Mode", {"" if name == ExposureRequest.mode else name: name.upper() for name in MODES} | {"": "Carrier"}),
+    "duty": ("Time on air", "100%"),
+    "ground_factor": ("Ground factor", str(ExposureRequest.ground_factor)),
+}
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """A job's results with its command line, or why there are none."""
+
+    results: Sequence[Result] = ()
+    command: str = ""
+    refusal: str = ""
 
 
 def build(session: Session) -> None:
-    ui.label("Design")
+    def prepare() -> Callable[[], tuple[_Answer, _Answer] | None]:
+        return partial(_answers, dict(session.typed), options.typed, station.typed)
+
+    def changed() -> None:
+        shown.classes("lb-stale")
+        latest.changed()
+
+    def example() -> None:
+        session.typed = dict(_EXAMPLE)
+        session.changed("loop")
+
+    def show(answers: tuple[_Answer, _Answer] | None) -> None:
+        if shown.is_deleted:
+            return
+        with shown.clear().classes(remove="lb-stale"):
+            if answers is None:
+                with card("Give the loop's size"):
+                    words("The capacitor, the feed, the efficiency and the distance to keep then follow as you type.")
+                    with ui.row():
+                        button("Try a 1 m loop of 22 mm copper", example, main=True)
+                return
+            _show(session, "Prediction", answers[0])
+            _show(session, "Safe distance", answers[1])
+
+    latest, options, station = Latest(prepare, show), Options(changed), Options(changed)
+    with box("lb-split"):
+        with card("Design a loop"):
+            loop_form(session)
+            options.fields(_USE, frequency="40m,20m")
+            with box():
+                with more("A fixed or home-made capacitor"):
+                    options.fields(_MADE)
+                with more("Height and ground"):
+                    options.fields(_SITE)
+                with more("Exposure limits and mode"):
+                    station.fields(_STATION)
+        shown = box("lb-stack")
+    session.on("loop", changed)
+    changed()
+
+
+def _answers(
+    loop: Mapping[str, str], options: Mapping[str, str], station: Mapping[str, str]
+) -> tuple[_Answer, _Answer] | None:
+    if not loop:
+        return None
+    predicted = _attempt(partial(_predict, loop, options))
+    if not predicted.results:
+        return predicted, _Answer()
+    found = ",".join(f"{each.frequency / 1e6:.5g}MHz" for each in predicted.results if each.frequency)
+    use = {"frequency": found} | {name: options[name] for name in ("frequency", "power") if name in options}
+    return predicted, _attempt(partial(_expose, loop, {**use, **station}))
+
+
+def _attempt(job: Callable[[], _Answer]) -> _Answer:
+    try:
+        return job()
+    except LoopbenchError as error:
+        return _Answer(refusal=error.message)
+    except Exception as error:
+        return _Answer(refusal=unexpected(error))
+
+
+def _predict(loop: Mapping[str, str], options: Mapping[str, str]) -> _Answer:
+    def of(group: type[Design] | type[Site]) -> dict[str, str]:
+        return {each.name: options[each.name] for each in fields(group) if each.name in options}
+
+    request = PredictRequest(
+        loop=typed_loop(loop),
+        frequency=options.get("frequency"),
+        power=options.get("power", PredictRequest.power),
+        capacitor_q=options.get("capacitor_q"),
+        extra_loss=options.get("extra_loss"),
+        design=Design(**of(Design)),
+        site=Site(**of(Site)),
+    )
+    return _Answer(request.run(), command("predict", {**loop, **options}))
+
+
+def _expose(loop: Mapping[str, str], options: Mapping[str, str]) -> _Answer:
+    """The predicted Q is left out, since a distance to keep should not lean on losses that were only guessed."""
+    request = ExposureRequest(
+        loop=typed_loop(loop),
+        frequency=options["frequency"],
+        power=options.get("power", ExposureRequest.power),
+        standard=options.get("standard", ExposureRequest.standard),
+        mode=options.get("mode", ExposureRequest.mode),
+        duty=options.get("duty", ExposureRequest.duty),
+        ground_factor=options.get("ground_factor", ExposureRequest.ground_factor),
+    )
+    return _Answer(request.run(), command("exposure", {**loop, **options}))
+
+
+def _show(session: Session, title: str, answer: _Answer) -> None:
+    if not (answer.results or answer.refusal):
+        return
+    with card(title).props(f'role=region aria-label="{title}"'):
+        if answer.refusal:
+            words(answer.refusal, "lb-error").props("role=alert")
+            return
+        columns = summary.across_bands(answer.results)
+        table(columns)
+        advice(answer.results)
+        for warning in summary.warnings(answer.results):
+            words(warning, "lb-warning")
+        if hazard := summary.hazard(answer.results):
+            words(hazard, "font-medium")
+        words(" ".join(summary.notes(answer.results, list(columns))), "lb-quiet")
+        with more("Save it, or see the command"):
+            downloads(session, answer.results)
+            command_line(answer.command)

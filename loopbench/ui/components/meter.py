@@ -1,0 +1,67 @@
+"""The readings and the curves of the Tune tab, which are changed in place at every sweep."""
+
+from nicegui import ui
+
+from loopbench.jobs.tune import Tuning
+from loopbench.report import tuning as report
+from loopbench.report.text import printable
+from loopbench.ui.components.layout import box, words
+from loopbench.ui.figures import figure
+
+_LARGE = ("SWR at target", "SWR", "Resonance", "Offset")
+_SMALL = ("Coupling", "Change C by", "Q_0")
+_ARROWS = {"more": "add_circle", "less": "remove_circle", "stop": "check_circle"}
+
+
+class Meter:
+    """`controls` is an empty box between the readings and the curves."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, ui.label] = {}
+        self._plots: list[tuple[ui.label, ui.plotly]] = []
+        self._warned: list[str] = []
+        with box("lb-turn") as self._banner:
+            self._icon = ui.icon("search")
+            self._turn = words("").props("role=status")
+        with box("lb-stack") as self._numbers:
+            for labels, classes in ((_LARGE, "lb-large"), (_SMALL, "lb-small")):
+                with box(f"lb-headlines {classes}"):
+                    for label in labels:
+                        with box():
+                            words(label, "lb-quiet")
+                            self._values[label] = words("–", "lb-number")
+        self.controls = box()
+        self._curves = box("lb-plots")
+        self._warnings = box("lb-stack")
+
+    def idle(self, message: str) -> None:
+        """What is left on show is no longer live, and is dimmed."""
+        self._announce(message, "idle")
+
+    def show(self, tuning: Tuning | None) -> None:
+        if tuning is None:
+            self._announce(report.LOST, "lost")
+            return
+        readings = report.readings(tuning)
+        self._announce(readings["Turn"], tuning.turn)
+        for label, value in self._values.items():
+            value.text = printable(readings.get(label, "–"))
+        for index, chart in enumerate(report.charts(tuning)):
+            drawn = figure(chart) | {"config": {"staticPlot": True}}
+            if index == len(self._plots):
+                with self._curves, box():
+                    self._plots.append((words("", "font-medium"), ui.plotly(drawn).classes("lb-plot")))
+            title, plot = self._plots[index]
+            title.text = chart.title
+            plot.update_figure(drawn)
+        if (warned := [each.message for each in tuning.result.warnings]) != self._warned:
+            self._warned = warned
+            with self._warnings.clear():
+                for message in warned:
+                    words(message, "lb-warning")
+
+    def _announce(self, message: str, state: str) -> None:
+        self._turn.text, self._icon.name = message, _ARROWS.get(state, "search" if state == "lost" else "pause_circle")
+        self._banner.classes(replace=f"lb-turn lb-turn-{state}")
+        for part in (self._numbers, self._curves):
+            part.style(f"opacity: {1 if state in _ARROWS else 0.4}")

@@ -1,0 +1,64 @@
+"""Calibrating, and checking a capacitor, step by step in a browser."""
+
+import re
+
+from loopbench import Calibration
+
+
+def step(page, expect, hookup, key="Enter"):
+    """Waits for a step's picture, and answers from the keyboard, which is already on its button."""
+    expect(page.locator(".lb-step").get_by_role("img", name=f"The hook-up: {hookup}")).to_be_visible()
+    expect(page.get_by_role("button", name="Continue")).to_be_focused()
+    page.keyboard.press(key)
+
+
+def test_a_calibration_is_guided_kept_and_offered(page, expect, server):
+    page.get_by_role("tab", name="Calibrate").click()
+    page.get_by_text("Check, points and second port").click()
+    page.get_by_label("Check with a resistor").fill("100ohm")
+    page.get_by_label("Keep it as").fill("../guided")
+    page.get_by_label("Keep it as").press("Enter")
+    step(page, expect, "short")
+    expect(page.get_by_text("The short is taken.")).to_be_visible()
+    page.get_by_role("button", name="Take the short again").click()
+    for hookup in ("short", "open", "load"):
+        step(page, expect, hookup)
+    page.get_by_role("button", name="Finish").click()
+    step(page, expect, "resistor")
+    expect(page.get_by_text("Verified with 100 ohm")).to_be_visible()
+
+    (kept,) = server.data.rglob("*guided*")
+    assert kept.parent == server.data / "calibrations"
+    assert Calibration.load(kept).verifications[0].residual < 0.01
+    page.get_by_role("tab", name="Tune").click()
+    page.get_by_role("button", name="Start tuning").click()
+    expect(page.locator(".lb-turn")).to_contain_text("MORE capacitance")
+    expect(page.get_by_text(re.compile(r"loopbench tune .*--cal .*guided"))).to_be_visible()
+
+
+def test_the_known_part_cannot_be_a_file_and_stop_ends_a_step(page, expect):
+    page.get_by_role("tab", name="Calibrate").click()
+    page.get_by_text("Check, points and second port").click()
+    page.get_by_label("Check with a resistor").fill("log.txt")
+    page.get_by_role("button", name="Start calibrating").click()
+    expect(page.locator(".lb-bar")).to_contain_text("--verify")
+    page.get_by_label("Check with a resistor").fill("")
+    page.get_by_role("button", name="Start calibrating").click()
+    expect(page.get_by_text("Connect the short where the loop will be.")).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped.")).to_be_visible()
+    expect(page.locator(".lb-step")).to_be_hidden()
+
+
+def test_a_capacitor_is_guided_and_judged(page, expect):
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.get_by_role("tab", name="Capacitor").click()
+    page.get_by_label("Marked value").fill("100pF")
+    page.get_by_role("checkbox", name="Measure a high Q").press("Space")
+    page.get_by_role("button", name="Start the check").press("Enter")
+    for hookup in ("empty", "bridge", "device", "resonate", "reference"):
+        step(page, expect, hookup)
+    expect(page.locator(".lb-passed")).to_contain_text("pass")
+    expect(page.locator(".lb-headlines")).to_contain_text(re.compile(r"(100\.|99\.)\d+ ± [\d.]+ pF"))
+    expect(page.get_by_text("verify-cap --vna sim:capacitor --nominal 100pF --fixture-open live")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
