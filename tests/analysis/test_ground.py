@@ -65,7 +65,7 @@ def test_limits_recordings_and_pictures(tmp_path):
     assert results[0].lead()["Peak gain"].endswith(" dBi")
     assert replay(tmp_path / "run").passed
     assert "Peak gain against height" in [axes.get_title() for axes in plot(results).axes]
-    save(results, tmp_path / "loop.html")
+    save(measured(900, above_ground="2m"), tmp_path / "loop.html")
     assert "The elevation pattern" in (tmp_path / "loop.html").read_text("utf-8")
 
 
