@@ -8,7 +8,7 @@ from rich.text import Text
 
 from loopbench.formats.rounding import format_number, scale
 from loopbench.jobs.tune import Tuning
-from loopbench.report.chart import BLUE, ORANGE, Chart, Marks
+from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks
 from loopbench.report.text import printable
 
 LOOKING = "Looking for the resonance"
@@ -70,8 +70,15 @@ def charts(tuning: Tuning) -> list[Chart]:
         side = "left" if target < curves.frequency[0] else "right"
         return [replace(level, title=f"SWR: the target is off to the {side}"), smith]
     there = np.interp([target], curves.frequency, curves.fitted)
-    level.marks.append(Marks("line", np.full(2, target / 10.0**power), np.array([1, top]), ORANGE, 3, "target"))
-    smith.marks.append(Marks("dots", there.real, there.imag, ORANGE, 12, "target"))
+    # The scale is centred on the target, so that it is the dip that moves. A line at SWR 2 spans all of it.
+    centre, reach = target / 10.0**power, float(f"{0.7 * (x[-1] - x[0]):.1g}")
+    near = np.abs(x - centre) <= reach
+    level.marks = [
+        Marks("line", centre + reach * np.array([-1, 1]), np.full(2, 2.0), INK, 0.5),
+        Marks("line", np.full(2, centre), np.array([1, top]), ORANGE, 3),
+        Marks("line", x[near], swr[near], BLUE, 3),
+    ]
+    smith.marks.append(Marks("dots", there.real, there.imag, ORANGE, 12))
     return [replace(level, title="SWR, with the target in orange"), smith]
 
 

@@ -5,7 +5,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain, count
-from itertools import chain, count
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -38,12 +37,6 @@ class Shelf:
         name, taken = file_name(name)[: _LONGEST_NAME - 5], {each.casefold() for each in self.names()}
         numbered = chain([name], (f"{name} {number}" for number in count(2)))
         return next(each for each in numbered if file_name(each).casefold() not in taken)
-
-    def unused(self, name: str) -> str:
-        """The name, with a number after it if it is taken. Some systems do not tell capitals apart."""
-        taken, stem = {each.casefold() for each in self.names()}, file_name(name[:_LONGEST_NAME])
-        numbered = (f"{stem[: _LONGEST_NAME - 5]} {number}" for number in count(2))
-        return next(each for each in chain([stem], numbered) if each.casefold() not in taken)
 
     def save(self, name: str, text: str) -> str:
         """Keep a file in the place of any that has its name. Returns the name, as a file can bear it."""

@@ -34,6 +34,10 @@ def test_a_calibration_is_guided_kept_and_offered(page, expect, server):
     page.get_by_role("button", name="Start tuning").click()
     expect(page.locator(".lb-turn")).to_contain_text("MORE capacitance")
     expect(page.get_by_text(re.compile(r"loopbench tune .*--cal .*guided"))).to_be_visible()
+    page.get_by_role("button", name="Stop tuning").click()
+    page.get_by_label("Instrument").click()
+    page.get_by_role("option", name="Simulated ferrite rod").click()
+    expect(page.get_by_text("The analyser's own")).to_be_visible()
 
 
 def test_the_known_part_cannot_be_a_file_and_stop_ends_a_step(page, expect):

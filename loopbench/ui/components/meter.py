@@ -8,9 +8,9 @@ from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, words
 from loopbench.ui.figures import figure
 
-_LARGE = ("SWR at target", "SWR", "Resonance", "Offset")
+_LARGE = ("Resonance", "SWR", "Offset", "SWR at target")
 _SMALL = ("Coupling", "Change C by", "Q_0")
-_ARROWS = {"more": "add_circle", "less": "remove_circle", "stop": "check_circle"}
+_ICONS = {"more": "add_circle", "less": "remove_circle", "stop": "check_circle"}
 
 
 class Meter:
@@ -61,7 +61,7 @@ class Meter:
                     words(message, "lb-warning")
 
     def _announce(self, message: str, state: str) -> None:
-        self._turn.text, self._icon.name = message, _ARROWS.get(state, "search" if state == "lost" else "pause_circle")
+        self._turn.text, self._icon.name = message, _ICONS.get(state, "search" if state == "lost" else "pause_circle")
         self._banner.classes(replace=f"lb-turn lb-turn-{state}")
         for part in (self._numbers, self._curves):
-            part.style(f"opacity: {1 if state in _ARROWS else 0.4}")
+            part.style(f"opacity: {1 if state in _ICONS else 0.4}")

@@ -17,8 +17,9 @@ def suited_simulator(session: Session, *names: str) -> Callable[[], None]:
 
     def change() -> None:
         if session.instrument in unsuited:
-            session.instrument = wanted
+            session.instrument, session.calibration = wanted, None  # A calibration belongs to its own bench.
             session.changed("instrument")
+            session.changed("calibration")
 
     note = words(
         f"This simulator does not suit, so Start changes to “{session.instruments[wanted].label}”.", "lb-quiet"

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from nicegui import ui
 
@@ -79,9 +80,9 @@ class Steps:
         focus(first, self._card)
 
 
-def focus(element: ui.element, within: ui.element) -> None:
+def focus(element: ui.element, within: ui.element, block: Literal["nearest", "start"] = "nearest") -> None:
     """Bring a card into view, and put the keyboard on one of its controls, once the browser has drawn them."""
     element.client.run_javascript(
-        f"setTimeout(() => {{ getHtmlElement({within.id})?.scrollIntoView({{block: 'nearest'}});"
+        f"setTimeout(() => {{ getHtmlElement({within.id})?.scrollIntoView({{block: '{block}'}});"
         f"getHtmlElement({element.id})?.focus({{preventScroll: true}}); }})"
     )

@@ -38,9 +38,20 @@ def build(session: Session) -> None:
                 with job.bench.attended_by(partial(steps.attend, job)):
                     return request.run()
 
+            instrument = session.instrument
             if made := await session.run("Calibrating", work, start=low.value, stop=high.value):
                 with answer.clear():
                     _keep(session, made, kept_as if replacing else session.store.calibrations.unused(kept_as), line)
+                made_on[session.calibration] = instrument
+
+    def leave_behind() -> None:
+        """A calibration that was chosen for the user must not follow them to another instrument."""
+        if made_on.get(session.calibration, session.instrument) != session.instrument:
+            session.calibration = None
+            session.changed("calibration")
+
+    made_on: dict[str | None, str] = {}
+    session.on("instrument", leave_behind)
 
     with box("lb-split"):
         with card("Calibrate"):

@@ -62,9 +62,8 @@ def build(session: Session) -> None:
 
             if made := await session.run("Checking the capacitor", work):
                 with answer.clear():
-                    top = box("lb-anchor").props("tabindex=-1")
                     show_results(session, made[0], command=line, recording=made[1])
-                focus(top, top)
+                focus(answer.props("tabindex=-1"), answer, "start")
 
     asked, service = Options(), Options()
     with box("lb-split"):

@@ -57,6 +57,7 @@ _STATION: _Fields = {
     ),
     "mode": ("Mode", {"" if name == ExposureRequest.mode else name: name.upper() for name in MODES} | {"": "Carrier"}),
     "duty": ("Time on air", "100%"),
+    "q": ("Measured Q", "e.g. 800"),
     "ground_factor": ("Ground factor", str(ExposureRequest.ground_factor)),
 }
 
@@ -92,8 +93,9 @@ def build(session: Session) -> None:
                     with ui.row():
                         button("Try a 1 m loop of 22 mm copper", example, main=True)
                 return
-            _show(session, "Prediction", answers[0])
-            _show(session, "Safe distance", answers[1])
+            predicted, exposed = answers
+            _show(session, "Prediction", predicted, hazard=not exposed.results)
+            _show(session, "Safe distance", exposed, hazard=True)
 
     latest, options, station = Latest(prepare, show), Options(changed), Options(changed)
     with box("lb-split"):
@@ -155,6 +157,7 @@ def _expose(loop: Mapping[str, str], options: Mapping[str, str]) -> _Answer:
     request = ExposureRequest(
         loop=typed_loop(loop),
         frequency=options["frequency"],
+        q=options.get("q"),
         power=options.get("power", ExposureRequest.power),
         standard=options.get("standard", ExposureRequest.standard),
         mode=options.get("mode", ExposureRequest.mode),
@@ -164,7 +167,7 @@ def _expose(loop: Mapping[str, str], options: Mapping[str, str]) -> _Answer:
     return _Answer(request.run(), command("exposure", {**loop, **options}))
 
 
-def _show(session: Session, title: str, answer: _Answer) -> None:
+def _show(session: Session, title: str, answer: _Answer, *, hazard: bool) -> None:
     if not (answer.results or answer.refusal):
         return
     with card(title).props(f'role=region aria-label="{title}"'):
@@ -176,8 +179,8 @@ def _show(session: Session, title: str, answer: _Answer) -> None:
         advice(answer.results)
         for warning in summary.warnings(answer.results):
             words(warning, "lb-warning")
-        if hazard := summary.hazard(answer.results):
-            words(hazard, "font-medium")
+        if hazard and (caution := summary.hazard(answer.results)):
+            words(caution, "font-medium")
         words(" ".join(summary.notes(answer.results, list(columns))), "lb-quiet")
         with more("Save it, or see the command"):
             downloads(session, answer.results)

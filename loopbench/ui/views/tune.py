@@ -32,7 +32,7 @@ def build(session: Session) -> None:
                 knob.reset()
                 knob.element.visible, starter.visible, stopper.visible = simulated, False, True
                 meter.idle(LOOKING)
-                focus(stopper, shown)
+                focus(stopper, shown.classes("lb-live"), "start")
                 with notes.clear():
                     doubts = correction.calibration.warnings if correction.calibration else ()
                     slips = slips_in({"target": wanted, "loop": loop, "correction": correction})
@@ -62,6 +62,7 @@ def build(session: Session) -> None:
             if stopper.visible and not busy:
                 knob.element.visible, starter.visible, stopper.visible = False, True, False
                 meter.idle("Not sweeping")
+                shown.classes(remove="lb-live")
                 focus(starter, starter)
 
     with card(), box("lb-setup"):
