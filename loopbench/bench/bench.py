@@ -117,6 +117,7 @@ class Bench:
         self._device = min(devices, default=None)
         self.workshop = None if self._device is None else Workshop(self._device)
         self.transcripts: dict[str, list[str]] = {}
+        self.cautions: list[str] = []  # What was said that still matters when the work is over.
         self._watchers: list[Watcher] = []
         self._attendant: Callable[[Instruction], str] | None = None
         self._open: dict[Role, tuple[Any, Tap]] = {}
@@ -295,7 +296,9 @@ class Bench:
         patience = reconnect.RESTART_TIME + self._setup.timeout
         now = reconnect.await_return(partial(self._connect, "analyser"), lost, patience)
         reconnect.require_same_instrument(analyser, now)
-        self.say("It is back. Its sweep and its calibration may not be as you left them, so check them afterwards.")
+        check = "Its sweep and its calibration may not be as you left them, so check them"
+        self.say(f"It is back. {check} afterwards.")
+        self.cautions.append(f"The {analyser.identity.model} was disconnected, and came back. {check}.")
 
     def _address(self, role: Role) -> str:
         resource: str | None = getattr(self, OPTIONS[role])
@@ -326,6 +329,7 @@ class Bench:
                 raise
             if error.code == "not-restored":
                 self.say(error.message)
+                self.cautions.append(error.message)
         finally:
             del self._open[role]
 
