@@ -14,6 +14,8 @@ from loopbench.simulation.circuits import Cable, Device
 from loopbench.simulation.scene import Scene
 
 LOW, HIGH = 3e6, 30e6
+SCAN_TIME, POINT_TIME = 0.3, 5.5e-3
+"""Seconds, as an owner timed them on a NanoVNA-F V3."""
 
 
 @dataclass(eq=False)
@@ -21,8 +23,10 @@ class _Direct(Analyser):
     """A 101-point analyser on a scene, with no wire in between, which is much quicker."""
 
     scene: Any = None
+    scans: int = 0
 
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
+        self.scans += 1
         f = np.linspace(start, stop, points).round()
         return Points(f, *self.scene.measure(f, 1e3, not raw), "off" if raw else "on")
 
@@ -58,8 +62,8 @@ def random_scene(rng: Generator, q: float, cable: bool) -> Scene:
     return Scene(device, line, noise=spread(rng, 3e-4, 1e-3), seed=int(rng.integers(1 << 30)))
 
 
-def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[int, float, float]:
-    """The points measured, and the relative error and u of Q_0, which are NaN with no answer."""
+def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[int, float, float, float]:
+    """The points measured, the relative error and u of Q_0, which are NaN with no answer, and the analyser's time."""
     rng = np.random.default_rng([5, seed])
     q = q or spread(rng, 100, 2500)
     scene = random_scene(rng, q, cable)
@@ -67,25 +71,26 @@ def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[
     try:
         found = characterize(bench.sweep(LOW, HIGH, uniform) if uniform else bench)[0]
     except InputError:
-        return scene.points_measured, np.nan, np.nan
-    if found.circuit == "bare" or found["Q_0"].value is None:
-        return scene.points_measured, np.nan, np.nan
-    return scene.points_measured, found["Q_0"].value / q - 1, found["Q_0"].u / q
+        found = None
+    seconds = SCAN_TIME * bench.direct.scans + POINT_TIME * scene.points_measured
+    if found is None or found.circuit == "bare" or found["Q_0"].value is None:
+        return scene.points_measured, np.nan, np.nan, seconds
+    return scene.points_measured, found["Q_0"].value / q - 1, found["Q_0"].u / q, seconds
 
 
 def main(count: int = 200) -> None:
-    print("| Loops | Sweep | Points: median, most | Answered | Within 2 % | Error: median, largest | 2u covers |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Loops | Sweep | Points: median, most | Time | Answered | Within 1 % | Error: median, most | 2u covers |")
+    print("|---|---|---|---|---|---|---|---|")
     for q, cable in ((2000, False), (2000, True), (None, True)):
-        for uniform in (0, 1000, 20_000) if cable else (0,):
-            points, error, u = np.abs([attempt(seed, q, cable, uniform) for seed in range(count)]).T
+        for uniform in (0, 400, 1000) if cable else (0,):
+            points, error, u, seconds = np.abs([attempt(seed, q, cable, uniform) for seed in range(count)]).T
             answered = np.isfinite(error)
             loops = f"Q_0 {q or '100 to 2500'}, {'with a' if cable else 'no'} cable"
             sizes = f"{np.median(error[answered]):.2%}, {error[answered].max():.2%}" if answered.any() else "-"
             covers = f"{np.mean((error <= 2 * u)[answered]):.1%}" if answered.any() else "-"
             print(
                 f"| {loops} | {'uniform' if uniform else 'adaptive'} | {np.median(points):.0f}, {points.max():.0f} | "
-                f"{answered.mean():.1%} | {np.mean(error <= 0.02):.1%} | {sizes} | {covers} |"
+                f"{np.median(seconds):.1f} s | {answered.mean():.0%} | {np.mean(error <= 0.01):.0%} | {sizes} | {covers} |"
             )
 
 

@@ -9,6 +9,7 @@ from skrf import Network
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.fit.circuit import Hints
 from loopbench.analysis.fit.circuits import named
+from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.finding import Finding
 from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
@@ -124,10 +125,15 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
         if len(sweeps) > 1:
             # Only the noise averages away. Where the fit fails, the analysis will say why.
             finding = fit_live(scanner, joined(sweeps), hints)
-            q = finding.estimates["Q_0"] if finding else None
-            if q is None or q.budget.get("noise", 0) <= precision * abs(q.value):
+            if finding is None or _is_enough(finding.estimates["Q_0"], precision):
                 break
     return tuple(sweeps)
+
+
+def _is_enough(q: Estimate, precision: float) -> bool:
+    """Unless more than the usual precision is asked for, noise that is under half of the variance is not worth time."""
+    noise = q.budget.get("noise", 0)
+    return noise <= precision * abs(q.value) or (precision >= USUAL_PRECISION and 2 * noise**2 < q.u**2)
 
 
 def _in_common(one: Network, other: Network) -> tuple[Network, Network]:

@@ -19,12 +19,14 @@ from loopbench.units import format_value
 SEGMENT_RATIOS = (3.2, 1.8)
 """Of the first survey, and of a closer one if that shows nothing."""
 
-_ZOOM_POINTS, _CORE_POINTS, _WING_POINTS = 41, 65, 37
+_ZOOM_POINTS, _CORE_POINTS, _WING_POINTS = 41, 47, 27
 _ZOOM_STEPS = 2.5
 _MOST_ZOOMS = 6
 _MOST_LEADS = 4
 _WIDER = (25, 200)  # Bandwidths to look over, in turn, for a resonance that has left the sweep.
 _FAINTEST, _CLEAR = 4.5, 15.0  # Of a bend in the trace, over the noise.
+_SPARSEST = 0.2  # Points in a bandwidth, from which a zoom may be the last.
+_CLEAN = 0.05  # The misfit of such a zoom, over the height of the tails one step from the resonance.
 _RIVAL = 0.02  # Of the sharpest bend. Fainter ones may be its tail.
 
 
@@ -78,12 +80,17 @@ def _zoom(scanner: Scanner, centre: float, reach: float) -> tuple[Resonance | No
         step = float(np.median(np.diff(trace.f)))
         pole, bends = _best_pole(trace), list(_bends(trace))
         beside += [bend for bend in bends if bend.strength > _RIVAL * bends[0].strength]
-        if pole and (pole.width > 2 * step or step < 2):
+        if pole and (pole.width > 2 * step or step < 2 or _told_by_its_tails(pole, step)):
             return Resonance(pole.frequency, pole.width, abs(pole.circle)), beside
         if not bends:
             break
         centre, reach = bends[0].frequency, bends[0].reach
     return None, []
+
+
+def _told_by_its_tails(pole: Pole, step: float) -> bool:
+    """A resonance between two points still shows its width, if one circle fits the points far better than they vary."""
+    return pole.width > _SPARSEST * step and pole.error < _CLEAN * abs(pole.circle) * pole.width / step
 
 
 def find_again(scanner: Scanner, last: Resonance | None, wanted: float) -> Resonance | None:

@@ -45,9 +45,10 @@ def test_raw_data_is_flagged_and_its_interval_covers():
 
 
 @pytest.mark.parametrize("cable", [False, True])
-def test_q_2000_anywhere_in_1000_points(cable):
-    points, error, _ = np.abs([attempt(seed, 2000, cable) for seed in range(10)]).T
-    assert points.max() <= 1000
+def test_q_2000_anywhere_in_400_points(cable):
+    points, error, *_ = np.abs([attempt(seed, 2000, cable) for seed in range(10)]).T
+    assert np.median(points) <= 400
+    assert points.max() <= 500
     assert error.max() < 0.01
 
 
