@@ -90,7 +90,8 @@ def main(count: int = 200) -> None:
             covers = f"{np.mean((error <= 2 * u)[answered]):.1%}" if answered.any() else "-"
             print(
                 f"| {loops} | {'uniform' if uniform else 'adaptive'} | {np.median(points):.0f}, {points.max():.0f} | "
-                f"{np.median(seconds):.1f} s | {answered.mean():.0%} | {np.mean(error <= 0.01):.0%} | {sizes} | {covers} |"
+                f"{np.median(seconds):.1f} s | {answered.mean():.0%} | {np.mean(error <= 0.01):.0%} | "
+                f"{sizes} | {covers} |"
             )
 
 

@@ -80,7 +80,7 @@ def _zoom(scanner: Scanner, centre: float, reach: float) -> tuple[Resonance | No
         step = float(np.median(np.diff(trace.f)))
         pole, bends = _best_pole(trace), list(_bends(trace))
         beside += [bend for bend in bends if bend.strength > _RIVAL * bends[0].strength]
-        if pole and (pole.width > 2 * step or step < 2 or _told_by_its_tails(pole, step)):
+        if pole and (pole.width > 2 * step or step < 2 or (bends and _told_by_its_tails(pole, bends[0], step))):
             return Resonance(pole.frequency, pole.width, abs(pole.circle)), beside
         if not bends:
             break
@@ -88,8 +88,10 @@ def _zoom(scanner: Scanner, centre: float, reach: float) -> tuple[Resonance | No
     return None, []
 
 
-def _told_by_its_tails(pole: Pole, step: float) -> bool:
-    """A resonance between two points still shows its width, if one circle fits the points far better than they vary."""
+def _told_by_its_tails(pole: Pole, bend: _Lead, step: float) -> bool:
+    """A resonance between two points still shows its width, if one circle fits well and lies where the trace bends."""
+    if abs(pole.frequency - bend.frequency) > step:
+        return False
     return pole.width > _SPARSEST * step and pole.error < _CLEAN * abs(pole.circle) * pole.width / step
 
 

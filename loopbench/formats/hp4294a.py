@@ -26,7 +26,7 @@ _SYMBOLS = {
     "theta": "phase",
 }
 _COLUMN = re.compile(r"(?:[a-z]+\[[^\]]*\]|(?:data|memory)(?: trace)?) (?:real|imag)")
-_ADVICE = "Measure |Z| and θ, or R and X, against frequency, and save both traces."
+_ADVICE = "Measure |Z| and its angle, or R and X, against frequency, and save both traces."
 
 
 def is_4294a(lines: Lines) -> bool:

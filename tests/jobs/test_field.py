@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.field import CASES, covered, trial
 from loopbench import Bench, InputError, Loop, field
-from loopbench.formats.readings import readings_text
 from loopbench.bench.field import take_readings
+from loopbench.formats.readings import readings_text
 from loopbench.simulation.description import describe
 
 PROBE = {"probe_diameter": "10cm", "probe_conductor": "1mm", "distance": "1m", "probe_resistor": "950ohm"}

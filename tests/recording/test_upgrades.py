@@ -108,9 +108,10 @@ def test_a_moved_value_names_the_versions_and_accepting_it_settles_every_job(tmp
 
     move(1.5)
     inside = replay(tmp_path / "a")
-    assert (inside.status, inside.changes, [note[:9] for note in inside.notes]) == ("same", (), ["V_c moved"] * 2)
+    assert (inside.status, inside.changes) == ("same", ())
+    assert sum(note.startswith("V_c moved") for note in inside.notes) == 2
     move(3)
-    moved, advice = replay(tmp_path / "a").changes
+    moved, *_, advice = replay(tmp_path / "a").changes
     assert "3.0u" in moved
     assert all(part in advice for part in ("versions differ", recorded, "99.0.0", "replay --accept"))
     move(3)

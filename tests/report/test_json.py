@@ -20,6 +20,7 @@ def test_the_published_format(result):
         "connection": "reflection",
         "verdict": None,
         "checks": [],
+        "advice": [],
         "warnings": [{"code": "cable-in-data", "message": "A cable was fitted."}],
     }
     budget = {"noise": 0.3, "feed loss": 4.19}

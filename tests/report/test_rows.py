@@ -6,6 +6,7 @@ import numpy as np
 
 from loopbench import Quantity, Result
 from loopbench.analysis.results import Series
+from loopbench.formats.kinds import PLOT
 from loopbench.recording.results_file import to_json
 from loopbench.report.rows import series_tables, to_csv
 from loopbench.report.saving import content
@@ -28,4 +29,4 @@ def test_csv_holds_every_point_and_no_formula():
 def test_a_series_in_the_table_the_json_and_the_plot():
     assert series_tables(RESULT)[0]["L_A"][0] == "990 ± 10 nH"
     assert json.loads(to_json([RESULT]))["results"][0]["series"]["L_A"]["x"] == F.tolist()
-    assert content([RESULT], "png").startswith(b"\x89PNG")
+    assert content([RESULT], PLOT, "a.png").startswith(b"\x89PNG")
