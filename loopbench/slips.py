@@ -85,9 +85,13 @@ def slips_in(given: object) -> tuple[Slip, ...]:
     """
     found: list[Slip] = []
     for name, typed in _options(given).items():
+        if typed is None:
+            continue
         kept: Sequence[Slip] | None = getattr(typed, "_slips", None)
-        inner = _options(typed) if is_dataclass(typed) else {name: typed}
-        found += kept if kept is not None else filter(None, (_slip(*each) for each in inner.items()))
+        if kept is None:
+            inner = _options(typed) if is_dataclass(typed) else {name: typed}
+            kept = [slip for key, each in inner.items() if each is not None and (slip := _slip(key, each))]
+        found += kept
     return tuple(dict.fromkeys(found))
 
 

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias, cast
 
 from loopbench.analysis import uncertain
@@ -188,7 +189,7 @@ class Loop:
         }
         return {name: str(word) for name, word in words.items() if word} | dict(self._texts)
 
-    @property
+    @cached_property
     def _sizes(self) -> dict[str, float]:
         known = {name: self._stated(name)[0] for name in _FIELDS if name not in _NOT_SIZES}
         return {name: getattr(value, "value", 1.0) for name, value in known.items() if value is not None}
