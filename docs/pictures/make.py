@@ -5,6 +5,7 @@ Run it as `python docs/pictures/make.py`. All the measurements in the pictures a
 
 import contextlib
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle
 from PIL import Image
+from playwright.sync_api import expect, sync_playwright
 
 from loopbench import Bench, Loop, Result, characterize, predict, save
 from loopbench.report.figure import new_figure, render, tidy
@@ -39,6 +41,7 @@ def main() -> None:
     keep(render(before_and_after(first, second)), "before-and-after.png")
     keep(screenshot(browser, second, 400), "matched.png")
     keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1100), "report.png")
+    keep(measure_tab(browser), "browser.png")
 
 
 def measure(name: str, feed_diameter: float, feed_offset: float) -> Result:
@@ -125,6 +128,29 @@ def screenshot(browser: str, result: Result, height: int) -> bytes:
         options += [f"--window-size=1040,{height}", f"--screenshot={picture}"]
         subprocess.run([browser, *options, page.as_uri()], check=True, capture_output=True, timeout=120)
         return picture.read_bytes()
+
+
+def measure_tab(browser: str) -> bytes:
+    """The top of `loopbench ui`, once it has measured the simulated loop."""
+    command = [sys.executable, "-m", "loopbench", "ui", "--no-browser"]
+    with tempfile.TemporaryDirectory() as data, sync_playwright() as playwright:
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | {"LOOPBENCH_DATA": data})
+        try:
+            chromium = playwright.chromium.launch(executable_path=browser, args=["--disable-background-networking"])
+            page = chromium.new_page(viewport={"width": 1280, "height": 925})
+            page.goto(server.stdout.readline())
+            page.wait_for_function("window.did_handshake === true")
+            page.get_by_label("Instrument", exact=True).click()
+            page.get_by_role("option", name="Simulated 1 m loop").click()
+            page.get_by_label("Diameter", exact=True).fill("1m")
+            page.get_by_label("Conductor", exact=True).fill("22mm")
+            page.get_by_role("button", name="Measure", exact=True).click()
+            expect(page.locator(".lb-plot .cartesianlayer")).to_have_count(4, timeout=120_000)
+            page.mouse.click(0, 0)
+            return page.screenshot(animations="disabled")
+        finally:
+            server.terminate()
+            server.communicate()
 
 
 def keep(png: bytes, name: str) -> None:

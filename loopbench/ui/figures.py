@@ -78,7 +78,7 @@ def _numbers(values: Floats) -> list[float | None]:
 def _smith_grid() -> Figure:
     """Each circle as far as it lies inside the rim. All of them pass through the point 1, and start there."""
     pieces = [np.array([-1, 1, np.nan], dtype=complex)]
-    for x, y, radius in ((0.0, 0.0, 1.0), *smith_circles()):
+    for x, y, _ in ((0.0, 0.0, 1.0), *smith_circles()):
         centre, arc = complex(x, y), -2 * math.atan(1 / y) if y else 2 * math.pi
         pieces.append(np.append(centre + (1 - centre) * np.exp(1j * np.linspace(0, arc, 61)), np.nan))
     grid = np.concatenate(pieces).round(3)

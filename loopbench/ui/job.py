@@ -46,6 +46,10 @@ class Job:
         self._bench = bench
 
     @property
+    def cautions(self) -> list[str]:
+        return list(dict.fromkeys(self._bench.cautions)) if self._bench else []
+
+    @property
     def cancelled(self) -> bool:
         return self._cancelled.is_set()
 

@@ -14,6 +14,7 @@ _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 def build(desk: Desk) -> None:
     session = Session(desk)
+    ui.context.client.on_disconnect(session.cancel)
     ui.context.client.on_delete(session.close)
     ui.on_exception(lambda error: session.tell(unexpected(error)))
     ui.add_css(_STYLE)

@@ -22,7 +22,7 @@ from loopbench.ui.instruments import Choice
 from loopbench.ui.session import Desk
 
 _LAST_WORDS = 0.3  # Seconds in which the pages hear that the server is ending.
-_RECONNECT = 5.0  # Seconds for which a page that has gone quiet keeps its job.
+_RECONNECT = 40.0  # Seconds. It also sets how long a busy browser may take to answer a ping.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke="#1a5f9c" stroke-width="3">'
     '<path d="M12 4a13 13 0 1 0 8 0M12 0v8M20 0v8"/><circle cx="16" cy="22" r="4" stroke="#e08a1e"/></svg>'

@@ -120,7 +120,8 @@ class Session:
             return None
         if busy := self.job or (self.desk.holder if live else None):
             where = "" if busy is self.job else " on another page"
-            self.tell(f"One job runs at a time, and “{busy.title}” is running{where}. Stop it, or wait for its end.")
+            state = f"stopping{where}. Try again soon" if busy.cancelled else f"running{where}. Stop it, or wait"
+            self.tell(f"One job runs at a time, and “{busy.title}” is {state}.")
             return None
         job = self.job = Job(title, self.uploads.new_folder(), lambda: self.changed("job"))
         choice, limits = self.choice, {name: text for name, text in (("start", start), ("stop", stop)) if text}
@@ -144,6 +145,8 @@ class Session:
             with self.telling():
                 made = await asyncio.wrap_future(worker.submit(in_thread))
                 self.tell("Stopped." if job.cancelled and made is None else "", failed=False)
+            if job.cautions:
+                self.tell(" ".join([self.notice, *job.cautions]))
         finally:
             worker.shutdown(wait=False)
             self.job = None

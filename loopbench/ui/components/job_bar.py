@@ -4,6 +4,7 @@ from nicegui import ui
 
 from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, button, card, field, words
+from loopbench.ui.labels import on_the_page
 from loopbench.ui.session import Session
 
 _ENDED = "loopbench has stopped. To go on, run “loopbench ui” again, and open the new address."
@@ -41,7 +42,7 @@ def job_bar(session: Session) -> None:
                 reply.run_method("focus")
             question.text = printable(job.question)
         said = [session.notice if session.failed else "", _ENDED] if over else [session.notice]
-        notice.text = printable(" ".join(said).strip())
+        notice.text = printable(on_the_page(" ".join(said).strip()))
         notice.classes(replace="lb-grow lb-error" if session.failed or over else "lb-grow")
         running.visible, asking.visible = job is not None, bool(job and job.question)
         ended.visible, close.visible = bool(notice.text), not over

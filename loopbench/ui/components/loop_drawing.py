@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 
 from loopbench.analysis.dimensions import SIDES
 from loopbench.report.chart import BLUE, INK
@@ -31,9 +32,8 @@ def loop_drawing(shape: str, sizes: tuple[str, ...]) -> str:
         across = left + 40 if shape == "rectangle" else left - 14
         parts.append(_span(complex(across, top), complex(across, bottom)))
         parts.append(_text(complex(left + 28 * (shape == "rectangle") + 12, bottom + 18), "Height"))
-    edge = max(outline, key=lambda p: p.real - abs(p.imag - (y - 35)))
-    if len(outline) < _SMOOTH:
-        edge = (outline[-2] + outline[-3]) / 2
+    on_it = (start + (end - start) * step / 8 for start, end in pairwise(outline) for step in range(8))
+    edge = min(on_it, key=lambda p: abs(p - complex(_LABELS, y - 30)) + abs(p.imag - (y - 30)))
     parts.append(_label(edge + 4, y - 30, "Conductor", "outer diameter"))
     if shape == "spiral":
         parts.append(_label(complex(x + 43, y + 62), y + 62, "Pitch", "turn to turn"))
@@ -84,7 +84,8 @@ def _span(start: complex, end: complex) -> str:
 
 
 def _text(at: complex, words: str, anchor: str = "middle", colour: str = INK, size: int = 13) -> str:
-    return f'<text x="{at.real:.0f}" y="{at.imag:.0f}" text-anchor="{anchor}" fill="{colour}" font-size="{size}">{words}</text>'
+    style = f'text-anchor="{anchor}" fill="{colour}" font-size="{size}"'
+    return f'<text x="{at.real:.0f}" y="{at.imag:.0f}" {style}>{words}</text>'
 
 
 def _label(part: complex, level: float, name: str, remark: str = "") -> str:

@@ -12,50 +12,10 @@ from loopbench.report.text import printable
 from loopbench.theory.metals import METALS
 from loopbench.ui.components.layout import box, button, choice, field, more, words
 from loopbench.ui.components.loop_drawing import loop_drawing
+from loopbench.ui.labels import MAIN, MORE, OUTLINE
 from loopbench.ui.session import Session
 from loopbench.ui.store import loop_text
 
-# Each field's label and an example, by its name in `Loop`.
-_OUTLINE = {
-    "diameter": ("Diameter", "1m"),
-    "side": ("Side", "80cm"),
-    "sides": ("Number of sides", "5"),
-    "width": ("Width", "1m"),
-    "height": ("Height", "60cm"),
-}
-_MAIN = {"conductor": ("Conductor", "22mm or RG213")}
-_MORE = {
-    "Turns and conductor": {
-        "turns": ("Turns", "1"),
-        "pitch": ("Pitch of the turns", "3cm"),
-        "coil_length": ("Or coil length", "20mm"),
-        "circumference": ("Circumference", "10ft"),
-        "parallel": ("Loops in parallel", "1"),
-        "spacing": ("Their spacing", "10cm"),
-        "strap_width": ("Strap width", "50mm"),
-        "strap_thickness": ("Strap thickness", "1mm"),
-        "wall": ("Tube wall", "1mm"),
-        "conductivity": ("Conductivity", "35MS/m"),
-    },
-    "Feed": {
-        "feed_diameter": ("Feed diameter", "20cm"),
-        "feed_conductor": ("Feed conductor", "6mm"),
-        "feed_offset": ("Feed offset", "38cm"),
-        "feed_axial": ("Out of the plane", "0cm"),
-        "feed_turns": ("Turns on a toroid", "5"),
-        "matching_capacitor": ("Matching capacitor", "20pF"),
-    },
-    "Ferrite core": {
-        "rod_length": ("Rod length", "200mm"),
-        "rod_diameter": ("Rod diameter", "10mm"),
-        "mix": ("Mix", "61"),
-        "permeability": ("Or permeability", "125"),
-        "toroid_outer": ("Toroid, outer", "61mm"),
-        "toroid_inner": ("Toroid, inner", "36mm"),
-        "toroid_height": ("Toroid height", "13mm"),
-    },
-    "Known values": {"inductance": ("Inductance", "2.4uH"), "capacitance": ("Capacitance", "100pF+-5%")},
-}
 _DEFAULTS = {"shape": "circle", "material": "copper"}
 
 
@@ -68,7 +28,7 @@ def loop_form(session: Session) -> None:
         if text == session.typed.get(name, _DEFAULTS.get(name, "")):
             return
         typed = session.typed | {name: text}
-        unused = _OUTLINE.keys() - set(_sizes(text)) if name == "shape" else set()
+        unused = OUTLINE.keys() - set(_sizes(text)) if name == "shape" else set()
         session.typed = {key: each for key, each in typed.items() if each and key not in unused}
         session.changed("loop")
 
@@ -80,18 +40,18 @@ def loop_form(session: Session) -> None:
         shape = session.typed.get("shape", _DEFAULTS["shape"])
         for name, each in inputs.items():
             each.value = session.typed.get(name, _DEFAULTS.get(name, ""))
-            each.visible = name not in _OUTLINE or name in _sizes(shape) or name in session.typed
+            each.visible = name not in OUTLINE or name in _sizes(shape) or name in session.typed
         drawing.content = loop_drawing(shape, SHAPES[shape])
 
     drawing = ui.html("", sanitize=False).classes("lb-drawing")
     with box("lb-fields"):
         inputs["shape"] = choice("Shape", {name: name.capitalize() for name in SHAPES})
-        add(_OUTLINE | _MAIN)
+        add(OUTLINE | MAIN)
         inputs["material"] = choice("Metal", {name: name.capitalize() for name in METALS})
     words("Write each size with its unit. A tolerance may follow: 1m+-5mm.", "lb-quiet")
     with box():
         with more("Turns, feed, core and more"):
-            for title, fields in _MORE.items():
+            for title, fields in MORE.items():
                 words(title, "lb-topic")
                 with box("lb-fields"):
                     add(fields)

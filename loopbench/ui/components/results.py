@@ -8,12 +8,14 @@ from skrf import Network
 
 from loopbench.analysis.results import Failure, Result
 from loopbench.report import lead, loss_budget, summary
+from loopbench.report.ground import ground_charts
 from loopbench.report.plots import fits
 from loopbench.report.series import series_charts
 from loopbench.report.text import printable
 from loopbench.ui.components.downloads import command_line, downloads
 from loopbench.ui.components.layout import box, card, choice, more, words
 from loopbench.ui.components.plots import plots
+from loopbench.ui.labels import on_the_page
 from loopbench.ui.session import Session
 
 _VERDICTS = {"pass": "lb-passed", "fail": "lb-error"}
@@ -32,7 +34,7 @@ def show_results(
     results = summary.only_results(outcomes)
     for outcome in outcomes:
         if isinstance(outcome, Failure):
-            words(session.uploads.plain(outcome.message), "lb-card lb-error").props("role=alert")
+            words(on_the_page(session.uploads.plain(outcome.message)), "lb-card lb-error").props("role=alert")
     if not results:
         return
     if len(results) == 1:
@@ -58,14 +60,14 @@ def advice(outcomes: Sequence[summary.Outcome]) -> None:
         with box("lb-advice"):
             for topic, sentence in lines:
                 words(topic, "lb-topic")
-                words(sentence)
+                words(on_the_page(sentence))
 
 
 def warnings(result: Result) -> None:
     for check in result.checks:
         words(f"{check.verdict}, {check.name}: {check.message}", _VERDICTS.get(check.verdict, "lb-warning"))
     for warning in result.warnings:
-        words(warning.message, "lb-warning")
+        words(on_the_page(warning.message), "lb-warning")
 
 
 def table(columns: Mapping[str, Sequence[str]]) -> None:
@@ -92,7 +94,7 @@ def quantities(result: Result) -> None:
     if unknowns := summary.unknowns([result], details=False):
         with more("What would tell more"):
             for sentence in unknowns:
-                words(sentence)
+                words(on_the_page(sentence))
     words(summary.legend([result]), "lb-quiet")
 
 
@@ -118,12 +120,15 @@ def _in_full(result: Result) -> None:
         headlines(result)
         advice([result])
         warnings(result)
-    drawn = [*fits(result), *((("", series),) if (series := series_charts([result])) else ())]
+        if hazard := summary.hazard([result]):
+            words(hazard.replace("`", ""), "lb-quiet")
+    others = (("Curves", series_charts([result])), ("Over ground", ground_charts(result)))
+    drawn = [(title, charts) for title, charts in (*fits(result), *others) if charts]
     if drawn:
         with card("Plots"):
             words("Drag across a plot to zoom in, and double-click to zoom out.", "lb-quiet -mt-3")
             for title, charts in drawn:
-                if title and len(drawn) > 1:
+                if len(drawn) > 1:
                     words(title, "lb-topic")
                 plots(charts)
     with card("All the numbers"):
@@ -143,7 +148,7 @@ def _several(results: Sequence[Result]) -> None:
         advice(results)
         for name, result in zip(names, results, strict=True):
             for warning in result.warnings:
-                words(f"{name}: {warning.message}", "lb-warning")
+                words(f"{name}: {on_the_page(warning.message)}", "lb-warning")
         if losses := loss_budget.columns(results):
             words(loss_budget.HEADING, "lb-topic")
             table(losses)

@@ -9,7 +9,8 @@ from nicegui import ui
 from skrf import Network
 
 from loopbench.analysis.conditions import Conditions
-from loopbench.analysis.fit.circuits import CIRCUITS
+from loopbench.analysis.fit.circuits import NAMES
+from loopbench.analysis.ground.site import Site
 from loopbench.analysis.repeats import RepeatedSweep, joined
 from loopbench.analysis.results import Result
 from loopbench.correction.calibration import Calibration
@@ -19,6 +20,7 @@ from loopbench.jobs.characterize import CharacterizeRequest
 from loopbench.recording.recorder import Record, recording
 from loopbench.report.summary import Outcome
 from loopbench.simulation.workshop import is_simulated
+from loopbench.theory.ground import SOILS
 from loopbench.ui.command import command
 from loopbench.ui.components.files import file_drop
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
@@ -31,7 +33,7 @@ from loopbench.ui.session import Session
 _Found = tuple[Sequence[Outcome], list[Network], Path]
 """The outcomes, the sweeps that were taken for them, and their recording."""
 
-_CIRCUITS = {name: name.capitalize() for name in ("auto", *(each.name for each in CIRCUITS))}
+_CIRCUITS = {name: name.capitalize() for name in ("auto", *NAMES)}
 _SIDES = {"": "Not known", "over": "Over", "under": "Under"}
 _HINTS = {
     "files": "Drop sweeps that are a few bandwidths wide. Add the loop's size to get its loss and efficiency too.",
@@ -55,7 +57,7 @@ class _Measure:
                 with card("The loop"):
                     loop_form(session)
             with box("lb-stack"):
-                with card(), box("lb-line gap-4"):
+                with card(), box("lb-line").style("gap: 1rem"):
                     self._go = button("Measure", self._measure, main=True, icon="play_arrow").classes("shrink-0")
                     self._hint = words("", "lb-quiet lb-grow")
                 self._results = box("lb-stack")
@@ -66,23 +68,27 @@ class _Measure:
     def _sweep_form(self) -> None:
         self._source = ui.toggle({"live": "From an analyser", "files": "From files"}, value="live")
         self._source.props("no-caps spread unelevated color=blue-grey-1 text-color=dark").classes("w-full")
-        with box("lb-stack gap-2") as self._live:
+        with box("lb-stack") as self._live:
             instrument_picker(self._session)
             with box("lb-fields"):
                 self._start, self._stop = field("Search from", "e.g. 3MHz"), field("Search to", "e.g. 30MHz")
-        with box("lb-stack gap-2") as self._dropped:
+        with box("lb-stack") as self._dropped:
             file_drop(self._session, "Drop Touchstone or CSV files here, or press +", self._add, multiple=True)
             self._names = box()
         calibration_picker(self._session)
-        with more("Cable, power and circuit"):
+        with more("Cable, power, ground and more"):
             with box("lb-fields"):
                 self._options: dict[str, ui.input | ui.select] = {
                     "cable": field("Cable", "e.g. RG58:30m"),
                     "power": field("Transmit power", "100W"),
                     "voltage_rating": field("Capacitor's rating", "e.g. 5kV"),
                     "frequency": field("If untuned, state it at", "e.g. 7.1MHz"),
+                    "above_ground": field("Centre above ground", "e.g. 2m"),
+                    "soil": choice("Soil", {"": "Not known"} | {name: name.capitalize() for name in SOILS}, ""),
+                    "mounting": choice("Mounting", {"": "Vertical", "horizontal": "Horizontal"}, ""),
+                    "gap": choice("Capacitor at the", {"": "Top", "bottom": "Bottom"}, ""),
                     "circuit": choice("Circuit", _CIRCUITS, "auto"),
-                    "coupled": choice("Coupling, if SWR only", _SIDES, ""),
+                    "coupled": choice("Coupled, if SWR only", _SIDES, ""),
                 }
             file_drop(self._session, "Drop a calibration file here to keep and use it", self._keep_calibration)
 
@@ -150,7 +156,9 @@ def _request(session: Session, typed: dict[str, str]) -> CharacterizeRequest:
         coupled=typed.get("coupled"),
         voltage_rating=typed.get("voltage_rating"),
     )
-    return CharacterizeRequest(source=(), conditions=conditions, correction=session.correction(typed.get("cable")))
+    site = Site(**{name: typed.get(name) for name in ("above_ground", "soil", "mounting", "gap")})
+    correction = session.correction(typed.get("cable"))
+    return CharacterizeRequest(source=(), conditions=conditions, correction=correction, site=site)
 
 
 def _on_bench(request: CharacterizeRequest, job: Job) -> _Found:
