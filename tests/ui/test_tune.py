@@ -24,10 +24,9 @@ def test_the_knob_brings_the_loop_onto_the_target(page, expect):
     expect(turn).to_contain_text("LESS capacitance")
     expect(page.get_by_text("the target is off to the right")).to_be_visible()
     page.get_by_role("button", name="−1 pF").press("Enter")
-    page.locator(".lb-knob [tabindex='0']").first.focus()
-    for key in ["PageUp"] * 2 + ["ArrowRight"] * 4:
-        page.keyboard.press(key)
-    expect(page.get_by_text("Knob of the simulated loop: +0.24 pF")).to_be_visible()
+    for key, turned in (("PageUp", 0.1), ("PageUp", 0.2), *(("ArrowRight", n / 100) for n in range(21, 25))):
+        page.get_by_role("slider", name="Tuning knob").press(key)
+        expect(page.locator(".lb-knob")).to_contain_text(f"{turned:+.2f} pF")
     expect(turn).to_contain_text("On target")
     expect(page.locator(".lb-large")).to_contain_text(re.compile(r"14\.07\d+ MHz"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 400

@@ -11,6 +11,10 @@ _FINE_REACH, _FINE_STEP = 1.0, 0.01  # In picofarads, as are all the values here
 _COARSE = (-10, -1, 1, 10)
 
 
+class _Slider(ui.slider):
+    LOOPBACK = False  # An echo from the server would undo the keys that were pressed while it travelled.
+
+
 class Knob:
     """The page turns it, and the worker calls `apply` between two sweeps."""
 
@@ -19,7 +23,7 @@ class Knob:
         with box("lb-knob") as self.element:
             with box():
                 self._label = words("", "font-medium")
-                self._fine = ui.slider(min=-_FINE_REACH, max=_FINE_REACH, step=_FINE_STEP, value=0)
+                self._fine = _Slider(min=-_FINE_REACH, max=_FINE_REACH, step=_FINE_STEP, value=0)
                 self._fine.props('aria-label="Tuning knob" thumb-size=28px selection-color=transparent')
             with box("lb-line"):
                 for step in _COARSE:

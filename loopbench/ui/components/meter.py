@@ -1,6 +1,9 @@
 """The readings and the curves of the Tune tab, which are changed in place at every sweep."""
 
-from nicegui import ui
+import asyncio
+from contextlib import suppress
+
+from nicegui import background_tasks, ui
 
 from loopbench.jobs.tune import Tuning
 from loopbench.report import tuning as report
@@ -8,6 +11,7 @@ from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, words
 from loopbench.ui.figures import figure
 
+_PATIENCE = 10.0  # Seconds to wait for the browser to have drawn a look.
 _LARGE = ("Resonance", "SWR", "Offset", "SWR at target")
 _SMALL = ("Coupling", "Change C by", "Q_0")
 _ICONS = {"more": "add_circle", "less": "remove_circle", "stop": "check_circle"}
@@ -20,6 +24,8 @@ class Meter:
         self._values: dict[str, ui.label] = {}
         self._plots: list[tuple[ui.label, ui.plotly]] = []
         self._warned: list[str] = []
+        self._due: list[Tuning | None] = []
+        self._drawing: asyncio.Task[None] | None = None
         with box("lb-turn") as self._banner:
             self._icon = ui.icon("search")
             self._turn = words("").props("role=status")
@@ -36,9 +42,22 @@ class Meter:
 
     def idle(self, message: str) -> None:
         """What is left on show is no longer live, and is dimmed."""
+        self._due.clear()
         self._announce(message, "idle")
 
     def show(self, tuning: Tuning | None) -> None:
+        """A browser that cannot keep up skips to the newest look, so that it never lags behind the capacitor."""
+        self._due = [tuning]
+        if self._drawing is None or self._drawing.done():
+            self._drawing = background_tasks.create(self._keep_up())
+
+    async def _keep_up(self) -> None:
+        while self._due and not self._banner.is_deleted:
+            self._draw(self._due.pop())
+            with suppress(TimeoutError):
+                await self._banner.client.run_javascript("new Promise(done => setTimeout(done, 50))", timeout=_PATIENCE)
+
+    def _draw(self, tuning: Tuning | None) -> None:
         if tuning is None:
             self._announce(report.LOST, "lost")
             return
