@@ -13,6 +13,8 @@ from pathlib import Path
 import pytest
 
 PATIENCE = 90  # Seconds. The machine may be busy, and a test that passes never waits this long.
+# NiceGUI asks Plotly to resize a plot whose tab has just been left. Plotly declines, and no harm is done.
+HIDDEN_PLOT = "Resize must be passed a displayed plot div element."
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -52,7 +54,8 @@ def serving(folder, *options):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("ui")) as served:
+    """It starts on the simulated loop, so that no test drives an analyser that happens to be plugged in."""
+    with serving(tmp_path_factory.mktemp("ui"), "--vna", "sim:magloop") as served:
         yield served
 
 
@@ -101,7 +104,7 @@ def open_page(context):
     def opened(served):
         pages.append(page := context.new_page())
         own = (served.url, "data:", "blob:")
-        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("pageerror", lambda error: str(error) == HIDDEN_PLOT or faults.append(str(error)))
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(served.url)
         page.wait_for_function("window.did_handshake === true")
@@ -109,7 +112,7 @@ def open_page(context):
 
     yield opened
     for page in pages:
-        # A job that is left running would keep the instrument from the next test for a few seconds.
+        # A job that is left running could keep the instrument from the next test.
         if not page.is_closed() and (stop := page.locator(".lb-bar").get_by_role("button", name="Stop")).is_visible():
             stop.evaluate_all("buttons => buttons.forEach(button => button.click())")
             stop.wait_for(state="hidden")

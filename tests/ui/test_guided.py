@@ -1,15 +1,18 @@
 """Calibrating, and checking a capacitor, step by step in a browser."""
 
 import re
+import time
+from contextlib import closing
 
 from loopbench import Calibration
+from loopbench.simulation.workshop import Workshop
 
 
-def step(page, expect, hookup, key="Enter"):
+def step(page, expect, hookup):
     """Waits for a step's picture, and answers from the keyboard, which is already on its button."""
     expect(page.locator(".lb-step").get_by_role("img", name=f"The hook-up: {hookup}")).to_be_visible()
     expect(page.get_by_role("button", name="Continue")).to_be_focused()
-    page.keyboard.press(key)
+    page.keyboard.press("Enter")
 
 
 def test_a_calibration_is_guided_kept_and_offered(page, expect, server):
@@ -66,3 +69,38 @@ def test_a_capacitor_is_guided_and_judged(page, expect):
     expect(page.locator(".lb-headlines")).to_contain_text(re.compile(r"(100\.|99\.)\d+ ± [\d.]+ pF"))
     expect(page.get_by_text("verify-cap --vna sim:capacitor --nominal 100pF --fixture-open live")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_a_port_asks_for_dial_positions_and_a_tab_closed_while_tuning_frees_it(start_server, open_page, expect):
+    """The server sees only a port here, as it would a real analyser's, and the test is the pair of hands."""
+    with closing(Workshop("capacitor")) as workshop:
+        analyser = workshop.serve("nanovna-h")
+        as_found = analyser.instrument.panel()
+        server = start_server("--vna", analyser.address)
+        page = open_page(server)
+        page.get_by_role("tab", name="Capacitor").click()
+        for box in ("Take out the clips", "It is a variable capacitor"):
+            page.get_by_role("checkbox", name=box).click()
+        page.get_by_role("button", name="Start the check").click()
+        step(page, expect, "device")
+        for position in (0, 100):
+            expect(page.get_by_label("Dial position")).to_have_value("")
+            expect(page.get_by_label("Dial position")).to_be_focused()
+            workshop.do(f"dial {position / 100}")
+            page.keyboard.type(f"{position}\n")
+        expect(page.get_by_label("Dial position")).to_have_value("")
+        page.get_by_role("button", name="No more positions").click()
+        expect(page.locator(".lb-headlines")).to_contain_text("Greatest capacitance")
+
+        workshop.do("device")
+        workshop.do("resonate")
+        page.get_by_role("tab", name="Tune").click()
+        page.get_by_role("button", name="Start tuning").click()
+        expect(page.locator(".lb-turn")).to_contain_text("LESS capacitance")
+        expect(page.locator(".lb-knob")).to_be_hidden()
+        page.close()
+        deadline = time.monotonic() + 90
+        while analyser.instrument.panel() != as_found:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        assert "Traceback" not in server.log.read_text()
