@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from loopbench.analysis import glossary, loop
+from loopbench.analysis import glossary, loop, shared_errors
 from loopbench.analysis.field import setup
 
 ROOT = Path(__file__).parent.parent
@@ -184,3 +184,9 @@ def test_the_allowances_are_budget_lines():
 def test_every_quantity_is_named_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     assert [name for name in glossary.NAMES if f"`{name}`" not in manual] == []
+
+
+def test_the_errors_that_two_results_can_share_are_budget_lines():
+    lines = (ROOT / "docs" / "codes.md").read_text("utf-8").partition("## Budget lines")[2]
+    shared = shared_errors._OF_THE_LOOP | shared_errors._OF_THE_FEED | shared_errors._OF_THE_ANALYSER
+    assert [name for name in shared if f"`{name}`" not in lines] == []

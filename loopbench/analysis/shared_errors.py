@@ -7,20 +7,9 @@ from loopbench.analysis.verdicts import COVERAGE
 
 # A budget line that is not named here, such as noise, a misfit or a rival circuit, is never shared.
 _OF_THE_LOOP = frozenset(
-    {
-        "diameter",
-        "side",
-        "width",
-        "height",
-        "shape",
-        "gap",
-        "mounting",
-        "pitch",
-        "coil length",
-        "winding diameter",
-        "inductance",
-    }
-    | {"conductor diameter", "conductivity", "wall", "round wire", "rounded edges", "proximity", "joints", "formula"}
+    {"diameter", "side", "width", "height", "shape", "gap", "mounting", "pitch", "coil length", "winding diameter"}
+    | {"given inductance", "given capacitance", "strap width", "strap thickness", "toroid size", "wall thickness"}
+    | {"conductor diameter", "conductivity", "round wire", "rounded edges", "proximity", "joints", "formula"}
     | {"several turns", "slack in the turns", "spread of the turns", "uneven current", "capacitor leads", "leads"}
     | {"winding capacitance", "stray capacitance", "self-capacitance", "loss law"}
     | {"permeability", "core size", "core loss", "core model", "core roll-off", "rod diameter", "rod length"}
