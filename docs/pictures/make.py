@@ -13,15 +13,17 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Arc, Circle
+from matplotlib.patches import Arc, Circle, Rectangle
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from loopbench import Bench, Loop, Result, characterize, predict, save
+from loopbench import Bench, Correction, Loop, Result, calibrate, characterize, plot, predict, save, verify_cap
 from loopbench.report.figure import new_figure, render, tidy
 
 HERE = Path(__file__).resolve().parent
+TUTORIALS = HERE.parent / "tutorials"  # Working in this folder keeps its name out of the pictures.
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 INK, BLUE, ORANGE, COPPER = "#1c2530", "#2f7fc1", "#d9730d", "#b87333"
 MONO = "monospace"  # It keeps the two hyphens of an option apart.
@@ -39,6 +41,14 @@ def main() -> None:
     keep(render(layout(*TRIES["first-try.toml"])), "layout.png")
     keep(render(plan()), "plan.png")
     keep(render(before_and_after(first, second)), "before-and-after.png")
+    through_coax, at_feed = garden_loop()
+    keep(render(feed_point()), "feed-point.png")
+    keep(render(coax_and_feed(through_coax, at_feed)), "coax-and-feed.png")
+    keep(render(plot(at_feed)), "first-plot.png")
+    keep(render(rod()), "rod.png")
+    keep(render(fixture()), "fixture.png")
+    keep(render(coil()), "coil.png")
+    keep(render(corroded()), "corroded.png")
     keep(screenshot(browser, second, 400), "matched.png")
     keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1100), "report.png")
     keep(measure_tab(browser), "browser.png")
@@ -52,8 +62,16 @@ def measure(name: str, feed_diameter: float, feed_offset: float) -> Result:
         feed_conductor="6mm",
         feed_offset=f"{1000 * feed_offset:g}mm",
     )
-    with contextlib.chdir(HERE.parent / "tutorials"):  # This keeps the folder's name out of the pictures.
+    with contextlib.chdir(TUTORIALS):
         return characterize(Bench(vna=f"sim:{name}"), loop)[0]
+
+
+def garden_loop() -> tuple[Result, Result]:
+    """The first measurement's loop, through its coax and then with a calibration at its feed point."""
+    loop, vna = Loop(diameter="0.8m", conductor="15mm"), "sim:garden-loop.toml"
+    with contextlib.chdir(TUTORIALS):
+        correction = Correction(cal=calibrate(Bench(vna=vna, start="3MHz", stop="30MHz")), cable="none")
+        return characterize(Bench(vna=vna), loop)[0], characterize(Bench(vna=vna), loop, correction=correction)[0]
 
 
 def layout(feed_diameter: float, feed_offset: float) -> Figure:
@@ -108,13 +126,120 @@ def before_and_after(first: Result, second: Result) -> Figure:
     figure = new_figure(6.4, 3.6)
     axes = figure.add_subplot(xlim=(7.09, 7.115), ylim=(1, 8), xlabel="Frequency (MHz)", ylabel="SWR")
     for result, (diameter, _), colour in zip((first, second), TRIES.values(), (ORANGE, BLUE), strict=True):
-        assert result.curves
-        size = np.abs(result.curves.measured).clip(max=0.99)
-        swr = (1 + size) / (1 - size)
-        axes.plot(result.curves.frequency / 1e6, swr, color=colour, label=f"{1000 * diameter:g} mm")
+        draw_swr(axes, result, colour, f"{1000 * diameter:g} mm")
     axes.legend(title="Coupling loop", frameon=False, loc="lower right")
     axes.set_title("The simulated loop, before and after the advice")
     tidy(axes)
+    return figure
+
+
+def coax_and_feed(through_coax: Result, at_feed: Result) -> Figure:
+    figure = new_figure(6.4, 3.6)
+    axes = figure.add_subplot(xlim=(14.17, 14.245), ylim=(1, 6), xlabel="Frequency (MHz)", ylabel="SWR")
+    draw_swr(axes, through_coax, ORANGE, "Through the coax")
+    draw_swr(axes, at_feed, BLUE, "At the feed point")
+    axes.legend(frameon=False, loc="lower right")
+    axes.set_title("One simulated loop, seen from both ends of its coax")
+    tidy(axes)
+    return figure
+
+
+def corroded() -> Figure:
+    """The SWR and the efficiency of the simulated loop, when it is new and when a joint has corroded."""
+    figure = new_figure(7.2, 3.2)
+    dips, bars = figure.subplots(1, 2, width_ratios=(3, 2))
+    for device, colour, label in (("magloop", BLUE, "New"), ("corroded.toml", ORANGE, "Corroded")):
+        with contextlib.chdir(TUTORIALS):
+            result = characterize(Bench(vna=f"sim:{device}"))[0]
+        draw_swr(dips, result, colour, label)
+        bars.bar_label(bars.bar(label, 100 * float(result["efficiency"]), 0.6, color=colour, zorder=2), fmt="%.0f %%")
+    dips.set(xlim=(14.09, 14.124), ylim=(1, 5), xlabel="Frequency (MHz)", ylabel="SWR", xticks=[14.1, 14.11, 14.12])
+    bars.set(ylim=(0, 55), ylabel="Efficiency in free space (%)")
+    tidy(dips)
+    tidy(bars)
+    figure.suptitle("The simulated loop, before and after a joint corrodes", fontsize=11)
+    return figure
+
+
+def fixture() -> Figure:
+    """What the 22 pF part reads with its coax and without it, against the limits of its marking."""
+    figure = new_figure(6.4, 2.2)
+    axes = figure.add_subplot(xlim=(19, 35), ylim=(1.6, -0.6), xlabel="Capacitance, with its 95 % interval (pF)")
+    axes.axvspan(0.95 * 22, 1.05 * 22, color="0.88")
+    axes.text(22, -0.25, "22 pF ± 5 %", ha="center", color=INK, fontsize=9)
+    removed = Correction(fixture_open="live", fixture_short="live")
+    for label, correction, colour in (("With the coax", None, ORANGE), ("Coax taken out", removed, BLUE)):
+        found = verify_cap(Bench(vna="sim:pigtail"), correction=correction)[0]["C"]
+        axes.errorbar([1e12 * float(found)], [label], xerr=2e12 * found.u, fmt="o", capsize=4, color=colour)
+    axes.set_title("The simulated capacitor")
+    tidy(axes)
+    return figure
+
+
+def draw_swr(axes: Axes, result: Result, colour: str, label: str) -> None:
+    assert result.curves
+    size = np.abs(result.curves.measured).clip(max=0.99)
+    axes.plot(result.curves.frequency / 1e6, (1 + size) / (1 - size), color=colour, label=label)
+
+
+def sketch(height: float) -> tuple[Figure, Axes]:
+    """An empty drawing, 10 units wide and `height` units high, with an analyser at its lower left."""
+    figure = new_figure(6.4, 0.64 * height)
+    axes = figure.add_subplot(xlim=(0, 10), ylim=(0, height), aspect="equal")
+    axes.set_axis_off()
+    axes.add_patch(Rectangle((0.1, 0.5), 1.6, 1, facecolor="0.93", edgecolor=INK))
+    axes.text(0.9, 1, "Analyser", ha="center", va="center", color=INK)
+    return figure, axes
+
+
+def draw_capacitor(axes: Axes, x: float, y: float) -> None:
+    """Two upright plates, 0.2 units apart."""
+    for side in (-0.1, 0.1):
+        axes.plot([x + side] * 2, [y - 0.25, y + 0.25], color=INK, linewidth=2.5)
+
+
+def feed_point() -> Figure:
+    figure, axes = sketch(4.2)
+    axes.plot([1.7, 8.2, 8.2], [1, 1, 1.45], color=INK, linewidth=2)
+    axes.text(4.2, 1.15, "Coax", ha="center", color=INK)
+    axes.add_patch(Arc((8.2, 2.55), 2.6, 2.6, angle=90, theta1=5, theta2=355, color=COPPER, linewidth=4))
+    axes.add_patch(Circle((8.2, 1.75), 0.3, fill=False, color=BLUE, linewidth=2))
+    draw_capacitor(axes, 8.2, 3.85)
+    axes.text(8.2, 2.7, "Loop", ha="center", color=INK)
+    axes.plot(8.2, 1, "o", color=ORANGE, markersize=9)
+    axes.text(9.9, 0.4, "The feed point: put the short, open and load here", ha="right", color=ORANGE)
+    return figure
+
+
+def rod() -> Figure:
+    figure, axes = sketch(5.2)
+    axes.add_patch(Rectangle((1.5, 2.7), 6.2, 0.6, color="0.45"))
+    for turns, colour in ((np.linspace(4, 5.2, 11), COPPER), (np.linspace(2.5, 2.74, 3), BLUE)):
+        axes.vlines(turns, 2.62, 3.38, color=colour, linewidth=2.5)
+    axes.plot([2.5, 2.5, 1.7], [2.62, 1.15, 1.15], [2.74, 2.74, 1.7], [2.62, 0.85, 0.85], color=BLUE)
+    axes.plot([4, 4, 4.5], [2.62, 1.5, 1.5], [5.2, 5.2, 4.7], [2.62, 1.5, 1.5], color=COPPER)
+    draw_capacitor(axes, 4.6, 1.5)
+    axes.text(4.6, 0.8, "Tuning capacitor", ha="center", color=INK)
+    axes.text(2.35, 1.95, "Link", ha="right", color=BLUE)
+    for start, end in (((1.5, 4.55), (7.7, 4.55)), ((4, 3.65), (5.2, 3.65)), ((7.9, 2.7), (7.9, 3.3))):
+        axes.annotate("", start, end, arrowprops={"arrowstyle": "<->", "color": INK, "shrinkA": 0, "shrinkB": 0})
+    for words, x, y in (("--rod-length", 4.6, 4.8), ("--coil-length", 4.6, 3.9), ("--rod-diameter", 9.1, 3)):
+        axes.text(x, y, words, ha="center", va="center", color=INK, family=MONO)
+    axes.text(5.5, 2.4, "--turns\n--diameter\n--conductor", va="top", color=INK, family=MONO)
+    return figure
+
+
+def coil() -> Figure:
+    figure, axes = sketch(2.9)
+    axes.plot([1.7, 3.2], [1, 1], color=INK, linewidth=2)
+    axes.add_patch(Circle((3.55, 1), 0.35, fill=False, color=BLUE, linewidth=2))
+    axes.text(3.3, 1.55, "Small loop", ha="center", color=BLUE)
+    for y in np.linspace(0.7, 1.9, 4):
+        axes.add_patch(Arc((4.8, y), 0.7, 0.4, theta1=90, theta2=270, color=COPPER, linewidth=2.5))
+    axes.text(5, 1.2, "Coil", color=INK)
+    axes.plot([4.8, 6.1], [2.1, 2.1], [6.3, 7.2, 7.2, 4.8], [2.1, 2.1, 0.5, 0.5], color=COPPER, linewidth=2.5)
+    draw_capacitor(axes, 6.2, 2.1)
+    axes.text(6.2, 2.55, "First the part, and then the reference", ha="center", color=INK)
     return figure
 
 
@@ -137,7 +262,7 @@ def measure_tab(browser: str) -> bytes:
         server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | {"LOOPBENCH_DATA": data})
         try:
             chromium = playwright.chromium.launch(executable_path=browser, args=["--disable-background-networking"])
-            page = chromium.new_page(viewport={"width": 1280, "height": 925})
+            page = chromium.new_page(viewport={"width": 1280, "height": 965})
             page.goto(server.stdout.readline())
             page.wait_for_function("window.did_handshake === true")
             page.get_by_label("Instrument", exact=True).click()

@@ -47,10 +47,10 @@ def choices(given: Choice | None) -> dict[str, Choice]:
         for name in dict.fromkeys([*_SIMULATED, *BUILT_IN])
     ]
     usb, others = ([choice for is_usb, choice in ports if is_usb == wanted] for wanted in (True, False))
-    found: dict[str, Choice] = {}
-    for choice in (*filter(None, [given]), *usb, *simulated, *others):
-        found.setdefault(choice.key, choice)
-    return found
+    listed = {choice.key: choice for choice in (*usb, *simulated, *others)}
+    if given is None:
+        return listed
+    return {given.key: Choice(listed.pop(given.key, given).label, given.options)} | listed
 
 
 def _port(device: str, description: str) -> Choice:

@@ -68,8 +68,11 @@ class Uploads:
 
     def sweep(self, path: Path) -> "Source":
         """An uploaded sweep, read, and called by its name alone, so that no result shows where the copy lies."""
-        with self.confined():
-            read = in_memory(cast("Source", path))
+        try:
+            with self.confined():
+                read = in_memory(cast("Source", path))
+        except InputError as error:
+            raise InputError(error.code, self.plain(error.message)) from None
         if isinstance(read, Magnitudes):
             return replace(read, name=path.name)
         assert isinstance(read, Network)

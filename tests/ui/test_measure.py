@@ -24,6 +24,7 @@ def saved(page, name, folder):
 
 
 def tab_to(page, target):
+    target.wait_for()
     for _ in range(60):
         page.keyboard.press("Tab")
         if target.evaluate("element => element.contains(document.activeElement)"):
@@ -34,18 +35,17 @@ def tab_to(page, target):
 def test_the_simulated_loop_by_keyboard_in_a_narrow_window(page, expect, tmp_path):
     page.set_viewport_size({"width": 400, "height": 800})
     tab_to(page, page.get_by_label("Instrument", exact=True).locator("xpath=ancestor-or-self::label"))
-    page.keyboard.press("Enter")
-    page.get_by_role("option", name="Simulated 1 m loop").click()  # Whatever else is attached is left alone.
     expect(page.get_by_text("No hardware is needed")).to_be_visible()
-    expect(page.get_by_role("listbox")).to_be_hidden()
+    page.get_by_text("Cable, power").click()
+    page.get_by_label("Centre above ground").fill("2m")
     tab_to(page, page.get_by_role("button", name="Measure", exact=True))
     page.keyboard.press("Enter")
 
     expect(page.locator(".lb-headlines")).to_contain_text("14.107 MHz")
     expect(page.locator(".lb-advice")).to_contain_text("The loop is matched")
-    expect(page.locator(".lb-warning")).to_contain_text("simulation")
-    expect(page.locator(".lb-command")).to_have_text("loopbench characterize --vna sim:magloop")
-    expect(page.locator(".lb-plot .cartesianlayer")).to_have_count(4)
+    expect(page.locator(".lb-warning", has_text="simulation")).to_be_visible()
+    expect(page.locator(".lb-command")).to_have_text("loopbench characterize --vna sim:magloop --above-ground 2m")
+    expect(page.locator(".lb-plot .cartesianlayer")).to_have_count(8)  # Four are of the fit, and four of the ground.
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
 
     row = page.locator("details").first
