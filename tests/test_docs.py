@@ -1,6 +1,7 @@
 """The README and the manual: their examples run, their options exist, and their links lead somewhere.
 
 A fenced `sh` or `python` block is run. An indented block needs the reader's own files or hardware, and is only read.
+A command must succeed, unless it ends with the comment `# exit status 1`.
 """
 
 import re
@@ -28,7 +29,7 @@ NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
 
 each_page = pytest.mark.parametrize(
-    "page", [README, *sorted(ROOT.glob("docs/*.md")), *TUTORIALS], ids=lambda page: page.name
+    "page", [README, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")), *TUTORIALS], ids=lambda page: page.name
 )
 
 
@@ -54,7 +55,7 @@ def shell(monkeypatch, capsys, tmp_path):
         with pytest.raises(SystemExit) as stop:
             main()
         out, err = capsys.readouterr()
-        assert stop.value.code == 0, f"{line}\n{out}\n{err}"
+        assert stop.value.code == int(line.endswith("# exit status 1")), f"{line}\n{out}\n{err}"
         return out
 
     return shell
@@ -77,7 +78,7 @@ def test_examples_run_in_order(page, shell, request):
         shutil.copytree(page.parent, page.parent.relative_to(ROOT))
     names, printed = {}, ""
     for language, code in blocks(page):
-        if language == "sh" and code.startswith("loopbench "):
+        if language == "sh" and code.startswith(("loopbench ", "pytest --loopbench-")):
             for line in filter(str.strip, code.replace("\\\n", " ").splitlines()):
                 printed = shell(line)
         elif language == "text" and page in TUTORIALS:
@@ -138,7 +139,6 @@ def test_links_resolve(page):
 
 
 def test_the_readme_links_every_page_and_has_a_small_picture():
-    assert [
-        page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in README.read_text("utf-8")
-    ] == []
+    pages = [page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")]
+    assert [page for page in pages if f"({page})" not in README.read_text("utf-8")] == []
     assert max(picture.stat().st_size for picture in ROOT.glob("docs/pictures/*.png")) < 150_000

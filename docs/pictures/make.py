@@ -49,8 +49,8 @@ def main() -> None:
     keep(render(fixture()), "fixture.png")
     keep(render(coil()), "coil.png")
     keep(render(corroded()), "corroded.png")
-    keep(screenshot(browser, second, 400), "matched.png")
-    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1100), "report.png")
+    keep(screenshot(browser, second, 470), "matched.png")
+    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1180), "report.png")
     keep(measure_tab(browser), "browser.png")
 
 
@@ -166,7 +166,7 @@ def fixture() -> Figure:
     figure = new_figure(6.4, 2.2)
     axes = figure.add_subplot(xlim=(19, 35), ylim=(1.6, -0.6), xlabel="Capacitance, with its 95 % interval (pF)")
     axes.axvspan(0.95 * 22, 1.05 * 22, color="0.88")
-    axes.text(22, -0.25, "22 pF ± 5 %", ha="center", color=INK, fontsize=9)
+    axes.text(22, -0.25, "22 pF ± 5 %", ha="center", color=INK, fontsize=8)
     removed = Correction(fixture_open="live", fixture_short="live")
     for label, correction, colour in (("With the coax", None, ORANGE), ("Coax taken out", removed, BLUE)):
         found = verify_cap(Bench(vna="sim:pigtail"), correction=correction)[0]["C"]
