@@ -85,6 +85,8 @@ def _went(name: str, before: Result, result: Result) -> str:
     if name in _RESONANCES:
         step = new.value - old.value
         return f"{said}: {'+' * (step > 0)}{format_value(step, 'Hz', 3)}"
+    if old.unit.startswith("dB"):  # A percentage of decibels means nothing.
+        return f"{said}: {new.value - old.value:+.2f} dB"
     return f"{said}: {new.value / old.value - 1:+.1%}" if old.value * new.value > 0 else said
 
 
