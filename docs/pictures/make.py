@@ -50,7 +50,7 @@ def main() -> None:
     keep(render(coil()), "coil.png")
     keep(render(corroded()), "corroded.png")
     keep(screenshot(browser, second, 470), "matched.png")
-    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1180), "report.png")
+    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1168), "report.png")
     keep(measure_tab(browser), "browser.png")
 
 
