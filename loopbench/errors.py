@@ -38,6 +38,10 @@ class InstrumentError(LoopbenchError):
     exit_status = 3
 
 
+class BeyondRangeError(InstrumentError, InputError):
+    """A SCPI analyser cannot reach a frequency. Programs catch this as either kind, and its exit status is 3."""
+
+
 def require_type(name: str, given: object, kinds: type | UnionType, wanted: str) -> None:
     """Refuse a Python argument of the wrong type, before it fails somewhere that does not name it."""
     if not isinstance(given, kinds):

@@ -45,7 +45,10 @@ class Scanner:
         if not least * (1 - 1e-4) <= low < high <= most * (1 + 1e-4):
             asked, possible = (" to ".join(format_value(f, "Hz") for f in pair) for pair in ((low, high), self.reach))
             message = f"{asked} is not inside what the analyser and the corrections cover: {possible}."
-            raise InputError("out-of-range", f"{message} Give --start and --stop inside that.")
+            first, last = self.correction.span
+            only_analyser = max(first, 1e3) * (1 - 1e-4) <= low < high <= last * (1 + 1e-4)
+            error = self.bench.analyser.range_error if only_analyser else InputError
+            raise error("out-of-range", f"{message} Give --start and --stop inside that.")
         return max(low, least), min(high, most)
 
     @property

@@ -84,6 +84,7 @@ class Instrument(ABC):
     """`settings` holds what was read back from the instrument, as plain data. `lowest` and `highest` are in Hz."""
 
     role: ClassVar[Role]
+    range_error: ClassVar[type[InputError]] = InputError
 
     link: Link
     setup: Setup
@@ -130,7 +131,7 @@ class Instrument(ABC):
             if not self.lowest <= f <= self.highest:
                 side, limit = ("below", self.lowest) if f < self.lowest else ("above", self.highest)
                 message = f"The {self.identity.model} does not work {side} {format_value(limit, 'Hz')}"
-                raise InputError("out-of-range", f"{message}, and {format_value(f, 'Hz')} was asked for.")
+                raise self.range_error("out-of-range", f"{message}, and {format_value(f, 'Hz')} was asked for.")
 
 
 @dataclass(eq=False)

@@ -73,3 +73,9 @@ def test_simulate_serves_another_process(run):
             assert "ZNB" in run("identify", "--vna", server.stdout.readline().split()[1])[1]
         finally:
             server.terminate()
+
+
+@pytest.mark.parametrize(("model", "expected"), [("ena", 3), ("litevna", 2)])
+def test_the_status_of_a_range_that_the_analyser_lacks(run, model, expected):
+    status, _, err = run("characterize", "--vna", f"sim:magloop@{model}", "--start", "10GHz", "--stop", "20GHz")
+    assert (status, "is not inside" in err) == (expected, True)

@@ -13,7 +13,7 @@ from loopbench.drivers.scpi.coverage import Coverage, claim
 from loopbench.drivers.scpi.dialect import FEWEST_POINTS
 from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, decimal
 from loopbench.drivers.scpi.restoring import RestoringDriver
-from loopbench.errors import InstrumentError, Notice
+from loopbench.errors import BeyondRangeError, InputError, InstrumentError, Notice
 from loopbench.formats.carried import carrying
 from loopbench.units import format_value
 
@@ -31,6 +31,7 @@ def _span(start: float, stop: float) -> str:
 
 @dataclass(eq=False, kw_only=True)
 class SweptDriver(RestoringDriver, Analyser):
+    range_error: ClassVar[type[InputError]] = BeyondRangeError
     frequency_rounding: ClassVar[float] = 1e-9
     """The share by which a frequency that is read back may differ, beyond 1 Hz."""
 

@@ -104,8 +104,10 @@ def test_a_slow_sweep_is_waited_for(bench, model):
 def test_the_range_is_asked_for(bench, model, lowest, highest):
     vna = bench(model).attach()
     assert (vna.lowest, vna.highest) == (lowest, highest)
-    with pytest.raises(InputError, match="does not work above"):
+    with pytest.raises(InputError, match="does not work above") as caught:
         vna.sweep(1e9, 9e9, 11)
+    assert isinstance(caught.value, InstrumentError)
+    assert (caught.value.code, caught.value.exit_status) == ("out-of-range", 3)
 
 
 def test_ctrl_c_in_a_slow_sweep_leaves_the_analyser_as_it_was(bench, monkeypatch):
