@@ -39,8 +39,8 @@ _GROUPS = {
         "distance_occupational": Term("Occupational is at"),
         "E": Term("E at the point, RMS"),
         "H": Term("H at the point, RMS"),
-        "ratio_public": Term("Over public limit"),
-        "ratio_occupational": Term("Over occupational"),
+        "ratio_public": Term("Field / public limit"),
+        "ratio_occupational": Term("Field / occupational"),
         "ground_factor": Term("Factor for ground"),
     },
     "For a match": {

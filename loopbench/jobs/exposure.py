@@ -114,5 +114,5 @@ class ExposureRequest(AnalysisRequest):
     def analyse(self) -> list[Result]:
         require_loop(self.loop)
         station = read_station(self.power, self.standard, self.mode, self.duty, self.ground_factor, self.at)
-        tuned = tunings(self.frequency, self.q, self.results or (), station.power.value)
+        tuned = tunings(self.loop, self.frequency, self.q, self.results or (), station.power.value)
         return [estimate(self.loop, each, station) for each in tuned]

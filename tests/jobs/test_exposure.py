@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.exposure import POINTS, errors, stored
-from loopbench import InputError, Loop, Quantity, exposure, plot, predict, replay, save
+from loopbench import InputError, Loop, Quantity, characterize, exposure, plot, predict, replay, save
 from loopbench.report.page import to_html
 from loopbench.report.summary import HAZARD
 from loopbench.theory.near_field import NearField
@@ -94,3 +94,14 @@ def test_refusals(loop, options, code):
     with pytest.raises(InputError) as refusal:
         exposure(loop, **{"frequency": "7.1MHz"} | options)
     assert refusal.value.code == code
+
+
+def test_a_doubtful_q_is_warned_of_and_another_loops_is_not_used():
+    def codes(*args, **options):
+        return {each.code for each in exposure(*args, **options)[0].warnings} - {"estimate"}
+
+    measured = characterize(loop=LOOP, dip="7.1MHz", dip_swr=1.3, edges="7.09MHz,7.11MHz")
+    larger = Loop(circumference="6m", conductor="22mm")
+    assert codes(measured) == codes(exposure(measured)) == {"q-in-doubt"}
+    assert codes(larger, results=measured) == {"q-of-another-loop", "predicted-q"}
+    assert codes(measured, q=300) == codes(larger, results=measured, q=300) == set()

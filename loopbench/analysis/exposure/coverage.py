@@ -36,8 +36,8 @@ def require_loop(loop: Loop) -> None:
     if loop.given("diameter") is None or loop.given("conductor") is None:
         raise InputError(
             "incomplete-geometry",
-            "The field depends on the loop's size. Give --diameter and --conductor, or --loop with a result that was "
-            "measured with them.",
+            "The field depends on the loop's size. Give --diameter and --conductor. --loop can take their place, but "
+            "not with a result that was measured without them or saved by version 0.1.",
         )
     if value(loop.required("conductor")) > _THICKEST * value(loop.required("diameter")):
         raise not_covered("a conductor thicker than a tenth of the diameter")

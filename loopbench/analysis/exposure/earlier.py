@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import NamedTuple
 
-from GTC import ureal
+from GTC import ureal, value
 
 from loopbench.analysis.exposure.coverage import not_covered
 from loopbench.analysis.loop import Loop
@@ -21,6 +21,19 @@ Q_TOLERANCE = 0.1
 _SAME_BAND = 0.03  # A measured Q stands for frequencies within this share of its own.
 _BEFORE_AN_OPTION = re.compile(f", (?=(?:{'|'.join(each.name for each in fields(Loop) if each.init)}) )")
 _SIZES = {"diameter", "circumference"}
+_SAME_SIZE = 0.05  # A measured Q stands for diameters within this share of its own.
+_DOUBTS = {
+    "cable-unknown": "the cable's loss was not known",
+    "cable-disagrees": "the cable's loss was not as given",
+    "lopsided": "the dip was far from midway between its edges",
+    "poor-fit": "the circuit fitted the sweep poorly",
+    "sway": "the resonance moved during the sweep",
+    "uncalibrated": "the analyser was not calibrated",
+}
+_OTHER_SIZE = Notice(
+    "q-of-another-loop",
+    "The earlier result was for a loop of another diameter, so its Q is not used. Give --q if it is this loop's.",
+)
 
 
 class Tuned(NamedTuple):
@@ -37,22 +50,36 @@ def loop_of(results: Sequence[Result], overrides: Mapping[str, str]) -> Loop:
     texts = {result.inputs.get("Loop", "") for result in results}
     if len(texts) != 1:
         raise InputError("bad-option", "--loop: the results are not of one loop. Give those of one loop at a time.")
-    said = dict(part.partition(" ")[::2] for part in _BEFORE_AN_OPTION.split(texts.pop()) if part)
+    said = _options(texts.pop())
     if "permeability" in said:  # It may name a file, which is not worth looking for.
         raise not_covered("a loop on a ferrite core")
     known = {each.name for each in fields(Loop) if each.init} - (_SIZES if _SIZES & overrides.keys() else set())
     return Loop(**{name: text for name, text in said.items() if name in known} | dict(overrides))  # type: ignore[arg-type]
 
 
+def _options(text: str) -> dict[str, str]:
+    return dict(part.partition(" ")[::2] for part in _BEFORE_AN_OPTION.split(text) if part)
+
+
+def _is_another(result: Result, loop: Loop) -> bool:
+    """Whether the result states a diameter, and not this loop's."""
+    said = _options(result.inputs.get("Loop", ""))
+    try:
+        theirs = Loop(diameter=said.get("diameter"), circumference=said.get("circumference")).given("diameter")
+    except InputError:
+        return True
+    return theirs is not None and abs(value(theirs) / value(loop.required("diameter")) - 1) > _SAME_SIZE
+
+
 def tunings(
-    frequency: Frequencies | None, q: float | str | None, results: Sequence[Result], power: float
+    loop: Loop, frequency: Frequencies | None, q: float | str | None, results: Sequence[Result], power: float
 ) -> list[Tuned]:
     """One for each frequency that was asked for, or else for each result. A typed Q comes before a result's."""
     placed = [(result.frequency, result) for result in results if result.frequency]
     if frequency is not None:
-        found = [_nearest(target, placed, power) for target in parse_frequencies(frequency)]
+        found = [_nearest(target, placed, loop, power) for target in parse_frequencies(frequency)]
     elif placed:
-        found = [_of(Target(f), result, power) for f, result in placed]
+        found = [_of(Target(f), result, loop, power) for f, result in placed]
     else:
         raise InputError("bad-option", "--frequency is missing. Give one such as 7.1MHz, or bands such as 40m,20m.")
     if q is None:
@@ -63,17 +90,25 @@ def tunings(
     typed = parse_positive(q, "", "--q")
     if typed.value < 1:
         raise InputError("out-of-range", f"--q reads as {typed.value:g}. Give the unloaded Q, such as 900.")
-    return [each._replace(q=given(typed, "Q", Q_TOLERANCE), basis="given") for each in found]
+    return [
+        Tuned(
+            each.target,
+            given(typed, "Q", Q_TOLERANCE),
+            "given",
+            tuple(notice for notice in each.notices if notice.code not in ("q-in-doubt", _OTHER_SIZE.code)),
+        )
+        for each in found
+    ]
 
 
-def _nearest(target: Target, placed: Sequence[tuple[float, Result]], power: float) -> Tuned:
+def _nearest(target: Target, placed: Sequence[tuple[float, Result]], loop: Loop, power: float) -> Tuned:
     near = [result for f, result in placed if abs(f / target.frequency - 1) <= _SAME_BAND]
     if not near:
         return Tuned(target)
-    return _of(target, max(near, key=lambda result: ("Q_0" in result and result["Q_0"].value) or 0), power)
+    return _of(target, max(near, key=lambda result: ("Q_0" in result and result["Q_0"].value) or 0), loop, power)
 
 
-def _of(target: Target, result: Result, power: float) -> Tuned:
+def _of(target: Target, result: Result, loop: Loop, power: float) -> Tuned:
     notices = [each for each in result.warnings if each.code == "simulated"]
     if "power" in result and (stated := result["power"].value or 0) > power:
         message = (
@@ -85,4 +120,13 @@ def _of(target: Target, result: Result, power: float) -> Tuned:
     predicted = "R_in" in result  # A prediction's Q may count losses that the built loop does not have.
     if q is None or q.value is None or q.value < 1 or q.basis in (None, "calculated") or predicted:
         return Tuned(target, notices=tuple(notices))
+    if _is_another(result, loop):
+        return Tuned(target, notices=(*notices, _OTHER_SIZE))
+    if doubts := [why for code, why in _DOUBTS.items() if any(each.code == code for each in result.warnings)]:
+        message = (
+            f"The earlier result's Q may be too low, and these distances too short, since {' and '.join(doubts)}. "
+            "Measure again, or give only the loop's size for the strongest field."
+        )
+        notices.append(Notice("q-in-doubt", message))
+    notices += [each for each in result.warnings if each.code == "q-in-doubt"]
     return Tuned(target, ureal(q.value, q.u or 0.0, label="Q"), q.basis or "measured", tuple(notices))
