@@ -118,3 +118,8 @@ def test_a_design_is_judged_and_replayed(tmp_path):
 def test_a_refusal_names_the_next_step(loop, frequency, options, says):
     with pytest.raises(InputError, match=says):
         predict(loop, frequency, **options)
+
+
+def test_a_hopeless_gap_is_not_mended_by_less_power():
+    (result,) = predict(LOOP, "7MHz", plates="100x80mm", plate_gap="0.2mm")
+    assert result.warnings[0].message.endswith("Widen --plate-gap.")

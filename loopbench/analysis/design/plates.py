@@ -100,8 +100,10 @@ def _butterfly(layers: int) -> Notice:
 
 
 def _too_close(gap: float, least: float) -> Notice:
+    share = (gap / least) ** 2
+    less_power = f", or use at most {math.floor(100 * share)}% of the power" if share >= 0.01 else ""
     return Notice(
         "plates-may-arc",
         f"Plates {format_value(gap, 'm', 3)} apart may arc, since the voltage needs {format_value(least, 'm', 3)}. "
-        f"Widen --plate-gap, or use at most {(gap / least) ** 2:.0%} of the power.",
+        f"Widen --plate-gap{less_power}.",
     )
