@@ -115,3 +115,7 @@ def test_the_command(capsys, monkeypatch):
         main()
     assert not ended.value.code
     assert "Q_0" in capsys.readouterr().out
+
+
+def test_a_perfect_match_has_no_side_to_find():
+    assert "coupling-ambiguous" not in codes(characterize(**READINGS | {"dip_swr": 1})[0])

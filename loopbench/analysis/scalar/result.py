@@ -56,7 +56,8 @@ def result_of_dip(dip: Dip, conditions: Conditions, correction: Correction) -> R
         estimates = sides[conditions.coupled]
     else:
         estimates = {name: _between(each, sides["over"][name]) for name, each in sides["under"].items()}
-        warnings.append(_side_unknown(sides["under"]["Q_0"].value, sides["over"]["Q_0"].value))
+        if dip.shape.rho > 0:  # A perfect match is on neither side.
+            warnings.append(_side_unknown(sides["under"]["Q_0"].value, sides["over"]["Q_0"].value))
     if conditions.frequency is not None:
         warnings.append(FREQUENCY_UNUSED)
     frequency, q0 = correlated(estimates["f_0"], estimates["Q_0"])
