@@ -77,6 +77,8 @@ def write_outputs(outcomes: "Sequence[Outcome]", output: OutputOptions) -> int:
         try:
             Destination(name, kind, option).write(_content(kind, name, outcomes))
             tell(f"Wrote {name}")
+            if kind is SPICE and not any(result.elements for result in results):
+                tell(f"{name} holds no subcircuit. That needs a sweep of the impedance, with its phase.")
         except LoopbenchError as error:
             tell(error.message)
             status = error.exit_status

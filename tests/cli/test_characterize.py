@@ -119,3 +119,8 @@ def test_a_full_disk_is_a_message(run, monkeypatch):
         status, _, err = run("characterize", "loop.s1p")
     assert status == 2
     assert err.startswith("Cannot print the result")
+
+
+def test_a_spice_file_with_no_subcircuit_is_pointed_out(run):
+    status, _, err = run("characterize", "--dip-swr", "1.3", "--edges", "7.09MHz,7.11MHz", "--spice", "a.cir")
+    assert (status, "a.cir holds no subcircuit" in err) == (0, True)
