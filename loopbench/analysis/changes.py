@@ -14,6 +14,7 @@ CHANGE = "change in "
 
 # What a comparison judges, and the way in which it is worse: lower (−1), higher (1) or either (0).
 _WATCHED = {"Q_0": -1, "Q": -1, "effective_area": -1, "antenna_factor": 1, "L_A": 0, "C": 0, "C_min": 1, "C_max": -1}
+_DISTANCES = {"distance_public": 1, "distance_occupational": 1}  # An exposure estimate is judged by these alone.
 _TELLING = ("Q_0", "Q", "C", "C_max", "antenna_factor")
 _RESONANCES = ("frequency", "f_match", "f_0", "f_self")
 _SAME_BAND = 0.05
@@ -37,10 +38,13 @@ def changes(result: Result, earlier: Sequence[Result]) -> Iterator[Check]:
         return
     shared = shared_lines(before, result)
     names = [name for group in grouped(list(result)).values() for name in group if name in before]
-    judged = [name for name in _WATCHED if name in names and _can_judge(name, before, result)]
+    of_exposure = "distance_public" in result
+    watched, telling = (_DISTANCES, tuple(_DISTANCES)) if of_exposure else (_WATCHED, _TELLING)
+    judged = [name for name in watched if name in names and _can_judge(name, before, result)]
     yield from (_judged(name, before, result, shared) for name in judged)
-    if not any(name in judged and result[name].value for name in _TELLING):
-        yield Check("comparison", "inconclusive", "The two have no measured Q, C or antenna factor in common.")
+    if not any(name in judged and result[name].value for name in telling):
+        lacking = "distance to a limit" if of_exposure else "measured Q, C or antenna factor"
+        yield Check("comparison", "inconclusive", f"The two have no {lacking} in common.")
     for name in names:
         if name not in (*judged, "f_drift") and not name.endswith(PREDICTED) and _moved(name, before, result, shared):
             yield Check(CHANGE + name, "pass", f"{_went(name, before, result)}.")
@@ -58,7 +62,7 @@ def _judged(name: str, before: Result, result: Result, shared: frozenset[str]) -
     said = _went(name, before, result)
     if abs(change) <= reach:
         return Check(CHANGE + name, "pass", f"{said}, within the {reach:.1%} that the two can tell apart.")
-    worse = change * _WATCHED[name] >= 0
+    worse = change * (_WATCHED | _DISTANCES)[name] >= 0
     said += f", which is clearly {'worse' if worse else 'better'}."
     if abs(change) <= COVERAGE * u_of_change(old, new, frozenset()) / abs(float(old)):
         said += f" Errors that both share cancel, so the two can tell {reach:.1%} apart."

@@ -105,3 +105,13 @@ def test_a_doubtful_q_is_warned_of_and_another_loops_is_not_used():
     assert codes(measured) == codes(exposure(measured)) == {"q-in-doubt"}
     assert codes(larger, results=measured) == {"q-of-another-loop", "predicted-q"}
     assert codes(measured, q=300) == codes(larger, results=measured, q=300) == set()
+
+
+def test_a_comparison_fails_where_the_distance_has_grown():
+    earlier = exposure(LOOP, "7.1MHz")
+    changed = ({"power": "1kW"}, {}, {"q": 300})
+    assert [exposure(LOOP, "7.1MHz", compare=earlier, **each)[0].verdict for each in changed] == [
+        "fail",
+        "pass",
+        "pass",
+    ]
