@@ -124,3 +124,9 @@ def test_a_loosely_coupled_pair_is_not_taken_for_probes(index):
     case = FAMILIES["pair for wireless power"].make(np.random.default_rng([0, index]))
     q = characterize(case.network)[0]["Q_0"]
     assert q.value == pytest.approx(case.truth["Q_0"], abs=2 * q.u)
+
+
+def test_a_size_that_overrules_the_sweep_is_named(fixtures):
+    (wrong,) = characterize(fixtures / "series.s1p", Loop(diameter="1m", conductor="22mm"))
+    assert any(each.code == "inductance-disagrees" and "--circuit series" in each.message for each in wrong.warnings)
+    assert "inductance-disagrees" not in codes(characterize(fixtures / "cases/divider.s1p", DIVIDER)[0])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.posterior import rival_share
 from loopbench.analysis.fit.reading import Reading
+from loopbench.analysis.fit.sizes import agreement, expected
 from loopbench.analysis.fit.solver import Real, Values
 from loopbench.analysis.results import Element
 from loopbench.arrays import Floats
@@ -88,11 +90,30 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
         notices.append(checks.overlapping(found.model.resonators))
     if unsettled:
         notices.append(_ambiguous([circuit.name, *unsettled]))
+    notices += islice(_overruled_by_size(reading, hints), 1)
     title = "tuned loop, with a feed that the sweep does not show" if unsettled else circuit.title
     trusted = circuit.trusted(found, estimates, hints)
     if hidden >= PLAUSIBLE:
         trusted = {name: each for name, each in trusted.items() if name not in ("L_A", "C_match")}
     return Finding(circuit, found, trusted, tuple(notices), title, circuit.winding(found, alternatives))
+
+
+def _overruled_by_size(reading: Reading, hints: Hints) -> Iterator[Notice]:
+    """A warning for each other circuit that would have won, had its inductance not contradicted the loop's size."""
+    near = reading.circuit.resonance(reading.fit)
+    if not (reading.circuit.tuned and expected(hints, near.frequency)):
+        return
+    for entry, odds in reading.rivals:
+        if entry.circuit is reading.circuit or entry.fit.model.beyond or not _comparable(entry, reading.circuit):
+            continue
+        inductance = float(_values(entry, near, hints).get("L_A", 0.0))
+        if PLAUSIBLE > odds > agreement(hints, near.frequency, inductance):
+            message = (
+                f"The sweep alone fits a {entry.circuit.title} as well, but not one of the size given. So it is read "
+                f"as a {reading.circuit.title}, and the voltage depends on that. Confirm it with --circuit "
+                f"{reading.circuit.name}, or else check the size and give --circuit {entry.circuit.name}."
+            )
+            yield Notice("inductance-disagrees", message)
 
 
 def _comparable(entry: Entry, circuit: Circuit) -> bool:
