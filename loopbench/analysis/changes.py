@@ -50,6 +50,12 @@ def changes(result: Result, earlier: Sequence[Result]) -> Iterator[Check]:
             yield Check(CHANGE + name, "pass", f"{_went(name, before, result)}.")
 
 
+def shown_verdict(check: Check) -> str:
+    """The word for people. A change that is not judged passes, but is no cause for comfort, so it reads as a note."""
+    unjudged = check.name.startswith(CHANGE) and check.name.removeprefix(CHANGE) not in _WATCHED
+    return "note" if unjudged else check.verdict
+
+
 def _can_judge(name: str, before: Result, result: Result) -> bool:
     old, new = before[name], result[name]
     return bool(old.value) and new.value is not None and (name != "L_A" or old.basis == new.basis == "measured")

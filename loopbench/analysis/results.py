@@ -286,7 +286,10 @@ class Result:
     def lead(self) -> dict[str, str]:
         """What to read first, as labels and briefly rounded values. A measured loop needs no word on its capacitor."""
         if "Q_0" not in self or "C" in self or "antenna_factor" in self:
-            return {label(name): self.shown(name) for name in self.headlines()}
+            first = {label(name): self.shown(name) for name in self.headlines()}
+            if "ESR" in self.headlines() and "frequency" in self:  # A capacitor's loss holds at one frequency only.
+                first["Q and resistance hold at"] = self.shown("frequency")
+            return first
         known = {words: next(filter(self.shown, names), None) for words, names in LEAD.items()}
         tuned = bool(self.shown("f_match"))
         return {words: self._brief(name) for words, name in known.items() if name and not (tuned and name == "C_tune")}

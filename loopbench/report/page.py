@@ -7,6 +7,7 @@ from itertools import islice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from loopbench.analysis.changes import shown_verdict
 from loopbench.analysis.results import Failure
 from loopbench.report import lead, loss_budget, summary
 from loopbench.report.chart import Chart
@@ -84,7 +85,7 @@ def _section(outcome: summary.Outcome) -> dict[str, object]:
         "headlines": lead.headlines(outcome),
         "advice": lead.advice([outcome]),
         "inputs": outcome.inputs,
-        "checks": outcome.checks,
+        "checks": [(shown_verdict(check), check) for check in outcome.checks],
         "warnings": outcome.warnings,
         "groups": summary.rows(outcome, details=True),
         "compared": summary.beside_predicted(outcome, details=True),

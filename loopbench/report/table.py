@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from loopbench.analysis.changes import CHANGE
+from loopbench.analysis.changes import CHANGE, shown_verdict
 from loopbench.analysis.results import Check, Result
 from loopbench.report import lead, loss_budget, summary
 from loopbench.report.rows import series_tables
@@ -109,7 +109,7 @@ class _Printer:
         grid = _grid(3)
         for check in checks:
             grid.add_row(
-                self.text(f"  {check.verdict}", _COLOURS[check.verdict]),
+                self.text(f"  {(word := shown_verdict(check))}", _COLOURS.get(word, "")),
                 self.text(check.name),
                 self.text(check.message),
             )

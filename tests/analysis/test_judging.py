@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 
 from loopbench import Loop, Quantity, Result, characterize, save, verify_cap
+from loopbench.analysis.changes import shown_verdict
 from loopbench.analysis.limits import judged
+from loopbench.analysis.results import Check
 
 INPUTS = {"Loop": "diameter 1m", "Instrument": "a", "Calibration": "date 1"}
 
@@ -77,3 +79,8 @@ def test_a_limit_on_a_capacitor_allows_for_a_fixture_and_keeps_its_unit(fixtures
     (result,) = verify_cap(fixtures / "cases/capacitor-on-pigtail.s1p", limits={"C": ends})
     assert result.verdict == verdict
     assert wanted in result.checks[0].message
+
+
+def test_a_change_that_is_not_judged_reads_as_a_note():
+    names = ("change in efficiency", "change in Q_0", "Q_0")
+    assert [shown_verdict(Check(name, "pass", "")) for name in names] == ["note", "pass", "pass"]
