@@ -19,6 +19,7 @@ from loopbench.errors import require_type
 from loopbench.jobs.inputs import stated
 from loopbench.jobs.request import Request
 from loopbench.recording.recorder import Record, recording
+from loopbench.units import format_value
 
 _POINTS = 51
 
@@ -73,6 +74,9 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
         scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
         hints, arguments = conditions.hints(self.correction), replace(self, loop=conditions.loop).arguments()
         with recording(record, self.name, bench), bench:
+            if not (analyser := bench.analyser).lowest <= wanted <= analyser.highest:
+                message = f"--target {format_value(wanted, 'Hz')} is outside the analyser's range. Check its unit."
+                raise analyser.range_error("out-of-range", message)
             at = find_again(scanner, None, wanted)
             while True:
                 del bench.sweeps[:-10]

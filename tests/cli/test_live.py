@@ -79,3 +79,9 @@ def test_simulate_serves_another_process(run):
 def test_the_status_of_a_range_that_the_analyser_lacks(run, model, expected):
     status, _, err = run("characterize", "--vna", f"sim:magloop@{model}", "--start", "10GHz", "--stop", "20GHz")
     assert (status, "is not inside" in err) == (expected, True)
+
+
+def test_a_target_that_the_analyser_cannot_reach_is_refused(run):
+    status, _, err = run("tune", "--vna", "sim:magloop@ena", "--target", "10kHz")
+    assert status == 3
+    assert "outside the analyser's range" in err

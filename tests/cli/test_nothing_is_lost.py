@@ -108,8 +108,8 @@ def test_a_calibration_that_cannot_be_written_is_rescued(run, monkeypatch):
 
 
 def test_only_a_destination_writes_where_a_user_says():
-    """The others write into folders that they have just made."""
+    """The others write into folders that they have just made, or into the page's own."""
     root = Path(loopbench.__file__).parent
     calls = ("write_file(", ").write_text(", ".write_bytes(")
     writers = {path.name for path in root.rglob("*.py") if any(call in path.read_text("utf-8") for call in calls)}
-    assert writers == {"output.py", "destination.py", "folder.py", "rescue.py"}
+    assert writers == {"output.py", "destination.py", "folder.py", "rescue.py", "store.py", "uploads.py"}
