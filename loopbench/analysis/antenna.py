@@ -127,9 +127,9 @@ def describe(
     return quantities, [*expected.notices, *notices]
 
 
-def expected_inductance(loop: Loop, frequency: float) -> Uncertain | None:
+def expected_inductance(loop: Loop, frequency: float, expected: Expected | None = None) -> Uncertain | None:
     """L_A by what the user has said, for a loop tuned to `frequency`."""
-    return _reactances(loop, 2 * math.pi * frequency, None, expect(loop, frequency))[0]["L_A"].x
+    return _reactances(loop, 2 * math.pi * frequency, None, expected or expect(loop, frequency))[0]["L_A"].x
 
 
 def known_inductance(loop: Loop, frequency: Uncertain, measured: Uncertain | None) -> Uncertain | None:

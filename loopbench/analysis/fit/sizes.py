@@ -30,7 +30,7 @@ class Known(NamedTuple):
 
 def expected(hints: Hints, frequency: float) -> Known | None:
     """L_A by the loop's size, or as it was typed."""
-    return _expected(hints.loop, float(f"{frequency:.3g}"))[0]
+    return _near(hints.loop, frequency)[0]
 
 
 def agreement(hints: Hints, frequency: float, inductance: float) -> float:
@@ -53,15 +53,22 @@ def without_self_capacitance(seen: Real, frequency: Real, p: Values, hints: Hint
     comes from the loop's size, or else roughly from its inductance.
     """
     rough = min(_PER_HENRY * float(np.mean(seen)), _MOST)
-    usual, spread = _expected(hints.loop, float(f"{np.mean(frequency):.3g}"))[1] or Known(rough, 0.6 * rough)
+    usual, spread = _near(hints.loop, float(np.mean(frequency)))[1] or Known(rough, 0.6 * rough)
     own = (2 * np.pi * frequency) ** 2 * seen * np.maximum(usual + spread * p["self_capacitance"], 0.0)
     return np.asarray(seen * 4 / (1 + np.sqrt(1 + 4 * own)) ** 2)
 
 
-@lru_cache(maxsize=16)
+def _near(loop: Loop, frequency: float) -> tuple[Known | None, Known | None]:
+    """L_A and C_self at a rounded frequency, so that sweeps share the work. An air loop's hardly depend on it."""
+    steep = loop.capacitance is not None or loop.core
+    return _expected(loop, float(f"{frequency:.{3 if steep else 2}g}"))
+
+
+@lru_cache(maxsize=256)
 def _expected(loop: Loop, frequency: float) -> tuple[Known | None, Known | None]:
     if not loop.sized and loop.inductance is None and loop.capacitance is None:
         return None, None
-    numbers = expected_inductance(loop, frequency), expect(loop, frequency).self_capacitance
+    theory = expect(loop, frequency)
+    numbers = expected_inductance(loop, frequency, theory), theory.self_capacitance
     inductance, own = (None if x is None else Known(value(x), uncertainty(x)) for x in numbers)
     return inductance, own

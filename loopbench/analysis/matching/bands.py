@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from GTC import value
@@ -39,7 +40,8 @@ def one_loop(results: Sequence[Result], loop: Loop) -> bool:
 
 def with_compromise(results: Sequence[Result], loop: Loop) -> list[Result]:
     """Each band gains the SWR that the best single feed leaves it. Other results pass through."""
-    bands = {index: each for index, each in enumerate(results) if _counts(each, loop)}
+    counted = ((index, each) for index, each in enumerate(results) if _counts(each, loop))
+    bands = dict(islice(counted, _MOST_BANDS + 1))
     frequencies = [each.frequency or 0.0 for each in bands.values()]
     if not 1 < len(bands) <= _MOST_BANDS or max(frequencies) < _APART * min(frequencies):
         return list(results)
