@@ -110,7 +110,7 @@ def one_fit(folder: Path, count: int = 80) -> None:
         ours, _ = timed(partial(characterize, network))
         times += [] if answer is None else [(ours, theirs)]
     ours, theirs = np.mean(times[1:], axis=0)
-    row(f"One fit of 1,001 points, mean of {len(times) - 1}", ours, theirs, "at least 5")
+    row(f"One fit of 1,001 points, mean of {len(times) - 1}", ours, theirs, "at least 8")
 
 
 def batch(folder: Path, count: int = 300) -> None:
@@ -126,7 +126,7 @@ def batch(folder: Path, count: int = 300) -> None:
         files = answered
     after = run(folder, *ours, *files)
     job = f"{len(files)} files, whole process, {os.cpu_count()} cores"
-    row(job, (before.seconds + after.seconds) / 2, script.seconds, "at least 4")
+    row(job, (before.seconds + after.seconds) / 2, script.seconds, "at least 8")
 
 
 def start(folder: Path, repeats: int = 5) -> None:
