@@ -51,8 +51,13 @@ class Scene:
         self.lock = threading.RLock()
         self._rng = np.random.default_rng(self.seed)
 
-    def measure(self, f: Floats, bandwidth: float, corrected: bool) -> tuple[Complexes, Complexes]:
-        """S11 and S21 with fresh noise, with or without the analyser's own calibration."""
+    def measure(
+        self, f: Floats, bandwidth: float, corrected: bool, places: Floats | None = None
+    ) -> tuple[Complexes, Complexes]:
+        """S11 and S21 with fresh noise, with or without the analyser's own calibration.
+
+        `places` are the points' numbers in their scan, where they are not a whole scan in order.
+        """
         f = np.maximum(np.asarray(f, dtype=float), 1.0)
         self.points_measured += len(f)
         size = self.residual if corrected else 0.1
@@ -67,7 +72,7 @@ class Scene:
         s11, s21 = scattering(chain, load)
         echo = 1 - source * s11
         noise = self.noise * np.sqrt(bandwidth / 1e3) * (self._rng.normal(size=(2, len(f), 2)) @ np.array([1, 1j]))
-        spike = self.first_point * (np.arange(len(f)) == 0)
+        spike = self.first_point * ((np.arange(len(f)) if places is None else places) == 0)
         return (
             directivity + (1 + reflection) * lag * s11 / echo + noise[0] + spike,
             leak + (1 + transmission) * lag * passes * s21 / echo + noise[1] / 3 + spike,

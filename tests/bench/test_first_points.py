@@ -10,7 +10,6 @@ from loopbench import Bench, Correction, calibrate, characterize
 from loopbench.bench.standards import take
 from loopbench.simulation.circuits import Cable
 from loopbench.simulation.scene import Scene
-from loopbench.simulation.serial import nanovna_v2
 from loopbench.simulation.serial.rigexpert import RigExpert
 from loopbench.simulation.server import Server
 
@@ -33,17 +32,10 @@ def test_through_drivers(model):
     assert {warning.code for warning in result.warnings} <= {"simulated", "device-calibration"}
 
 
-def test_a_guided_calibration(monkeypatch):
-    """A LiteVNA measures in batches that may start anywhere, so the error goes by the start that it was sent."""
-    measure = Scene.measure
-    with Bench(vna="sim:magloop@litevna") as bench:
-        assert bench.analyser
-        simulator = bench.workshop.servers[0].instrument
-
-        def spoilt(scene, f, *how):
-            return [each + 0.3 * (f == simulator._setting(nanovna_v2._START)) for each in measure(scene, f, *how)]
-
-        monkeypatch.setattr(Scene, "measure", spoilt)
+@pytest.mark.parametrize("model", ["nanovna-v2", "litevna"])
+def test_a_guided_calibration(model):
+    with Bench(vna=f"sim:magloop@{model}") as bench:
+        bench.workshop.scene.first_point = 0.3
         (result,) = characterize(bench, correction=Correction(cal=calibrate(bench), cable="none"))
     assert result["Q_0"].value == pytest.approx(1000, rel=0.01)
 

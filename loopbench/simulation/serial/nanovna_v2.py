@@ -152,7 +152,7 @@ class NanoVNAV2(Instrument):
             pending = list(group)
             f = np.minimum(np.array([each.frequency for each in pending], dtype=float), 1e10)
             before = scene.points_measured
-            s11, s21 = scene.measure(f, bandwidth, False)
+            s11, s21 = scene.measure(f, bandwidth, False, np.array([each.point for each in pending]))
             self.scene.points_measured += scene.points_measured - before
             waves = self._forward(len(f))[:, None] * np.column_stack([np.ones(len(f)), s11, s21])
             parts = np.clip(np.rint(waves.view(float)), -(2**31), 2**31 - 1).astype(np.int64).tolist()
