@@ -4,16 +4,16 @@ import gc
 import os
 import sys
 
+from loopbench.collector import collect_seldom
+
 _INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> None:
     """Run `loopbench`, and exit with its status."""
     # The fits are small, and several BLAS threads only slow them. This must be said before numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading the libraries makes many objects and no garbage. Looking for some took a fifth of a short run.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_seldom()
     try:
         from loopbench.cli.app import run
 
@@ -21,4 +21,4 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     finally:
-        gc.freeze()  # Nor is there any use in looking on the way out.
+        gc.freeze()  # There is no use in looking for garbage on the way out.

@@ -1,18 +1,17 @@
 """How a batch's worker process starts. It loads no library, so this takes hold at once."""
 
-import gc
 import os
 import signal
 import threading
 from multiprocessing import parent_process
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+from loopbench.collector import collect_seldom
 
 
 def start() -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # Loading the libraries makes many objects and no garbage.
+    collect_seldom()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
