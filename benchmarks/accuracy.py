@@ -1,4 +1,12 @@
-"""How often `characterize` is right, and how often its interval says so: python -m benchmarks.accuracy [COUNT]"""
+"""How often `characterize` is right, and how often its interval says so: python -m benchmarks.accuracy [COUNT]
+
+Each row is COUNT simulated loops, scored on Q_0 unless it names another result. The coupled loops have Q_0 from 100 to
+2500, coupling from 1/3 to 3, up to 25 m of RG58 or RG213, and noise from 3e-4 to 3e-3. They are swept off centre over
+2 to 10 bandwidths.
+
+Coverage and median u are of the loops that got a value. "Confidently wrong" is off by over 3 % and over 4u. "Bound
+broken" is a result that has only a bound, with the truth on the wrong side of it.
+"""
 
 import sys
 from collections import Counter

@@ -1,6 +1,9 @@
 """A simulated loop behind an imperfect analyser, a long cable and a fixture: python -m benchmarks.calibration [COUNT]
 
 The set-up is built from scikit-rf's circuit elements, and shares no code with the correction.
+
+The cable is 30 m of RG58. Every sweep has noise of 3e-4, and the standards have 101 points over 3 to 30 MHz. Perturbed
+standards have a load within 1 %, offsets within 25 ps and a short of up to 30 mΩ, and are taken as ideal.
 """
 
 import sys

@@ -1,4 +1,23 @@
-"""How `verify_cap` judges parts, alone and in real fixtures: python -m benchmarks.capacitors [COUNT]"""
+"""How `verify_cap` judges parts, alone and in real fixtures: python -m benchmarks.capacitors [COUNT]
+
+The first table mounts COUNT simulated parts for each row, on lines built from the telegrapher's equations. The
+analyser has residual errors of 0.002 and noise of 0.0002 to 0.0015, and takes 101 to 401 points. The families are:
+
+- pigtail, long cable: 10 to 500 pF on 2 to 15 cm, or 0.2 to 2 m, of coax that stays in the data, to 30 or 100 MHz.
+- clip leads: the same on 5 to 25 cm of open wires.
+- pigtail removed: the same on 10 to 50 cm, with the fixture's open and short, swept to 100 MHz.
+- line in a through, through removed: 5 to 100 pF in series or 0.2 to 2 nF in shunt, with 1 to 15 cm on each side,
+  which is left in or taken out.
+- coax stub: 0.3 to 5 m of open 50 or 75 Ω coax.
+
+"Wrong" is off by over 3 % and over 4u. The warning `fixture-included` excuses that, and counts as covered, only for
+the pigtail, the clip leads and the long cable. Every part is checked to 5 %. "Exact fails" also counts a check for a Q
+of 100, except for stubs. The last four columns are parts that differ from their marking.
+
+The second table judges parts with 15 nH of leads and no fixture sweeps, on an analyser with an error of 0.004. Each
+lies within 2 % of a limit on capacitance, or within a factor of 3 of a limit on Q between 20 and 1000. So small an
+excess of capacitance seldom fails, since a fixture could explain it.
+"""
 
 import sys
 from collections import Counter

@@ -1,6 +1,13 @@
 """`characterize` on what real benches do to a sweep: python -m benchmarks.effects [COUNT] [SUBSTRING] [--no-peer]
 
 A figure that misses its family's target is in bold, with the target after it.
+
+Each row is COUNT simulated benches, built from physics that the fit is not told of. The lines follow the telegrapher's
+equations, and the analyser has residual errors of 0.002 and noise of 0.0002 to 0.0015. Unless a row says otherwise, it
+scores Q_0 of a tuned loop, or the inductance of a coil, with default options. The sizes of the effects are estimates.
+
+"Wrong, unwarned" counts answers that are off by over 3 % and over 4u, with no warning that names the cause. "Any alarm"
+is the share with a warning of something amiss.
 """
 
 import argparse

@@ -1,6 +1,13 @@
 """Added capacitors and the Wheeler cap on random simulated loops: python -m benchmarks.experiments [COUNT] [SUBSTRING]
 
 The loops, leads and caps are built from circuit laws and magnetostatics, and share no code with the analysis.
+
+Every sweep has noise and analyser error. Short leads are 2 to 20 nH, and clip leads 60 to 200 nH. Both are a line of
+350 to 600 Ω, with its capacitance. Where `--added-leads` is given, it is right to within a quarter.
+
+The cap is a sphere or a flat box, whose detuning and wall loss come from its magnetostatic field. Mesh has 6 to 21
+times copper's surface resistance. The loop's size is given in half of the cases. The cap that only adds capacitance
+adds up to 6 %, and has no loss.
 """
 
 import sys

@@ -2,6 +2,10 @@
 
 With --run, nec2c solves the loops again and fixtures/nec/exposure.json is written anew. NEC-2 gives the Q, the fields
 at 100 W accepted, and the distances at which they meet the FCC's limits in the worst of 20 directions.
+
+The two loops are aluminium, in free space, in 72 segments. The fields are compared at nine points up to 5.7 diameters
+away, and the distances for both of the FCC's limits. Each is worked out once with NEC-2's Q and once with the
+predicted Q.
 """
 
 import json

@@ -2,6 +2,10 @@
 
 The cores here are a damped resonance plus a relaxation, which is not the form that is fitted. The rods are three rows
 of a separate magnetostatic solution, for 50 turns 10.5 mm across on a rod of 10 mm.
+
+The trials have noise, calibration residuals and mistyped sizes. A result holds the truth if that lies within 2u, or on
+the right side of its bound. The rod is tuned in series, and its winding has 1 to 10 pF of its own, which one sweep
+cannot tell from its inductance.
 """
 
 import sys

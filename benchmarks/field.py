@@ -1,6 +1,7 @@
-"""How often `field` covers the truth, on simulated rods and air loops whose every input is off within its tolerance.
+"""How often `field` covers the true effective area: python -m benchmarks.field [TRIALS]
 
-python benchmarks/field.py [TRIALS]
+The rods and air loops are simulated. Their sizes, distance, inductance and level are each off within their tolerance.
+Each is read once from a generator and a receiver, and once from S21.
 """
 
 import sys

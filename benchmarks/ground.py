@@ -2,6 +2,8 @@
 
 NEC-2's values are in fixtures/nec/ground.json. With --run, nec2c works them out again and the file is rewritten.
 The cases keep clear of twice the height being under 0.07 λ or near 1 λ, where NEC-2's Sommerfeld ground fails.
+
+The loops are copper, in 48 segments. A soil is given as its permittivity and its conductivity in S/m.
 """
 
 import json

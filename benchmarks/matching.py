@@ -3,6 +3,13 @@
 Each loop is copper, with a lossless capacitor and a copper coupling loop, in free space. NEC-2 solves it as a two-port,
 at the gap and at the feed, at three frequencies. The capacitor is then added by circuit algebra, which gives a sweep at
 any tuning. `--store` keeps the two-ports for the tests.
+
+The loops are 0.8 and 1.6 m across, with three coupling loops each, in 72 and 24 segments, from 3.6 to 28.5 MHz. Each
+sweep goes through `characterize`. The loop is then rebuilt as advised, to the millimetre, and solved again. Moves to
+nearer the conductor than the method's range left SWRs of up to 1.7 in NEC-2, which is why they are not advised.
+
+The check of `predict` also rests on tests/analysis/test_matching.py, which holds NEC-2's couplings of a 1 m loop with
+six coupling loops.
 """
 
 import json

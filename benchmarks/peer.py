@@ -1,4 +1,8 @@
-"""What a careful user of scikit-rf writes to get Q_0 from reflection sweeps: python -m benchmarks.peer FILE..."""
+"""What a careful user of scikit-rf writes to get Q_0 from reflection sweeps: python -m benchmarks.peer FILE...
+
+It is `Qfactor` with NLQFIT7 and `Q_unloaded`. It starts from the dip's place and width, with most of the delay taken
+out, and gives no uncertainty.
+"""
 
 import json
 import signal

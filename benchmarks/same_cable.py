@@ -1,6 +1,12 @@
 """Seeded trials of --same-cable on simulated loops: how often the truth lies within twice the stated uncertainty.
 
 Run as `python -m benchmarks.same_cable [TRIALS]`. The loops are plain impedances behind a transmission line.
+
+Each is swept in 3 to 5 bands, behind 3 to 30 m of lossy line of 49 to 51 Ω, with noise and analyser error. One feed in
+four is lossy, and in every second loop one band is a short arc of 0.2 to 0.5 loaded bandwidths. Further trials sweep
+one band through a cable half as long again, and count how often that is noticed.
+
+The unexplained loss follows one of the laws that the budget allows for, so a mix of laws is not tested.
 """
 
 import sys

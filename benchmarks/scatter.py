@@ -1,4 +1,17 @@
-"""Q_0 against the Cramér-Rao bound and the truth, beside scikit-rf: python -m benchmarks.scatter [COUNT]"""
+"""Q_0 against the Cramér-Rao bound and the truth, beside scikit-rf: python -m benchmarks.scatter [COUNT]
+
+"Default" is `Qfactor(network, "reflection").fit()` as it comes, which is NLQFIT6 and fits no delay. NLQFIT7 is the
+careful use in `peer.py`.
+
+For the first table, ten simulated coupled loops of 101 points are each measured COUNT/3 times with fresh noise of
+0.002. The Cramér-Rao bound is the least scatter that an unbiased fit can have. It comes from the circuit that made the
+data, and the fits are told less than it is. With 50 repeats, the ratios are uncertain by about 3 %. Bias is the error
+of the mean of a loop's answers.
+
+Each row of the second table is COUNT random loops. An answer is confidently wrong when it is off by over 3 % and by
+over four times its stated uncertainty. scikit-rf states none, so for it every answer off by over 3 % counts. Coverage
+is above 95 % because the interval allows for an analyser's error, which these sweeps lack.
+"""
 
 import sys
 from collections.abc import Callable

@@ -1,6 +1,13 @@
 """Q_0 from magnitude alone. Run `python -m benchmarks.swr [TRIALS]`.
 
 The sweeps are those of `benches.py`, with their phase thrown away and the rest written as exports write it.
+
+The exports take turns: SWR to 0.01, the same clipped at 10, SWR to 0.1 clipped at 25.5, return loss to 0.01 dB, and
+|S11| to four places. Three readings are rounded to 100 Hz and 0.1 of SWR.
+
+The errors are those of Q_0 when the fit is told the side, which is whether the loop is over- or under-coupled.
+"Covered" means by the 95 % interval, and a refusal counts as a miss. The fit's allowance for an unstated cable was set
+with these benches in view.
 """
 
 import sys

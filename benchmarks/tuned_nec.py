@@ -2,6 +2,9 @@
 
 The loops are in fixtures/nec/tuned, so nec2c is not needed. Each becomes a sweep through a coupling loop with NEC-2's
 frequency and Q_0, which `characterize` is given with the loop's size.
+
+The wire is bare and its leads are short. Windings that would need over 600 segments are left out, so many close turns
+of fine wire are not checked.
 """
 
 import json
