@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from loopbench.analysis.readback import LOSES_TOO_LITTLE, is_prediction, per_cent, warns
 from loopbench.analysis.results import Result
+from loopbench.analysis.verdicts import COVERAGE
 from loopbench.errors import Notice
-from loopbench.formats.rounding import finite, format_number
+from loopbench.formats.rounding import finite
 
 IMPROVE = "improve"
 
@@ -20,7 +22,6 @@ _LEAST_TO_TRANSMIT = 1e-4  # Even on 160 m, a transmitting loop of 1 m is severa
 _WORTHWHILE_DB = 0.2  # A smaller gain is under 5 % of the power.
 _PLAIN_MISMATCH_DB = 0.5  # An SWR of 2 loses this much, and is worth mending before anything else is known.
 _USUAL_CAPACITOR_Q = 2000  # A good air capacitor, which shows how much a loss that was left out may matter.
-_IMPOSSIBLE = ("efficiency-above-one", "loss-below-conductor")
 
 _LOSSES = {
     "R_conductor": ("The conductor takes", "One twice as thick"),
@@ -68,18 +69,17 @@ def _most_worth_improving(result: Result) -> str:
 
 def _missing(result: Result) -> str:
     """What must be measured or given before the losses can be compared, or nothing."""
-    codes = {warning.code for warning in result.warnings}
-    if "loss-below-ground" in codes:
+    if warns(result, "loss-below-ground"):
         return "Check the height and the soil first, because the loop loses less than this ground would make it."
-    if codes.intersection(_IMPOSSIBLE):
+    if warns(result, *LOSES_TOO_LITTLE):
         return "Check the loop's size and the calibration first, because it seems to lose less than it must."
     for name, what in (("Q_0", "The loop's Q"), ("R_conductor", "Where the power goes"), ("R_l", "The loss")):
         if name in result and _value(result, name) is None:
             return f"{what} is not known yet. That needs {(result[name].needs or 'a better sweep').rstrip('.')}."
-    if "no-core-loss" in codes:
+    if warns(result, "no-core-loss"):
         return "Find the core's loss first. Until it is counted, the losses cannot be compared."
     q = _value(result, "Q_0")
-    if q and "no-extra-loss" in codes and not {"R_capacitor", "R_extra"}.intersection(result):
+    if q and warns(result, "no-extra-loss") and not {"R_capacitor", "R_extra"}.intersection(result):
         cost = _decibels(10 * math.log10(1 + q / _USUAL_CAPACITOR_Q))
         return f"Find the capacitor's Q, and give it as --capacitor-q. One of {_USUAL_CAPACITOR_Q} costs about {cost}."
     return ""
@@ -91,7 +91,7 @@ def _matching(result: Result) -> _Remedy | None:
         return None
     accepted = 4 * swr / (swr + 1) ** 2
     gain = -10 * math.log10(accepted)
-    fact = f"The mismatch turns back {_per_cent(1 - accepted)} of the power."
+    fact = f"The mismatch turns back {per_cent(1 - accepted)} of the power."
     return _Remedy(gain, f"{fact} Matching the feed would gain {_decibels(gain)}.")
 
 
@@ -100,30 +100,26 @@ def _halvings(result: Result) -> Iterator[_Remedy]:
     total, efficiency = _value(result, "R_total"), _value(result, "efficiency")
     split = _value(result, "R_unexplained") is not None  # A budget across bands has taken R_excess apart.
     sky = _value(result, "sky_efficiency")
-    if total and "R_in" in result:  # A prediction's R_total is that of free space, and a measured one holds the ground.
+    if total and is_prediction(result):  # Its R_total is that of free space. A measured one holds the ground's part.
         total += _value(result, "R_ground") or 0.0
     for name, (culprit, remedy) in _LOSSES.items():
         loss = _value(result, name)
-        if not total or loss is None or loss <= 2 * (result[name].u or 0) or (split and name == "R_excess"):
+        if not total or loss is None or loss <= COVERAGE * (result[name].u or 0) or (split and name == "R_excess"):
             continue
         share = min(loss / total, 1.0)
         factor = 1 / (1 - share / 2)
         gain = 10 * math.log10(factor)
-        words = f"{culprit} {_per_cent(share)} of the power. {remedy} would gain {_decibels(gain)}"
+        words = f"{culprit} {per_cent(share)} of the power. {remedy} would gain {_decibels(gain)}"
         if sky and sky >= _LEAST_TO_TRANSMIT:
-            words += f", and {_per_cent(sky * factor)} would reach the sky"
+            words += f", and {per_cent(sky * factor)} would reach the sky"
         elif efficiency and efficiency >= _LEAST_TO_TRANSMIT:
-            words += f", for an efficiency of {_per_cent(efficiency * factor)} in free space"
+            words += f", for an efficiency of {per_cent(efficiency * factor)} in free space"
         yield _Remedy(gain, f"{words}.")
 
 
 def _value(result: Result, name: str) -> float | None:
     value = result[name].value if name in result else None
     return value if finite(value) else None
-
-
-def _per_cent(share: float) -> str:
-    return format_number(100 * share, "%", 2)
 
 
 def _decibels(gain: float) -> str:

@@ -14,6 +14,8 @@ from loopbench.units import Given, parse_choice, parse_positive
 
 CONNECTIONS = ("reflection", "series-through", "shunt-through", "probes")
 
+_MOST_THROUGH = 1.5  # Joined cables pass at most 1, but an uncalibrated analyser can read more.
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -37,7 +39,7 @@ class Conditions:
             object.__setattr__(self, "connection", parse_choice(self.connection, "--connection", CONNECTIONS))
         with suggesting(slips_in(self)):
             _ = self.watts, self.hertz, self.rating
-        if self.level is not None and self.level.value > 1.5:
+        if self.level is not None and self.level.value > _MOST_THROUGH:
             raise InputError("bad-option", "--through-level is |S21| with the probes' cables joined, such as 0.9.")
 
     def hints(self, correction: Correction) -> Hints:

@@ -24,6 +24,7 @@ _STRAP = ("strap_width", "strap_thickness")
 _ROD = ("rod_length", "rod_diameter")
 _TOROID = ("toroid_outer", "toroid_inner", "toroid_height")
 _UNIT_HINT = "A number without a unit is in metres: write 22mm for 22 mm."
+_ROUNDING = 1e-9  # Sizes that differ by less than this share are equal.
 
 Sizes = Mapping[str, float]
 
@@ -40,7 +41,7 @@ def outline_of(sizes: Sizes, shape: str) -> str:
 
 
 def missing_dimensions(
-    sizes: Sizes, shape: str, sides: int | None, turns: int, core: str | None, parallel: int = 1
+    sizes: Sizes, shape: str, sides: int | None, turns: int, core: str | None, parallel: int
 ) -> tuple[str, ...]:
     needed: list[str]
     if core:
@@ -91,6 +92,7 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int) ->
         _less(sizes, along, "coil_length", 1 / turns, "the turns overlap (one layer is modelled)", equal=True)
         for name in ("pitch", "conductor"):
             _less(sizes, name, "rod_length", 1 / turns, "the coil hangs off its rod", equal=True)
+    # The two lengths may differ by one turn, since a ruler may miss it, and by a tenth for their tolerances.
     if {"pitch", "coil_length"} <= sizes.keys() and abs(sizes["coil_length"] / sizes["pitch"] - turns) > 1 + turns / 10:
         raise _impossible(f"--coil-length is not --pitch times {turns} --turns. Give one of the two lengths.")
 
@@ -109,7 +111,7 @@ def check_kind(given: Set[str], shape: str, turns: int, parallel: int, cable: bo
     if parallel == 1 and "spacing" in given:
         raise _impossible("--spacing is between loops in parallel. Give --parallel 2 too, or --pitch for turns.")
     if parallel > 1 and (turns > 1 or cored or shape == "spiral"):
-        raise _impossible("--parallel is for loops of one turn each, with no core or spiral. Leave it out, or those.")
+        raise _impossible("--parallel is for loops of one turn each, with no core or spiral. Leave out --parallel.")
 
 
 def _check_spiral(sizes: Sizes, turns: int) -> None:
@@ -129,9 +131,10 @@ def _check_spiral(sizes: Sizes, turns: int) -> None:
 
 
 def _less(sizes: Sizes, small: str, large: str, factor: float, otherwise: str, equal: bool = False) -> None:
+    """Refuse a `small` size that exceeds `factor` times the `large` one. `otherwise` says what that would mean."""
     if small in sizes and large in sizes:
         limit = sizes[large] * factor
-        if sizes[small] > limit * (1 + (1e-9 if equal else -1e-9)):
+        if sizes[small] > limit * (1 + (_ROUNDING if equal else -_ROUNDING)):
             one, other, most = (format_value(size, "m", 3) for size in (sizes[small], sizes[large], limit))
             bound = "" if factor == 1 else f"{most}, for "
             raise _impossible(

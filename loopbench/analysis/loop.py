@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias, cast
 
 from loopbench.analysis import uncertain
 from loopbench.analysis.dimensions import (
@@ -17,9 +17,9 @@ from loopbench.analysis.dimensions import (
     option,
     outline_of,
 )
+from loopbench.analysis.typed import Converted, Measure, Measures
 from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import InputError
-from loopbench.slips import Slip, slips_in, suggesting
 from loopbench.theory.braids import BRAIDS, Braid, cable_name
 from loopbench.theory.metals import METALS
 from loopbench.theory.mixes import MIXES
@@ -29,53 +29,43 @@ from loopbench.units import Given, format_value, parse_count, parse_positive, pa
 Typed: TypeAlias = str | float | Given | None
 
 
-class _Field(NamedTuple):
-    unit: str
-    default_tolerance: float
-    label: str
-    least: float
-    most: float
-
-
 # The ranges are far wider than any real loop needs. They catch a forgotten unit, as in "--capacitance 100".
 _FIELDS = {
-    "diameter": _Field("m", 0.01, "diameter", 1e-4, 1e4),
-    "side": _Field("m", 0.01, "side", 1e-4, 1e4),
-    "width": _Field("m", 0.01, "width", 1e-4, 1e4),
-    "height": _Field("m", 0.01, "height", 1e-4, 1e4),
-    "conductor": _Field("m", 0.05, "conductor diameter", 1e-6, 10),
-    "wall": _Field("m", 0.2, "wall thickness", 1e-7, 0.1),
-    "strap_width": _Field("m", 0.02, "strap width", 1e-5, 10),
-    "strap_thickness": _Field("m", 0.2, "strap thickness", 1e-7, 0.1),
-    "conductivity": _Field("S/m", 0.05, "conductivity", 1e3, 1e20),
-    "pitch": _Field("m", 0.05, "pitch", 1e-6, 10),
-    "coil_length": _Field("m", 0.05, "coil length", 1e-5, 10),
-    "rod_length": _Field("m", 0.01, "rod length", 1e-4, 5),
-    "rod_diameter": _Field("m", 0.02, "rod diameter", 1e-4, 1),
-    "toroid_outer": _Field("m", 0.02, "toroid size", 1e-4, 1),
-    "toroid_inner": _Field("m", 0.02, "toroid size", 1e-4, 1),
-    "toroid_height": _Field("m", 0.03, "toroid size", 1e-4, 1),
-    "permeability": _Field("", 0.2, "permeability", 1, 1e6),
-    "inductance": _Field("H", 0.02, "given inductance", 1e-12, 1),
-    "capacitance": _Field("F", 0.05, "given capacitance", 1e-16, 1e-2),
-    "matching_capacitor": _Field("F", 0.05, "matching capacitor", 1e-16, 1e-2),
-    "circumference": _Field("m", 0.01, "circumference", 1e-3, 3e4),
-    "spacing": _Field("m", 0.05, "spacing", 1e-5, 10),
-    "feed_diameter": _Field("m", 0.02, "feed diameter", 1e-3, 1e3),
-    "feed_conductor": _Field("m", 0.1, "feed conductor", 1e-5, 1),
-    "feed_offset": _Field("m", 0.01, "feed offset", 0, 1e3),
-    "feed_axial": _Field("m", 0.05, "feed offset", 0, 1e3),
+    "diameter": Measure("m", 0.01, "diameter", 1e-4, 1e4),
+    "side": Measure("m", 0.01, "side", 1e-4, 1e4),
+    "width": Measure("m", 0.01, "width", 1e-4, 1e4),
+    "height": Measure("m", 0.01, "height", 1e-4, 1e4),
+    "conductor": Measure("m", 0.05, "conductor diameter", 1e-6, 10),
+    "wall": Measure("m", 0.2, "wall thickness", 1e-7, 0.1),
+    "strap_width": Measure("m", 0.02, "strap width", 1e-5, 10),
+    "strap_thickness": Measure("m", 0.2, "strap thickness", 1e-7, 0.1),
+    "conductivity": Measure("S/m", 0.05, "conductivity", 1e3, 1e20),
+    "pitch": Measure("m", 0.05, "pitch", 1e-6, 10),
+    "coil_length": Measure("m", 0.05, "coil length", 1e-5, 10),
+    "rod_length": Measure("m", 0.01, "rod length", 1e-4, 5),
+    "rod_diameter": Measure("m", 0.02, "rod diameter", 1e-4, 1),
+    "toroid_outer": Measure("m", 0.02, "toroid size", 1e-4, 1),
+    "toroid_inner": Measure("m", 0.02, "toroid size", 1e-4, 1),
+    "toroid_height": Measure("m", 0.03, "toroid size", 1e-4, 1),
+    "permeability": Measure("", 0.2, "permeability", 1, 1e6),
+    "inductance": Measure("H", 0.02, "given inductance", 1e-12, 1),
+    "capacitance": Measure("F", 0.05, "given capacitance", 1e-16, 1e-2),
+    "matching_capacitor": Measure("F", 0.05, "matching capacitor", 1e-16, 1e-2),
+    "circumference": Measure("m", 0.01, "circumference", 1e-3, 3e4),
+    "spacing": Measure("m", 0.05, "spacing", 1e-5, 10),
+    "feed_diameter": Measure("m", 0.02, "feed diameter", 1e-3, 1e3),
+    "feed_conductor": Measure("m", 0.1, "feed conductor", 1e-5, 1),
+    "feed_offset": Measure("m", 0.01, "feed offset", 0, 1e3),
+    "feed_axial": Measure("m", 0.05, "feed offset", 0, 1e3),
 }
 _FEED = ("feed_diameter", "feed_conductor", "feed_offset", "feed_axial")
 _NOT_SIZES = ("conductivity", "inductance", "capacitance", "matching_capacitor", *_FEED)
 _SPELLINGS = {"aluminum": "aluminium", "circular": "circle"}
-_MOST_TURNS = 2000
-_MOST_SIDES = 100
-_MOST_PARALLEL = 20
+_MOST_TURNS, _MOST_FEED_TURNS, _MOST_SIDES, _MOST_PARALLEL = 2000, 500, 100, 20  # More is a typing mistake.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loop:
+class Loop(Converted, Measures):
     """A loop, as far as it is known. `Loop()` says that nothing is.
 
     A value is text such as "22mm" or "1m±5mm", or a number in SI units. A tolerance is a rectangular limit, and a
@@ -141,18 +131,13 @@ class Loop:
     mix: str | int | None = None
 
     _texts: Mapping[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
-    _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_slips", slips_in(self))
-        with suggesting(self._slips):
-            self._read()
 
     def _read(self) -> None:
         shape = _choice("shape", self.shape, tuple(SHAPES))
         sides = None if self.sides is None else parse_count(self.sides, "--sides", 3, _MOST_SIDES)
         if sides is not None and shape != "polygon" and sides != SIDES.get(shape):
             raise InputError("impossible-geometry", f"--sides {sides} is not a {shape}'s. Give --shape polygon.")
+        wound = self.feed_turns
         checked = {
             "shape": shape,
             "sides": sides or SIDES.get(shape),
@@ -160,7 +145,7 @@ class Loop:
             "turns": parse_count(self.turns, "--turns", 1, _MOST_TURNS),
             "parallel": parse_count(self.parallel, "--parallel", 1, _MOST_PARALLEL),
             "mix": None if self.mix is None else _mix(self.mix),
-            "feed_turns": None if self.feed_turns is None else parse_count(self.feed_turns, "--feed-turns", 1, 500),
+            "feed_turns": None if wound is None else parse_count(wound, "--feed-turns", 1, _MOST_FEED_TURNS),
             **{name: _checked(name, typed) for name in _FIELDS if (typed := getattr(self, name)) is not None},
         }
         texts = {name: _text(name, getattr(self, name), checked[name]) for name in _FIELDS if name in checked}
@@ -194,7 +179,7 @@ class Loop:
         known = {name: self._stated(name)[0] for name in _FIELDS if name not in _NOT_SIZES}
         return {name: getattr(value, "value", 1.0) for name, value in known.items() if value is not None}
 
-    def _stated(self, name: str) -> tuple[object, _Field]:
+    def _stated(self, name: str) -> tuple[object, Measure]:
         """A field's value, or what follows for it from another field, with the field that sets its tolerance."""
         value, around = getattr(self, name), self.circumference
         if isinstance(around, Given) and SHAPES[self.shape] == (name,) and (name == "diameter" or self.sides):
@@ -232,7 +217,7 @@ class Loop:
 
     @property
     def core(self) -> str | None:
-        """ "rod" or "toroid", or None for air."""
+        """The kind of core, "rod" or "toroid", or None for a loop in air."""
         return next((core for core in ("rod", "toroid") if any(name.startswith(core) for name in self._sizes)), None)
 
     @property
@@ -253,12 +238,6 @@ class Loop:
         """
         value, field = self._stated(name)
         return uncertain.given(value, field.label, field.default_tolerance) if isinstance(value, Given) else None
-
-    def required(self, name: str) -> Uncertain:
-        """Like `given`, for a field that the loop is known to have."""
-        found = self.given(name)
-        assert found is not None, name
-        return found
 
     def turn_pitch(self) -> Uncertain | None:
         """The pitch, from whichever of `pitch` and `coil_length` was given."""
@@ -287,7 +266,7 @@ def _checked(name: str, typed: "Typed | os.PathLike[str] | PermeabilityTable") -
 
 
 def _names_a_cable(text: str) -> bool:
-    """A size begins with a digit or a sign, or is a wire's gauge."""
+    """Whether the text begins with a letter and holds a digit, as RG58 does, and is not a gauge such as AWG14."""
     return text.strip()[:1].isalpha() and any(map(str.isdigit, text)) and not text.strip().upper().startswith("AWG")
 
 

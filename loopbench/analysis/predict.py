@@ -20,6 +20,7 @@ from loopbench.analysis.matching.design import with_feed
 from loopbench.analysis.power import in_watts
 from loopbench.analysis.results import Pattern, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, source, unknown
+from loopbench.analysis.verdicts import COVERAGE
 from loopbench.bands import Frequencies, Target
 from loopbench.errors import InputError, Notice
 from loopbench.theory.receiving import effective_height
@@ -40,7 +41,7 @@ def predict(
     power: float | str,
     capacitor_q: float | str | None,
     extra_loss: float | str | None,
-    design: Design | None = None,
+    design: Design,
 ) -> list[Result]:
     if loop.missing:
         raise InputError(
@@ -51,7 +52,6 @@ def predict(
     extra = None if extra_loss is None else parse_value(extra_loss, "ohm", "--extra-loss")
     if extra is not None and extra.value < 0:
         raise InputError("bad-option", "--extra-loss cannot be negative. Give a resistance such as 50mohm.")
-    design = design or Design()
     plan = plan_for(loop, frequency, design)
     results = [plan.applied(_predict(plan.loop, target, watts, q, extra, design)) for target in plan.targets]
     results = with_compromise([with_feed(each, plan.loop) for each in results], plan.loop)
@@ -136,10 +136,16 @@ def _untuned(expected: Expected, frequency: Uncertain, needs: str) -> dict[str, 
 
 
 def _impedance(g: Uncertain, b: Uncertain) -> tuple[Uncertain, Uncertain]:
-    """Near self-resonance the impedance swings through its peak within what is unknown of B, which no slope shows."""
+    """R and X from G and B.
+
+    Near self-resonance, the impedance may pass through its peak within the interval of B. A straight-line budget misses
+    that, so it is widened to reach all that the interval allows.
+    """
     linear = g / (g**2 + b**2), -b / (g**2 + b**2)
-    swing = 1 / (value(g) + 1j * (value(b) + uncertainty(b) * np.linspace(-2, 2, 801)))
-    reaches = (np.abs(part - value(x)).max() / 2 for part, x in zip((swing.real, swing.imag), linear, strict=True))
+    swing = 1 / (value(g) + 1j * (value(b) + uncertainty(b) * np.linspace(-COVERAGE, COVERAGE, 801)))
+    reaches = (
+        np.abs(part - value(x)).max() / COVERAGE for part, x in zip((swing.real, swing.imag), linear, strict=True)
+    )
     resistance, reactance = (
         x + source(math.sqrt(max(reach**2 - uncertainty(x) ** 2, 0)), "self-resonance")
         for x, reach in zip(linear, reaches, strict=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from GTC import uncertainty, value
 
+from loopbench.analysis.capacitor.clear import top
 from loopbench.analysis.capacitor.fixture import TAKE_IT_OUT, Fixture
 from loopbench.analysis.capacitor.part import Part
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
@@ -13,11 +14,6 @@ from loopbench.analysis.uncertain import Uncertain
 from loopbench.analysis.verdicts import COVERAGE, within, worst
 
 _UNMEASURED = "It needs a sweep of the part by itself."
-
-
-def top(x: Uncertain) -> float:
-    """The top of the interval of what cannot be negative. A negative reading does not tighten it."""
-    return float(max(value(x), 0.0) + COVERAGE * uncertainty(x))
 
 
 def capacitance_checks(
@@ -55,7 +51,7 @@ def q_check(min_q: float, dissipation: Uncertain, part: Part | None, fixture: Fi
     smallest, largest = _interval(dissipation)[0], top(dissipation)
     read = within(_q_span(smallest, largest), least=min_q)
     if part and fixture.shown and not fixture.stub:
-        # A fixture's conductors add loss, and its capacitance thins out the part's own.
+        # A fixture's conductors add loss, and its capacitance makes the part's own seem smaller.
         total = value(part.capacitance)
         smallest -= 2 * math.pi * part.frequency * total * fixture.resistance
         largest = largest * total / (total - fixture.capacitance) if total > fixture.capacitance else math.inf

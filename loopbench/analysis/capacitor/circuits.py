@@ -17,11 +17,14 @@ from loopbench.arrays import Complexes, Floats
 
 USUAL_LEADS = 30e-9
 
+_SHORT_LEADS = 10e-9  # Where the prior of the leads is centred.
+_POOR_DIELECTRIC = 0.02  # The spread of the dielectric's 1/Q, which takes in the poorest ceramic.
+_LEAD_LOSS, _LEAD_LOSS_AT = 0.3, 10e6  # The spread of the leads' resistance in ohms, and the frequency of that.
 _LINE_SHARES = (0.3, 0.6, 0.85)  # Starting guesses of how much of the capacitance is a line's.
 _COAX = (50.0, 75.0)
 _THROUGH_DELAY = 2e-9  # The spread of the line that a thru calibration leaves, which is about 40 cm.
 _RARER = 0.1  # The odds of a long line or a stub, against a part that sits at the plane of calibration.
-_SHOWN = 10  # Standard uncertainties that part a line from the part behind it. With fewer, the fit is not linear.
+_SHOWN = 10  # Standard uncertainties by which a line and its part must both show. With fewer, the fit is not linear.
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,13 @@ class Capacitor(Circuit):
         """`response` with the part's parameters and `more`, starting from the leads that suit the sweep best."""
         load, top = stretch.trace.load, float(stretch.trace.f[-1])
         reactance = 1 / (2 * np.pi * self.at * capacitance)
+        lead_loss = _LEAD_LOSS * np.sqrt(self.at / _LEAD_LOSS_AT)
         parameters = {
             "C": Parameter(capacitance, self.capacitance, self.capacitance / 100),
-            "L": Parameter(0.0, load / (2 * np.pi * top), prior=(10e-9, 3 * USUAL_LEADS), label="leads"),
+            "L": Parameter(0.0, load / (2 * np.pi * top), prior=(_SHORT_LEADS, 3 * USUAL_LEADS), label="leads"),
             "R": Parameter(0.0, load),
-            "dielectric": Parameter(0.0, load, prior=(0.0, 0.02 * reactance), label="loss law"),
-            "conductor": Parameter(0.0, load, prior=(0.0, 0.3 * np.sqrt(self.at / 1e7)), label="loss law"),
+            "dielectric": Parameter(0.0, load, prior=(0.0, _POOR_DIELECTRIC * reactance), label="loss law"),
+            "conductor": Parameter(0.0, load, prior=(0.0, lead_loss), label="loss law"),
         }
         model = Model(response, {**parameters, **more}, {"f_ref": top})
         starts = (model.starting_at({"L": leads}) for leads in np.geomspace(1e-10, 1e-6, 25).tolist())

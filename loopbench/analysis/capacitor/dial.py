@@ -7,16 +7,17 @@ from itertools import pairwise
 import numpy as np
 from GTC import uncertainty, value
 
+from loopbench.analysis.capacitor.clear import clearly_above
 from loopbench.analysis.capacitor.part import Part
 from loopbench.analysis.results import Check, Series
 from loopbench.units import format_value
 
-_CLEARLY = 3
+_LOSSY = 2  # A contact is bad where the loss is this many times the best position's.
 
 
 @dataclass(frozen=True)
 class Position:
-    """`part` is None where the sweep showed `fault` instead: the code of its error."""
+    """Where the sweep showed no capacitor, `part` is None and `fault` is the code of the error."""
 
     dial: float
     part: Part | None
@@ -35,7 +36,7 @@ def dial_series(positions: Sequence[Position]) -> dict[str, Series]:
             x, np.array([*map(value, numbers)]), np.array([*map(uncertainty, numbers)]), unit, "measured", "dial", ""
         )
         for name, (unit, numbers) in columns.items()
-        if name == "C" or any(value(each) > _CLEARLY * uncertainty(each) for each in numbers)
+        if name == "C" or any(map(clearly_above, numbers))
     }
 
 
@@ -45,9 +46,9 @@ def dial_checks(positions: Sequence[Position]) -> Iterator[Check]:
     shorted = [each.dial for each in positions if each.fault in ("short-circuit", "not-a-capacitor")]
     yield _check("plates", shorted, "No position is shorted", "The plates touch")
 
-    rising = np.sign(value(good[-1][1].capacitance - good[0][1].capacitance)) or 1
+    rising = 1 if value(good[-1][1].capacitance) >= value(good[0][1].capacitance) else -1
     steps = [(after[0], after[1].capacitance - before[1].capacitance) for before, after in pairwise(good)]
-    backwards = [dial for dial, step in steps if rising * value(step) < -_CLEARLY * uncertainty(step)]
+    backwards = [dial for dial, step in steps if clearly_above(-rising * step)]
     yield _check("monotonic", backwards, "The capacitance moves one way only", "The capacitance turns back")
 
     # A bad contact adds resistance, and a dielectric a share of the reactance. The best position shows what is usual.
@@ -58,8 +59,8 @@ def dial_checks(positions: Sequence[Position]) -> Iterator[Check]:
     lossy = {
         dial: part
         for dial, part in good
-        if value(part.resistance) - _CLEARLY * uncertainty(part.resistance) > 2 * usual_resistance
-        and value(part.dissipation) - _CLEARLY * uncertainty(part.dissipation) > 2 * usual_dissipation
+        if clearly_above(part.resistance, _LOSSY * usual_resistance)
+        and clearly_above(part.dissipation, _LOSSY * usual_dissipation)
     }
     worst = max((value(part.resistance) for part in lossy.values()), default=0.0)
     lost = [each.dial for each in positions if each.fault == "open-circuit"]

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from loopbench.analysis.capacitor.clear import CLEARLY
 from loopbench.analysis.fit.connections import SERIES_THROUGH, Connection
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.results import Verdict
@@ -24,8 +25,7 @@ _LONGEST_PIGTAIL = 50e-12  # Half a metre.
 _USUAL_PIGTAIL = 20e-12  # What is allowed for where the sweep is too low to show any inductance.
 _OWN_LEADS = 15e-9  # About 1 cm of wire on each side. More than this is a sign of a fixture.
 _HIDDEN_BY_STUB = 1 / 3  # A part with more of the capacitance than this no longer looks like more line.
-_CLEARLY = 3
-_THINNEST_COAX = 0.08  # R/ωL at 10 MHz, as for RG174.
+_THINNEST_COAX, _STATED_AT = 0.08, 10e6  # R/ωL of RG174, and the frequency at which it has that value.
 
 
 class Line(NamedTuple):
@@ -77,11 +77,11 @@ def unmeasured(connection: Connection, total: float, leads: Estimate, frequency:
         return Fixture(min(_STRAY_ACROSS_GAP, total))
     longest = max(leads.value, 0.0) + COVERAGE * leads.u
     share = 1 - math.cbrt(max(1 - 3 * longest / (_LOWEST_IMPEDANCE**2 * total), 0.0))
-    usual = _LONGEST_PIGTAIL if leads.value > _CLEARLY * leads.u else _USUAL_PIGTAIL
+    usual = _LONGEST_PIGTAIL if leads.value > CLEARLY * leads.u else _USUAL_PIGTAIL
     coax = line.longest / (2 * _LOWEST_IMPEDANCE)
     hidden = min(share * total, coax, math.inf if line.likely else usual)
-    shown = leads.value - _CLEARLY * leads.u > _OWN_LEADS
-    resistance = shown * _THINNEST_COAX * 2 * math.pi * math.sqrt(1e7 * frequency) * longest
+    shown = leads.value - CLEARLY * leads.u > _OWN_LEADS
+    resistance = shown * _THINNEST_COAX * 2 * math.pi * math.sqrt(_STATED_AT * frequency) * longest
     return Fixture(min(hidden + _STRAY, total), resistance, shown)
 
 

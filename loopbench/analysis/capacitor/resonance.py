@@ -7,8 +7,9 @@ reference capacitor tunes it.
 import math
 from dataclasses import dataclass
 
-from GTC import uncertainty, value
+from GTC import value
 
+from loopbench.analysis.capacitor.clear import clearly_above
 from loopbench.analysis.experiments.experiment import MeasuredLoop
 from loopbench.analysis.uncertain import Uncertain, given, rectangular, source
 from loopbench.errors import InputError, Notice
@@ -18,7 +19,10 @@ _GOOD_PART = 2e-4  # Limit on 1/Q of a reference whose Q is not given: air, vacu
 _STRAY = 10e-12  # Limit on the coil's and the wiring's capacitance.
 _COIL_Q_TOLERANCE, _REFERENCE_Q_TOLERANCE = 0.1, 0.3
 _JOINTS = 0.005  # Limit on how far changing the capacitor changes the rest of the loss, as a share of it.
-_FAR = 0.1
+_FAR = 0.1  # Resonances that are further apart than this share earn a warning.
+_SHARE, _SHARE_DOUBT = 0.85, 0.09  # The part's share of all the capacitance, where no sweep gives its own.
+_Q_LAW, _Q_LAW_DOUBT = 0.25, 0.6  # A coil's Q goes as this power of f: 0.5, until radiation or a core makes it fall.
+_ANY_SHARE = 0.26  # The standard uncertainty about one half whose 95 % interval just holds both none and all.
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,8 @@ def resonated(
     capacitance: Uncertain | None,
 ) -> Resonated:
     stray = _STRAY / 2 + source(_STRAY / math.sqrt(12), "stray capacitance")
-    share = 0.85 + source(0.09, "stray capacitance") if capacitance is None else capacitance / (capacitance + stray)
+    usual = _SHARE + source(_SHARE_DOUBT, "stray capacitance")
+    share = usual if capacitance is None else capacitance / (capacitance + stray)
     notices = []
     if reference is not None:
         if value(_damping(tuned)) == value(_damping(reference)):
@@ -49,8 +54,7 @@ def resonated(
         known = _GOOD_PART / 2 + source(_GOOD_PART / math.sqrt(12), "reference Q")
         known = known if reference_q is None else _inverse(reference_q, "reference Q", _REFERENCE_Q_TOLERANCE)
         ratio = value(reference.frequency) / value(tuned.frequency)
-        # A coil's Q rises as √f, until radiation or its core makes it fall.
-        coil = (_damping(reference) - share * known) * ratio ** (0.25 + source(0.6, "detuning"))
+        coil = (_damping(reference) - share * known) * ratio ** (_Q_LAW + source(_Q_LAW_DOUBT, "detuning"))
         coil *= 1 + rectangular(_JOINTS, "joints")
         if abs(math.log(ratio)) > _FAR:
             apart = " and ".join(format_value(value(each.frequency), "Hz") for each in (tuned, reference))
@@ -59,12 +63,12 @@ def resonated(
     elif coil_q is not None:
         coil = _inverse(coil_q, "coil Q", _COIL_Q_TOLERANCE)
     else:
-        message = "One resonance cannot part the capacitor's loss from the coil's, so all of it may be the capacitor's."
+        message = "One resonance cannot tell the capacitor's loss from the coil's, so all of it may be the capacitor's."
         notices.append(Notice("no-reference", f"{message} Give --reference or --coil-q."))
-        # Anywhere from none of the loss to all of it: the interval's two ends.
-        return Resonated(tuned.frequency, _damping(tuned) / share * (0.5 + source(0.26, "coil Q")), tuple(notices))
+        its_own = 0.5 + source(_ANY_SHARE, "coil Q")
+        return Resonated(tuned.frequency, _damping(tuned) / share * its_own, tuple(notices))
     dissipation = (_damping(tuned) - coil) / share
-    if value(dissipation) < -3 * uncertainty(dissipation):
+    if clearly_above(-dissipation):
         cause = "--reference-q, or use a better reference" if reference else "--coil-q"
         message = f"{tuned.name}: its Q_0 of {1 / value(_damping(tuned)):.0f} is more than the coil alone would have."
         raise InputError("not-a-pair", f"{message} Check which file is which, and {cause}.")

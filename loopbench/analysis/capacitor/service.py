@@ -9,6 +9,7 @@ import numpy as np
 from GTC import uncertainty, value
 
 from loopbench.analysis.antenna import expected_q
+from loopbench.analysis.capacitor.clear import top
 from loopbench.analysis.capacitor.fixture import TAKE_IT_OUT, Fixture
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.geometry import model
@@ -22,7 +23,10 @@ from loopbench.units import Given, format_value
 
 _USUAL_OWN = 5e-12  # C_self where nothing is known of it, give or take as much.
 _NEEDS_LOSS = "the loop's size, or a saved result that has its Q_0"
-_POSITIVE = ("L_A", "R_total", "frequency", "f_0")
+_PAST_RESONANCE = 1.2  # Past self-resonance, C_self is taken as this many times C_r, so that nothing tunes the loop.
+_POSITIVE, _LARGEST = ("L_A", "R_total", "frequency", "f_0"), 1e24  # A saved value that is beyond this is damaged.
+# The power of the frequency that each part of a measured resistance follows, and its standard uncertainty.
+_LOSS_LAW, _RADIATION_LAW, _UNSPLIT_LAW = (0.8, 0.4), (4.1, 0.15), (1.5, 1.0)
 _UNITS = {"C_tune": "F", "C_per_bandwidth": "F", "efficiency_cost": "", "V_c": "V", "I_loop": "A"}
 
 NO_VOLTAGE_TEST = Notice(
@@ -71,9 +75,8 @@ def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
             f"The loop's inductance is not known. Give {' and '.join(loop.missing) or '--inductance'}.",
         )
     q = expected_q(expected, omega)
-    # Past its self-resonance, a loop's own capacitance is more than would tune it.
     beyond = expected.inductance is not None and any(each.code == "loop-too-large" for each in expected.notices)
-    own = expected.self_capacitance or (1.2 / (omega**2 * inductance) if beyond else unknown_own)
+    own = expected.self_capacitance or (_PAST_RESONANCE / (omega**2 * inductance) if beyond else unknown_own)
     resistance = None if q is None else omega * inductance / q
     return Need(target, inductance, own, resistance, expected.voltage_ratio, expected.mean_current_ratio)
 
@@ -81,7 +84,7 @@ def need(loop: Loop | Mapping[str, Quantity], target: Target) -> Need:
 def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Uncertain) -> Need:
     def number(name: str) -> Uncertain | None:
         known = saved.get(name)
-        if name in _POSITIVE and known and known.value is not None and not 1e-24 < known.value < 1e24:
+        if name in _POSITIVE and known and known.value is not None and not 1 / _LARGEST < known.value < _LARGEST:
             raise InputError("out-of-range", f"The saved result has {name} = {known.value:g}. Characterise it again.")
         return None if known is None or known.value is None else known.value + source(known.u or 0.0, f"loop's {name}")
 
@@ -92,10 +95,8 @@ def _from_result(saved: Mapping[str, Quantity], target: Target, unknown_own: Unc
         )
     if total is not None and at is not None:
         ratio = target.frequency / value(at)
-        lost = (total - (radiation or 0.0)) * ratio ** (
-            (0.8 if radiation else 1.5) + source(0.4 if radiation else 1.0, "loss law")
-        )
-        total = lost + (radiation or 0.0) * ratio ** (4.1 + source(0.15, "loss law"))
+        parts = [(total - radiation, _LOSS_LAW), (radiation, _RADIATION_LAW)] if radiation else [(total, _UNSPLIT_LAW)]
+        total = sum(part * ratio ** (power + source(u, "loss law")) for part, (power, u) in parts)
     return Need(target, inductance, number("C_self") or unknown_own, total if at is not None else None)
 
 
@@ -149,7 +150,7 @@ def demands(
 
 
 def _most_cost(needs: Sequence[Need], dissipation: Uncertain) -> float:
-    most = max(value(dissipation), 0.0) + COVERAGE * uncertainty(dissipation)
+    most = top(dissipation)
     added = [(most * each.omega * value(each.inductance), value(each.resistance or 0.0)) for each in needs]
     return float(max(part / (part + rest) for part, rest in added))
 

@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from loopbench.analysis.dimensions import option
+from loopbench.analysis.typed import Converted, split_pair
 from loopbench.errors import InputError, require_type
-from loopbench.slips import Slip, slips_in, suggesting
 from loopbench.units import RANGE_SEPARATOR, format_value, parse_positive
 
 USUAL_TOLERANCE = 0.1
@@ -14,12 +15,13 @@ USUAL_TOLERANCE = 0.1
 _UNITS = {"nominal": "F", "range": "F", "voltage_rating": "V", "current_rating": "A"}
 _FACTORS = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 _DIGITS = 4
+_LEAST, _MOST = 1e-14, 1e-3  # In farads. A value outside these has lost its unit.
 
 Typed: TypeAlias = float | str | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class CapacitorRequirements:
+class CapacitorRequirements(Converted):
     """Each one that is given is a check. Values are text such as "100pF", or numbers in SI units.
 
     Attributes:
@@ -37,18 +39,12 @@ class CapacitorRequirements:
     current_rating: Typed = None
 
     _prefixes: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
-    _slips: tuple[Slip, ...] = field(default=(), init=False, repr=False, compare=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_slips", slips_in(self))
-        with suggesting(self._slips):
-            self._read()
 
     def _read(self) -> None:
         read: dict[str, object] = {}
         for name, unit in (("min_q", ""), ("voltage_rating", "V"), ("current_rating", "A"), ("tolerance", "")):
             if (typed := getattr(self, name)) is not None:
-                read[name] = parse_positive(typed, unit, "--" + name.replace("_", "-")).value
+                read[name] = parse_positive(typed, unit, option(name)).value
         if self.nominal is not None:
             marked = parse_positive(self.nominal, "F", "--nominal")
             read["nominal"] = _capacitance(marked.value, "--nominal")
@@ -90,19 +86,15 @@ def in_prefix(prefix: str, unit: str, *numbers: float) -> str:
     return " to ".join(f"{format_value(round(each, places), '', 15)} {prefix}{unit}" for each in scaled)
 
 
-def _capacitance(typed: float | str, option: str) -> float:
-    farads = parse_positive(typed, "F", option).value
-    if not 1e-14 < farads < 1e-3:
-        raise InputError("out-of-range", f"{option} reads as {format_value(farads, 'F')}. Give its unit, as in 100pF.")
+def _capacitance(typed: float | str, name: str) -> float:
+    farads = parse_positive(typed, "F", name).value
+    if not _LEAST < farads < _MOST:
+        raise InputError("out-of-range", f"{name} reads as {format_value(farads, 'F')}. Give its unit, as in 100pF.")
     return farads
 
 
 def _range(typed: str | tuple[float | str, float | str]) -> tuple[float, float]:
     require_type("--range", typed, str | tuple | list, 'text such as "10pF-250pF", or a pair')
-    ends: list[float | str] = [*re.split(RANGE_SEPARATOR, typed.strip())] if isinstance(typed, str) else [*typed]
-    if len(ends) != 2 or "" in ends:
-        raise InputError("bad-option", "--range takes the least and the most capacitance, as in 10pF-250pF.")
-    if isinstance(ends[0], str) and not ends[0][-1].isalpha():
-        ends[0] += re.sub(r"^[\d.,eE+\-\s]*", "", str(ends[1]))
+    ends = split_pair(typed, RANGE_SEPARATOR, "--range takes the least and the most capacitance, as in 10pF-250pF.")
     low, high = sorted(_capacitance(end, "--range") for end in ends)
     return low, high

@@ -9,10 +9,12 @@ from loopbench.errors import Notice
 from loopbench.units import format_value
 
 FEWEST_POINTS = 6
+"""One more than a capacitor's model has parameters."""
 
 _PAST_RESONANCE = 1.25  # Far enough to show the leads, and short of a part's second resonance.
 _MOST_FIXTURE_ERROR = 0.05  # In S. Beyond this, what a fixture leaves no longer passes for a little more lead.
 _CLEAR_TURN = 0.05  # How far |S21| must come back from its extreme to show a resonance, and not ripple.
+_OVER_NOISE = 4  # Standard deviations, which noise seldom reaches anywhere in a sweep.
 
 
 def usable(trace: Trace) -> tuple[Trace, list[Notice]]:
@@ -42,7 +44,7 @@ def up_to_resonance(trace: Trace, past: float = _PAST_RESONANCE) -> Trace:
 
 def _reactance_zero(trace: Trace) -> float | None:
     sign = running_median(trace.connection.reflection(trace.s).imag, 5, mirrored=False)
-    clear = 4 * trace.noise
+    clear = _OVER_NOISE * trace.noise
     below = np.flatnonzero(sign < -clear)
     above = np.flatnonzero(sign > clear)
     above = above[above > below[0]] if len(below) else above[:0]
@@ -58,5 +60,5 @@ def _through_resonance(trace: Trace) -> float | None:
     zero = _reactance_zero(trace)
     if zero is not None and level.max() - np.interp(zero, trace.f, level) < trace.tolerance:
         return zero
-    back = np.flatnonzero(np.maximum.accumulate(level) - level > _CLEAR_TURN + 4 * trace.noise)
+    back = np.flatnonzero(np.maximum.accumulate(level) - level > _CLEAR_TURN + _OVER_NOISE * trace.noise)
     return float(trace.f[np.argmax(level[: back[0]])]) if len(back) else None

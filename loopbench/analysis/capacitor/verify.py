@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from GTC import uncertainty, value
+from GTC import value
 
 from loopbench.analysis.capacitor import service
-from loopbench.analysis.capacitor.checks import capacitance_checks, q_check, top
+from loopbench.analysis.capacitor.checks import capacitance_checks, q_check
+from loopbench.analysis.capacitor.clear import clearly_above, top
 from loopbench.analysis.capacitor.dial import Position, dial_checks, dial_series
 from loopbench.analysis.capacitor.fixture import Fixture
 from loopbench.analysis.capacitor.part import Part
@@ -19,7 +20,6 @@ from loopbench.analysis.verdicts import overall
 from loopbench.errors import Notice
 from loopbench.units import Given
 
-_CLEARLY = 3
 _NEEDS_RESONANCE = "a resonance: tune a coil with the part, and give --resonance with --reference or --coil-q"
 _NEEDS_HIGHER = "a sweep that reaches nearer to the self-resonance"
 _NEEDS_SWEEP = "a sweep of the part by itself"
@@ -37,8 +37,8 @@ def result_of(
     parts = [each.part for each in positions if each.part]
     least, most = (pick(parts, key=lambda part: value(part.capacitance), default=None) for pick in (min, max))
     variable = len(positions) > 1
-    # A variable part is as good as its worst position that shows any loss, and otherwise as its clearest shows.
-    lossy = [part for part in parts if value(part.dissipation) > _CLEARLY * uncertainty(part.dissipation)]
+    # A variable part is judged by its lossiest position. If none shows a loss, the largest C bounds it best.
+    lossy = [part for part in parts if clearly_above(part.dissipation)]
     typical = max(lossy, key=lambda part: value(part.dissipation)) if lossy else most
     frequency = value(resonated.frequency) if resonated else typical.frequency if typical else 0.0
     dissipation = resonated.dissipation if resonated else typical.dissipation if typical else None
@@ -97,7 +97,7 @@ def _reactive(part: Part | None) -> dict[str, Quantity]:
         return {name: unknown(unit, _NEEDS_SWEEP) for name, unit in (("C", "F"), ("ESL", "H"), ("f_self", "Hz"))}
     leads, c = part.inductance, part.capacitance
     found = {"C": quantity(c, "F", "measured")}
-    if part.resonates or value(leads) > _CLEARLY * uncertainty(leads):
+    if part.resonates or clearly_above(leads):
         resonance = (leads * c) ** -0.5 / (2 * math.pi)
         return found | {"ESL": quantity(leads, "H", "measured"), "f_self": quantity(resonance, "Hz", "measured")}
     found["ESL"] = Quantity(None, "H", basis="measured", at_most=top(leads), needs=_NEEDS_HIGHER)
@@ -107,7 +107,7 @@ def _reactive(part: Part | None) -> dict[str, Quantity]:
 
 def _loss(dissipation: Uncertain, frequency: float, part: Part | None, resonated: bool) -> dict[str, Quantity]:
     reactance = None if part is None else 1 / (2 * math.pi * frequency * part.capacitance)
-    if value(dissipation) > _CLEARLY * uncertainty(dissipation):
+    if clearly_above(dissipation):
         resistance = (
             unknown("ohm", _NEEDS_SWEEP) if reactance is None else quantity(dissipation * reactance, "ohm", "measured")
         )

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from loopbench.analysis.dimensions import option
+from loopbench.analysis.typed import split_pair
 from loopbench.errors import InputError, require_type
 from loopbench.slips import slips_in, suggesting
 from loopbench.units import RANGE_SEPARATOR, Given, parse_between
@@ -12,7 +14,7 @@ from loopbench.units import RANGE_SEPARATOR, Given, parse_between
 Typed: TypeAlias = float | str | None
 Pair: TypeAlias = str | Sequence[float | str] | None
 
-_RANGES = {"F": (1e-14, 1e-3), "m": (1e-5, 10.0), "V": (1e-3, 1e7)}
+_RANGES = {"F": (1e-14, 1e-3), "m": (1e-5, 10.0), "V": (1e-3, 1e7)}  # A value outside these has lost its unit.
 _BY = r"\s*(?:[xX×*]|\bby\b)\s*"
 _USUAL_THICKNESS = Given(1e-3, 0.5e-3)
 
@@ -35,12 +37,12 @@ class Design:
         with suggesting(slips_in(self)):
             _ = self.ends, self.capacitor, self.rating, self.overlap, self.rotor, self.gap, self.thickness
         for rivals in (("tuning_range", "tune_with"), ("stub", "plates", "butterfly"), ("stub", "tuning_range")):
-            if len(both := [_option(name) for name in rivals if getattr(self, name) is not None]) > 1:
+            if len(both := [option(name) for name in rivals if getattr(self, name) is not None]) > 1:
                 raise InputError("bad-option", f"{both[0]} and {both[1]} describe two capacitors. Give one of them.")
         for name in ("plate_gap", "plate_thickness"):
             if getattr(self, name) is not None and not self.has_plates:
                 advice = "Give --plates 100mmx80mm or --butterfly 100mm too."
-                raise InputError("bad-option", f"{_option(name)} needs the size of the plates. {advice}")
+                raise InputError("bad-option", f"{option(name)} needs the size of the plates. {advice}")
 
     @property
     def ends(self) -> list[Given]:
@@ -94,19 +96,8 @@ def _one(typed: Typed, name: str, unit: str) -> Given | None:
 
 
 def _read(typed: float | str, name: str, unit: str) -> Given:
-    return parse_between(typed, unit, _option(name), *_RANGES[unit])
+    return parse_between(typed, unit, option(name), *_RANGES[unit])
 
 
 def _pair(typed: object, name: str, unit: str, separator: str, wanted: str) -> list[Given]:
-    """Two values, which may share the unit of the second."""
-    parts = re.split(separator, typed.strip()) if isinstance(typed, str) else typed
-    if not isinstance(parts, list | tuple) or len(parts) != 2 or "" in parts:
-        raise InputError("bad-option", f"{_option(name)} takes {wanted}.")
-    first, second = parts
-    if isinstance(first, str) and isinstance(second, str) and re.fullmatch(r"[\d.,/]+", first):
-        first += re.sub(r"^[\d.,/\s]*(?:[eE][+-]?\d+)?", "", second)
-    return [_read(each, name, unit) for each in (first, second)]
-
-
-def _option(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return [_read(each, name, unit) for each in split_pair(typed, separator, f"{option(name)} takes {wanted}.")]

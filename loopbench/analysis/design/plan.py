@@ -14,7 +14,7 @@ from loopbench.bands import BANDS, Frequencies, Target, parse_frequencies
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value
 
-_TOLERANCE = 0.05
+_TOLERANCE = 0.05  # Of a capacitor that is typed without one.
 _LINE = "tuning capacitor"
 _IN_RANGE = "a capacitance that tunes the loop where it is small, and within any table of its core"
 

@@ -26,6 +26,8 @@ _STRAY = 0.2e-12  # Limit on what the part's body and the loop's own, slightly v
 _LEAD_IMPEDANCE = 450.0  # Two loose wires are a line of about this Z, so C = L/Z². That is taken as within 100 %.
 _RELAID = 0.1  # Limit on the share by which the leads' inductance changes when they are clipped to another part.
 _MOST_RISE = 0.3  # Leads that raise the part's apparent value by more than this share point to a wrong unit.
+_CLEAR_SHIFT = 4  # Standard uncertainties by which the resonance must fall, for its shift to be divided by.
+_LEAST_LOOP, _MOST_LOOP = 1e-9, 1.0  # In henries. An inductance outside these points to a wrong unit.
 _LEADS = "added leads"
 
 _ASSUMED = Notice(
@@ -87,7 +89,7 @@ def _read(main: MeasuredLoop, typed: Given, second: MeasuredLoop, leads: float) 
         raise InputError("not-a-pair", f"--added needs a resonance in both sweeps, and {name} shows none.")
     before, after = (2 * math.pi * each.frequency for each in (main, second))
     change = after**-2 - before**-2
-    if value(change) < 4 * uncertainty(change):
+    if value(change) < _CLEAR_SHIFT * uncertainty(change):
         one, other = (format_value(value(each.frequency), "Hz", 6) for each in (main, second))
         cause = "raised" if value(change) < -uncertainty(change) else "hardly moved"
         raise InputError(
@@ -97,7 +99,7 @@ def _read(main: MeasuredLoop, typed: Given, second: MeasuredLoop, leads: float) 
         )
     part = given(typed, "added capacitor", _TOLERANCE) + rectangular(_STRAY, "stray capacitance")
     apparent = change / part
-    if not (value(after) ** 2 * leads * typed.value < _MOST_RISE and 1e-9 < value(apparent) < 1):
+    if not (value(after) ** 2 * leads * typed.value < _MOST_RISE and _LEAST_LOOP < value(apparent) < _MOST_LOOP):
         message = f"--added {format_value(typed.value, 'F')} cannot be right for {second.name}."
         raise InputError("out-of-range", f"{message} Check its unit, as in 100pF, and --added-leads.")
     return _Part(second.name, apparent, value(after**2 * change), value(apparent) / typed.value)

@@ -9,6 +9,7 @@ from GTC import value
 
 from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
+from loopbench.analysis.fit.circuit import Winding
 from loopbench.analysis.fit.estimate import Estimate, correlated
 from loopbench.analysis.geometry import cored
 from loopbench.analysis.geometry.expected import Expected
@@ -17,7 +18,6 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis, Quantity, Series
 from loopbench.analysis.uncertain import DISAGREE, Uncertain, positive, quantity, rectangular, unknown
 from loopbench.errors import Notice
-from loopbench.theory.permeability import PermeabilityTable
 from loopbench.units import format_value
 
 CAPACITOR_LOSS = 0.002
@@ -25,9 +25,6 @@ CAPACITOR_LOSS = 0.002
 
 NEEDS_PERMEABILITY = "the winding's measured inductance (--without-core, --added or a bare sweep), or --permeability"
 _COMPARED = {"mu_real": "µ′", "mu_imag": "µ″", "mu_eff": "µ_eff", "R_core": "R_core", "R_conductor": "R_conductor"}
-
-Winding = Sequence[tuple[float, Estimate, Estimate]]
-"""Frequencies, each with the winding's series inductance and resistance."""
 
 
 def expectation(loop: Loop, frequency: Uncertain) -> Expected:
@@ -146,7 +143,7 @@ def _permeability_series(core: Core, winding: Winding) -> dict[str, Series]:
 def _stated(loop: Loop, frequency: float) -> dict[str, Quantity]:
     """The permeability as the user or the maker gives it."""
     table, typed = loop.table, loop.given("permeability")
-    if isinstance(table, PermeabilityTable) and table.covers(frequency):
+    if table is not None and table.covers(frequency):
         real, imaginary = cored.tabulated(table.at(frequency))
         return {"mu_real_predicted": quantity(real, "", "given"), "mu_imag_predicted": quantity(imaginary, "", "given")}
     return {} if typed is None else {"mu_real_predicted": quantity(typed, "", "given")}

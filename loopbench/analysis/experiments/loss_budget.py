@@ -13,6 +13,7 @@ import numpy as np
 
 from loopbench.analysis.fit.joint import DIFFERENT_CABLE
 from loopbench.analysis.glossary import LOSS_MODEL_LINE
+from loopbench.analysis.readback import warns
 from loopbench.analysis.results import Quantity, Result
 from loopbench.analysis.uncertain import unknown
 from loopbench.arrays import Floats
@@ -20,10 +21,9 @@ from loopbench.arrays import Floats
 OTHER_LAWS = (0.0, *np.linspace(2, 3, 11))
 """Powers of frequency for the unexplained resistance: 0 for joints, and 2 to 3 for ground and nearby objects."""
 
-_RULED_OUT = 9.0  # In χ², behind the best law.
-_NEW_BAND = 1.1
-_FEWEST_BANDS = 3
-_FEWEST_FOR_RADIATION = 4
+_RULED_OUT = 9.0  # A law whose χ² is this much above the best one's is three standard deviations worse.
+_NEW_BAND = 1.1  # The ratio of frequencies from which two sweeps lie in different bands.
+_FEWEST_BANDS, _FEWEST_FOR_RADIATION = 3, 4  # Each is one more than the number of terms that are fitted.
 _SPLIT = ("R_capacitor_like", "R_unexplained")
 
 _Budget = Mapping[str, Floats]
@@ -58,7 +58,7 @@ def with_loss_budget(results: Sequence[Result]) -> list[Result]:
 
 
 def _needs(result: Result) -> str | None:
-    if any(notice.code == DIFFERENT_CABLE for notice in result.warnings):
+    if warns(result, DIFFERENT_CABLE):
         return "a sweep through the same cable as the others"
     return next((result[name].needs for name in ("R_excess", "f_0") if result[name].value is None), None)
 

@@ -10,7 +10,8 @@ from GTC import uncertainty, value
 from loopbench.analysis.geometry import cored
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.uncertain import Uncertain, lift, positive, quantity, rectangular, source, unknown
+from loopbench.analysis.uncertain import DISAGREE, Uncertain, lift, positive, quantity, rectangular, source, unknown
+from loopbench.analysis.verdicts import COVERAGE
 from loopbench.theory.constants import MU_0
 from loopbench.theory.rod import RodResponse, sheet_inductance, solve_rod
 from loopbench.theory.skin import wire_impedance
@@ -21,6 +22,8 @@ NEEDS_LONGER_ROD = "a longer rod, closer sizes or a toroid: this rod's inductanc
 _THINNEST = (0.1e-3, 58e6)  # The wire whose loss is allowed for when none is given: diameter and conductivity.
 _LEAST = 1e-6  # The 1/µ that stands for an infinite permeability.
 _CLEAR = 3.5  # Standard uncertainties by which 1/µ must stand clear of zero for µ to have a value.
+_MOST_ROUNDS, _SOLVED = 25, 1e-4  # Newton's method stops after so many steps, or at one that moves 1/µ by this share.
+_LEAST_Q = 3  # µ′ gets a lower bound only where it is this many times µ″. With more loss, the bound would not hold.
 
 
 class Material(NamedTuple):
@@ -95,10 +98,10 @@ class Core:
 
         def invert(wanted: complex) -> complex:
             x = complex(_LEAST)
-            for _ in range(25):
+            for _ in range(_MOST_ROUNDS):
                 moved = x + (wanted - complex(solve(x, *shape).inductance)) / slopes(x)[0]
                 x, last = complex(np.clip(moved.real, _LEAST, 1), np.clip(moved.imag, 0, 1)), x
-                if abs(x - last) < 1e-4 * abs(x):
+                if abs(x - last) < _SOLVED * abs(x):
                     break
             return x
 
@@ -109,16 +112,16 @@ class Core:
         step = _times(1 / slope, miss, miss_loss)
         mu_eff = lift(lambda *s: abs(solve(x, *s).mu_eff), *self.shape) + _times(mu_slope, *step)[0]
         mu_eff *= 1 + source(cored.SOLVER_ERROR, "formula")
-        possible = abs(value(miss)) <= 3 * uncertainty(miss)
+        possible = abs(value(miss)) <= DISAGREE * uncertainty(miss)
 
         doubt = math.hypot(*map(uncertainty, step))
         if abs(x) < _CLEAR * doubt:
-            far = invert(complex(value(real) - 2 * uncertainty(miss), -value(loss)))
-            least = (1 / far).real if far.imag < far.real / 3 else None
+            far = invert(complex(value(real) - COVERAGE * uncertainty(miss), -value(loss)))
+            least = (1 / far).real if far.imag < far.real / _LEAST_Q else None
             bound = Quantity(None, "", basis="mixed" if least else None, at_least=least, needs=NEEDS_LONGER_ROD)
             return Material(bound, unknown("", NEEDS_LONGER_ROD), mu_eff, possible)
         # µ = 1/x reaches further up than down, and µ″ goes as its square. Widen both to hold the far side.
-        stretch, (change, change_loss) = 1 / (1 - 2 * doubt / abs(x)), _times(-1 / x**2, *step)
+        stretch, (change, change_loss) = 1 / (1 - COVERAGE * doubt / abs(x)), _times(-1 / x**2, *step)
         parts = [
             part + source(uncertainty(part) * math.sqrt(stretch**power - 1), "short rod")
             for part, power in (((1 / x).real + change, 2), (-(1 / x).imag - change_loss, 3))

@@ -11,13 +11,15 @@ from loopbench.analysis.experiments.ferrite import CAPACITOR_LOSS, deduce_core
 from loopbench.analysis.experiments.permeability import NEEDS_LOSS, Core, lacks
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Basis
-from loopbench.analysis.uncertain import Uncertain, disagree, positive, quantity, rectangular, source, unknown
+from loopbench.analysis.uncertain import DISAGREE, Uncertain, disagree, positive, quantity, rectangular, source, unknown
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
 _CORE_CAPACITANCE = 3e-12  # The most that a core adds to the winding's own capacitance.
 _USUAL_TUNING = 60e-12  # The least tuning capacitance that is assumed where it is not known.
 _PROXIMITY = (1.25, 0.65)  # The copper's loss with the core over that without: middle and limit.
+_SKIN_LAW_DOUBT = 0.17  # The standard uncertainty of the power of f, near 0.5, that the copper's loss follows.
+_LOWERED = 0.9  # Below this ratio of inductances, the message says that the core lowered it.
 _NEEDS_Q = "Q_0 from both sweeps: tune the winding and couple to it, with and without the core"
 
 
@@ -84,8 +86,8 @@ def _ratio(air: MeasuredLoop, main: MeasuredLoop, cored: Uncertain | None, empty
                 elastance = (2 * math.pi * value(numbers.frequency)) ** 2 * value(inductance)
         half = min(_CORE_CAPACITANCE * elastance, 0.5) / 2
         ratio = (air.frequency / main.frequency) ** 2 * (1 - half + rectangular(half, "winding capacitance"))
-    if value(ratio) - 1 < 3 * uncertainty(ratio):
-        cause = "lowered" if value(ratio) < 0.9 else "hardly changed"
+    if value(ratio) - 1 < DISAGREE * uncertainty(ratio):
+        cause = "lowered" if value(ratio) < _LOWERED else "hardly changed"
         raise InputError(
             "not-a-pair",
             f"--without-core {air.name}: the core {cause} the inductance (a ratio of {value(ratio):.3g}), and must "
@@ -106,6 +108,6 @@ def _losses(air: MeasuredLoop, main: MeasuredLoop, ratio: Uncertain) -> tuple[Un
     with_core, without = (
         1 / q0 - (capacitor if tuned else 0.0) for q0, tuned in ((main.q0, main.tuned), (air.q0, air.tuned))
     )
-    law = (main.frequency / air.frequency) ** (-0.5 + source(0.17, "loss law"))
+    law = (main.frequency / air.frequency) ** (-0.5 + source(_SKIN_LAW_DOUBT, "loss law"))
     copper = without / ratio * law * (_PROXIMITY[0] + rectangular(_PROXIMITY[1], "field at the wire"))
     return copper, with_core - copper

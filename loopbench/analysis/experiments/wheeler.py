@@ -7,6 +7,7 @@ from GTC import uncertainty, value
 from loopbench.analysis.experiments.experiment import Deduction, MeasuredLoop
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, given, positive, quantity, rectangular, source
+from loopbench.analysis.verdicts import COVERAGE
 from loopbench.errors import InputError, Notice
 from loopbench.theory.metals import METALS
 from loopbench.theory.skin import skin_depth
@@ -31,6 +32,7 @@ _USUAL_RADIUS = 0.45  # In metres. Most loops that fit in a cap are 0.6 to 1.6 m
 _THINNESS = 4.0  # L/µ₀a for a ring of tube. Only its cube root matters.
 _MUCH_DETUNING = 0.05  # Beyond this, the loss law and the walls are most of the budget.
 _MOST_DETUNING = 0.3  # No cap that is clear of the loop moves it so far.
+_RAISED_LAW, _LOWERED_LAW, _LAW_DOUBT = 1.1, -0.4, 0.5  # The power of f that 1/Q follows: see `wheeler_cap`.
 _LINE = "cap walls"
 
 GROUND = Notice(
@@ -74,7 +76,7 @@ def wheeler_cap(capped: MeasuredLoop, walls: Given | None, free: MeasuredLoop, l
     if abs(math.log(ratio)) > _MOST_DETUNING:
         message = f"--capped {capped.name}: the resonance went from {moved}, too far for the same loop and tuning."
         raise InputError("not-a-pair", f"{message} Check the files, or use a larger cap.")
-    power = (1.1 if ratio < 1 else -0.4) + source(0.5, "detuning")
+    power = (_RAISED_LAW if ratio < 1 else _LOWERED_LAW) + source(_LAW_DOUBT, "detuning")
     resistance = given(walls or USUAL_WALLS, _LINE, _WALL_TOLERANCE)
     in_walls = resistance * _copper_wall_loss(value(capped.frequency), 1 - ratio**2, _radius(loop))
     loss = ratio**power * (1 / capped.q0 - in_walls) * (1 + rectangular(_CURRENT_SHIFT, _LINE))
@@ -84,7 +86,7 @@ def wheeler_cap(capped: MeasuredLoop, walls: Given | None, free: MeasuredLoop, l
             "out-of-range", f"{message} Check --cap-walls and the loop's size, and leave the tuning alone."
         )
     efficiency = 1 - free.q0 * loss
-    if value(efficiency) < -2 * uncertainty(efficiency):
+    if value(efficiency) < -COVERAGE * uncertainty(efficiency):
         raise InputError(
             "not-a-pair",
             f"--capped {capped.name}: the cap lowered Q_0 from {value(free.q0):.0f} to {value(capped.q0):.0f}, and "
@@ -95,10 +97,10 @@ def wheeler_cap(capped: MeasuredLoop, walls: Given | None, free: MeasuredLoop, l
     if abs(ratio - 1) > _MUCH_DETUNING:
         message = f"The cap moved the resonance from {moved}. That is allowed for, but a larger cap would be better."
         notices.append(Notice("cap-detunes", message))
-    elif abs(ratio - 1) < 2 / value(free.q0):
+    elif abs(ratio - 1) < 2 / value(free.q0):  # The loaded bandwidth of a matched loop.
         notices.append(_STAYED)
     quantities = {"Q_capped": quantity(capped.q0, "", "measured")}
-    if value(efficiency) < 2 * uncertainty(efficiency):
+    if value(efficiency) < COVERAGE * uncertainty(efficiency):
         needs = "a cap that raises Q_0 clearly: the radiation is too small a part of the loss"
         advice = "" if walls else " If the cap is of sheet metal, say so with --cap-walls to narrow the bound."
         notices.append(

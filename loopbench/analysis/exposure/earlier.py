@@ -9,6 +9,7 @@ from GTC import ureal, value
 
 from loopbench.analysis.exposure.coverage import not_covered
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.readback import is_prediction, warns
 from loopbench.analysis.results import Basis, Result
 from loopbench.analysis.uncertain import Uncertain, given
 from loopbench.bands import Frequencies, Target, parse_frequencies
@@ -117,12 +118,12 @@ def _of(target: Target, result: Result, loop: Loop, power: float) -> Tuned:
         )
         notices.append(Notice("lower-power", message))
     q = result.quantities.get("Q_0")
-    predicted = "R_in" in result  # A prediction's Q may count losses that the built loop does not have.
-    if q is None or q.value is None or q.value < 1 or q.basis in (None, "calculated") or predicted:
+    # A prediction's Q may count losses that the built loop does not have.
+    if q is None or q.value is None or q.value < 1 or q.basis in (None, "calculated") or is_prediction(result):
         return Tuned(target, notices=tuple(notices))
     if _is_another(result, loop):
         return Tuned(target, notices=(*notices, _OTHER_SIZE))
-    if doubts := [why for code, why in _DOUBTS.items() if any(each.code == code for each in result.warnings)]:
+    if doubts := [why for code, why in _DOUBTS.items() if warns(result, code)]:
         message = (
             f"The earlier result's Q may be too low, and these distances too short, since {' and '.join(doubts)}. "
             "Measure again, or give only the loop's size for the strongest field."

@@ -18,7 +18,11 @@ from loopbench.arrays import Floats
 from loopbench.theory.constants import MU_0
 
 _ANY = 3.0  # The spread of the logarithm of an inductance of which nothing is known.
-_MISFIT = 0.05  # RMS, beyond the noise.
+_MISFIT = 0.05  # A response that misses by this share, RMS and beyond twice its noise, is not an untuned loop's.
+_MOST_PULL = 5  # Nor is one that needs an input to be this many standard uncertainties from its value.
+_AS_NOISE = 1.05  # Residuals within this many times the noise need no second fit with other weights.
+_HIGHEST_LOAD = 1e4  # In ohms. Above this, the load's capacitance sets the response, and not its resistance.
+_FURTHEST = 30  # The logarithm of the inductance is held within this of its start, so that it cannot overflow.
 
 
 class Mode(NamedTuple):
@@ -65,7 +69,7 @@ def fit_response(
     changes = np.array([mode.change for mode in modes])
     if inductance is None:
         corners = np.geomspace(f.min() / 10, f.max() * 1000, 100)
-        trials = min(value(circuit.load), 1e4) / (2 * np.pi * corners)
+        trials = min(value(circuit.load), _HIGHEST_LOAD) / (2 * np.pi * corners)
         start = min(trials, key=lambda each: np.cov(area + circuit.divider(f, each), aweights=noise**-2.0, ddof=0))
         centre, width, prior = math.log(start), _ANY, source(1.0, "loop's inductance")
     else:
@@ -73,7 +77,8 @@ def fit_response(
     inputs = [prior, *circuit[1:], *(mode.input for mode in modes)]
 
     def misses(p: Floats) -> Floats:
-        henries = math.exp(centre + np.clip(width * p[1], -30, 30))
+        """`p` is the logarithm of the area, and then how far each of `inputs` is moved, in standard uncertainties."""
+        henries = math.exp(centre + np.clip(width * p[1], -_FURTHEST, _FURTHEST))
         return np.asarray(area + p[6:] @ changes + circuit.divider(f, henries, p[2:6]) - p[0])
 
     def weighted(p: Floats, sigma: Floats) -> Floats:
@@ -86,7 +91,7 @@ def fit_response(
         solved = least_squares(weighted, p, args=(sigma,), max_nfev=60)
         p, left = solved.x, misses(solved.x)
         scatter = max(math.sqrt(np.sum((left / noise) ** 2) / (len(f) - 2)), 1.0) if len(f) > 3 else 1.0
-        if scatter < 1.05:
+        if scatter < _AS_NOISE:
             break
 
     # Each row says how one parameter answers to the noise of each reading, and then to each input.
@@ -97,6 +102,6 @@ def fit_response(
         for x, share in zip(inputs, row[len(f) :], strict=True):
             error -= float(share) * (x - value(x)) / uncertainty(x) if uncertainty(x) else 0.0
         errors.append(error)
-    fits = np.mean(left**2 - 4 * noise**2) < _MISFIT**2 and np.abs(p[1:]).max() < 5
-    henries = exp(centre + float(np.clip(width * p[1], -30, 30)) + width * errors[1])
+    fits = np.mean(left**2 - 4 * noise**2) < _MISFIT**2 and np.abs(p[1:]).max() < _MOST_PULL
+    henries = exp(centre + float(np.clip(width * p[1], -_FURTHEST, _FURTHEST)) + width * errors[1])
     return AreaFit(exp(float(p[0]) + errors[0]), henries, left, scatter, bool(fits))

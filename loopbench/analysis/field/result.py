@@ -8,7 +8,7 @@ from GTC import exp, uncertainty, value
 
 from loopbench.analysis.field.area import AreaFit, Circuit, Mode, fit_response
 from loopbench.analysis.field.levels import NEPER, Transfer
-from loopbench.analysis.field.setup import ProbeSetup, lengths, outline, sizes
+from loopbench.analysis.field.setup import USUAL_WIRE, ProbeSetup, lengths, outline, sizes
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.model import expect
 from loopbench.analysis.loop import Loop
@@ -24,11 +24,17 @@ from loopbench.theory.small_loop import radiation_resistance
 from loopbench.units import format_value
 
 _Z0 = 50.0
-_POOR_MATCH = 0.05
+_POOR_MATCH = 0.05  # The usual tolerance of the load. A port that may be further off than this takes its place.
 _FLATNESS = 0.15  # Of the level's limit, for each decade of frequency.
-_TILT = math.radians(5)
-_SMALL = 0.1  # Wavelengths of wire or of distance.
-_NEAR_RESONANCE = 0.5  # ω²LC
+_TILT = math.radians(5)  # How far out of line two loops are when they are set up by eye.
+_SMALL = 0.1  # The wavelengths of wire up to which the transmitting loop's current is even.
+_NEAR_RESONANCE = 0.5  # The ω²LC from which a reading is left out of the area's fit.
+_FEWEST, _OCTAVE = 4, 2  # With fewer readings, or a smaller ratio of frequencies, a tuned loop could pass for untuned.
+_GUESSED = 0.03  # The share of the area that noise and an unknown inductance may leave in doubt.
+_LONG_ROD = 0.75  # A rod that is longer than this share of the distance earns a warning.
+_ROUGH = 0.5  # The limit, as a share, on a calculated loss and on the spread of a rod's moment.
+# The most that each is taken to be where nothing is known of it.
+_MOST_RESISTANCE, _MOST_SELF_CAPACITANCE, _MOST_LOAD_CAPACITANCE, _MOST_CORE_LOSS = 2.0, 20e-12, 300e-12, 0.01
 _USEFUL = 0.15  # Relative uncertainty up to which a straight-line budget means something.
 _UNTUNED = "readings at the loop's own two ends, with no capacitor or feed, well below its self-resonance"
 _INDUCTANCE = "--inductance, or readings down to where the loop's reactance is below the load, or --load high-z"
@@ -49,7 +55,7 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
     notices = [*transfer.notices, *_doubts(f, loop, setup, bool(size))]
 
     basis: Basis = "mixed"
-    fit, needs, narrow = None, _UNTUNED, low.sum() < 4 or f[low].max() < 2 * f[0]
+    fit, needs, narrow = None, _UNTUNED, low.sum() < _FEWEST or f[low].max() < _OCTAVE * f[0]
     if low.any() and loop.capacitance is None and loop.matching_capacitor is None:
         fit, basis = _best_fit(f, log, transfer.noise, modes, circuit, known, low, notices)
     if fit is None or not fit.fits:
@@ -107,9 +113,9 @@ def _response(
 ) -> tuple[Floats, list[Mode]]:
     """The logarithm of the receiver's volts for each A/m, and the errors that its points share."""
     f, turns, diameter = transfer.f, setup.turns, setup.required("probe_diameter")
-    wire = setup.number("probe_conductor") or value(diameter) / 100
+    wire = setup.number("probe_conductor") or USUAL_WIRE * value(diameter)
     copper = wire_impedance(f, wire, METALS["copper"].conductivity) * math.pi * value(diameter) * turns
-    spread = 1 + rectangular(0.5 * (loop.core == "rod"), "field along the rod")
+    spread = 1 + rectangular(_ROUGH * (loop.core == "rod"), "field along the rod")
     place = (diameter, setup.required("distance"), spread, *size)
     field, modes = _linearised(lambda *x: -np.log(setup.field(f, loop, *x)), place)
 
@@ -122,7 +128,7 @@ def _response(
         inside,
         0.0 if resistor is None else resistor,
         setup.inductance(),
-        1 + rectangular(0.5, "probe loss"),
+        1 + rectangular(_ROUGH, "probe loss"),
         load,
     )
     drive, more = _linearised(volts_per_ampere, parts)
@@ -152,11 +158,19 @@ def _circuit(frequency: float, loop: Loop, setup: ProbeSetup, expected: Expected
         return most / 2 + rectangular(most / 2, label)
 
     wire, own, outside = expected.conductor_resistance, expected.self_capacitance, setup.given("load_capacitance")
-    resistance = up_to(2.0, "loop's resistance") if wire is None else wire * (1 + rectangular(0.5, "loop's resistance"))
-    capacitance = up_to(20e-12, "capacitance") if own is None else own
-    capacitance += up_to(300e-12 * setup.high_z, "capacitance") if outside is None else outside
+    resistance = (
+        up_to(_MOST_RESISTANCE, "loop's resistance")
+        if wire is None
+        else wire * (1 + rectangular(_ROUGH, "loop's resistance"))
+    )
+    capacitance = up_to(_MOST_SELF_CAPACITANCE, "capacitance") if own is None else own
+    capacitance += up_to(_MOST_LOAD_CAPACITANCE * setup.high_z, "capacitance") if outside is None else outside
     return Circuit(
-        frequency, resistance, up_to(0.01 * bool(loop.core), "core loss"), capacitance, setup.required("load")
+        frequency,
+        resistance,
+        up_to(_MOST_CORE_LOSS * bool(loop.core), "core loss"),
+        capacitance,
+        setup.required("load"),
     )
 
 
@@ -170,7 +184,7 @@ def _best_fit(
     low: Mask,
     notices: list[Notice],
 ) -> tuple[AreaFit, Basis]:
-    """The response alone gives the inductance where it knows it better, or contradicts what is known."""
+    """The inductance comes from the response alone if that fixes it better, or contradicts the known one."""
     data = (f[low], log[low], noise[low], [Mode(mode.input, mode.change[low]) for mode in modes], circuit)
     free = fit_response(*data, None)
     if known is None:
@@ -189,9 +203,8 @@ def _best_fit(
 def _rests_on_a_guess(fit: AreaFit) -> bool:
     """Whether the area follows an inductance that the response does not fix."""
     budget = quantity(fit.area, "", "measured").budget
-    return _relative(fit.inductance) > _USEFUL and budget.get("loop's inductance", 0) + budget["noise"] > 0.03 * value(
-        fit.area
-    )
+    doubt = budget.get("loop's inductance", 0) + budget["noise"]
+    return _relative(fit.inductance) > _USEFUL and doubt > _GUESSED * value(fit.area)
 
 
 def _from_area(area: Uncertain, wound: Uncertain | None, frequency: float, basis: Basis) -> dict[str, Quantity]:
@@ -239,7 +252,7 @@ def _doubts(f: Floats, loop: Loop, setup: ProbeSetup, sized: bool) -> list[Notic
             "The loop's size is not known, so it was taken as a point. That needs a distance of five times its size."
         )
         notices.append(Notice("size-unknown", f"{message} Give its dimensions."))
-    if lengths(loop)[1] > 0.75 * distance:
+    if lengths(loop)[1] > _LONG_ROD * distance:
         message = (
             "The rod is long beside the distance, so the field along it is far from even and its allowance is rough."
         )

@@ -8,6 +8,7 @@ from GTC import value
 
 from loopbench.analysis.dimensions import option
 from loopbench.analysis.loop import Loop, Typed
+from loopbench.analysis.typed import Measure, Measures
 from loopbench.analysis.uncertain import Uncertain, given, lift, rectangular
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
@@ -17,25 +18,32 @@ from loopbench.theory.inductance import circle_inductance
 from loopbench.theory.outlines import Outline
 from loopbench.units import Given, format_value, parse_choice, parse_count, parse_positive, parse_value
 
-# The unit, the default tolerance, the line in the budget, and the range.
 _VALUES = {
-    "probe_diameter": ("m", 0.01, "probe diameter", 1e-3, 10),
-    "probe_conductor": ("m", 0.05, "probe inductance", 1e-5, 0.2),
-    "probe_resistor": ("ohm", 0.01, "probe resistor", 0, 1e6),
-    "probe_inductance": ("H", 0.02, "probe inductance", 1e-10, 0.1),
-    "distance": ("m", 0.01, "distance", 1e-3, 100),
-    "load": ("ohm", 0.05, "receiver's load", 1, 1e9),
-    "load_capacitance": ("F", 0.2, "capacitance", 0, 1e-6),
+    "probe_diameter": Measure("m", 0.01, "probe diameter", 1e-3, 10),
+    "probe_conductor": Measure("m", 0.05, "probe inductance", 1e-5, 0.2),
+    "probe_resistor": Measure("ohm", 0.01, "probe resistor", 0, 1e6),
+    "probe_inductance": Measure("H", 0.02, "probe inductance", 1e-10, 0.1),
+    "distance": Measure("m", 0.01, "distance", 1e-3, 100),
+    "load": Measure("ohm", 0.05, "receiver's load", 1, 1e9),
+    "load_capacitance": Measure("F", 0.2, "capacitance", 0, 1e-6),
 }
-_HIGH_Z = 1e6
-_LEADS = 30e-9
+USUAL_WIRE = 0.01
+"""The transmitting loop's conductor where none is given, as a share of its diameter."""
+
+_HIGH_Z, _LEAST_HIGH_Z = 1e6, 1e3  # In ohms: what `--load high-z` means, and the load from which capacitance matters.
+_MOST_LEVEL_ERROR = 10  # In dB. Beyond this, a straight-line budget means nothing.
+_CLEARANCE = 0.1  # The share of the transmitting loop's diameter that `mutual_inductance` needs between conductors.
+_LEADS = 30e-9  # The limit on what the transmitting loop's leads add to its inductance.
+_ONE_TURN, _SEVERAL_TURNS, _UNKNOWN_WIRE = 0.04, 0.12, 0.3  # Limits on the formula for that inductance, as shares.
+_FORMER = 0.05  # The limit on a rod's winding diameter, as a share of the rod's, for a former or for slack.
+_SEGMENTS = 48  # Of one turn of the loop under test.
 _BUNDLE = 1.25  # The diameter of N turns tied together, over √N times the conductor's.
 _NODES = 9  # Frequencies at which the field is integrated. It is smooth between them.
 _POINT = 1e-3  # The size that stands for a loop of unknown size, as a share of the distance.
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProbeSetup:
+class ProbeSetup(Measures):
     """The options of `loopbench.field` that describe the bench, as they were typed."""
 
     probe_diameter: Typed = None
@@ -69,8 +77,8 @@ class ProbeSetup:
         self.inductance()
         size, distance = self.number("probe_diameter"), self.number("distance")
         shape = outline(loop, *map(value, sizes(loop)))
-        across = 2 * float(np.linalg.norm(shape.turn(48), axis=1).max()) if shape else 0.0
-        least = 0.1 * size + (max(lengths(loop)) if self.arrangement == "coaxial" else size + across) / 2
+        across = 2 * float(np.linalg.norm(shape.turn(_SEGMENTS), axis=1).max()) if shape else 0.0
+        least = _CLEARANCE * size + (max(lengths(loop)) if self.arrangement == "coaxial" else size + across) / 2
         if distance < least:
             message = f"At --distance {format_value(distance, 'm')} the two loops all but touch."
             raise InputError("impossible-geometry", f"{message} Keep their centres {format_value(least, 'm')} apart.")
@@ -81,7 +89,7 @@ class ProbeSetup:
 
     @property
     def high_z(self) -> bool:
-        return self.number("load") > 1e3
+        return self.number("load") > _LEAST_HIGH_Z
 
     def given(self, name: str) -> Uncertain | None:
         """A typed value with its uncertainty. Each call gives an independent number."""
@@ -96,17 +104,9 @@ class ProbeSetup:
         found: Given = (parse_positive if least else parse_value)(typed, unit, option(name))
         if not least <= found.value <= most or (found.tolerance or 0) > found.value:
             span = " and ".join(format_value(limit, unit) for limit in (least, most))
-            message = (
-                f"{option(name)} {typed} cannot be. Give it with its unit, between {span}, and above its tolerance."
-            )
-            raise InputError("out-of-range", message)
+            message = f"{option(name)} {typed} must lie between {span}, and be larger than its tolerance."
+            raise InputError("out-of-range", f"{message} Check its unit.")
         return given(found, label, tolerance)
-
-    def required(self, name: str) -> Uncertain:
-        """Like `given`, for a value that has a default or that `check` insists on."""
-        found = self.given(name)
-        assert found is not None, name
-        return found
 
     def number(self, name: str) -> float:
         found = self.given(name)
@@ -115,8 +115,9 @@ class ProbeSetup:
     def level_limit(self, usual: float) -> float:
         """How far the ratio of reading to drive may be off, in dB."""
         limit = usual if self.level_error is None else parse_value(self.level_error, "dB", "--level-error").value
-        if not 0 <= limit <= 10:
-            raise InputError("out-of-range", f"--level-error {self.level_error} cannot be used. Give 0dB to 10dB.")
+        if not 0 <= limit <= _MOST_LEVEL_ERROR:
+            message = f"--level-error {self.level_error} cannot be used. Give 0dB to {_MOST_LEVEL_ERROR}dB."
+            raise InputError("out-of-range", message)
         return limit
 
     def inductance(self) -> Uncertain:
@@ -124,8 +125,9 @@ class ProbeSetup:
         diameter, conductor, turns = self.number("probe_diameter"), self.given("probe_conductor"), self.turns
         if (known := self.given("probe_inductance")) is not None:
             return known
-        limit = (0.04 if turns == 1 else 0.12) + 0.3 * (conductor is None)
-        bundle = (diameter / 100 if conductor is None else conductor) * (1 if turns == 1 else _BUNDLE * turns**0.5)
+        limit = (_ONE_TURN if turns == 1 else _SEVERAL_TURNS) + _UNKNOWN_WIRE * (conductor is None)
+        wire = USUAL_WIRE * diameter if conductor is None else conductor
+        bundle = wire * (1 if turns == 1 else _BUNDLE * turns**0.5)
         if value(bundle) > diameter / 2:
             message = (
                 "The transmitting loop has no hole. Check --probe-conductor and --probe-diameter, and their units."
@@ -140,7 +142,7 @@ class ProbeSetup:
         `spread` scales the mean square length of its moment.
         """
         shape = outline(loop, *size) or Outline(None, _POINT * distance, _POINT * distance)
-        turn, (places, shares) = shape.turn(48), axial_shares(*lengths(loop))
+        turn, (places, shares) = shape.turn(_SEGMENTS), axial_shares(*lengths(loop))
         centre = np.array([0, 0, distance] if self.arrangement == "coaxial" else [distance, 0, 0])
         nodes = f.max() * (1 + np.polynomial.chebyshev.chebpts2(_NODES)) / 2
         paths = (turn + centre + [0, 0, z * math.sqrt(spread)] for z in places)
@@ -150,9 +152,9 @@ class ProbeSetup:
 
 
 def sizes(loop: Loop) -> list[Uncertain]:
-    """Those of one turn, or none where they are not known. A winding lies on its rod unless it is said not to."""
+    """The sizes of one turn, or none if they are not known. A winding with no diameter lies on its rod."""
     known = [size for name in loop.outline_sizes if (size := loop.given(name)) is not None]
-    if loop.shape == "spiral":  # Its turns are stood for by one of their root-mean-square size.
+    if loop.shape == "spiral":  # One turn of the root-mean-square size stands for all of them.
         pitch, turns = loop.given("pitch"), loop.turns
         if pitch is None or len(known) < len(loop.outline_sizes):
             return []
@@ -163,7 +165,7 @@ def sizes(loop: Loop) -> list[Uncertain]:
         return []
     wire = loop.given("conductor")
     wire = value(rod) / 20 + rectangular(value(rod) / 20, "conductor diameter") if wire is None else wire
-    return [rod + wire + rectangular(0.05 * value(rod), "winding diameter")]
+    return [rod + wire + rectangular(_FORMER * value(rod), "winding diameter")]
 
 
 def outline(loop: Loop, *size: float) -> Outline | None:
@@ -174,7 +176,7 @@ def outline(loop: Loop, *size: float) -> Outline | None:
 
 
 def lengths(loop: Loop) -> tuple[float, float]:
-    """Of the winding and of the rod, along the axis."""
+    """The lengths of the winding and of the rod, along the axis."""
     if loop.shape == "spiral":
         return 0.0, 0.0
     if (spacing := loop.given("spacing")) is not None:

@@ -15,8 +15,10 @@ from loopbench.analysis.ground import words
 from loopbench.analysis.ground.shares import Coupling, in_free_space, leaving
 from loopbench.analysis.ground.site import Site, sizes
 from loopbench.analysis.loop import Loop
+from loopbench.analysis.readback import LOSES_TOO_LITTLE, is_prediction, restored
 from loopbench.analysis.results import Basis, GroundCurves, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, given, quantity, source, unknown
+from loopbench.analysis.verdicts import COVERAGE
 from loopbench.arrays import Floats
 from loopbench.errors import Notice
 from loopbench.theory.constants import C_0
@@ -26,8 +28,8 @@ _UNITS = {"sky_efficiency": "", "gain_dbi": "dBi", "R_ground": "ohm"}
 _HEIGHT_TOLERANCE = 0.02
 _METHOD_ERROR = 0.015  # Against NEC-2, in each of the resistance, the sky share and the gain.
 _USUAL_MAST = 20.0  # In metres. The curves against height end here, or at one wavelength if that is less.
-_HEIGHTS, _HEIGHTS_PER_WAVELENGTH = 25, 20
-_JUDGED_IN_FREE_SPACE = ("efficiency-above-one", "loss-below-conductor")
+_HEADROOM = 1.5  # The curves always reach this many times the loop's own height.
+_HEIGHTS, _HEIGHTS_PER_WAVELENGTH = 25, 20  # The points of those curves.
 _LOWERED = Notice(
     "ground-lowers-resistance",
     "Q_0 is higher than this loop could have in free space, which the ground at this height can explain. Go by the "
@@ -50,7 +52,7 @@ def over_ground(result: Result, loop: Loop, site: Site) -> Result:
             return _undetermined(result, result[name].needs or "a better sweep")
 
     diameter, conductor = sizes(loop)
-    highest = max(min(C_0 / frequency, _USUAL_MAST), 1.5 * site.height.value)
+    highest = max(min(C_0 / frequency, _USUAL_MAST), _HEADROOM * site.height.value)
     waves = PlaneWaves(frequency, diameter, conductor, site.stance, highest)
     height = given(site.height, "height", _HEIGHT_TOLERANCE)
     couplings = {name: _coupling(waves, soil, height) for name, soil in site.soils.items()}
@@ -82,9 +84,9 @@ def _coupling(waves: PlaneWaves, soil: Soil, height: Uncertain) -> Coupling:
 
 def _quantities(result: Result, couplings: Mapping[str, Coupling]) -> tuple[dict[str, Quantity], dict[str, float]]:
     """The new and the changed quantities, and for each soil the efficiency that the loop has with no ground."""
-    predicted = result.circuit is None and "R_in" in result
+    predicted = is_prediction(result)
     as_radiation = result["Q_rad"].basis != "calculated"  # A measured R_r, as by a cap, holds the ground's part too.
-    efficiency, r_r = _restored(result["efficiency"]), _restored(result["R_r"])
+    efficiency, r_r = restored(result["efficiency"]), restored(result["R_r"])
     basis: Basis = (result["efficiency"].basis or "mixed") if predicted else "mixed"
 
     def left(c: Coupling) -> Uncertain:
@@ -114,32 +116,24 @@ def _quantities(result: Result, couplings: Mapping[str, Coupling]) -> tuple[dict
         "ground_share": quantity(spanned(lambda c: left(c) * (1 - c.sky)), "", basis),
     }
     if not predicted and not as_radiation and result["R_excess"].value is not None:
-        excess = _restored(result["R_excess"]) - r_ground
+        excess = restored(result["R_excess"]) - r_ground
         added["R_excess"] = quantity(excess, "ohm", "mixed")
         if "power_other" in result:
             watts = float(result["power"]) / float(result["R_total"])
-            other = _restored(result["power_other"]) - r_ground * watts
+            other = restored(result["power_other"]) - r_ground * watts
             added["power_other"] = quantity(other, "W", "mixed")
     if not predicted:
-        power = _restored(result["power"])
+        power = restored(result["power"])
         added["power_sky"] = quantity(power * sky, "W", basis)
-        added["power_ground"] = quantity(power * _restored(added["ground_share"]), "W", basis)
+        added["power_ground"] = quantity(power * restored(added["ground_share"]), "W", basis)
     return added, {name: value(in_free_space(left(c) / c.resistance, c.resistance)) for name, c in couplings.items()}
-
-
-def _restored(known: Quantity) -> Uncertain:
-    """An uncertain number with the quantity's value and budget."""
-    number: Uncertain = float(known)
-    for label, size in known.budget.items():
-        number = number + source(size, label)
-    return number
 
 
 def _warnings(result: Result) -> tuple[Notice, ...]:
     """Whether the loop loses less than it must is judged again, now that the ground's part is known."""
     excess = result["R_excess"]
-    if float(excess) >= -2 * (excess.u or 0):
-        return tuple(_LOWERED if each.code in _JUDGED_IN_FREE_SPACE else each for each in result.warnings)
+    if float(excess) >= -COVERAGE * (excess.u or 0):
+        return tuple(_LOWERED if each.code in LOSES_TOO_LITTLE else each for each in result.warnings)
     message = (
         "The measured loss is less than the conductor and this ground would cause, so the values over ground are in "
         "doubt. Check --above-ground, --soil and the loop's size, and that the sweep was taken at this site."

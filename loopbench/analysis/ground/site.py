@@ -15,7 +15,7 @@ from loopbench.units import Given, format_value, parse_choice, parse_positive
 
 SoilGiven = str | Sequence[float] | None
 
-_MOST_WAVELENGTHS = 10
+_MOST_WAVELENGTHS = 10  # Of height. The pattern gains lobes with height, and each takes time to calculate.
 _SMALLEST_SIZE = 1e-4  # In wavelengths round. Such a loop radiates under a part in 10¹⁰ of its power.
 _MOST_PERMITTIVITY, _MOST_CONDUCTIVITY = 100, 1e8  # Water has about 80, and no metal conducts better.
 _WITHOUT = "Leave out --above-ground for the values in free space."
@@ -103,9 +103,8 @@ class Site:
 
 def sizes(loop: Loop) -> tuple[float, float]:
     """The diameters of the loop and of its conductor. A strap acts like a tube of half its width."""
-    diameter, tube = loop.given("diameter"), loop.given("conductor")
-    assert diameter is not None
-    return value(diameter), value(loop.given("strap_width") or 0.0) / 2 if tube is None else value(tube)
+    tube = loop.given("conductor")
+    return value(loop.required("diameter")), value(loop.required("strap_width") / 2 if tube is None else tube)
 
 
 def _constants(typed: str | Sequence[float]) -> Soil:

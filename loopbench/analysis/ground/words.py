@@ -3,6 +3,7 @@
 import numpy as np
 
 from loopbench.analysis.ground.site import Site
+from loopbench.analysis.readback import per_cent
 from loopbench.analysis.results import GroundCurves, Result
 from loopbench.formats.rounding import format_number
 
@@ -12,7 +13,7 @@ _STANCES = {
     "horizontal": "Lying flat",
 }
 _NEARLY = 0.9  # The lowest height that gives this much of the best is as good as the best.
-_WORTHWHILE = 1.2
+_WORTHWHILE = 1.2  # A greater height is named only if it sends this many times as much to the sky.
 
 
 def advice(result: Result, site: Site, curves: GroundCurves) -> str:
@@ -20,16 +21,12 @@ def advice(result: Result, site: Site, curves: GroundCurves) -> str:
     soil = "poor to good soil" if site.soil is None else f"{name} soil" if name.isalpha() else f"soil of {name}"
     said = (
         f"{_STANCES[site.stance]}, {format_number(curves.height, 'm', 3)} above {soil}, the loop loses about "
-        f"{_per_cent(float(result['ground_share']))} of the power to the soil."
+        f"{per_cent(float(result['ground_share']))} of the power to the soil."
     )
     every = np.array(list(curves.sky.values()))
     sky = (every.min(axis=0) + every.max(axis=0)) / 2
     enough = int(np.argmax(sky >= _NEARLY * sky.max()))
     if curves.heights[enough] > curves.height and sky[enough] > _WORTHWHILE * float(result["sky_efficiency"]):
         height = format_number(float(curves.heights[enough]), "m", 2)
-        said += f" At {height}, about {_per_cent(float(sky[enough]))} would reach the sky."
+        said += f" At {height}, about {per_cent(float(sky[enough]))} would reach the sky."
     return said
-
-
-def _per_cent(share: float) -> str:
-    return format_number(100 * share, "%", 2)

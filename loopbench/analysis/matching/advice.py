@@ -7,26 +7,36 @@ from GTC import uncertainty, value
 
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.matching import remedies
-from loopbench.analysis.matching.numbers import Remedy, line_of, number, swr_of, swr_text
+from loopbench.analysis.matching.numbers import Remedy, line_of, swr_of, swr_text
+from loopbench.analysis.readback import number, warns
 from loopbench.analysis.results import Basis, Result
-from loopbench.analysis.uncertain import Uncertain, disagree, quantity, source, unknown
+from loopbench.analysis.scalar.dip import CIRCUIT as WITHOUT_PHASE
+from loopbench.analysis.uncertain import Uncertain, disagree, quantity, unknown
 from loopbench.errors import InputError, Notice
 
 MATCHED = 1.1
 """The SWR up to which nothing is worth changing."""
 
-_FED = ("coupled", "capacitive", "tuned")
 _CLEAR = 2  # Standard uncertainties by which the coupling must differ from one for its side to be named.
 _SIDE = "--coupled over or --coupled under"
 
 
+def feed_sign(circuit: str | None) -> int:
+    """1 for a circuit with an inductive feed, −1 for one with a capacitive feed, and 0 for any other."""
+    # A prediction never comes here, and starts sooner without the fit.
+    from loopbench.analysis.fit.circuits import named
+    from loopbench.analysis.fit.fed.circuit import FedCircuit
+
+    return found.sign if isinstance(found := named(circuit), FedCircuit) else 0
+
+
 def is_fed(result: Result) -> bool:
     """Whether it is a tuned loop that was seen through its feed, as a transmitter would see it."""
-    return result.circuit in _FED and result.connection == "reflection"
+    return result.connection == "reflection" and (result.circuit == WITHOUT_PHASE or feed_sign(result.circuit) != 0)
 
 
 def side_unknown(result: Result) -> bool:
-    return any(each.code == "coupling-ambiguous" for each in result.warnings)
+    return warns(result, "coupling-ambiguous")
 
 
 def feed_options(loop: Loop) -> list[str]:
@@ -51,17 +61,16 @@ def with_match(result: Result, loop: Loop, circuit: str = "auto") -> Result:
         return Remedy(words, {"mutual_factor": unknown("", needs)}).added_to(result)
     if side_unknown(result):
         return _either_side(result, loop).added_to(result)
-    shown = None if any(each.code == "circuit-ambiguous" for each in result.warnings) else result.circuit
-    kind = shown if circuit == "auto" else circuit
-    return advised(result, loop, coupling, kind, "mixed").added_to(result)
+    shown = None if warns(result, "circuit-ambiguous") else result.circuit
+    return advised(result, loop, coupling, feed_sign(shown if circuit == "auto" else circuit), "mixed").added_to(result)
 
 
-def advised(result: Result, loop: Loop, coupling: Uncertain, kind: str | None, basis: Basis) -> Remedy:
-    """`kind` is the circuit, where that is known. A feed that was typed comes before it."""
+def advised(result: Result, loop: Loop, coupling: Uncertain, sign: int, basis: Basis) -> Remedy:
+    """`sign` is the circuit's `feed_sign`. A feed that was typed comes before it."""
     assert result.frequency is not None
     frequency, line, typed = result.frequency, line_of(result), feed_options(loop)
     capacitor = loop.given("matching_capacitor")
-    capacitive = capacitor is not None or (kind == "capacitive" and not typed)
+    capacitive = capacitor is not None or (sign < 0 and not typed)
     if capacitive:
         present = number(result, "C_match") if capacitor is None else capacitor
         remedy = (
@@ -74,7 +83,7 @@ def advised(result: Result, loop: Loop, coupling: Uncertain, kind: str | None, b
     elif typed:
         remedy = _coupling_loop(result, loop, coupling, frequency, basis)
     else:
-        remedy = Remedy(_some_feed(value(coupling), kind == "coupled"))
+        remedy = Remedy(_some_feed(value(coupling), inductive=sign > 0))
     quantities = dict(remedy.quantities)
     if not capacitive:
         quantities["mutual_factor"] = quantity(coupling**-0.5, "", "measured" if result.circuit else basis)
@@ -107,7 +116,7 @@ def _coupling_loop(result: Result, loop: Loop, coupling: Uncertain, frequency: f
     remedy = replace(remedy, words=remedy.words or f"{in_general} No size within the method's range matches here.")
     if result.circuit is None or (q := number(result, "Q_0")) is None:
         return remedy
-    expected = q * feed.per_q(frequency, line_of(result)) * (1 + source(feed.doubt(frequency), "feed model"))
+    expected = q * feed.per_q(frequency, line_of(result)) * feed.model_error(frequency)
     message = (
         f"A coupling loop of this size and place should give a coupling of {value(expected):.3g}, but it is "
         f"{value(coupling):.3g}. Check the --feed options. Long leads, a tilt or a shield also change it, so the "
@@ -138,7 +147,7 @@ def _some_feed(coupling: float, inductive: bool) -> str:
 
 
 def _either_side(result: Result, loop: Loop) -> Remedy:
-    """The coupling lies midway between β and 1/β, which is cosh(ln β)."""
+    """With the side unknown, the result's coupling is the mean of β and 1/β. That is cosh(ln β), which gives β."""
     swr = math.exp(math.acosh(max(float(result["coupling"]), 1.0)))
     needs = {"mutual_factor": unknown("", _SIDE)}
     for typed, name, unit in (

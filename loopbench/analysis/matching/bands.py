@@ -11,14 +11,15 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.matching import remedies
 from loopbench.analysis.matching.advice import feed_options, is_fed, side_unknown
 from loopbench.analysis.matching.coupling_loop import CouplingLoop, uncovered
-from loopbench.analysis.matching.numbers import CODE, Remedy, line_of, number, size_text, swr_of, swr_text
+from loopbench.analysis.matching.numbers import CODE, Remedy, line_of, size_text, swr_of, swr_text
+from loopbench.analysis.readback import number
 from loopbench.analysis.results import Basis, Result
 from loopbench.analysis.uncertain import Uncertain, quantity, source
 from loopbench.units import format_value
 
 _APART = 1.1  # The ratio of frequencies from which results lie in different bands.
 _MOST_BANDS = 24  # More results than this are a survey, or a production run.
-_LISTED = 6
+_LISTED = 6  # With more bands than this, the sentence gives only the worst SWR.
 _ALIKE = 0.03  # How far the bands part, as a standard uncertainty, when one change scales the coupling of all.
 
 
@@ -70,6 +71,7 @@ def _without_words(result: Result) -> Result:
 
 
 def _counts(result: Result, loop: Loop) -> bool:
+    """Whether the result is one of the bands that the feed must serve."""
     if "swr_compromise" in result:
         return False
     if result.circuit is None and not feed_options(loop):
@@ -86,6 +88,7 @@ def _middle(couplings: Sequence[Uncertain]) -> Uncertain:
 def _by_size(
     results: Sequence[Result], frequencies: Sequence[float], loop: Loop, basis: Basis
 ) -> tuple[Remedy, list[Uncertain]] | None:
+    """The best coupling loop and its coupling in each band, or None where no size can be worked out."""
     highest, new = max(frequencies), results[0].circuit is None and not feed_options(loop)
     feed = (uncovered(loop, highest) or CouplingLoop.of(loop)) if new else remedies.present_feed(loop, highest)
     if isinstance(feed, str):
@@ -95,7 +98,7 @@ def _by_size(
         known, line = number(result, "Q_0" if new else "coupling"), line_of(result)
         assert known is not None
         scale = known if new else known / feed.per_q(frequency, line)
-        bands.append(_Band(frequency, line, scale * (1 + source(feed.doubt(frequency), "feed model"))))
+        bands.append(_Band(frequency, line, scale * feed.model_error(frequency)))
     best = feed.resized(lambda other: _middle([band.coupling(other) for band in bands]), highest)
     if best is None:
         return None
@@ -105,6 +108,7 @@ def _by_size(
 
 
 def _by_scale(results: Sequence[Result]) -> tuple[Remedy, list[Uncertain]] | None:
+    """The best change to a feed of any kind, and the coupling that it leaves in each band."""
     found = [number(each, "coupling") for each in results]
     couplings = [each * (1 + source(_ALIKE, "feed model")) for each in found if each is not None]
     if len(couplings) < len(found):

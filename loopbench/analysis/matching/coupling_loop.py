@@ -20,7 +20,7 @@ _LARGEST_LOOP, _LARGEST_FEED = 0.35, 0.12  # Circumferences, in wavelengths.
 _WIDEST = 0.5  # The feed's diameter over the loop's.
 _THICKEST = 0.25  # The feed's conductor over its diameter.
 _NEAREST = 0.035  # Between the centre lines, over the loop's diameter. No move is advised that comes nearer.
-_TOUCHING = 0.9  # Conductors that seem to overlap by less than the rest of this are taken to lie side by side.
+_TOUCHING = 0.9  # Centre lines may come this share of the touching distance apart, since typed sizes are rough.
 
 # What is taken where nothing is typed.
 _USUAL_CONDUCTOR = 6e-3  # Metres, or the main loop's conductor if that is thinner.
@@ -30,9 +30,9 @@ _GUESSED, _BUILT = 0.7, 0.1  # Their limits, as shares: for a feed that exists, 
 # Standard uncertainties of the method, as shares.
 _LEADS = 0.03  # Of the feed's reactance.
 _FLOOR, _PER_SIZE_SQUARED = 0.01, 0.45  # Of the coupling, against the circumference in wavelengths.
-_CROWDING = 0.4  # Of the coupling, which it would reach with no distance between the centre lines.
+_CROWDING = 0.4  # Of the coupling, if the centre lines met. It falls to zero as they move clear of each other.
 
-_STEP = 1e-4
+_STEP = 1e-4  # The share of a size over which a slope is taken.
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,10 @@ class CouplingLoop:
         size = float(electrical_size(frequency, value(self.main)))
         crowding = _CROWDING * max(1 - self.distance / self.clear, 0.0)
         return math.hypot(_FLOOR + _PER_SIZE_SQUARED * size**2, crowding)
+
+    def model_error(self, frequency: float) -> Uncertain:
+        """A factor of one, with `doubt` as its uncertainty."""
+        return 1 + source(self.doubt(frequency), "feed model")
 
     def resized(self, coupling: Callable[[Self], Uncertain], frequency: float) -> Self | None:
         """With the diameter at which `coupling` is one, at the same clearance. None if that is out of range."""

@@ -9,7 +9,8 @@ from loopbench.analysis.loop import Loop
 from loopbench.analysis.matching import remedies
 from loopbench.analysis.matching.advice import advised, feed_options
 from loopbench.analysis.matching.coupling_loop import CouplingLoop, uncovered
-from loopbench.analysis.matching.numbers import LINE, Remedy, number, size_text, swr_of
+from loopbench.analysis.matching.numbers import LINE, Remedy, size_text, swr_of
+from loopbench.analysis.readback import number
 from loopbench.analysis.results import Basis, Quantity, Result
 from loopbench.analysis.uncertain import Uncertain, quantity, source, unknown
 
@@ -30,7 +31,7 @@ def with_feed(result: Result, loop: Loop) -> Result:
     if isinstance(coupling, str):
         missing = dict.fromkeys(("coupling", "swr_min"), unknown("", coupling))
         return Remedy(f"Working out this feed's match needs {coupling}.", missing).added_to(result)
-    remedy = advised(result, loop, coupling, None, basis)
+    remedy = advised(result, loop, coupling, 0, basis)
     given = {"coupling": quantity(coupling, "", basis), "swr_min": quantity(swr_of(coupling), "", basis)}
     return replace(remedy, quantities={**remedy.quantities, **given}).added_to(result)
 
@@ -55,11 +56,11 @@ def _other_feeds(
 def _coupling(
     loop: Loop, q: Uncertain, frequency: float, across: Uncertain | None, along: Uncertain | None
 ) -> Uncertain | str:
-    """That of the typed feed, or what it needs."""
+    """The coupling of the typed feed, or else what is needed to work it out."""
     if loop.feed_diameter is not None:
         if isinstance(feed := remedies.present_feed(loop, frequency), str):
             return feed
-        return q * feed.per_q(frequency, LINE) * (1 + source(feed.doubt(frequency), "feed model"))
+        return q * feed.per_q(frequency, LINE) * feed.model_error(frequency)
     if loop.feed_turns is not None and along is not None:
         return LINE / (along * loop.feed_turns**2) * (1 + source(_CORE, "feed core"))
     if (capacitor := loop.given("matching_capacitor")) is not None and across is not None and along is not None:
@@ -74,7 +75,7 @@ def _new_coupling_loop(loop: Loop, q: Uncertain, frequency: float, basis: Basis)
     if needs := uncovered(loop, frequency):
         return Remedy(quantities={"feed_diameter_matched": unknown("m", needs)})
     feed = CouplingLoop.of(loop)
-    scale = q * (1 + source(feed.doubt(frequency), "feed model"))
+    scale = q * feed.model_error(frequency)
     resized = feed.resized(lambda other: scale * other.per_q(frequency, LINE), frequency)
     words = ""
     if resized:

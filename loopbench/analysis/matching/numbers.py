@@ -1,13 +1,12 @@
-"""What the parts of the advice share: uncertain numbers from a result, and the words for them."""
+"""What the parts of the advice share: a remedy, and the words for an SWR and a size."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from GTC import value
 
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.uncertain import Uncertain, source
+from loopbench.analysis.uncertain import Uncertain
 from loopbench.errors import Notice
 from loopbench.units import format_value
 
@@ -31,17 +30,6 @@ class Remedy:
             warnings=(*result.warnings, *self.warnings),
             advice=(*result.advice, Notice(CODE, self.words)) if self.words else result.advice,
         )
-
-
-def number(result: Result, name: str) -> Uncertain | None:
-    """A positive quantity as an uncertain number with the same budget, or None if it has no such value."""
-    found = result.quantities.get(name)
-    if found is None or found.value is None or not 0 < found.value < math.inf:
-        return None
-    total: Uncertain = found.value
-    for line, u in found.budget.items():
-        total = total + source(u, line)
-    return total
 
 
 def line_of(result: Result) -> float:

@@ -11,8 +11,8 @@ from loopbench.theory.constants import DB_PER_NEPER
 _UNKNOWN = 0.06  # Nepers. Twice this is 1 dB there and back, as 12 m of RG58 loses at 7 MHz.
 FEED_LOSS = 0.005  # Nepers that a sound feed and its connectors may lose.
 USUAL_SKIN, _SKIN_DOUBT = 0.016, 0.01  # α/β of coax at 10 MHz: RG58's, and a spread that takes in RG213 and RG174.
-_THIN_SKIN = 0.025
-SKIN_AT = 10e6
+_THIN_SKIN = 0.025  # The same for thin coax.
+SKIN_AT = 10e6  # In hertz. α/β falls as the root of the frequency.
 _NEEDS_NO_PHASE = ("cable", "cable_table", "analyser_error")
 
 CABLE_UNKNOWN = Notice(

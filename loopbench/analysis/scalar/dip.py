@@ -17,6 +17,12 @@ from loopbench.analysis.results import SwrCurves
 from loopbench.arrays import Floats
 from loopbench.errors import Notice
 
+CIRCUIT = "tuned"
+"""What a result calls its circuit where there is no phase to tell the kind of feed."""
+
+ROUGHEST_Q = 0.25
+"""The largest relative uncertainty of Q_L for which a straight-line budget holds."""
+
 
 class Shape(NamedTuple):
     """`floor` is ρ², which stays smooth through a perfect match. `q` is the loaded Q."""

@@ -9,37 +9,35 @@ from loopbench.analysis.characterize import FREQUENCY_UNUSED, UNITS
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.fit import edges
 from loopbench.analysis.fit.estimate import Estimate, correlated
+from loopbench.analysis.matching.advice import feed_sign
 from loopbench.analysis.results import Result
-from loopbench.analysis.scalar.dip import Dip, Shape
+from loopbench.analysis.scalar.dip import CIRCUIT, Dip, Shape
 from loopbench.analysis.scalar.edges import edges_of
 from loopbench.analysis.scalar.standing_wave import Offset, offset
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
 from loopbench.theory.constants import DB_PER_NEPER
 
-CIRCUIT = "tuned"
-
 _SIGNS = {"under": 1, "over": -1}
-_FED = ("auto", "coupled", "capacitive")
 _FEED_REACTANCE = 1.5  # Its usual size, of either sign, over the analyser's resistance.
 _ROUGHEST = 0.3  # The largest share by which the cable and the analyser may move Q_0 for a straight-line budget.
-_NEARLY_ONE = 0.999
+_NEARLY_ONE = 0.999  # |S11| is held below this, at which the SWR is 2000, so that the SWR stays finite.
 _RESOLVED = 2.5  # Standard uncertainties by which the dip must stand clear of the level beside it.
 
 
 def require_fed_reflection(conditions: Conditions) -> None:
     """A magnitude is only ever read as the reflection of a tuned loop at its feed."""
     for option, asked, allowed in (
-        ("--circuit", conditions.circuit, _FED),
-        ("--connection", conditions.connection, (None, "reflection")),
+        ("--circuit", conditions.circuit, conditions.circuit == "auto" or feed_sign(conditions.circuit)),
+        ("--connection", conditions.connection, conditions.connection in (None, "reflection")),
     ):
-        if asked not in allowed:
+        if not allowed:
             message = f"{option} {asked} needs the phase, and these readings have none."
             raise InputError("no-phase", f"{message} Leave it out, or export the sweep as Touchstone.")
 
 
 def result_of_dip(dip: Dip, conditions: Conditions, correction: Correction) -> Result:
-    feed, error = conditions.hints(correction).wanted, correction.residual_error
+    feed, error = feed_sign(conditions.hints(correction).wanted), correction.residual_error
     offsets = {side: offset(dip, sign, feed, correction) for side, sign in _SIGNS.items()}
     sides = {side: _estimates(dip, sign, offsets[side], error) for side, sign in _SIGNS.items()}
     under = sides["under"]["coupling"]

@@ -22,8 +22,7 @@ from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
 from loopbench.theory.constants import C_0
 
-_INDUCTIVE = {"coupled": 1.0, "capacitive": 0.0}
-_USUALLY_INDUCTIVE = 0.85
+_INDUCTIVE = {1: 1.0, 0: 0.85, -1: 0.0}  # The chance that the feed is inductive, for each `feed_sign`.
 _COUPLING_LOOP, _MATCHING_CAPACITOR, _FEED_SPREAD = 0.8, -2.0, 0.9  # Median X / 50 Ω, and the spread of its logarithm.
 _SKIN_SPREAD = 0.8  # Of ln(α/β), which puts RG213 and RG174 one standard deviation from RG58.
 _DELAY_DOUBT = 0.015  # A share of a stated length or delay.
@@ -40,14 +39,14 @@ class Offset(NamedTuple):
     u: float
 
 
-def offset(dip: Dip, sign: int, circuit: str | None, correction: Correction) -> Offset:
-    """`sign` is 1 for an under-coupled loop, and −1 for an over-coupled one."""
+def offset(dip: Dip, sign: int, feed: int, correction: Correction) -> Offset:
+    """`sign` is 1 for an under-coupled loop, and −1 for an over-coupled one. `feed` is the circuit's `feed_sign`."""
     shape = dip.shape
     plain = unevenness(shape.loss, shape.frequency)
     if dip.shown is None:
         return Offset(0.0, plain)
     kind, size, skin, length = _draws()
-    usual = np.where(kind < _INDUCTIVE.get(circuit or "", _USUALLY_INDUCTIVE), _COUPLING_LOOP, _MATCHING_CAPACITOR)
+    usual = np.where(kind < _INDUCTIVE[feed], _COUPLING_LOOP, _MATCHING_CAPACITOR)
     phi = np.pi - 2 * np.arctan(usual * np.exp(_FEED_SPREAD * ndtri(size)))
     diameter, blur = 1 - sign * shape.rho, float(np.hypot(correction.residual_error, FEED_LOSS))
     # The coupling changes a little across the dip, which also skews it, by about 1/Q_L.

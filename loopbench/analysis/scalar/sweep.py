@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from loopbench.analysis.results import SwrCurves
 from loopbench.analysis.scalar.cable import CABLE_UNKNOWN, Loss, stated_loss
-from loopbench.analysis.scalar.dip import Dip, Shape, Shown
+from loopbench.analysis.scalar.dip import ROUGHEST_Q, Dip, Shape, Shown
 from loopbench.analysis.scalar.display import clipped, rounding
 from loopbench.analysis.uncertain import DISAGREE
 from loopbench.arrays import Floats, Mask
@@ -22,14 +22,15 @@ _ANY_LOSS = Loss(0.0, 1.0, stated=False)
 _LOSS_SHOWN = 0.015  # Nepers. A sweep that fixes the loss this well needs no word of the cable.
 _REACH = 5  # Loaded bandwidths on each side. Further out, a cable's ripple matters more than the dip's tails.
 _SKEW, _TILT = 0.05, 0.01  # Usual sizes: of the skew in half bandwidths, and of the level's change over _REACH.
-_FEWEST, _FEWEST_INSIDE, _FEW_INSIDE = 8, 3, 8
-_LEAST_NOISE = 1e-5
+_FEWEST = 8  # Points in all, which is two more than the fit has parameters.
+_FEWEST_INSIDE, _FEW_INSIDE = 3, 8  # With fewer points inside the dip, the sweep is refused, or earns a warning.
+_LEAST_NOISE = 1e-5  # In S. It keeps the weights finite for a calculated sweep, which has no noise.
 _MAD = 1.4826  # A normal distribution's standard deviation over its median absolute deviation.
 _OUTLIER = 5  # Standard deviations.
 _CLEAR = 8  # A dip must be this many times as deep as the noise.
 _POOR, _USELESS = 0.01, 0.06  # The rms misfit that earns a warning, and its share of the depth that earns a refusal.
-_ROUGHEST = 0.25  # The largest relative uncertainty of Q_L for which a straight-line budget holds.
 _ROUNDS = 3
+_LOG_Q, _LOSS, _SHIFT = 1, 3, 4  # Where ln Q_L, the loss and the skew stand among the fit's parameters.
 
 
 @dataclass(frozen=True)
@@ -65,20 +66,20 @@ def fit_sweep(sweep: Magnitudes, correction: Correction) -> Dip:
     steps, stated = rounding(sweep.size[shown], size), stated_loss(correction, start.frequency)
     found = _fit(f, size, usable, steps, start, _ANY_LOSS)
     warnings = list(sweep.warnings)
-    if not (measured := found.u(3) < _LOSS_SHOWN):
+    if not (measured := found.u(_LOSS) < _LOSS_SHOWN):
         found = _fit(f, size, usable, steps, start, stated)
         warnings += [] if stated.stated else [CABLE_UNKNOWN]
     shape = found.shape(found.p)
     warnings += _judge(found, f, size, usable)
     if measured:
-        warnings += _level_doubts(shape.loss, float(np.hypot(found.u(3), correction.residual_error)), stated)
+        warnings += _level_doubts(shape.loss, float(np.hypot(found.u(_LOSS), correction.residual_error)), stated)
     warnings += _other_dips(sweep.f[shown & ~near], sweep.size[shown & ~near], shape)
     grid = np.linspace(f[0], f[-1], 801)
     curves = SwrCurves(f, size, found.used, grid, found.size(grid, found.p), found.size(f, found.p))
     causes = _causes(found, "noise" if measured else "cable")
     title = "tuned loop, from a sweep with no phase"
-    doubts = Shown(found.u(3), found.u(4)) if measured else None
-    return Dip(sweep.name, title, shape, causes, curves, tuple(warnings), float(found.p[4]), doubts)
+    doubts = Shown(found.u(_LOSS), found.u(_SHIFT)) if measured else None
+    return Dip(sweep.name, title, shape, causes, curves, tuple(warnings), float(found.p[_SHIFT]), doubts)
 
 
 def _first_guess(f: Floats, size: Floats) -> Shape:
@@ -144,7 +145,7 @@ def _fit(f: Floats, size: Floats, usable: Mask, steps: Floats, start: Shape, los
 def _causes(found: _Fit, loss_line: str) -> dict[str, list[tuple[Shape, Shape]]]:
     """The covariance as independent causes, of which the first is all that moves with the loss."""
     covariance = found.covariance
-    with_loss = covariance[3] / found.u(3)
+    with_loss = covariance[_LOSS] / found.u(_LOSS)
     variances, directions = np.linalg.eigh(covariance - np.outer(with_loss, with_loss))
     first, *others = (
         (found.shape(found.p + shift), found.shape(found.p - shift))
@@ -162,7 +163,7 @@ def _judge(found: _Fit, f: Floats, size: Floats, usable: Mask) -> Iterator[Notic
         raise _refusal("too-sparse", f"only {inside} points fall inside the dip", shape)
     if found.misfit > _USELESS * np.ptp(size[found.used]):
         raise _refusal("poor-fit", "one tuned loop does not explain the dip", shape)
-    if found.u(1) > _ROUGHEST:
+    if found.u(_LOG_Q) > ROUGHEST_Q:
         raise _refusal("too-narrow", "the sweep does not fix the width of the dip", shape)
     if inside < _FEW_INSIDE:
         yield Notice("sparse", f"Only {inside} points fall inside the dip. {_better_sweep(shape)}")
