@@ -15,9 +15,10 @@ CHANGE = "change in "
 # What a comparison judges, and the way in which it is worse: lower (−1), higher (1) or either (0).
 _WATCHED = {"Q_0": -1, "Q": -1, "effective_area": -1, "antenna_factor": 1, "L_A": 0, "C": 0, "C_min": 1, "C_max": -1}
 _DISTANCES = {"distance_public": 1, "distance_occupational": 1}  # An exposure estimate is judged by these alone.
-_TELLING = ("Q_0", "Q", "C", "C_max", "antenna_factor")
+_JUDGED = _WATCHED | _DISTANCES
+_TELLING = ("Q_0", "Q", "C", "C_max", "antenna_factor")  # A comparison with none of these is inconclusive.
 _RESONANCES = ("frequency", "f_match", "f_0", "f_self")
-_SAME_BAND = 0.05
+_SAME_BAND = 0.05  # Results whose frequencies differ by more than this share are not compared.
 _ROUNDING = 1e-7  # A smaller share is arithmetic, and no change.
 _WORTH_SHOWING = 1e-3  # A smaller share is shown only for a resonance.
 
@@ -52,7 +53,7 @@ def changes(result: Result, earlier: Sequence[Result]) -> Iterator[Check]:
 
 def shown_verdict(check: Check) -> str:
     """The word for people. A change that is not judged passes, but is no cause for comfort, so it reads as a note."""
-    unjudged = check.name.startswith(CHANGE) and check.name.removeprefix(CHANGE) not in _WATCHED
+    unjudged = check.name.startswith(CHANGE) and check.name.removeprefix(CHANGE) not in _JUDGED
     return "note" if unjudged else check.verdict
 
 
@@ -68,7 +69,7 @@ def _judged(name: str, before: Result, result: Result, shared: frozenset[str]) -
     said = _went(name, before, result)
     if abs(change) <= reach:
         return Check(CHANGE + name, "pass", f"{said}, within the {reach:.1%} that the two can tell apart.")
-    worse = change * (_WATCHED | _DISTANCES)[name] >= 0
+    worse = change * _JUDGED[name] >= 0
     said += f", which is clearly {'worse' if worse else 'better'}."
     if abs(change) <= COVERAGE * u_of_change(old, new, frozenset()) / abs(float(old)):
         said += f" Errors that both share cancel, so the two can tell {reach:.1%} apart."

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from loopbench import Loop, Quantity, Result, characterize, save, verify_cap
+from loopbench import Loop, Quantity, Result, characterize, exposure, save, verify_cap
 from loopbench.analysis.changes import shown_verdict
 from loopbench.analysis.limits import judged
 from loopbench.analysis.results import Check
@@ -84,3 +84,10 @@ def test_a_limit_on_a_capacitor_allows_for_a_fixture_and_keeps_its_unit(fixtures
 def test_a_change_that_is_not_judged_reads_as_a_note():
     names = ("change in efficiency", "change in Q_0", "Q_0")
     assert [shown_verdict(Check(name, "pass", "")) for name in names] == ["note", "pass", "pass"]
+
+
+def test_a_longer_distance_to_keep_reads_as_a_failure():
+    loop = Loop(diameter="1m", conductor="22mm")
+    (result,) = exposure(loop, "7.1MHz", power="1kW", compare=exposure(loop, "7.1MHz", power="10W"))
+    shown = {check.name: shown_verdict(check) for check in result.checks}
+    assert shown["change in distance_public"] == result.verdict == "fail"
