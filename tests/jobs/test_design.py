@@ -86,6 +86,15 @@ def test_plates_are_the_fewest_that_reach_the_lowest_frequency():
     assert {"plates-may-arc", "plates-unchecked"} <= codes(low)
 
 
+def test_a_receiving_rod_gets_the_least_gap_unless_a_power_is_given():
+    rod = Loop(**ROD, turns=50)
+    (receiving,), (driven,) = (predict(rod, "1MHz", plates="50mm", **power) for power in ({}, {"power": "10W"}))
+    assert float(receiving["plate_gap"]) == 0.5e-3 < float(receiving["plate_gap_min"])
+    assert "plates-may-arc" not in codes(receiving)
+    assert "That is for receiving" in next(each.message for each in receiving.advice if each.code == "plates")
+    assert float(driven["plate_gap"]) >= float(driven["plate_gap_min"]) > 0.5e-3
+
+
 def test_a_butterfly_halves_the_voltage():
     (result,) = predict(LOOP, "14.2MHz", butterfly="150mm")
     assert float(result["plate_gap_min"]) == pytest.approx(float(result["V_c"]) / 2e6)

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from GTC import value
 
+from loopbench.analysis.advice import receives_only
 from loopbench.analysis.design.options import Design
+from loopbench.analysis.readback import restored
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, rectangular, source, unknown
+from loopbench.analysis.uncertain import Uncertain, given, lift, quantity, rectangular, unknown
 from loopbench.errors import InputError, Notice
 from loopbench.theory.capacitors import gap_capacitance
 from loopbench.units import Given, format_value
@@ -39,17 +41,21 @@ def with_plates(results: Sequence[Result], design: Design) -> list[Result]:
         needs = "a frequency at which a capacitor tunes the loop, and its voltage is known"
         quantities, notices = {name: unknown(unit, needs) for name, unit in _UNITS.items()}, list[Notice]()
     else:
-        quantities, notices = _stack(design, capacitance, voltage)
+        quantities, notices = _stack(design, capacitance, voltage, transmits=not all(map(receives_only, results)))
     return [
         replace(each, quantities={**each.quantities, **quantities}, warnings=(*notices, *each.warnings))
         for each in results
     ]
 
 
-def _stack(design: Design, capacitance: Uncertain, voltage: Uncertain) -> tuple[dict[str, Quantity], list[Notice]]:
+def _stack(
+    design: Design, capacitance: Uncertain, voltage: Uncertain, *, transmits: bool
+) -> tuple[dict[str, Quantity], list[Notice]]:
+    """The gap of a loop that only receives need not stand `voltage`, which is that at the usual power."""
     sections = 2 if design.rotor else 1  # A butterfly's two sections are in series.
     least = voltage / sections / _WORKING_FIELD
-    chosen = design.gap or Given(max(math.ceil(value(least) / _GAP_STEP) * _GAP_STEP, _LEAST_GAP))
+    safe = value(least) if transmits else 0.0
+    chosen = design.gap or Given(max(math.ceil(safe / _GAP_STEP) * _GAP_STEP, _LEAST_GAP))
     gap = given(chosen, "plate gap", _GAP_TOLERANCE)
     area, outline, across = _overlap(design)
     if across < _WIDE * chosen.value:
@@ -69,7 +75,7 @@ def _stack(design: Design, capacitance: Uncertain, voltage: Uncertain) -> tuple[
         "plate_gap_min": quantity(least, "m", "mixed"),
         "C_plates": quantity(gaps * each, "F", "mixed"),
     }
-    notices = [_too_close(chosen.value, value(least))] if chosen.value < value(least) else []
+    notices = [_too_close(chosen.value, safe)] if chosen.value < safe else []
     return quantities, [*notices, *([_butterfly(gaps + 1)] if design.rotor else []), UNCHECKED]
 
 
@@ -85,10 +91,7 @@ def _overlap(design: Design) -> tuple[Uncertain, Uncertain, float]:
 
 def _largest(results: Sequence[Result], name: str) -> Uncertain | None:
     known = [each[name] for each in results if each["C_tune"].value is not None and each[name].value is not None]
-    if not known:
-        return None
-    most = max(known, key=float)
-    return float(most) + sum(source(u, line) for line, u in most.budget.items())
+    return restored(max(known, key=float)) if known else None
 
 
 def _butterfly(layers: int) -> Notice:

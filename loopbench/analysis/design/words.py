@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from loopbench.analysis.advice import receives_only
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.verdicts import interval
+from loopbench.analysis.verdicts import COVERAGE, interval
 from loopbench.bands import BANDS
 from loopbench.errors import Notice
 from loopbench.formats.rounding import format_number
@@ -25,7 +26,7 @@ def _answers(results: Sequence[Result]) -> Iterator[Notice]:
             "tuning", f"It tunes from {low} to {high if high.known else 'an unknown limit'}. {_bands(low, high)}"
         )
     if first.shown("turns"):
-        spare = math.ceil(2 * (first["turns"].u or 0))
+        spare = math.ceil(COVERAGE * (first["turns"].u or 0))
         yield Notice("winding", f"Wind {first['turns']:.0f} turns, give or take {spare}. Start with more, and trim.")
     if stubs := [each for each in results if each.shown("stub_length")]:
         lowest = min(stubs, key=lambda each: float(each["f_0"]))
@@ -36,9 +37,10 @@ def _answers(results: Sequence[Result]) -> Iterator[Notice]:
             format_number(float(first[name]), first[name].unit, 3)
             for name in ("plate_gap", "plate_gap_min", "C_plates")
         )
+        use = "That is for receiving. To transmit with" if all(map(receives_only, results)) else "At"
         yield Notice(
             "plates",
-            f"Stack {first['plates']:.0f} plates with air gaps of {gap}, which gives {most} fully meshed. At "
+            f"Stack {first['plates']:.0f} plates with air gaps of {gap}, which gives {most} fully meshed. {use} "
             f"{first.shown('power')} the gap must be at least {least}.",
         )
     if rated := [each for each in results if each.shown("power_max")]:
