@@ -10,7 +10,7 @@ import numpy as np
 
 from loopbench.analysis.results import SwrCurves
 from loopbench.analysis.scalar.cable import CABLE_UNKNOWN, stated_loss
-from loopbench.analysis.scalar.dip import Dip, Shape, size_of
+from loopbench.analysis.scalar.dip import ROUGHEST_Q, Dip, Shape, size_of
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
 from loopbench.units import Given, format_value, parse_positive
@@ -22,7 +22,13 @@ _USUAL_EDGE = 2.0
 _METER, _COARSEST_SWR = 0.03, 0.05  # Limits: a meter's error as a share of the SWR, and half of a display's 0.1.
 _FINEST, _COARSEST = 0.01, 0.05  # Limits of a frequency reading, as shares of the distance between the edges.
 _LOPSIDED = 0.15  # A dip further than this share of that distance from the middle is no plain resonance.
-_LOWEST_HZ = 1e3
+_LOWEST_HZ = 1e3  # A lower frequency has lost its unit.
+_LEAST_Q = 3  # A broader dip spans over a third of its frequency, and is the feed's as much as the loop's.
+_MOST_Q = 1e5  # Ten times the loaded Q of the best loop of ordinary metal.
+_TOO_ALIKE = (
+    "The edges cannot be told from the dip within the error of reading them. Read them at a higher SWR, and give that "
+    "as --edge-swr."
+)
 
 
 class _Numbers(NamedTuple):
@@ -39,8 +45,7 @@ class _Numbers(NamedTuple):
             message = "Through this cable the SWR could hardly rise to --edge-swr. Check --cable, or read the edges"
             raise InputError("bad-option", f"{message} at a lower SWR.")
         if edge <= rho or self.high <= self.low:
-            message = "The edges cannot be told from the dip within the error of reading them. Read them at a higher"
-            raise InputError("bad-option", f"{message} SWR, and give that as --edge-swr.")
+            raise InputError("bad-option", _TOO_ALIKE)
         detuning = math.sqrt((edge**2 - rho**2) / (1 - edge**2))
         return Shape(self.dip, detuning * self.dip / (self.high - self.low), rho**2, self.loss)
 
@@ -101,10 +106,22 @@ def fit_readings(readings: TypedReadings, correction: Correction) -> Dip:
         return up, down
 
     shape, width = numbers.shape(), numbers.high - numbers.low
+    if not _LEAST_Q <= shape.q <= _MOST_Q:
+        fault = "far" if shape.q < _LEAST_Q else "close"
+        raise InputError(
+            "out-of-range",
+            f"The --edges are {format_value(width, 'Hz', 3)} apart, which is too {fault} for a "
+            f"tuned loop at {format_value(numbers.dip, 'Hz')}. Check their digits and units, and --edge-swr.",
+        )
     causes = {
         "reading": [either_way(name, limit / math.sqrt(3)) for name, (_, limit) in read.items()],
         "cable": [either_way("loss", loss.u)],
     }
+    if _doubt_in_q(causes["reading"]) > ROUGHEST_Q:
+        raise InputError("bad-option", _TOO_ALIKE)
+    if _doubt_in_q(causes["cable"]) > ROUGHEST_Q:
+        message = "At so high an --edge-swr, the cable's loss sets the width of the dip. Read the edges at a lower SWR"
+        raise InputError("bad-option", f"{message}, or give --cable.")
     warnings = [] if loss.stated else [CABLE_UNKNOWN]
     if abs(numbers.dip - math.sqrt(numbers.low * numbers.high)) > _LOPSIDED * width:
         message = "The dip is far from midway between the edges. Read all three again, without moving near the loop."
@@ -114,6 +131,11 @@ def fit_readings(readings: TypedReadings, correction: Correction) -> Dip:
     grid = np.geomspace(f[0] ** 2 / f[1], f[2] ** 2 / f[1], 401)
     curves = SwrCurves(f, size, np.ones(3, dtype=bool), grid, shape.size(grid), None)
     return Dip(SOURCE, "tuned loop, from typed SWR readings", shape, causes, curves, tuple(warnings))
+
+
+def _doubt_in_q(causes: Sequence[tuple[Shape, Shape]]) -> float:
+    """The relative standard uncertainty that these causes leave in Q_L."""
+    return math.hypot(*(math.log(up.q / down.q) / 2 for up, down in causes))
 
 
 def _frequency(typed: float | str, option: str) -> Given:
