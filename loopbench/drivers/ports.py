@@ -4,6 +4,7 @@ A port raises `TimeoutError` for silence, and whatever its library raises for an
 """
 
 import re
+import socket
 import sys
 import time
 import warnings
@@ -19,10 +20,11 @@ PROLOGIX = re.compile(r"(PRLGX-[A-Z]+([0-9]*)::.+::INTFC)::([0-9]{1,2})", re.IGN
 """An adapter's own resource, with its board number, and then the instrument's GPIB address."""
 
 _CHUNK = 1 << 16
-_WRITE_TIMEOUT = 3.0
-_POLL = 0.01
+_OPEN_TIMEOUT_MS = 5000
+_WRITE_TIMEOUT = 3.0  # s
+_POLL = 0.01  # s
 _ADAPTER_LISTENS = b"++read_tmo_ms 3000\n"  # The longest that a Prologix adapter waits for an instrument to talk.
-_ADAPTER_GIVES_UP = 4.0
+_ADAPTER_GIVES_UP = 4.0  # s. By then it has stopped waiting, and must be told to listen again.
 
 
 class Piece(NamedTuple):
@@ -76,6 +78,24 @@ class SerialPort:
         self._port.close()
 
 
+class _AdapterSocket(socket.socket):
+    def recv(self, size: int, flags: int = 0, /) -> bytes:
+        if data := super().recv(size, flags):
+            return data
+        raise ConnectionResetError("the adapter hung up")
+
+
+def _notice_hang_ups(adapter: "MessageBasedResource") -> None:
+    """Give a network adapter a socket that raises an error once the other end has closed it.
+
+    Before each write, pyvisa-py discards old bytes for as long as the socket is readable. A closed one always is, so
+    the write would never return.
+    """
+    session = getattr(adapter.visalib, "sessions", {}).get(adapter.session)
+    if session and isinstance(getattr(session, "interface", None), socket.socket):
+        session.interface = _AdapterSocket(fileno=session.interface.detach())
+
+
 class VisaPort:
     """The resource manager is shared with any other user of pyvisa, so it is never closed."""
 
@@ -85,9 +105,10 @@ class VisaPort:
         with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
             opened = []
             for each in names:
-                opened.append(cast("MessageBasedResource", manager.open_resource(each, open_timeout=5000)))
+                opened.append(cast("MessageBasedResource", manager.open_resource(each, open_timeout=_OPEN_TIMEOUT_MS)))
                 stack.callback(opened[-1].close)
             if adapter:
+                _notice_hang_ups(opened[0])
                 opened[0].write_raw(_ADAPTER_LISTENS)
             self._opened = stack.pop_all()
         # An adapter stays open for as long as its instrument, and its settings are the ones that count.

@@ -122,6 +122,18 @@ def test_a_prologix_adapter_stays_open_and_is_asked_again_for_a_slow_reply(monke
         Bench(vna="PRLGX-TCPIP::127.0.0.1::1234::INTFC")
 
 
+@pytest.mark.parametrize("last_words", [b"", b"1\n"])
+def test_a_prologix_adapter_that_has_hung_up_is_an_error(last_words):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        link = VisaLink(f"PRLGX-TCPIP::127.0.0.1::{listener.getsockname()[1]}::INTFC::16")
+        with closing(link), listener.accept()[0] as adapter:
+            adapter.sendall(last_words)
+            adapter.shutdown(socket.SHUT_WR)
+            with pytest.raises(InstrumentError, match="the adapter hung up") as caught:
+                Session(link, 3).ask("*IDN?")
+    assert caught.value.code == "disconnected"
+
+
 def test_a_serial_port_is_not_configured_again_in_a_sweep(monkeypatch):
     with Bench(vna="sim:magloop@rigexpert") as bench:
         if not bench.analyser or bench.workshop.servers[0].address.startswith("socket"):
