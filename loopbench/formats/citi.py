@@ -8,11 +8,12 @@ import numpy as np
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.entries import Trace, sweep_of
-from loopbench.formats.lines import MAX_POINTS, PADDING, Lines, is_comment, too_many_points, uncomment
+from loopbench.formats.lines import MAX_LINES, MAX_POINTS, PADDING, Lines, is_comment, too_many_points, uncomment
 from loopbench.formats.samples import RawSweep
 from loopbench.formats.table import Table, find_separator
 
-_START = re.compile(r"""^[ \t"']*CITIFILE\W+A\.""", re.IGNORECASE | re.MULTILINE)
+_START = re.compile(r"""^[ \t"']*CITIFILE\W+A\.""", re.MULTILINE)
+_HEAD = 20_000  # The first package starts within so many characters, after any comments.
 _ARRAY = re.compile(r"([SZY])(?:[\[(]?([1-9])[, ]?([1-9])[\])]?)?")
 _ENDS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
 _WIDTHS = {"RI": 2, "MAGANGLE": 2, "MA": 2, "DBANGLE": 2, "MAG": 1, "DB": 1}
@@ -34,11 +35,12 @@ class _Package:
 
 
 def is_citi(text: str) -> bool:
-    return bool(_START.search(text, 0, 20_000))
+    head = text[:_HEAD].upper()
+    return "CITIFILE" in head and bool(_START.search(head))
 
 
 def read_citi(text: str, path: str) -> RawSweep:
-    if text.count("\n") > 5 * MAX_POINTS:
+    if text.count("\n") > MAX_LINES:
         raise too_many_points(path)
     file = Lines(path, ends_with_newline=True)
     packages, comments = _packages(text, file)

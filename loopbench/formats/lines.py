@@ -8,10 +8,14 @@ from itertools import islice
 from loopbench.errors import InputError
 
 MAX_POINTS = 2_000_000
+MAX_LINES = 5 * MAX_POINTS
+"""Some formats take a line for each point's frequency, and one for each of its four S parameters."""
 
 COMMENT_MARKS = "!#%/*"
 PADDING = " \t\xa0,;|\"'"
-_ROW_START = re.compile(r"""^[ \t,;|"']{0,40}[-+−]?\.?[0-9]""", re.MULTILINE)
+_FIRST_DIGIT = r"""[ \t,;|"']{0,40}+[-+−]?+\.?+[0-9]"""
+_ROW_START = re.compile(f"^{_FIRST_DIGIT}", re.MULTILINE)
+_END_OF_ROWS = re.compile(rf"\n(?![0-9]|{_FIRST_DIGIT})")  # The plain digit is the usual case, and quick to find.
 _NUMBER = re.compile(r"\(?[-+−]?\.?[0-9][-+−0-9.eEdD]*(?:[ij]\)?)?|[-+]?(?:nan|inf)", re.IGNORECASE)
 _SEPARATORS = re.compile(r"""[\s,;|"']+""")
 _SPREADSHEET_ERRORS = ("#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#N/A", "#NAME?")
@@ -20,7 +24,7 @@ _TRAILING_COMMENT = re.compile(r"(?<!#DIV/0)(?<!#VALUE)(?<!#NUM)(?<!#REF)!.*")  
 _DATE = re.compile(r"[0-9]+([-.])[0-9]+\1[0-9]{2}(?:[0-9]{2})?")
 _FREQUENCY_WORD = re.compile(r"freq|hz", re.IGNORECASE)
 _LONGEST_LINE = 20_000
-_MOST_SETTINGS = 10
+_MOST_SETTINGS = 10  # More rows of numbers than this above a header are data.
 
 
 @dataclass(frozen=True)
@@ -73,31 +77,45 @@ def too_many_points(source: str, content: Content = SWEEP) -> InputError:
 def sort_lines(text: str, path: str, content: Content = SWEEP) -> Lines:
     """Find the data rows. Empty rows are dropped, and so are comments at the end of a row."""
     count = text.count("\n")
-    if count > 5 * MAX_POINTS or (count >= MAX_POINTS and any(islice(_ROW_START.finditer(text), MAX_POINTS, None))):
+    if count > MAX_LINES or (count >= MAX_POINTS and any(islice(_ROW_START.finditer(text), MAX_POINTS, None))):
         raise too_many_points(path, content)
     lines = Lines(path, ends_with_newline=text[-1:].isspace(), content=content)
-    rows, numbers = lines.rows, lines.numbers
-    for number, line in enumerate(text.split("\n"), 1):
-        if len(line) > _LONGEST_LINE:
-            raise lines.error(
-                "not-a-sweep", number, f"far too long for a row of a {content.noun}. {content.if_unreadable}"
-            )
-        if (rows and _ROW_START.match(line)) or _is_row(line):
-            rows.append(_TRAILING_COMMENT.sub("", line) if "!" in line else line)
-            numbers.append(number)
-        elif line.startswith(_CONFLICT):
-            raise lines.error("merge-conflict", number, "an unresolved merge conflict. Keep one version of the file.")
-        elif line.strip(PADDING).strip():
-            lines.notes.append(Line(number, line))
-    if not rows and not lines.notes:
+    number = 1
+    for stretch in _END_OF_ROWS.split(text):
+        number = _sort_stretch(lines, stretch, number)
+    if not lines.rows and not lines.notes:
         raise InputError("empty-file", f"{path}: the file is empty. Save the {content.noun} again.")
-    if not rows:
+    if not lines.rows:
         raise lines.error(
             "no-data", lines.notes[-1].number, f"the file ends without a row of numbers. {content.if_no_rows}"
         )
     _drop_settings(lines)
     _reclaim_damaged_rows(lines)
     return lines
+
+
+def _sort_stretch(lines: Lines, stretch: str, first: int) -> int:
+    """Sort some lines, of which all but the first start with a number. Return the number of the line after them.
+
+    Once the data have begun, every line that starts with a number is a row, so those are taken all at once.
+    """
+    texts = stretch.split("\n")
+    if len(stretch) > _LONGEST_LINE and max(map(len, texts)) > _LONGEST_LINE:
+        number = next(number for number, text in enumerate(texts, first) if len(text) > _LONGEST_LINE)
+        cause = f"far too long for a row of a {lines.content.noun}. {lines.content.if_unreadable}"
+        raise lines.error("not-a-sweep", number, cause)
+    start = 0
+    while start < len(texts) and not (start and lines.rows) and not _is_row(text := texts[start]):
+        if text.startswith(_CONFLICT):
+            cause = "an unresolved merge conflict. Keep one version of the file."
+            raise lines.error("merge-conflict", first + start, cause)
+        if text.strip(PADDING).strip():
+            lines.notes.append(Line(first + start, text))
+        start += 1
+    rows = texts[start:]
+    lines.rows += [_TRAILING_COMMENT.sub("", row) if "!" in row else row for row in rows] if "!" in stretch else rows
+    lines.numbers += range(first + start, first + len(texts))
+    return first + len(texts)
 
 
 def _drop_settings(lines: Lines) -> None:

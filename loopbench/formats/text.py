@@ -12,6 +12,7 @@ from loopbench.errors import InputError, require_type
 from loopbench.formats.ledger import will_read
 
 MAX_BYTES = 256_000_000
+_CHUNK = 1 << 16
 
 # UTF-32 LE starts with the mark of UTF-16 LE, so it comes first.
 _MARKS = {
@@ -82,12 +83,14 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
             raise InputError("outside-recording", f"{path} is not a file of the recording, so it is not read.")
         if file.is_dir():
             raise InputError("not-a-file", f"{path} is a folder. Name a file inside it.")
-        data = bytearray()
         size = file.stat().st_size
+        chunks: list[bytes] = []
+        count = 0
         with file.open("rb") as stream:
-            # A pipe has no size, so count as well.
-            while max(size, len(data)) <= MAX_BYTES and (chunk := stream.read(1 << 20)):
-                data += chunk
+            # A plain file comes in one chunk. A pipe has no size, so its bytes are counted as they come.
+            while max(size, count) <= MAX_BYTES and (chunk := stream.read(max(size - count, _CHUNK))):
+                chunks.append(chunk)
+                count += len(chunk)
     except InputError:
         raise
     except FileNotFoundError:
@@ -97,9 +100,9 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(
             "unreadable-file", f"{path}: cannot be read ({cause}). Check its name and permissions."
         ) from None
-    if max(size, len(data)) > MAX_BYTES:
+    if max(size, count) > MAX_BYTES:
         raise InputError("too-large", f"{path}: larger than {MAX_BYTES // 10**6} MB. Save a smaller part of the data.")
-    return bytes(data)
+    return b"".join(chunks)
 
 
 def _decode(data: bytes, path: str | os.PathLike[str]) -> str:

@@ -20,7 +20,7 @@ _UNDERFLOW = 1e-30
 
 def tidy(samples: RawSweep, source: str) -> RawSweep:
     """Finite S at strictly ascending positive frequencies, on one real reference impedance."""
-    return _ascending(_one_reference(_usable(samples, source), source), source)
+    return _ascending(_one_reference(_without_underflow(_usable(samples, source)), source), source)
 
 
 def _place(samples: RawSweep, mask: Mask) -> str:
@@ -29,7 +29,10 @@ def _place(samples: RawSweep, mask: Mask) -> str:
 
 
 def _usable(samples: RawSweep, source: str) -> RawSweep:
+    """Leave out a point at 0 Hz, and those that are not finite. Refuse a frequency that cannot be one."""
     f, s = samples.f, samples.s
+    if f.min() >= LOWEST_HZ and f.max() <= HIGHEST_HZ and abs(s).max() < OVERFLOW:  # NaN fails each of these.
+        return samples
     if (bad := ~((f == 0) | ((f >= LOWEST_HZ) & (f <= HIGHEST_HZ)))).any():
         message = (
             f"{source}, {_place(samples, bad)}: {f[bad][0]:g} is not a frequency. Mend it, or save the sweep again."
@@ -45,21 +48,27 @@ def _usable(samples: RawSweep, source: str) -> RawSweep:
             f"{missing.sum()} of {len(f)} points are not finite and were left out, first {_place(samples, missing)}."
         )
         warnings.append(Notice("points-dropped", message))
-    z0 = np.broadcast_to(samples.z0.astype(complex), s.shape[:2])
-    s = s[keep].astype(complex)
-    for part in (s.real, s.imag):
-        part[abs(part) < _UNDERFLOW] = 0
-    return replace(samples, f=f[keep], s=s, z0=z0[keep], warnings=warnings, line_numbers=None)
+    z0 = np.full(s.shape[:2], samples.z0, dtype=complex)
+    return replace(samples, f=f[keep], s=s[keep], z0=z0[keep], warnings=warnings, line_numbers=None)
+
+
+def _without_underflow(samples: RawSweep) -> RawSweep:
+    s = np.array(samples.s, dtype=complex, order="C")
+    parts = s.view(float)
+    parts[abs(parts) < _UNDERFLOW] = 0
+    return replace(samples, s=s)
 
 
 def _one_reference(samples: RawSweep, source: str) -> RawSweep:
-    z0 = samples.z0
-    if not ((z0.real > 1 / OVERFLOW) & (abs(z0) < OVERFLOW)).all():
+    z0, first = samples.z0, samples.z0.flat[0].real
+    uniform = (z0 == first).all()
+    ohms = np.asarray(first if uniform else z0, dtype=complex)
+    if not ((ohms.real > 1 / OVERFLOW) & (abs(ohms) < OVERFLOW)).all():
         raise InputError("bad-reference", f"{source}: the reference impedance must be finite and positive, such as 50.")
-    if (z0 == z0[0, 0].real).all():
-        return replace(samples, z0=np.array(z0[0, 0].real))
+    if uniform:
+        return replace(samples, z0=np.array(first))
     try:
-        s = renormalize_s(samples.s, z0, 50.0, s_def=samples.waves)
+        s = renormalize_s(samples.s, np.full(samples.s.shape[:2], z0, dtype=complex), 50.0, s_def=samples.waves)
     except np.linalg.LinAlgError:
         s = None
     if s is None or not np.isfinite(s).all():
@@ -69,9 +78,9 @@ def _one_reference(samples: RawSweep, source: str) -> RawSweep:
 
 def _ascending(samples: RawSweep, source: str) -> RawSweep:
     """Sort by frequency, and average the readings of a repeated one."""
-    steps = np.diff(samples.f)
-    if (steps > 0).all():
+    if (samples.f[1:] > samples.f[:-1]).all():
         return samples
+    steps = np.diff(samples.f)
     order = np.argsort(samples.f, kind="stable")
     f, starts, counts = np.unique(samples.f[order], return_index=True, return_counts=True)
     s = samples.s[order]
@@ -92,4 +101,4 @@ def _ascending(samples: RawSweep, source: str) -> RawSweep:
             "Save one sweep, with every digit of its frequencies."
         )
         warnings.append(Notice("repeats-differ", message))
-    return replace(samples, f=f, s=mean.astype(complex), warnings=warnings)
+    return replace(samples, f=f, s=mean.astype(complex), warnings=warnings, line_numbers=None)
