@@ -1,6 +1,5 @@
 """Calibration files: our own, which are JSON, and NanoVNA-Saver's."""
 
-import gc
 import os
 from collections.abc import Mapping
 from functools import partial
@@ -48,18 +47,12 @@ def calibration_text(calibration: CalibrationFile) -> str:
 
 
 def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
-    collecting = gc.isenabled()
-    gc.disable()  # Each row is a list, and the collector would walk millions of them again and again.
-    try:
-        return read_known(path, partial(_from_text, name=os.fspath(path)), calibration=True)
-    finally:
-        if collecting:
-            gc.enable()
+    return read_known(path, partial(_from_text, name=os.fspath(path)), calibration=True)
 
 
 def _from_text(text: str, name: str) -> CalibrationFile:
     if text.lstrip().startswith("{"):
-        return _own(stored.from_text(text, name, _KIND, FORMAT), name)
+        return _own(stored.from_text(text, name, _KIND, FORMAT, tables=STANDARDS), name)
     if is_saver(text):
         return _from_saver(text, name)
     message = f"{name}: neither a loopbench nor a NanoVNA-Saver calibration. Make one with `loopbench calibrate`."
@@ -69,7 +62,7 @@ def _from_text(text: str, name: str) -> CalibrationFile:
 def _own(content: dict[str, Any], path: str) -> CalibrationFile:
     reading = partial(stored.reading, path=path, kind=_KIND)
     with reading("the file"):
-        kit, rows, verified = dict(content["kit"]), dict(content["standards"]), content["verifications"]
+        kit, rows, verified = dict(content["kit"]), dict(content.pop("standards")), content["verifications"]
         date, instrument, correction = (str(content[key]) for key in ("date", "instrument", "device_correction"))
         if unknown := (rows.keys() - set(STANDARDS)) | (kit.keys() - {"name", *KEYS}):
             raise InputError("bad-key", f"there is no standard {min(unknown)!r}")
@@ -80,9 +73,9 @@ def _own(content: dict[str, Any], path: str) -> CalibrationFile:
     with reading("the kit"):
         known = Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit))
     standards = {}
-    for name in rows:
+    for name in list(rows):
         with reading(f"the {name}"):
-            standards[name] = _from_rows(rows[name], name)
+            standards[name] = _from_rows(rows.pop(name), name)  # Each table's memory is freed as it goes.
     return CalibrationFile(standards, known, date, instrument, correction, tuple(verifications))
 
 
@@ -122,7 +115,7 @@ def _rows(network: Network) -> list[list[float]]:
 
 
 def _from_rows(rows: object, name: str) -> Network:
-    table = np.array(rows, dtype=float)
+    table = np.asarray(rows, dtype=float)
     if table.ndim != 2 or table.shape[1] not in (3, 9) or len(table) < 2 or not (np.abs(table[:, 1:]) < OVERFLOW).all():
         raise InputError("not-a-sweep", "it is not a sweep")
     if not (table[:, 0] <= HIGHEST_HZ).all() or table[:, 0].min() < LOWEST_HZ or (np.diff(table[:, 0]) <= 0).any():

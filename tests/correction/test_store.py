@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.calibration import Bench
 from loopbench import Calibration, Correction, InputError, calibrate, convert
+from loopbench.formats.stored import from_text
 
 STANDARDS = Bench(np.random.default_rng(0)).standards()
 KITS = Path(__file__).parents[2] / "calibration"
@@ -49,6 +50,17 @@ def test_a_damaged_file_is_named(tmp_path, damage, code):
     with pytest.raises(InputError, match=r"a\.cal") as caught:
         Calibration.load(path)
     assert caught.value.code == code
+
+
+def test_a_long_calibration_is_read_in_pieces_to_the_same_numbers(tmp_path, monkeypatch):
+    monkeypatch.setattr("loopbench.formats.stored._PIECE", 500)
+    text = calibrate(**STANDARDS, kit=KITS / "data-based.toml").text()
+    assert isinstance(from_text(text, "a.cal", "calibration", 1, ["load"])["standards"]["load"], np.ndarray)
+    (path := tmp_path / "a.cal").write_text(text)
+    assert Calibration.load(path).text() == text
+    path.write_text(text[:-100] + "?" + text[-100:])
+    with pytest.raises(InputError, match=f"line {len(text[:-100].splitlines())} "):
+        Calibration.load(path)
 
 
 def test_saver_files(measurements):
