@@ -27,6 +27,9 @@ DeviceCorrection = Literal["on", "off", "unknown"]
 TRIES = 3
 _LEVEL_ROUNDING = 0.05  # dB
 _CREDIBLE = (-250.0, 30.0)  # dBm, at a receiver
+_LARGEST_S = 1e3  # Even a raw S parameter is far smaller, so a larger one is a garbled reply.
+# A point may miss its place by 1 Hz for each whole-hertz step, and by these shares of a step and of the stop frequency.
+_STEP_SLACK, _FREQUENCY_SLACK = 0.1, 2e-6
 _STILL_ON = "ITS OUTPUT MAY STILL BE ON: turn it off by hand."
 
 _T = TypeVar("_T")
@@ -155,9 +158,8 @@ class Analyser(Instrument):
         `raw` leaves out the analyser's own calibration where it can be left out. The comments say whether it was.
         """
         if not 2 <= points <= MAX_POINTS or not 0 < start <= stop - (points - 1):
-            raise InputError(
-                "bad-option", "A sweep needs 2 to 2,000,000 points, at least 1 Hz apart, from --start up to --stop."
-            )
+            message = f"A sweep needs 2 to {MAX_POINTS:,} points, at least 1 Hz apart, from --start up to --stop."
+            raise InputError("bad-option", message)
         if transmission and not self.transmits:
             raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")
         self._require_in_range(start, stop)
@@ -181,13 +183,13 @@ class Analyser(Instrument):
         s[:, 0, 0] = np.concatenate([part.s11 for part in parts])[first]
         if transmission:
             s[:, 1, 0] = np.concatenate([part.s21 for part in parts if part.s21 is not None])[first]
-        states = {part.device_correction for part in parts}
+        correction = parts[0].device_correction
         said = {
             "instrument": str(self.identity),
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
-            "device-correction": parts[0].device_correction if len(states) == 1 else "unknown",
+            "device-correction": correction,
         }
-        if states == {"on"} and self.settings.get("correction_span") == "unknown":
+        if correction == "on" and self.settings.get("correction_span") == "unknown":
             said["device-correction-span"] = "unknown, so check on the analyser that it covers this sweep"
         return Network(frequency=Frequency.from_f(f, unit="Hz"), s=s, z0=50, comments=tagged("", said))
 
@@ -200,10 +202,10 @@ class Analyser(Instrument):
         traces = [found.s11, *([found.s21] if transmission else [])]
         if any(trace is None or len(trace) != len(found.f) for trace in traces) or len(found.f) < len(grid):
             raise Glitch("it sent too few points")
-        if not all(trace is not None and (np.abs(trace) < 1e3).all() for trace in traces):
+        if not all(trace is not None and (np.abs(trace) < _LARGEST_S).all() for trace in traces):
             raise Glitch(IMPOSSIBLE_VALUES)
         step = (grid[-1] - grid[0]) / (len(grid) - 1)
-        slack = self.grain + len(grid) + 0.1 * step + 2e-6 * grid[-1]
+        slack = self.grain + len(grid) + _STEP_SLACK * step + _FREQUENCY_SLACK * grid[-1]
         expected = np.linspace(grid[0], grid[-1], len(found.f))
         if not (np.abs(found.f - expected) <= slack).all():
             raise Glitch("it sent other frequencies than were asked for")

@@ -12,7 +12,7 @@ from loopbench.errors import InputError, InstrumentError
 
 _MOST_BYTES = 50_000_000
 _MOST_DRAINED = 200_000
-_LONGEST_DRAIN = 5.0
+_LONGEST_DRAIN = 5.0  # s
 
 
 def visa_name(resource: str) -> tuple[str, bool]:

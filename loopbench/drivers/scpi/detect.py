@@ -12,7 +12,8 @@ from loopbench.drivers.scpi.receiver import ScpiReceiver
 from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
-_A = {"analyser": "an analyser", "generator": "a generator", "receiver": "a receiver"}
+_LONGEST_IDENTITY = 200
+_NOUNS = {"analyser": "an analyser", "generator": "a generator", "receiver": "a receiver"}
 _DRIVERS: dict[Role, type[Driver]] = {"analyser": ScpiAnalyser, "generator": ScpiGenerator, "receiver": ScpiReceiver}
 
 
@@ -38,7 +39,7 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
             raise unknown
         dialect = built_in("rf-source")
     if role not in (None, dialect["role"]):
-        message = f"{link.resource}: this is {_A[dialect['role']]}, {name}, and {_A[str(role)]} is needed."
+        message = f"{link.resource}: this is {_NOUNS[dialect['role']]}, {name}, and {_NOUNS[str(role)]} is needed."
         raise InstrumentError("wrong-instrument", f"{message} Check the address.")
     session.error_query = dialect.get("errors", "")
     identity = Identity(dialect["name"], name, firmware, serial)
@@ -58,7 +59,7 @@ def _identify(session: Session) -> str:
             if attempt:
                 session.link.reopen()
             reply = session.ask("*IDN?")
-            if "," not in reply or not reply.removeprefix("*")[0].isalpha() or len(reply) > 200:
+            if "," not in reply or not reply.removeprefix("*")[0].isalpha() or len(reply) > _LONGEST_IDENTITY:
                 raise replies.unexpected(reply, "its identity")
         except Glitch as glitch:
             cause = glitch.message

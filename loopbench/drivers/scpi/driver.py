@@ -1,8 +1,8 @@
 """What all SCPI drivers share: changing settings, reading them back, and putting them back as they were found."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -15,6 +15,8 @@ from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
 LEVEL_TOLERANCE = 0.5  # dB
+
+_NOT_RESTORED = "not-restored"
 
 # A value that was read is later sent back, so it must not be able to carry a command of its own.
 _VALUE = re.compile(r"""[\w+.,-]{1,60}|"[\w+.,: -]{0,60}"|'[\w+.,: -]{0,60}'""")
@@ -29,19 +31,29 @@ def decimal(value: float) -> str:
 class Driver(Instrument):
     session: Session
     dialect: Dialect
-    _undo: dict[str, Callable[[], None]] = field(default_factory=dict, init=False)
+    _undo: dict[str, Callable[[], bool]] = field(default_factory=dict, init=False)
+    """For each change, what undoes it and returns whether that worked."""
+    _owed: dict[str, str] = field(default_factory=dict, init=False)
+    """What its owner would have to set by hand, for each change that has not been seen to be undone."""
     _known: dict[str, bool] = field(default_factory=dict, init=False)
 
     def begin(self) -> Self:
         """Make the instrument ready, or else leave it as it was."""
-        try:
-            self._retry(self._prepare)
-        except BaseException:
-            if self._undo:
-                with suppress(InstrumentError):
-                    self._retry(self._restore)
-            raise
+        with self._listing_what_is_owed():
+            try:
+                self._retry(self._prepare)
+            except BaseException:
+                if self._undo:
+                    with suppress(InstrumentError):
+                        self._retry(self._restore)
+                raise
         return self
+
+    def close(self) -> None:
+        with self._listing_what_is_owed(_NOT_RESTORED):
+            super().close()
+            if self._owed:
+                raise self.fault(_NOT_RESTORED, "it did not take all of its old settings.")
 
     def _prepare(self) -> None:
         self.session.errors()
@@ -53,9 +65,29 @@ class Driver(Instrument):
         """The last change is undone first, so each value goes back under the conditions that it was read in."""
         if self._undo:
             for key in reversed(list(self._undo)):
-                self._undo[key]()
+                if self._undo[key]():
+                    self._owed.pop(key, None)
                 del self._undo[key]
             self._check("being put back as it was")
+
+    def _on_closing(self, key: str, by_hand: str, undo: Callable[[], bool]) -> None:
+        """Note how to undo a change, and how the owner could do so `by_hand`. Only the first call for a key counts."""
+        if key not in self._undo:
+            self._undo[key], self._owed[key] = undo, by_hand
+
+    @contextmanager
+    def _listing_what_is_owed(self, code: str | None = None) -> Iterator[None]:
+        """Add to an error the settings that were not put back. If there are any, `code` replaces the error's own."""
+        try:
+            yield
+        except (InstrumentError, KeyboardInterrupt) as error:
+            if not self._owed:
+                raise
+            owed = f"These may not have been put back, so set them by hand: {'; '.join(reversed(self._owed.values()))}."
+            self._owed.clear()
+            if isinstance(error, InstrumentError):
+                raise InstrumentError(code or error.code, f"{error.message} {owed}") from None
+            raise self.fault(_NOT_RESTORED, f"it was interrupted while being put back. {owed}") from None
 
     def _setting(self, name: str) -> Setting | None:
         """None if the dialect, or this instrument, lacks it."""
@@ -74,6 +106,10 @@ class Driver(Instrument):
             raise Glitch(f"{glitch.message} when asked {setting['query']}") from None
         return replies.part(reply, setting["item"]) if "item" in setting else reply
 
+    def _inquire(self, query: str | None) -> str | None:
+        """The reply, or None if the dialect or this instrument lacks the query."""
+        return self._get({"query": query}) if query and self._has({"query": query, "optional": True}) else None
+
     def _number(self, setting: Setting) -> float:
         return replies.number(self._get(setting))
 
@@ -87,22 +123,25 @@ class Driver(Instrument):
             return self._get(setting)
         return found
 
-    def _remember(self, setting: Setting) -> str:
-        """Have the value put back on closing, and return it. Only the first call for a setting counts."""
+    def _remember(self, setting: Setting) -> None:
+        """Have the value put back on closing. Only the first call for a setting counts."""
         found = re.sub(r", +", ",", self._get(setting))
         if not _VALUE.fullmatch(found):
             raise replies.unexpected(found, f"the answer to {setting['query']}")
-        # SCPI reports an infinite value, such as a high-impedance load, as 9.9E37.
-        # A whole number may become part of a header, where it can have no sign.
-        value = "INF" if replies.agree(found, "9.9E37") else found.removeprefix("+")
+        if "set" not in setting:
+            return
+        if not found.strip("\"'"):  # An empty value, as when no trace is selected, cannot be set again.
+            self._undo.setdefault(setting["set"], lambda: True)
+            return
+        unsigned = found.removeprefix("+")  # A whole number may become part of a header, where it can have no sign.
 
-        def undo() -> None:
-            if found.strip("\"'") and self._get(setting) != found:
-                self._put(setting, value)
+        def undo() -> bool:
+            if self._get(setting) != found:
+                # SCPI reports an infinite value, such as a high-impedance load, as 9.9E37.
+                self._put(setting, "INF" if replies.agree(found, "9.9E37") else unsigned)
+            return replies.agree(self._get(setting), found)
 
-        if "set" in setting:
-            self._undo.setdefault(setting["set"], undo)
-        return found
+        self._on_closing(setting["set"], fill(setting["set"], value=unsigned), undo)
 
     def _hold(self, name: str, setting: Setting) -> None:
         """Keep a setting at the dialect's value until closing."""

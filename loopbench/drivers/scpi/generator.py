@@ -7,16 +7,16 @@ from loopbench.drivers.instruments import Drive, Generator
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
 from loopbench.drivers.scpi.dialect import fill
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, decimal
-from loopbench.drivers.scpi.restoring import RestoringDriver
+from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
 from loopbench.units import format_value
 
 _VPP_AT_0_DBM = math.sqrt(8 * 50 * 1e-3)
 _FREQUENCY_ROUNDING = 1e-6  # Some report only seven digits.
+_MOST_LEVEL = 200.0  # No generator reports a larger number, in dBm or in volts.
 
 
 @dataclass(eq=False, kw_only=True)
-class ScpiGenerator(RestoringDriver, Generator):
+class ScpiGenerator(Driver, Generator):
     def answers(self) -> None:
         """Raise unless it knows the dialect's queries and answers them like a generator. Nothing is changed."""
         settings = self.dialect["settings"]
@@ -27,8 +27,8 @@ class ScpiGenerator(RestoringDriver, Generator):
                 if not self.session.knows(settings[name]["query"]):
                     raise self.fault("unknown-instrument", f"it does not know {settings[name]['query']}")
             replies.truth(self._get(settings["output"]))
-            if not (self._number(settings["frequency"]) > 0 and abs(self._number(settings["level"])) < 200):
-                raise Glitch("it reports a frequency or a level that cannot be")
+            if not (self._number(settings["frequency"]) > 0 and abs(self._number(settings["level"])) < _MOST_LEVEL):
+                raise Glitch("it reports an impossible frequency or level")
 
         self._retry(read)
 
@@ -78,5 +78,5 @@ class ScpiGenerator(RestoringDriver, Generator):
     def _drive(self, in_volts: bool) -> Drive:
         frequency, level = (self._number(self.dialect["settings"][name]) for name in ("frequency", "level"))
         if in_volts and level <= 0:
-            raise Glitch("it reports an amplitude that cannot be")
+            raise Glitch("it reports an amplitude of zero or less")
         return Drive(frequency, 20 * math.log10(level / _VPP_AT_0_DBM) if in_volts else level)

@@ -17,7 +17,7 @@ from loopbench.drivers.scpi.stimulus import SweptDriver
 
 _SHORTEST_POLL = 0.02  # s
 _MOST_POLLS = 500
-_DIRECTIONS = 2
+_DIRECTIONS = 2  # A sweep may dwell on each point once for each port that it drives.
 _PORTS = {"S11": {"1"}, "S21": {"1", "2"}}
 _CORRECTS = {
     "NONE": (),

@@ -8,8 +8,7 @@ from loopbench.arrays import Floats
 from loopbench.drivers.instruments import Receiver
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
-from loopbench.drivers.scpi.driver import decimal
-from loopbench.drivers.scpi.restoring import RestoringDriver
+from loopbench.drivers.scpi.driver import Driver, decimal
 from loopbench.units import format_value
 
 _POLL = 0.01  # s
@@ -18,7 +17,7 @@ _TUNING_ROUNDING = 1.0  # Hz
 
 
 @dataclass(eq=False, kw_only=True)
-class ScpiReceiver(RestoringDriver, Receiver):
+class ScpiReceiver(Driver, Receiver):
     def _prepare(self) -> None:
         super()._prepare()
         for name, setting in self.dialect["hold"].items():
@@ -54,8 +53,8 @@ class ScpiReceiver(RestoringDriver, Receiver):
         raise Glitch("it did not finish its sweep")
 
     def _duration(self) -> float:
-        query = self.dialect.get("sweep_time", "")
-        duration = self._number({"query": query}) if query and self._has({"query": query, "optional": True}) else 0.0
+        reply = self._inquire(self.dialect.get("sweep_time"))
+        duration = 0.0 if reply is None else replies.number(reply)
         if not 0 <= duration <= _LONGEST_SWEEP:
             message = f"its sweep takes {duration:g} s. Set its sweep time to automatic, or below {_LONGEST_SWEEP:g} s."
             raise self.fault("out-of-range", message)

@@ -11,7 +11,8 @@ from loopbench.drivers.scpi import replies
 
 _LONGEST_QUEUE = 120
 _MOST_STALE_LINES = 200
-_EVENT_ERRORS = 0b111100
+_EVENT_ERRORS = 0b111100  # The four bits of *ESR? that stand for errors.
+_LARGEST_VALUE = 1e15  # No frequency or S parameter is this large, but bytes read out of step often are.
 
 
 @dataclass(eq=False)
@@ -66,7 +67,7 @@ class Session:
             raise Glitch("its block of data is not as long as it said")
         with np.errstate(invalid="ignore"):
             values = np.frombuffer(payload, kind).astype(float)
-            if not (np.abs(values) < 1e15).all():
+            if not (np.abs(values) < _LARGEST_VALUE).all():
                 raise Glitch(IMPOSSIBLE_VALUES)
         return values
 

@@ -11,8 +11,7 @@ from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
 from loopbench.drivers.scpi.coverage import Coverage, claim
 from loopbench.drivers.scpi.dialect import FEWEST_POINTS
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, decimal
-from loopbench.drivers.scpi.restoring import RestoringDriver
+from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
 from loopbench.errors import BeyondRangeError, InputError, InstrumentError, Notice
 from loopbench.formats.carried import carrying
 from loopbench.units import format_value
@@ -22,6 +21,7 @@ _OVERHEAD_PER_POINT = 1e-3  # s
 _ASSUMED_BANDWIDTH = 100.0  # Hz
 _MOST_PORTS = 4  # A calibration may drive each in turn, where the sweep time is given for one.
 _LONGEST_SWEEP = 86_400.0  # s
+_NARROWEST_BANDWIDTH, _MOST_POINTS = 0.1, 200_001  # Beyond these, a reply is taken to be garbled.
 _POINTS_CLAMPED = "too-many-points"
 
 
@@ -30,7 +30,7 @@ def _span(start: float, stop: float) -> str:
 
 
 @dataclass(eq=False, kw_only=True)
-class SweptDriver(RestoringDriver, Analyser):
+class SweptDriver(Driver, Analyser):
     range_error: ClassVar[type[InputError]] = BeyondRangeError
     frequency_rounding: ClassVar[float] = 1e-9
     """The share by which a frequency that is read back may differ, beyond 1 Hz."""
@@ -61,17 +61,13 @@ class SweptDriver(RestoringDriver, Analyser):
         network.comments = carrying(network.comments, self._warnings)
         return network
 
-    def _inquire(self, query: str | None) -> str | None:
-        """None if the dialect, or this instrument, lacks the query."""
-        return self._get({"query": query}) if query and self._has({"query": query, "optional": True}) else None
-
     def _ask_range(self) -> None:
         if lowest := self._inquire(self.dialect.get("lowest")):
             self.lowest = replies.number(lowest)
         if highest := self._inquire(self.dialect.get("highest")):
             self.highest = replies.number(highest)
         if not 0 <= self.lowest < self.highest:
-            raise Glitch("it reports a range of frequencies that cannot be")
+            raise Glitch("it reports an impossible range of frequencies")
 
     def _prepare_stimulus(self) -> None:
         for name, held in self.dialect["hold"].items():
@@ -89,8 +85,8 @@ class SweptDriver(RestoringDriver, Analyser):
                     self._put(setting, decimal(wanted))
                     self._check(f"its {name} being set to {decimal(wanted)} {unit}")
                 self.settings[name] = self._number(setting)
-        if not self.settings.get("bandwidth", _ASSUMED_BANDWIDTH) >= 0.1:
-            raise Glitch("it reports an IF bandwidth that cannot be")
+        if not self.settings.get("bandwidth", _ASSUMED_BANDWIDTH) >= _NARROWEST_BANDWIDTH:
+            raise Glitch("it reports an impossible IF bandwidth")
         power = self.settings.get("power")
         if power is not None and self.setup.power is not None and abs(power - self.setup.power) > LEVEL_TOLERANCE:
             message = f"it set {power:.1f} dBm when asked for {self.setup.power:.1f} dBm. Ask for a power in its range."
@@ -124,7 +120,7 @@ class SweptDriver(RestoringDriver, Analyser):
         if not self._same_span((start, stop), (first, last)):
             asked, got = _span(start, stop), _span(first, last)
             raise self.fault("out-of-range", f"it set {got} when asked for {asked}. Keep the sweep within its range.")
-        if not count.is_integer() or not min(points, FEWEST_POINTS) <= count <= 200_001:
+        if not count.is_integer() or not min(points, FEWEST_POINTS) <= count <= _MOST_POINTS:
             raise Glitch(f"it reports {decimal(count)} points when set to {points}")
         if count < points:
             self.most_points = int(count)
@@ -133,13 +129,13 @@ class SweptDriver(RestoringDriver, Analyser):
         return first, last, int(count)
 
     def _sweep_time(self, points: int) -> float:
-        """The most that the sweep now set should take: by the IF bandwidth, or by the analyser's word if longer."""
+        """The most seconds that the sweep should take. The IF bandwidth gives one figure, and the analyser another."""
         bandwidth: float = self.settings.get("bandwidth", _ASSUMED_BANDWIDTH)
         estimate = points * (_PERIODS_PER_POINT / bandwidth + _OVERHEAD_PER_POINT)
         return max(estimate, _MOST_PORTS * self._seconds(self.dialect.get("sweep_time")))
 
     def _seconds(self, query: str | None) -> float:
-        """Zero if it cannot say."""
+        """The time that the analyser gives in answer to `query`, or zero if it lacks that query."""
         reply = self._inquire(query) or "0"
         if not 0 <= (seconds := replies.number(reply)) <= _LONGEST_SWEEP:
             raise replies.unexpected(reply, f"a time in answer to {query}")

@@ -14,7 +14,7 @@ from loopbench.drivers.serial.text import NUMBER
 from loopbench.errors import InstrumentError
 
 _FIXED_BANDWIDTHS = (1000, 300, 100, 30, 10)  # Hz, in edy555's firmware, which starts with the first
-_MOST_COUNT = 511
+_MOST_COUNT = 511  # The largest divider of the bandwidth in DiSlord's firmware
 _POINT_TIME = 0.02  # s, before the time that the IF filter takes
 _DELAY_ROUNDING = 1e-5  # of a delay that has been through single precision
 
@@ -37,7 +37,7 @@ class NanoVna(Analyser):
     _terms: calibration.Terms | None = None
     _terms_follow: bool = False
     _undo: dict[str, Callable[[], None]] = field(default_factory=dict)
-    """By the name that an owner knows it by, what puts a setting back. Each is noted before the setting is changed."""
+    """What puts each setting back, under the name that its owner knows. It is noted before the setting is changed."""
 
     def prepare(self) -> None:
         self._retry(self._read_settings)
@@ -89,7 +89,7 @@ class NanoVna(Analyser):
         return int(said[1]) if said else None
 
     def _set_bandwidth(self) -> None:
-        """To the widest that is no wider than was asked for."""
+        """Set the widest bandwidth that is no wider than was asked for."""
         wanted = max(self.setup.bandwidth or 0, 1)
         if (count := self._bandwidth("bandwidth")) is not None:
             self._undo.setdefault("bandwidth", lambda: self._set_count(count))
@@ -176,7 +176,10 @@ class NanoVna(Analyser):
         return self._terms_follow or now.frequencies == self._terms.frequencies
 
     def _duration(self, points: int) -> float:
-        """Two channels, with margin. An unknown bandwidth may be the narrowest; the time-out covers ten such points."""
+        """The most seconds that a sweep of both channels should take.
+
+        An unknown bandwidth is taken to be the narrowest. The ordinary time-out already covers ten such points.
+        """
         if self.settings["bandwidth"]:
             return float(points * (_POINT_TIME + 3 / self.settings["bandwidth"]))
         return points * _POINT_TIME + max(points - 10, 0) * 3 / _FIXED_BANDWIDTHS[-1]

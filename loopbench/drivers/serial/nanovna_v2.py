@@ -23,11 +23,11 @@ _LITE = (2, 2)  # Its hardware revision and its firmware's major version
 _FIRST_FIRMWARE = (1, 0)
 """It has no screen mode: any mode but 0 starts a stream of samples that only switching off ends."""
 _LAST_EARLY_FIRMWARE = (1, 1)
-"""Up to this one a sweep's first point is bad, and addresses may wrap at 64. Then the FIFO's cell is the variant's, and
-the averaging's is the start's."""
+"""Up to this version a sweep's first point is bad, and addresses may wrap at 64. The FIFO then shares its register with
+the variant, and the averaging shares its register with the start frequency."""
 _RECORD = struct.Struct("<6iH6x")
 _MOST_RECORDS = 255
-_LAPS = 8
+_LAPS = 8  # A point that has not come after so many passes of the sweep is given up.
 _POINT_TIME = 0.035  # s
 
 
@@ -63,7 +63,7 @@ class NanoVnaV2(Analyser):
     early: bool
     leaves: bool
     """Whether it can be told to give the screen back."""
-    _signs: bool = False
+    _sends_checksums: bool = False
     _screen_taken: bool = False
     _owed: float = 0.0
     _marks: int = 0
@@ -136,8 +136,9 @@ class NanoVnaV2(Analyser):
         records = [data[at : at + _RECORD.size] for at in range(0, len(data), _RECORD.size)]
         right = sum(_checksum(record) == record[-1] for record in records)
         # Not every firmware is known to send a checksum, so each is held to it once it has shown that it does.
-        self._signs |= right > max(count / 2, 2) or (not self.lite and any(record[-1] for record in records))
-        if self._signs and right < count:
+        shown = right > max(count / 2, 2) or (not self.lite and any(record[-1] for record in records))
+        self._sends_checksums |= shown
+        if self._sends_checksums and right < count:
             raise Glitch("a record failed its checksum")
         return list(_RECORD.iter_unpack(data))
 
@@ -146,7 +147,10 @@ class NanoVnaV2(Analyser):
             self._ask(bytes([_WRITE_1, _MODE, _SCREEN_MODE]), 0)
 
     def _recover(self) -> None:
-        """With no echo, the mark to skip to is a serial number spelt in the replies to two harmless questions."""
+        """Skip old replies up to a mark that has not been sent before.
+
+        The V2 echoes nothing. So the mark is a count in binary, spelt by two harmless questions whose answers differ.
+        """
         self._marks += 1
         bits = [bit == "1" for bit in f"{'1' * 12}0{self._marks % 256:08b}0"]
         questions = b"".join(bytes([_IDENTIFY] if bit else [_READ_1, _VARIANT + 1]) for bit in bits)

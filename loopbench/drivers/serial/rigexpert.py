@@ -110,7 +110,10 @@ class RigExpert(Analyser):
             self._ask("OFF")
 
     def _recover(self) -> None:
-        """Skip to the version. One left from an earlier try cannot pass for a bare OK, so no sweep starts after it."""
+        """Ask for the version, and skip old replies up to it.
+
+        If that was a version left from an earlier try, the next command gets more than a bare OK, and is tried again.
+        """
         self.link.write(b"\r" + ASK_VERSION)
         self.link.read_until(self.version.encode(), self.setup.timeout + self._owed)
         self.link.drain()

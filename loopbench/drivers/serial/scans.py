@@ -14,6 +14,7 @@ from loopbench.drivers.serial.text import require_count, table
 
 _FREQUENCY, _S11, _S21, _RAW, _BINARY = 0x01, 0x02, 0x04, 0x38, 0x80
 _POLL = 0.1  # s
+_WHOLE_MEMORY = 101  # Some firmware prints so many rows, however short the scan was.
 
 
 class Scan(NamedTuple):
@@ -69,7 +70,7 @@ def unmasked(shell: Shell, scan: Scan) -> Traces:
     columns = [f]
     for channel in range(1 + scan.transmission):
         rows = table(shell.ask(f"data {channel}"), 2)
-        if len(rows) not in (len(f), 101):  # A lost row would shift all that follow it.
+        if len(rows) not in (len(f), _WHOLE_MEMORY):  # A lost row would shift all that follow it.
             require_count(len(rows), len(f))
         columns.append(rows[: len(f)])
     return _traces(np.hstack(columns), scan)

@@ -16,6 +16,7 @@ _FIXED_ZEROS = {"tinySA": 128, "tinySA Ultra": 174}  # dB, in firmware that has 
 _READINGS = 5
 _READING_TIME = 0.5  # s
 _STEP = 5000  # Hz
+_COUNTS_PER_DB = 32
 
 
 def identify(shell: Shell, setup: Setup, role: Role | None) -> "TinySaGenerator | TinySaReceiver":
@@ -46,7 +47,7 @@ class _TinySa(Instrument):
 
 @dataclass(eq=False, kw_only=True)
 class TinySaGenerator(_TinySa, Generator):
-    """It does not report its level, so that is what it was told and took without complaint.
+    """It cannot report its level, so the level is taken to be the one that it accepted without complaint.
 
     Settings reach the radio only while the sweep runs.
     """
@@ -112,4 +113,4 @@ class TinySaReceiver(_TinySa, Receiver):
         framed = re.fullmatch(rb"\{x(..)\}", self.shell.read(len(b"{x..}")), re.DOTALL)
         if not framed or self.link.read_until(PROMPT, self.setup.timeout).removesuffix(PROMPT).strip():
             raise Glitch("its block of data is garbled")
-        return float(int.from_bytes(framed[1], "little") / 32 - self.settings["zero"])
+        return float(int.from_bytes(framed[1], "little") / _COUNTS_PER_DB - self.settings["zero"])
