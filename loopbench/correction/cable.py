@@ -4,20 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 from skrf import Network
-from skrf.calibration import OnePort
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.coax import Coax
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.standards import judge_reflections
-from loopbench.correction.steps import Z0, Step, Values, behind, network, two_port
+from loopbench.correction.steps import Z0, Step, Values, behind, two_port
+from loopbench.correction.terms import solve_port
 from loopbench.errors import Notice
 from loopbench.theory.constants import C_0, DB_PER_NEPER
 from loopbench.units import format_value
 
 _STRUCTURE = 0.002  # What a real cable and its connectors reflect beyond a uniform line's, in S.
 _ENDS = 0.001  # The short's resistance and the open's fringing, in S.
-_END_DELAY = 50e-12
+_END_DELAY = 50e-12  # How far the open and the short may lie from the cable's true end, in seconds.
+_LEAST_GAIN = 0.01  # In nepers. A smaller gain may be drift, and is no sign of a missing calibration.
+_SOLID, _FOAM = 0.66, 0.83  # The usual velocity factors of polyethylene.
 
 
 class Fact(NamedTuple):
@@ -27,7 +29,7 @@ class Fact(NamedTuple):
 
 
 class MeasuredCable:
-    """Open and short alone fix a symmetric cable, but hardly at all where it is an odd number of quarter waves.
+    """An open and a short determine a symmetric cable, except where it is an odd number of quarter waves long.
 
     So the line's impedance is fitted across the sweep. It gives what a load at the far end would read, and that
     stands in as the third standard of a one-port calibration. `error` is the sweeps' residual error in S.
@@ -41,12 +43,12 @@ class MeasuredCable:
         step = (self.impedance - Z0) / (self.impedance + Z0)
         trip = ((o - step) / (1 - step * o) - (s - step) / (1 - step * s)) / 2
         self.phase, self.loss = find_phase(f, trip), -np.log(np.abs(trip) + 1e-30)
-        if np.median(self.loss) < -max(3 * error, 0.01):
+        if np.median(self.loss) < -max(3 * error, _LEAST_GAIN):
             message = "The cable gives back more than it is sent, so its sweeps are not calibrated. Give --cal."
             self.warnings.append(Notice("non-passive", message))
 
         load = step * (1 - trip) / (1 - step**2 * trip)
-        # Where open and short do show the load, they correct it. It is (o + s) / (2 + o − s).
+        # A load would read (o + s) / (2 + o − s). That corrects the fitted value wherever the divisor is not small.
         lever = 2 + o - s
         change = lever.conj() * (o + s - lever * load) / (np.abs(lever) ** 2 + 1)
         doubt = float(np.hypot(_STRUCTURE, np.median(np.abs(change))))
@@ -82,10 +84,11 @@ class MeasuredCable:
     def description(self, frequency: float) -> str:
         facts = self.facts(frequency)
         said = {name.removeprefix("cable_"): format_value(each.value, each.unit, 3) for name, each in facts.items()}
-        solid, foam = (format_value(facts["cable_electrical_length"].value * factor, "m", 3) for factor in (0.66, 0.83))
-        length = said.get("length") or f"{solid} long if its dielectric is solid polyethylene, or {foam} if foam"
+        solid, foam = (format_value(facts["cable_electrical_length"].value * each, "m", 3) for each in (_SOLID, _FOAM))
+        either = f"{solid} long if its dielectric is solid polyethylene, or {foam} if foam"
+        length = f"{said['length']} long" if "length" in said else either
         return (
-            f"The cable is {length}{' long' * ('length' in said)}. It has {said['impedance']}, and there and back "
+            f"The cable is {length}. It has {said['impedance']}, and there and back "
             f"{said['delay']} and {facts['cable_loss'].value:.2f} dB at {format_value(frequency, 'Hz')}."
         )
 
@@ -106,7 +109,7 @@ def _fit_impedance(f: Floats, o: Complexes, s: Complexes, error: float) -> tuple
 
 
 def _remove(v: Values, s: Complexes) -> Complexes:
-    ideals = [network(np.full(len(s), reflection, dtype=complex)) for reflection in (-1, 1, 0)]
-    terms = OnePort([network(v[name]) for name in ("short", "open", "load")], ideals).coefs
-    passed = v["one way"] * np.sqrt(terms["reflection tracking"] / v["one way"] ** 2)
-    return behind(two_port(terms["directivity"], passed, passed, terms["source match"]), s)
+    ends = [np.full(len(s), reflection, dtype=complex) for reflection in (-1, 1, 0)]
+    port = solve_port([v[name] for name in ("short", "open", "load")], ends)
+    passed = v["one way"] * np.sqrt(port.tracking / v["one way"] ** 2)  # Of the two roots, the one near the delay's.
+    return behind(two_port(port.directivity, passed, passed, port.match), s)

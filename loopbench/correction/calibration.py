@@ -24,7 +24,8 @@ DRIFT = 0.001
 """The residual error allowed for drift and connectors, where a verification shows no more."""
 
 _POOR = 0.02  # A verification this far off in S is no better than many an analyser with no calibration.
-_RAW_MATCH = 0.05
+_RAW_MATCH = 0.05  # What a port's match is taken to be, in S, where the standards do not show it.
+_DRIVEN = 0.1  # Port 2 was driven if its open and short differ by this share of what they do on port 1.
 _ANY_REFLECTION = 0.5**0.5  # Each part of a full reflection of unknown phase, which is what a loop nearly is.
 
 
@@ -55,9 +56,10 @@ class Calibration:
             raise InputError("missing-standard", f"A calibration needs {', '.join('--' + name for name in missing)}.")
         require_one_grid(self.standards)
         for name in ("thru", "isolation"):
-            if name in self.standards and (self.standards[name].nports == 1 or "thru" not in self.standards):
-                message = f"The {name} needs S21, and a thru to go with it. Save the thru as a two-port file."
-                raise InputError("port-count", message)
+            if name in self.standards and self.standards[name].nports == 1:
+                raise InputError("port-count", f"The {name} needs S21. Save it as a two-port file.")
+        if "isolation" in self.standards and "thru" not in self.standards:
+            raise InputError("port-count", "The isolation needs a thru to go with it. Add --thru, or leave it out.")
         notices = []
         for port in range(2 if self.method == "solt" else int(self.reflects)):
             raw = {name: self._raw(name, port, port) for name in REFLECTS}
@@ -100,7 +102,7 @@ class Calibration:
         if not all(self.standards[name].nports == 2 for name in REFLECTS) or not _both_ways(self.standards["thru"].s):
             return "one-path"
         spans = [np.median(np.abs(self._raw("open", port, port) - self._raw("short", port, port))) for port in (0, 1)]
-        return "solt" if spans[1] > 0.1 * spans[0] else "one-path"
+        return "solt" if spans[1] > _DRIVEN * spans[0] else "one-path"
 
     @property
     def residual_error(self) -> float:

@@ -17,6 +17,10 @@ from loopbench.theory.constants import C_0, DB_PER_NEPER
 from loopbench.units import Given, parse_positive
 
 _TOLERANCES = {"length": 0.01, "velocity_factor": 0.02, "impedance": 0.04, "loss": 0.25}
+# A value outside these has the wrong unit. The loss is in dB/m.
+_LONGEST = 2000.0
+_SLOWEST, _IMPEDANCES, _LOSS_FREQUENCIES, _LOSSES = 0.1, (1.0, 1000.0), (1e4, 1e12), (1e-6, 100.0)
+_BUILT_IN = Path(__file__).with_name("cables.toml")
 _KEYS = {"impedance": None, "velocity_factor": None, "loss": {ANY_KEY: None}}
 
 
@@ -71,7 +75,7 @@ def remove_line(v: Values, s: Complexes) -> Complexes:
 
 def find_coax(typed: str, table: str | os.PathLike[str] | None = None) -> Coax:
     """Read "RG58:30m", or a type alone. `table` is a file of further types, which come before the built-in ones."""
-    types = _read_table(Path(__file__).with_name("cables.toml")) | (_read_table(table) if table else {})
+    types = _read_table(_BUILT_IN) | (_read_table(table) if table else {})
     name, colon, length = typed.partition(":")
     if _key(name) not in types:
         near = [types[key].name for key in difflib.get_close_matches(_key(name), types, 1)]
@@ -85,14 +89,14 @@ def find_coax(typed: str, table: str | os.PathLike[str] | None = None) -> Coax:
     if not colon:
         return coax
     metres = parse_positive(length, "m", "--cable")
-    if metres.value > 2000:
+    if metres.value > _LONGEST:
         raise InputError("out-of-range", f"--cable {typed}: no feed line is that long. Give its unit, as in RG58:30m.")
     return replace(coax, length=metres.value, tolerances={**coax.tolerances, "length": _tolerance("length", metres)})
 
 
 def coax_names() -> list[str]:
     """The built-in types."""
-    return [each.name for each in _read_table(Path(__file__).with_name("cables.toml")).values()]
+    return [each.name for each in _read_table(_BUILT_IN).values()]
 
 
 def is_in_table(name: str, table: str | os.PathLike[str]) -> bool:
@@ -107,6 +111,10 @@ def _tolerance(name: str, given: Given) -> float:
     return _TOLERANCES[name] if given.tolerance is None else given.tolerance / given.value
 
 
+def _within(values: float | Floats, limits: tuple[float, float]) -> bool:
+    return bool(limits[0] <= np.min(values) and np.max(values) <= limits[1])
+
+
 def _read_table(path: str | os.PathLike[str]) -> dict[str, Coax]:
     return {_key(name): _coax(name, row, path) for name, row in read_toml(path, {ANY_KEY: _KEYS}).items()}
 
@@ -119,18 +127,18 @@ def _coax(name: str, row: TomlTable, path: str | os.PathLike[str]) -> Coax:
         "impedance": parse_positive(row.get("impedance", Z0), "ohm", f"{where}.impedance"),
         "velocity_factor": parse_positive(row["velocity_factor"], "", f"{where}.velocity_factor"),
     }
-    if not (0.1 <= given["velocity_factor"].value <= 1 and 1 <= given["impedance"].value <= 1000):
+    impedance, velocity_factor = given["impedance"].value, given["velocity_factor"].value
+    if not (_SLOWEST <= velocity_factor <= 1 and _within(impedance, _IMPEDANCES)):
         raise InputError("out-of-range", f"{where}: give a velocity_factor such as 0.66, and an impedance such as 50.")
     assert isinstance(row["loss"], dict)
     f = np.array([parse_positive(key, "Hz", f"{where}.loss").value for key in row["loss"]])
     losses = [parse_positive(each, "dB", f"{where}.loss") for each in row["loss"].values()]
     per_metre = np.array([each.value for each in losses]) / 100
-    if f.min() < 1e4 or f.max() > 1e12 or not 1e-6 < per_metre.min() <= per_metre.max() < 100:
+    if not (_within(f, _LOSS_FREQUENCIES) and _within(per_metre, _LOSSES)):
         raise InputError("out-of-range", f'{where}.loss is in dB per 100 m, by frequency: {{ "10MHz" = 4.6 }}.')
     shapes = np.column_stack([np.sqrt(f / f[0]), f / f[0]]) / per_metre[:, None]
     skin, dielectric = np.linalg.lstsq(shapes, np.ones(len(f)))[0]
     if len(f) == 1 or min(skin, dielectric) < 0:
         skin, dielectric = 1 / shapes[:, 0].mean(), 0.0
     tolerances = {key: _tolerance(key, each) for key, each in (given | {"loss": losses[0]}).items()}
-    impedance, velocity_factor = given["impedance"].value, given["velocity_factor"].value
     return Coax(name, impedance, velocity_factor, float(skin / np.sqrt(f[0])), float(dielectric / f[0]), tolerances)

@@ -11,7 +11,7 @@ from loopbench.arrays import Complexes, Floats, evenly_picked
 from loopbench.correction.steps import Step, error_modes, slope
 from loopbench.errors import Notice
 
-_SAMPLES = 16
+_SAMPLES = 16  # A typical figure for a sweep is the median over so many of its points.
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ from loopbench.correction.steps import Step, Values, behind, two_port
 from loopbench.errors import InputError, Notice
 
 _FILE_ERROR = 0.002  # In each S parameter of a two-port that was measured elsewhere.
-_REPEATABILITY = 2e-4
+_REPEATABILITY = 2e-4  # In S, of the fixture's open and short.
+_LEAST_CHANGE = 0.05  # If shorting the fixture changes |S21| by less, it is wired to one port.
 _ENDS = {"reflection": (0, 0.0, 1.0), "series": (1, 0.5, -0.5), "shunt": (1, 0.5, 0.5)}
 """For each wiring, the row of S that shows the part, and the offset and gain with which it shows its reflection."""
 
@@ -20,7 +21,7 @@ _ENDS = {"reflection": (0, 0.0, 1.0), "series": (1, 0.5, -0.5), "shunt": (1, 0.5
 def two_port_step(box: Network) -> tuple[Step, list[Notice]]:
     """Port 1 of `box` faces the analyser."""
     if box.nports != 2 or not box.s[:, 1, 0].all():
-        raise InputError("port-count", f"--deembed {box.name}: has no S21. Give a two-port file that has.")
+        raise InputError("port-count", f"--deembed {box.name}: has no S21. Give a two-port file with S21 in it.")
     f, s, notices = box.f, box.s, []
     delay = find_phase(f, s[:, 1, 0]).delay
     if not s[:, 0, 1].all():
@@ -66,7 +67,7 @@ def _wiring(opened: Network, shorted: Network) -> str:
     if opened.nports == 1 or shorted.nports == 1:
         return "reflection"
     change = float(np.median(np.abs(opened.s[:, 1, 0]) - np.abs(shorted.s[:, 1, 0])))
-    return "reflection" if abs(change) < 0.05 else "shunt" if change > 0 else "series"
+    return "reflection" if abs(change) < _LEAST_CHANGE else "shunt" if change > 0 else "series"
 
 
 def _reflection(s: Complexes, wiring: str) -> Complexes:
@@ -78,8 +79,9 @@ def _remove_fixture(wiring: str, v: Values, s: Complexes) -> Complexes:
     if wiring != "reflection" and s.shape[1] == 1:
         message = "the fixture was measured by transmission, and this sweep has no S21. Measure both the same way."
         raise InputError("port-count", message)
-    # A fixture that is the same from either end, as any line is, hides Z_open (Z − Z_short) / (Z_open − Z). One with
-    # its capacitance all at one end hides that over, or times, 1 − Z_short / Z_open. Reflections keep both finite.
+    # If the fixture is the same from either end, as any line is, the part is Z_open (Z − Z_short) / (Z_open − Z).
+    # If its capacitance is all at one end, that is divided or multiplied by 1 − Z_short / Z_open. The formulas are
+    # written with reflections, which stay finite for a perfect open.
     opened, shorted, part = v["open"], v["short"], _reflection(s, wiring)
     lopsided = 1 - (1 + shorted) * (1 - opened) / ((1 - shorted) * (1 + opened))
     voltage, current = (1 + opened) * (part - shorted) * lopsided ** -v["order"], (1 - shorted) * (opened - part)

@@ -10,8 +10,14 @@ from numpy.typing import NDArray
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, evenly_picked, roughness
 
-_NODES = 6
+_NODES = 6  # The points through which each polynomial is drawn.
+_NODES_APART = 0.6  # Nodes closer than this share of a step would magnify the noise.
 _NOISE_BLOCKS = 8
+_OVERHANG = 0.01  # Analysers round their grids, so this share of a step beyond either end still counts as covered.
+_ON_GRID = 1e-3  # A frequency within this share of a step from a grid point is taken to be on it.
+# A delay is first found from the grid's fine steps: those near this quantile, to within this share of it.
+_FINE_SHARE, _FINE_SPREAD = 0.2, 0.1
+_MOST_LEAD = 0.15  # A phase that rises by less than this share of a cycle in a step is a small negative delay.
 _MOST_JUDGED = 20_000  # So many points show the noise to half a per cent.
 
 
@@ -54,8 +60,9 @@ class Phase(NamedTuple):
 def find_phase(f: Floats, s: Complexes) -> Phase:
     """A grid cannot tell delays apart that differ by one over its step. This takes the least that is not negative."""
     steps, turns = np.diff(f), np.angle(s[1:] * s[:-1].conj())
-    fine = np.abs(np.log(steps / np.quantile(steps, 0.2, method="lower"))) < 0.1
-    delay = ((0.15 - np.angle(np.sum(np.exp(1j * turns[fine]))) / (2 * np.pi)) % 1 - 0.15) / np.mean(steps[fine])
+    fine = np.abs(np.log(steps / np.quantile(steps, _FINE_SHARE, method="lower"))) < _FINE_SPREAD
+    cycles = np.angle(np.sum(np.exp(1j * turns[fine]))) / (2 * np.pi)
+    delay = ((_MOST_LEAD - cycles) % 1 - _MOST_LEAD) / np.mean(steps[fine])
     rest = np.unwrap(np.angle(s * np.exp(2j * np.pi * delay * f)))
     offset, slope = np.polynomial.polynomial.polyfit((f - f[0]) / (f[-1] - f[0]), rest, 1)
     extra = -slope / (2 * np.pi * (f[-1] - f[0]))
@@ -92,8 +99,7 @@ class Measured:
         return np.asarray(self._s * np.exp(2j * np.pi * self.delay * self.f))
 
     def covers(self, f: Floats) -> NDArray[np.bool_]:
-        """Analysers round their grids, so a hundredth of a step beyond either end still counts."""
-        low, high = 0.01 * (self.f[1] - self.f[0]), 0.01 * (self.f[-1] - self.f[-2])
+        low, high = _OVERHANG * (self.f[1] - self.f[0]), _OVERHANG * (self.f[-1] - self.f[-2])
         return np.asarray((f >= self.f[0] - low) & (f <= self.f[-1] + high))
 
     def at(self, f: Floats, nodes: int = _NODES) -> Complexes:
@@ -111,7 +117,7 @@ class Measured:
         """How far the path's phase turns over the step that each frequency lies in. Zero on a grid point."""
         left = self._interval(f)
         step = self.f[left + 1] - self.f[left]
-        between = np.minimum(f - self.f[left], self.f[left + 1] - f) > 1e-3 * step
+        between = np.minimum(f - self.f[left], self.f[left + 1] - f) > _ON_GRID * step
         return np.asarray(abs(self.path_delay) * step * between)
 
     def errors(self, f: Floats) -> Complexes:
@@ -129,11 +135,11 @@ class Measured:
         return np.asarray(np.clip(np.searchsorted(self.f, f) - 1, 0, len(self.f) - 2))
 
     def _weights(self, f: Floats, count: int) -> tuple[NDArray[np.intp], Complexes]:
-        """Lagrange's weights. The nodes are kept about a step apart, since closer ones would magnify the noise."""
+        """The grid points from which each frequency is interpolated, and Lagrange's weights for them."""
         grid, last = self.f, len(self.f) - 1
         low = self._interval(f)
         high = low + 1
-        apart = 0.6 * (grid[high] - grid[low])
+        apart = _NODES_APART * (grid[high] - grid[low])
         nodes, valid = [low, high][:count], [np.ones(len(f), dtype=bool)] * min(count, 2)
         for k in range(count - 2):
             below = np.searchsorted(grid, grid[low] - apart, side="right") - 1

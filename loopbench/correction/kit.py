@@ -34,8 +34,9 @@ _LIMITS = {
     "z0": ("ohm", 1.0, 1e3),
     "uncertainty": ("", 0.0, 0.5),
 }
-_USUAL_ERROR = 5e-4
-_UNDEFINED_DELAY, _DEFINED_DELAY = 15e-12, 2e-12
+_LEAST_LOSS = 1e3  # A smaller loss that is not zero was copied in GΩ/s.
+_USUAL_ERROR = 5e-4  # In S, of any standard.
+_UNDEFINED_DELAY, _DEFINED_DELAY = 15e-12, 2e-12  # The uncertainty of its delay, without and with a kit's values.
 _UNMEASURED_LOAD, _MEASURED_LOAD = 0.01, 0.003  # Limits on its resistance.
 
 
@@ -120,7 +121,7 @@ def standard(kind: str, typed: Mapping[str, object], folder: Path = Path()) -> S
     for key in typed.keys() - {"data"}:
         unit, least, most = _LIMITS[key]
         given = parse_value(typed[key], unit, f"{kind}.{key}")
-        if not least <= given.value <= most or (key == "loss" and 0 < given.value < 1e3):
+        if not least <= given.value <= most or (key == "loss" and 0 < given.value < _LEAST_LOSS):
             message = f"{kind}.{key} reads as {given.value:g}, which no standard has. Give it in SI units, with the"
             raise InputError("out-of-range", f"{message} data sheet's power of ten: c0 = 49.4e-15, loss = 2.2e9.")
         if given.tolerance is not None and key != "resistance":

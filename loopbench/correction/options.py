@@ -24,8 +24,11 @@ from loopbench.formats.writing import tagged, tags
 from loopbench.units import Given, parse_value
 
 USUAL_ERROR = 0.004
+"""The error in S that an analyser's own calibration is taken to leave."""
+
 LIVE = "live"
 SWEEPS = ("cable_open", "cable_short", "deembed", "fixture_open", "fixture_short")
+_MOST_ERROR = 0.5
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -81,18 +84,20 @@ class Correction:
         }
         if self.cal is not None and not isinstance(self.cal, Calibration):
             read["cal"] = Calibration.load(self.cal)
+        named = (getattr(self, name) for name in read)
+        self.files.extend(each for each in named if isinstance(each, str | os.PathLike))
         wanted = 'auto, none, a delay such as "300ns", or a type and a length such as "RG58:30m"'
         require_type("cable", self.cable, str | Coax | None, wanted)
         if isinstance(self.cable, str):
             read |= self._read_cable(self.cable)
-        named = (getattr(self, name) for name in read)
-        self.files.extend(each for each in named if isinstance(each, str | os.PathLike))
         for name, value in read.items():
             object.__setattr__(self, name, value)
             if isinstance(value, Network):
                 self._warnings.extend(carried(value.comments))
-        if not 0 <= self.residual_error <= 0.5:
-            raise InputError("bad-option", "--analyser-error is an error in S. Give 0 to 0.5, such as 0.004.")
+        if not 0 <= self.residual_error <= _MOST_ERROR:
+            raise InputError(
+                "bad-option", f"--analyser-error is an error in S. Give 0 to {_MOST_ERROR}, such as 0.004."
+            )
         self._add_cable()
         if isinstance(self.deembed, Network):
             self._add(*two_port_step(self.deembed))

@@ -1,11 +1,9 @@
 """A correction as a chain of steps, each a function of its inputs at one frequency, and the errors that it leaves."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats, evenly_picked
 from loopbench.correction.inputs import Input, Measured
@@ -15,10 +13,11 @@ from loopbench.units import format_value
 Z0 = 50.0
 """The reference impedance of every correction."""
 
-_BLOCK = 20_000
-_NUDGE = 1e-6
-_MOST_TURNS = 1 / 6  # Of phase, over one step of the grid.
-_MOST_DOUBT = 2e-3
+_BLOCK = 20_000  # A long sweep is corrected so many points at a time, to bound the memory.
+_NUDGE = 1e-6  # The change in S from which a derivative is taken.
+# A grid is too coarse if the phase turns by more than this share of a cycle in a step, or if interpolation is out by
+# more than this in S. So many points of a sweep are tested.
+_MOST_TURNS, _MOST_DOUBT, _TESTED = 1 / 6, 2e-3, 512
 
 Values = Mapping[str, Complexes]
 
@@ -42,21 +41,19 @@ class Step:
         return [each for each in self.inputs.values() if isinstance(each, Measured)]
 
 
-def network(s: Complexes) -> Network:
-    """Points as scikit-rf takes them. Their frequencies play no part, so they are only counted."""
-    s = s if s.ndim == 3 else s[:, None, None]
-    return Network(frequency=Frequency.from_f(np.arange(1.0, len(s) + 1), unit="Hz"), s=s, z0=Z0)
-
-
 def two_port(s11: Complexes, s21: Complexes, s12: Complexes, s22: Complexes) -> Complexes:
     return np.stack(np.broadcast_arrays(s11, s12, s21, s22), axis=-1).reshape(-1, 2, 2)
 
 
 def behind(box: Complexes, s: Complexes) -> Complexes:
     """What lies behind the two-port `box`, whose port 1 faces the analyser's."""
-    (s11, s12), (s21, s22) = np.moveaxis(box, 0, -1)
-    undone = two_port(s11, -s12, -s21, s22) / (s11 * s22 - s12 * s21)[:, None, None]
-    return np.asarray((network(undone) ** network(s)).s)
+    (b11, b12), (b21, b22) = np.moveaxis(box, 0, -1)
+    rest = s[:, 0, 0] - b11
+    divisor = b12 * b21 + b22 * rest
+    if s.shape[1] == 1:
+        return np.asarray(rest / divisor)[:, None, None]
+    s21, s12 = s[:, 1, 0] * b12 / divisor, s[:, 0, 1] * b21 / divisor
+    return two_port(rest / divisor, s21, s12, s[:, 1, 1] - b22 * s[:, 1, 0] * s[:, 0, 1] / divisor)
 
 
 def apply(steps: Sequence[Step], f: Floats, s: Complexes) -> Complexes:
@@ -92,7 +89,7 @@ def slope(steps: Sequence[Step], f: Floats, s: Complexes, row: int) -> Floats:
 
 
 def coarse_grids(steps: Sequence[Step], f: Floats) -> Iterator[Notice]:
-    f = f[evenly_picked(len(f), 512)]
+    f = f[evenly_picked(len(f), _TESTED)]
     for step in steps:
         turns = max((float(each.turns(f).max()) for each in step.measured), default=0.0)
         doubts = (float(np.abs(each.doubt(f)).max()) - 2 * each.noise for each in step.measured)
@@ -115,15 +112,13 @@ def _values(step: Step, f: Floats) -> dict[str, Complexes]:
 
 
 def _run(steps: Sequence[Step], values: Sequence[Values], s: Complexes) -> Complexes:
-    # scikit-rf only warns where the standards cannot be told apart.
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="error", category=UserWarning):
+    with np.errstate(all="ignore"):
         for step, given in zip(steps, values, strict=True):
-            try:
-                s = step.remove(given, s)
-            except (np.linalg.LinAlgError, UserWarning):
-                s = np.full_like(s, np.nan)
+            s = step.remove(given, s)
             if not np.isfinite(s).all():
-                message = f"{step.name} cannot be taken out: nothing gets through it somewhere. Measure it again."
+                message = (
+                    f"{step.name} cannot be taken out: at some frequencies nothing gets through it. Measure it again."
+                )
                 raise InputError("singular-correction", message)
     return s
 

@@ -1,4 +1,4 @@
-"""An analyser's error terms in closed form, for all points at once. scikit-rf's take a point at a time in places."""
+"""An analyser's error terms in closed form, for all points at once. scikit-rf solves a point at a time."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from loopbench.arrays import Complexes
 from loopbench.correction.steps import two_port
 
-_SINGULAR = 1e-15
+_SINGULAR = 1e-15  # A determinant below this share of its terms is only rounding.
 
 
 class Port(NamedTuple):

@@ -122,6 +122,7 @@ def test_a_one_port_calibration_does_not_pass_for_transmission():
         ({"load": AT_FEED["load"][:50]}, "load has 50 points"),
         ({"load": None}, "needs --load"),
         ({"thru": AT_FEED["load"]}, "thru needs S21"),
+        ({"isolation": AT_FEED["load"]}, "isolation needs S21. Save it as"),
         ({"thru": Network(f=WIDE, s=np.zeros((101, 2, 2)), f_unit="Hz")}, "Nothing gets through"),
     ],
 )

@@ -2,12 +2,25 @@
 
 import numpy as np
 import pytest
+from skrf import Network
 from skrf.calibration import SOLT, TwoPortOnePath
 
 from loopbench.correction.calibration import _two_port
 from loopbench.correction.inputs import Measured
 from loopbench.correction.standards import REFLECTS
-from loopbench.correction.steps import network, two_port
+from loopbench.correction.steps import behind, two_port
+
+
+def network(s):
+    return Network(f=np.arange(1.0, len(s) + 1), f_unit="Hz", s=s)
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_a_two_port_that_scikit_rf_cascades_is_taken_out_again(ports):
+    rng = np.random.default_rng(ports)
+    box, part = (0.4 * (rng.normal(size=(20, n, n, 2)) @ [1, 1j]) for n in (2, ports))
+    box[0] = 0.5  # A 100 Ω resistor in series, whose matrix has no inverse.
+    assert np.allclose(behind(box, (network(box) ** network(part)).s), part, rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize("far", [0, 1])
