@@ -13,8 +13,7 @@ Trace = Floats | Complexes
 """One S parameter. Real numbers are its magnitude, where the file gives no phase."""
 
 _TURNED = {"s22": "s11", "s12": "s21"}
-_LEAST_DIP = 0.01
-_FEWEST_POINTS = 5
+_LEAST_DIP, _FEWEST_POINTS = 0.01, 5  # With a shallower dip in |S11|, or fewer points, a phase of zero may be true.
 
 
 def matrix_of(traces: Mapping[str, Trace]) -> Complexes:
@@ -29,7 +28,7 @@ def matrix_of(traces: Mapping[str, Trace]) -> Complexes:
 
 
 def sweep_of(path: str, f: Floats, traces: Mapping[str, Trace], comments: str, z0: float = 50.0) -> RawSweep:
-    """The traces that have a phase or, if none has, the magnitude of a reflection."""
+    """A sweep of the traces that have a phase. If none has, it holds the magnitude of a reflection."""
     whole = {entry: trace for entry, trace in traces.items() if np.iscomplexobj(trace)}
     if whole:
         lacking = " and ".join(sorted(traces.keys() - whole.keys())).upper()

@@ -17,6 +17,7 @@ from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
 _COLUMN_WORDS = re.compile(r"\b(?:[kmg]hz|db|deg|phase|mag|magnitude|v?swr|ohms?)\b", re.I)
 # Frequencies without a unit: below the first limit they are more likely kHz, MHz or GHz; above the second, only Hz.
 _MAYBE_HERTZ, _SURELY_HERTZ = 1e5, 6e6
+_WILD_SHARE = 0.02  # So many points may be too large for a reflection by accident.
 
 
 def read_export(lines: Lines) -> RawSweep:
@@ -86,7 +87,7 @@ def _bare_columns(table: Table, warnings: list[Notice]) -> tuple[Floats, dict[st
         raise lines.error("ambiguous-unit", lines.numbers[0], f"the frequencies have no unit. {advice}")
     s = np.array(parts[::2]) + 1j * np.array(parts[1::2])
     hinted = lines.preamble and _COLUMN_WORDS.search(re.sub(r"[0-9] ?[a-zA-Z]+", "", lines.preamble[-1].text))
-    too_large = np.mean(abs(s) > LARGEST_REFLECTION, axis=1).max() > 0.02
+    too_large = np.mean(abs(s) > LARGEST_REFLECTION, axis=1).max() > _WILD_SHARE
     if hinted or entries_named(above) - set(entries) or not s[0].imag.any() or too_large:
         cause = f"no header matches the columns, and they may not be the real and imaginary parts of S11. {advice}"
         raise lines.error("ambiguous-columns", lines.numbers[0], cause)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from loopbench.errors import InputError
+from loopbench.formats.saver import SAVER_MARK
 from loopbench.formats.text import read_text
 
 _Read = TypeVar("_Read")
@@ -21,7 +22,7 @@ _AS_CAL = "Give it with --cal, beside a raw sweep."
 
 
 class _Kind(NamedTuple):
-    """Each of the `marks` is a pattern that its text has."""
+    """A text is of this kind if it has all of the patterns in `marks`."""
 
     name: str
     advice: str
@@ -31,7 +32,7 @@ class _Kind(NamedTuple):
 _JSON = r"\A\s*\{"
 _CALIBRATIONS = (
     _Kind("a loopbench calibration", _AS_CAL, (_JSON, r'"loopbench": *"calibration"')),
-    _Kind("a NanoVNA-Saver calibration", _AS_CAL, (r"Calibration data for NanoVNA-Saver|Hz\s+ShortR\s+ShortI",)),
+    _Kind("a NanoVNA-Saver calibration", _AS_CAL, (SAVER_MARK,)),
 )
 _TEXTS = (
     _Kind("a LibreVNA set-up", _SWEEP, (_JSON, r'"(?:Modes|activeMode)" *:')),
@@ -61,7 +62,10 @@ _SEARCHED = 1_000_000
 
 
 def read_known(path: str | os.PathLike[str], read: Callable[[str], _Read], *, calibration: bool = False) -> _Read:
-    """Give a file's text to `read`, which takes a sweep or else a `calibration`. A refusal keeps its code."""
+    """Give a file's text to `read`. If that refuses a kind of file that is known here, say what the file is.
+
+    The refusal keeps its code. `calibration` says that a calibration is wanted, and not a sweep.
+    """
     text = ""
     try:
         return read(text := read_text(path))
@@ -73,7 +77,7 @@ def read_known(path: str | os.PathLike[str], read: Callable[[str], _Read], *, ca
             kind = _kind_of(text[:_SEARCHED], calibration)
         if kind is None:
             raise
-        lack = "and no sweep" if kind in _CALIBRATIONS else "which loopbench does not read"
+        lack = "not a sweep" if kind in _CALIBRATIONS else "which loopbench does not read"
         raise InputError(error.code, f"{path}: this is {kind.name}, {lack}. {kind.advice}") from None
 
 

@@ -18,6 +18,8 @@ from loopbench.units import parse_value
 FORMAT = 1
 MOST_ROWS = 10_000
 
+_HEADER_WITHIN, _LONGEST_LINE = 100, 10_000  # The header is looked for in so many lines, each cut to this length.
+_LOWEST_HZ, _HIGHEST_HZ, _LOWEST_DBM, _HIGHEST_DBM = 100.0, 1e10, -250.0, 70.0  # Beyond these, the unit is wrong.
 _ONE_VOLT = 10 * math.log10(1e3 / 50)  # dBm
 _DECIBELS = {"dbm": 0.0, "dbv": _ONE_VOLT, "dbmv": _ONE_VOLT - 60, "dbuv": _ONE_VOLT - 120}
 _MEASURES = {"rms": 1.0, "eff": 1.0, "pp": 8**-0.5, "pkpk": 8**-0.5, "pk": 2**-0.5, "peak": 2**-0.5, "p": 2**-0.5}
@@ -139,7 +141,7 @@ def _lines(path: str | os.PathLike[str]) -> list[str]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    line = line[:10_000].strip() if separator == " " else line[:10_000]
+    line = line[:_LONGEST_LINE].strip() if separator == " " else line[:_LONGEST_LINE]
     cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
     while cells and not cells[-1]:
         cells.pop()
@@ -149,7 +151,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _header(lines: list[str]) -> tuple[int, str, dict[str, list[int]]] | None:
     """The line that names the most columns, its separator, and the places of each role."""
     found = []
-    for number, line in enumerate(lines[:100]):
+    for number, line in enumerate(lines[:_HEADER_WITHIN]):
         for separator in "\t;,| " if re.search(_ROLES["frequency"], line) else "":
             columns: dict[str, list[int]] = {}
             cells = _cells(line, separator)
@@ -182,8 +184,8 @@ def _split(cell: str, heading: str, commas: bool) -> tuple[float, str]:
 
 
 def _hertz(number: float, unit: str) -> float:
-    if not 100 <= number * FREQUENCY_UNITS.get(unit, 0) <= 1e10:
-        raise ValueError(f"{number:g} {unit} is no frequency from 100 Hz to 10 GHz. Check its unit")
+    if not _LOWEST_HZ <= number * FREQUENCY_UNITS.get(unit, 0) <= _HIGHEST_HZ:
+        raise ValueError(f"{number:g} {unit} is not a frequency from 100 Hz to 10 GHz. Check its unit")
     return number * FREQUENCY_UNITS[unit]
 
 
@@ -204,6 +206,6 @@ def _dbm(number: float, unit: str, volts: str | None, high_z: bool) -> float:
         )
     else:
         level = 20 * math.log10(number * _MEASURES[measure]) - 60 * ("", "m", "u", "n").index(match[1]) + _ONE_VOLT
-    if not -250 < level < 70:
-        raise ValueError(f"{number:g} {unit} is no level that a bench has. Check its unit")
+    if not _LOWEST_DBM < level < _HIGHEST_DBM:
+        raise ValueError(f"{number:g} {unit} is too large or too small for a level on a bench. Check its unit")
     return level - 20 * math.log10(2) * high_z

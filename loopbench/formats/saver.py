@@ -17,7 +17,8 @@ _COLUMNS = {
     11: ("short", "open", "load", "thru", "isolation"),
     13: ("short", "open", "load", "thru", "thru reflection", "isolation"),
 }
-_HEADER = re.compile(r"Calibration data for NanoVNA-Saver|Hz\s+ShortR\s+ShortI", re.IGNORECASE)
+SAVER_MARK = r"(?i)Calibration data for NanoVNA-Saver|Hz\s+ShortR\s+ShortI"
+_HEAD = 20_000  # The mark comes within so many characters, after any notes.
 
 
 class SaverFile(NamedTuple):
@@ -27,7 +28,7 @@ class SaverFile(NamedTuple):
 
 
 def is_saver(text: str) -> bool:
-    return bool(_HEADER.search(text, 0, 20_000))
+    return bool(re.search(SAVER_MARK, text[:_HEAD]))
 
 
 def read_saver(text: str, path: str) -> SaverFile:

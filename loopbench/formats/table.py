@@ -20,6 +20,10 @@ _PROOF = {
     mark: re.compile(f"{_DECIMAL}|{_GROUPED}".format(re.escape(mark), re.escape(other)), re.MULTILINE)
     for mark, other in (".,", ",.")
 }
+_WIDTH_ROWS = 100  # The table's width is the commonest among so many of its first rows.
+# The last number is compared with those of so many rows, if there are enough to show how long a number should be.
+_FEWEST_ROWS, _COMPARED_ROWS = 5, 40
+_SPARE_DIGITS = 2  # Where the numbers differ in length, the last may be this much shorter by chance.
 
 
 def find_separator(row: str) -> str | None:
@@ -74,11 +78,11 @@ class Table:
         lines = self.lines
         if (
             lines.ends_with_newline
-            or len(lines.rows) < 5
+            or len(lines.rows) < _FEWEST_ROWS
             or (lines.notes and lines.notes[-1].number > lines.numbers[-1])
         ):
             return []
-        *above, last = (split_cells(row, self.separator)[-1].strip() for row in lines.rows[-40:])
+        *above, last = (split_cells(row, self.separator)[-1].strip() for row in lines.rows[-_COMPARED_ROWS:])
         if not all(_PLAIN.fullmatch(cell) for cell in above):
             return []
         lengths = {len(cell.lstrip("+-").replace(",", ".").partition(".")[2]) for cell in above}
@@ -86,7 +90,7 @@ class Table:
         if missing <= 0:
             return []
         cause = f"the last number, {last}, is shorter than those above and has no line end"
-        if len(lengths) == 1 or missing > 2:
+        if len(lengths) == 1 or missing > _SPARE_DIGITS:
             advice = "so the file is cut off. Copy it again or, if it is whole, end the line."
             raise lines.error("cut-off", lines.numbers[-1], f"{cause}, {advice}")
         return [Notice("maybe-cut-off", f"On line {lines.numbers[-1]} {cause}. Check that the file is whole.")]
@@ -95,7 +99,7 @@ class Table:
     def _cells(self) -> list[str]:
         """Each column as one string, a cell to a line."""
         lines = self.lines
-        sample = Counter(len(split_cells(row, self.separator)) for row in lines.rows[:100])
+        sample = Counter(len(split_cells(row, self.separator)) for row in lines.rows[:_WIDTH_ROWS])
         width = sample.most_common(1)[0][0]
         flat: list[str] = []
         for number, row in zip(lines.numbers, lines.rows, strict=True):

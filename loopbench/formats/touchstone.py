@@ -15,6 +15,7 @@ from loopbench.formats.table import Table, check_stray_text, find_separator, spl
 _SUFFIX = re.compile(r"\.(?:[syz][0-9]+p|ts)$", re.IGNORECASE)
 _KEYWORD = re.compile(r"\[([^\]]*)\]([^!]*)")
 _CHOICES = {"unit": tuple(FREQUENCY_UNITS), "parameter": ("s", "y", "z", "g", "h"), "form": ("ri", "ma", "db")}
+_ONE_PORT_WIDTH, _NOISE_WIDTH, _TRIANGLE_WIDTH, _TWO_PORT_WIDTH = 3, 5, 7, 9  # The values in each kind of row.
 _EXAMPLE = "It should read like '# MHz S RI R 50'."
 
 Keywords = dict[str, Line]
@@ -177,18 +178,20 @@ def _network_data(lines: Lines, keywords: Keywords, options: _Options) -> tuple[
     numbers = [number for number in lines.numbers if start < number < stop]
     if not numbers:
         raise lines.error("no-data", start or lines.numbers[0], "no rows follow [Network Data]. Save the sweep again.")
-    if ("end" in keywords and lines.numbers[-1] > keywords["end"].number) or lines.numbers[0] < keywords.get(
-        "version", Line(0, "")
-    ).number:
+    before = "version" in keywords and lines.numbers[0] < keywords["version"].number
+    after = "end" in keywords and lines.numbers[-1] > keywords["end"].number
+    if before or after:
         raise lines.error("bad-row", numbers[0], "there are data outside this sweep. Save each sweep in its own file.")
     return replace(lines, rows=[rows[number] for number in numbers], numbers=numbers), reference
 
 
 def _whole_points(lines: Lines, separator: str | None) -> Lines:
     """One row a point: wrapped rows are joined, and the noise rows that may follow a two-port are dropped."""
-    ends = [len(split_cells(row, separator)) for row in (*lines.rows[:2], lines.rows[-1])]
-    wrapped = len(lines.rows) > 2 and ends[1] % 2 == 0 and ends[0] + ends[1] > 5 and ends[2] != ends[0]
-    if not wrapped and (ends[0], ends[-1]) != (9, 5):
+    widths = [len(split_cells(row, separator)) for row in (*lines.rows[:2], lines.rows[-1])]
+    first, second, last = widths[0], widths[1], widths[-1]
+    # A row that continues a point has no frequency, so it holds whole pairs. But 2 values after 3 are a damaged row.
+    wrapped = len(lines.rows) > 2 and second % 2 == 0 and first + second > _ONE_PORT_WIDTH + 2 and last != first
+    if not wrapped and (first, last) != (_TWO_PORT_WIDTH, _NOISE_WIDTH):
         return lines
     points: list[list[str]] = []
     numbers = []
@@ -196,7 +199,7 @@ def _whole_points(lines: Lines, separator: str | None) -> Lines:
         cells = split_cells(row, separator)
         if wrapped and points and len(cells) % 2 == 0:
             points[-1] += cells
-        elif not wrapped and points and len(cells) == 5 and _steps_back(points[-1][0], cells[0]):
+        elif not wrapped and points and len(cells) == _NOISE_WIDTH and _steps_back(points[-1][0], cells[0]):
             break
         else:
             points.append(cells)
@@ -218,15 +221,17 @@ def _entry_order(table: Table, keywords: Keywords) -> list[int]:
     lines = table.lines
     argument = {key: line.text for key, line in keywords.items()}
     declared = argument.get("number of ports")
-    if table.width == 3 and declared in (None, "1"):
+    if table.width == _ONE_PORT_WIDTH and declared in (None, "1"):
         return [0]
-    if table.width == 7 and declared == "2" and argument.get("matrix format") in ("lower", "upper"):
+    if table.width == _TRIANGLE_WIDTH and declared == "2" and argument.get("matrix format") in ("lower", "upper"):
         return [0, 1, 1, 2]
-    if table.width == 9 and declared in (None, "2"):
+    if table.width == _TWO_PORT_WIDTH and declared in (None, "2"):
         order = argument.get("two-port data order", "21_12")
         if order not in ("12_21", "21_12"):
             raise lines.error(
-                "bad-keyword", keywords["two-port data order"].number, "the order must be 12_21 or 21_12."
+                "bad-keyword",
+                keywords["two-port data order"].number,
+                "the order must be 12_21 or 21_12. Correct the line.",
             )
         return [0, 1, 2, 3] if order == "12_21" else [0, 2, 1, 3]
     stated = f" and [Number of Ports] is {declared!r:.20}" if declared else ""

@@ -10,6 +10,9 @@ from loopbench.formats.table import Table
 
 # No passive load reflects more than 1. Uncalibrated sweeps go a little over, but not this far.
 LARGEST_REFLECTION = 2.0
+_BULK = 0.98  # The largest values of a column are judged at this quantile, so that a few wild points do not count.
+_NEARLY_ALL = 0.9  # A reflection in dB that is positive at this share of its points is probably a return loss.
+_MOST_RADIANS = 6.3  # A phase with a larger value than 2π is in degrees.
 _SIZES = ("magnitude", "db", "loss", "swr")
 _PLAIN_IMPEDANCE = {"impedance", "ohm", "kohm", "o"}
 
@@ -150,8 +153,8 @@ def _linear(table: Table, header: Header, size: Column, *, reflection: bool) -> 
         values = 10 ** (values / 20)
     if (
         reflection
-        and (np.mean(values > 1) > 0.9 or size.part == "magnitude")
-        and np.quantile(values, 0.98) > LARGEST_REFLECTION
+        and (np.mean(values > 1) > _NEARLY_ALL or size.part == "magnitude")
+        and np.quantile(values, _BULK) > LARGEST_REFLECTION
     ):
         raise _ambiguous(
             table,
@@ -165,7 +168,7 @@ def _radians(table: Table, header: Header, column: Column) -> Floats:
     values = table.real(column.index)
     if column.words & {"rad", "radian", "radians"}:
         return values
-    if values.any() and not column.words & {"deg", "degree", "degrees"} and not (abs(values) > 6.3).any():
+    if values.any() and not column.words & {"deg", "degree", "degrees"} and not (abs(values) > _MOST_RADIANS).any():
         raise _ambiguous(
             table, header, f"{column.name!r} could be in degrees or radians. Add (deg) or (rad) to its name."
         )

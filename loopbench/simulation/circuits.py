@@ -9,6 +9,7 @@ from loopbench.arrays import Complexes, Floats
 Z0 = 50.0
 OPEN = 1e12
 LIGHT = 299_792_458.0
+_DB_PER_100_M = 868.6  # For a loss of one neper in each metre.
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Cable:
 
     def chain(self, f: Floats) -> Complexes:
         phase = 2j * np.pi * f / (self.velocity_factor * LIGHT)
-        ratio = np.sqrt(1 + 2 * (1 + 1j) * self.loss / 868.6 * np.sqrt(f / 1e7) / phase)
+        ratio = np.sqrt(1 + 2 * (1 + 1j) * self.loss / _DB_PER_100_M * np.sqrt(f / 1e7) / phase)
         along, z = phase * ratio * self.length, self.impedance * ratio
         return _matrix(np.cosh(along), z * np.sinh(along), np.sinh(along) / z, np.cosh(along))
 

@@ -49,6 +49,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
 _MAY_BE_ZERO = ("radiation_resistance", "feed_inductance", "length", "loss", "noise", "residual")
 _TOLD = ("probe_diameter", "probe_conductor", "probe_turns", "probe_resistor", "distance")
 _MOST_PROBE_TURNS = 100
+_LEAST, _MOST = 1e-18, 1e12  # Between these, in SI units, the arithmetic stays finite.
 _KEYS = {
     **{table: dict.fromkeys([*units, *_WORDS.get(table, ())]) for table, units in _UNITS.items()},
     "loop": {ANY_KEY: None},
@@ -103,7 +104,7 @@ def _values(table: str, typed: TomlTable) -> dict[str, Any]:
     for key, each in typed.items():
         if key in _UNITS[table]:
             values[key] = parse_value(each, _UNITS[table][key], f"{table}.{key}").value
-            if not (1e-18 < values[key] < 1e12 or (values[key] == 0 and key in _MAY_BE_ZERO)):
+            if not (_LEAST < values[key] < _MOST or (values[key] == 0 and key in _MAY_BE_ZERO)):
                 raise InputError(
                     "out-of-range", f"{table}.{key} cannot be {each}. Give a value above zero, with its unit."
                 )
@@ -137,7 +138,7 @@ def _device(
         capacitance = 0.0 if circuit == "bare" else 1 / (omega**2 * inductance)
     total = (1 / (omega * capacitance) if circuit == "capacitor" else omega * inductance) / q
     if radiation_resistance + core_resistance > total:
-        raise InputError("out-of-range", "The device's resistances are more than device.q allows. Lower them, or it.")
+        raise InputError("out-of-range", "The device's resistances are more than device.q allows. Lower them, or q.")
     mutual = math.sqrt(coupling * total * (Z0 + (omega * feed_inductance) ** 2 / Z0)) / omega
     losses = (radiation_resistance, total - radiation_resistance - core_resistance)
     return Device(

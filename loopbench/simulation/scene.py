@@ -12,6 +12,7 @@ from loopbench.simulation.induction import Induction
 
 STANDARDS = {"short": 0.0, "open": OPEN, "load": Z0}
 _THERMAL = -174.0  # dBm in 1 Hz
+_RAW_ERROR = 0.1  # The size of the analyser's errors in S, with no calibration.
 
 
 @dataclass(eq=False)
@@ -60,7 +61,7 @@ class Scene:
         """
         f = np.maximum(np.asarray(f, dtype=float), 1.0)
         self.points_measured += len(f)
-        size = self.residual if corrected else 0.1
+        size = self.residual if corrected else _RAW_ERROR
         directivity, source, load, leak, reflection, transmission = (
             size * share * np.exp(-2j * np.pi * f * delay)
             for share, delay in ((0.5j, 2e-9), (0.8, 4e-9), (-0.6, 3e-9), (1e-3, 0), (-0.7, 0), (-0.9, 0))

@@ -22,6 +22,7 @@ ACTIONS = (
 
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
 _UNMESHED = 0.1  # A variable capacitor's least, over its greatest.
+# The coil that resonates with a capacitor: its Q, its stray capacitance, a reference capacitor's Q, and its link.
 _COIL_Q, _COIL_STRAY, _REFERENCE_Q, _LINK = 300, 4e-12, 10_000, 0.4e-6
 
 
