@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,13 +16,20 @@ from loopbench.analysis.loop_file import read_loop
 from loopbench.analysis.results import Result
 from loopbench.bands import Frequencies
 from loopbench.errors import require_type
-from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_frequencies, read_limits
+from loopbench.jobs.given import (
+    RESULTS,
+    Earlier,
+    LimitsGiven,
+    names_results,
+    read_earlier,
+    read_frequencies,
+    read_limits,
+    require_results,
+)
 from loopbench.jobs.request import AnalysisRequest
 
 if TYPE_CHECKING:
     from loopbench.recording.recorder import Record
-
-_RESULTS = "results, their JSON file or their recording"
 
 
 def exposure(
@@ -78,17 +84,11 @@ def read_described(
     given: Result | Sequence[Result] | str | os.PathLike[str], overrides: Mapping[str, str]
 ) -> tuple[Loop, Sequence[Result] | None]:
     """The loop in a loop file, or results with the loop that they were made with. `overrides` change its options."""
-    if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() != ".json" and not Path(given).is_dir():
+    if isinstance(given, str | os.PathLike) and not names_results(given):
         return read_loop(given, **overrides), None
     results = [given] if isinstance(given, Result) else read_earlier(given)
-    _require_results("loop", results, f"a Loop, or {_RESULTS}")
+    require_results("loop", results, f"a Loop, or {RESULTS}")
     return loop_of(results or (), overrides), results
-
-
-def _require_results(name: str, results: Sequence[Result] | None, wanted: str) -> None:
-    require_type(name, results, list | tuple | None, wanted)
-    for each in results or ():
-        require_type(name, each, Result, wanted)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -109,7 +109,7 @@ class ExposureRequest(AnalysisRequest):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("loop", self.loop, Loop, "a Loop")
-        _require_results("results", self.results, _RESULTS)
+        require_results("results", self.results)
 
     def analyse(self) -> list[Result]:
         require_loop(self.loop)

@@ -25,6 +25,7 @@ from loopbench.jobs.given import Earlier, LimitsGiven, read_earlier, read_freque
 from loopbench.jobs.request import AnalysisRequest
 from loopbench.recording.arguments import in_memory
 from loopbench.recording.recorder import Record
+from loopbench.units import parse_choice
 
 if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
@@ -130,10 +131,6 @@ class FieldRequest(AnalysisRequest):
         require_type("loop", self.loop, Loop, "a Loop")
         require_type("correction", self.correction, Correction | None, "a Correction")
 
-    @property
-    def bench(self) -> Bench | None:
-        return self.source if isinstance(self.source, Bench) else None
-
     def measured(self) -> Self:
         """The options that say how to take or to read the levels are used up here."""
         if bench := self.bench:
@@ -141,8 +138,8 @@ class FieldRequest(AnalysisRequest):
             return replace(self, loop=loop, setup=setup)._on_bench(bench)
         if isinstance(self.source, str | os.PathLike) and holds_readings(self.source):
             self._check(_TABLE)
-            into = _word("--drive-into", self.drive_into, ("50ohm", "high-z"))
-            readings = read_readings(str(self.source), into, _word("--volts", self.volts, ("rms", "pp", "peak")))
+            into = _choice(self.drive_into, "--drive-into", "50ohm", "high-z")
+            readings = read_readings(str(self.source), into, _choice(self.volts, "--volts", "rms", "pp", "peak"))
             return replace(self, source=readings, drive_into=None, volts=None)
         self._check(_TABLE if isinstance(self.source, Readings) else _SWEEP)
         return self
@@ -203,7 +200,5 @@ class FieldRequest(AnalysisRequest):
         self.setup.check(self.loop)
 
 
-def _word(name: str, typed: str | None, choices: tuple[str, ...]) -> str | None:
-    if typed is not None and (typed := str(typed).lower()) not in choices:
-        raise InputError("bad-option", f"{name} {typed!r} is not known. Give {' or '.join(choices)}.")
-    return typed
+def _choice(typed: str | None, name: str, *choices: str) -> str | None:
+    return None if typed is None else parse_choice(typed, name, choices)

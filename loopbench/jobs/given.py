@@ -17,6 +17,8 @@ from loopbench.recording.results_file import read_outcomes, read_results
 LimitsGiven: TypeAlias = str | os.PathLike[str] | Limits | None
 Earlier: TypeAlias = str | os.PathLike[str] | Sequence[Result] | None
 
+RESULTS = "results, their JSON file or their recording"
+
 _Part = TypeVar("_Part")
 _Sweep = TypeVar("_Sweep")
 
@@ -32,6 +34,17 @@ def read_limits(given: LimitsGiven) -> Limits | None:
     return limits
 
 
+def names_results(path: str | os.PathLike[str]) -> bool:
+    """Whether the name given for a loop is that of a saved result or a recording, and not that of a loop file."""
+    return Path(path).suffix.lower() == ".json" or Path(path).is_dir()
+
+
+def require_results(name: str, given: Sequence[Result] | None, wanted: str = RESULTS) -> None:
+    require_type(name, given, list | tuple | None, wanted)
+    for each in given or ():
+        require_type(name, each, Result, wanted)
+
+
 def read_earlier(given: Earlier) -> Sequence[Result] | None:
     """The results in a recording, or in a file of JSON."""
     if not isinstance(given, str | os.PathLike):
@@ -45,7 +58,7 @@ def read_earlier(given: Earlier) -> Sequence[Result] | None:
         ]
         results = [outcome for file in files for outcome in read_outcomes(file) if isinstance(outcome, Result)]
     if not results:
-        raise InputError("no-data", f"--compare {given}: the recording holds no result.")
+        raise InputError("no-data", f"{given}: the recording holds no result. Give one of a finished measurement.")
     return results
 
 

@@ -12,9 +12,10 @@ from loopbench.errors import InstrumentError, LoopbenchError
 from loopbench.formats.writing import tags
 from loopbench.recording.recorder import Record, recording
 
-_CENTRE = 10e6
-_LOW_LEVEL = -30.0
-_MOST_SEGMENTED = 1100
+_CENTRE = 10e6  # In hertz. The tests are made here, or as near as the instrument reaches.
+_CLEAR_OF_ENDS = 1.2  # The factor that keeps a test's sweep, of ±10 %, inside the instrument's range.
+_LOW_LEVEL = -30.0  # In dBm. It is harmless even if the output should come on.
+_MOST_SEGMENTED = 1100  # An analyser that takes more points at once would make the test of segments slow.
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def _attempt(name: str, check: Callable[[], str]) -> tuple[str, bool, str]:
 
 def _checks(bench: Bench, role: Role) -> Iterator[tuple[str, Callable[[], str]]]:
     instrument = bench.instrument(role)
-    centre = float(np.clip(_CENTRE, 1.2 * instrument.lowest, instrument.highest / 1.2))
+    centre = float(np.clip(_CENTRE, _CLEAR_OF_ENDS * instrument.lowest, instrument.highest / _CLEAR_OF_ENDS))
     if role == "generator":
         level = min(_LOW_LEVEL, bench.highest_level)
         yield "Sets a sine, output off", lambda: "{:.0f} Hz, {:.2f} dBm".format(*bench.emit(centre, level, on=False))

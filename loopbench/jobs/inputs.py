@@ -12,6 +12,7 @@ import numpy as np
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.results import Result
+from loopbench.slips import USUAL
 from loopbench.units import Given, format_value
 from loopbench.version import VERSION
 
@@ -20,26 +21,14 @@ if TYPE_CHECKING:
 
 # The source is the result's own, and the precision only tells a bench when to stop.
 _NOT_OPTIONS = ("source", "bench", "loop", "requirements", "correction", "limits", "compare", "precision")
-_UNITS = {
-    "Hz": ("frequency", "target", "dip", "edges"),
-    "W": ("power",),
-    "m": (
-        "at",
-        "above_ground",
-        "plates",
-        "butterfly",
-        "plate_gap",
-        "plate_thickness",
-        "probe_diameter",
-        "probe_conductor",
-        "distance",
-    ),
-    "ohm": ("extra_loss", "probe_resistor", "load"),
-    "H": ("added_leads", "probe_inductance"),
-    "F": ("added", "load_capacitance", "nominal", "range", "tuning_range", "tune_with"),
-    "V": ("voltage_rating",),
-    "A": ("current_rating",),
-    "dB": ("level_error",),
+# The unit of each option that takes a plain number. `USUAL` has most of them.
+_UNITS = {name: usual.unit for name, usual in USUAL.items()} | {
+    "at": "m",
+    "current_rating": "A",
+    "level_error": "dB",
+    "load": "ohm",
+    "power": "W",
+    "probe_resistor": "ohm",
 }
 
 
@@ -90,7 +79,7 @@ def _text(item: object, unit: str = "") -> str:
         case Result():
             return item.source
         case Mapping():
-            texts = {str(name): _text(each, _unit(name)) for name, each in item.items()}
+            texts = {str(name): _text(each, _UNITS.get(name, "")) for name, each in item.items()}
             return ", ".join(f"{name} {text}" for name, text in texts.items() if text)
         case (np.ndarray(), _) | ([Real(), *_], [complex(), *_]):
             return "arrays"
@@ -98,7 +87,3 @@ def _text(item: object, unit: str = "") -> str:
             return " ".join(_text(each, unit) for each in item)
     first = getattr(item, "sweeps", [item])[0]
     return str(getattr(first, "name", None) or "a sweep")
-
-
-def _unit(name: object) -> str:
-    return next((unit for unit, names in _UNITS.items() if name in names), "")

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class _Omitted(Enum):
+    """The default of `frequency`, which means the same as None."""
+
     FREQUENCY = "from the capacitor"
 
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from loopbench.analysis.limits import Limits, check_names, judged
 from loopbench.analysis.results import Failure, Result, Results
-from loopbench.errors import InputError, require_type
+from loopbench.errors import InputError
+from loopbench.jobs.given import require_results
 from loopbench.jobs.inputs import stated
 from loopbench.slips import slips_in, suggesting
 
@@ -60,15 +61,16 @@ class AnalysisRequest(Request[list[Result]]):
     def __post_init__(self) -> None:
         if self.limits is not None:
             check_names(self.limits)
-        wanted = "results, their JSON file or their recording"
-        require_type("compare", self.compare, list | tuple | None, wanted)
-        for each in self.compare or ():
-            require_type("compare", each, Result, wanted)
+        require_results("compare", self.compare)
 
     @property
     def bench(self) -> "Bench | None":
-        """The bench that it measures on, if it is live."""
-        return None
+        """The bench that it measures on, if that is its `source`."""
+        if (source := getattr(self, "source", None)) is None:
+            return None
+        from loopbench.bench.bench import Bench  # It loads the drivers, which a prediction does without.
+
+        return source if isinstance(source, Bench) else None
 
     def measured(self) -> Self:
         """The first half: the same request, with what the bench has measured in the bench's place."""
@@ -85,7 +87,7 @@ class AnalysisRequest(Request[list[Result]]):
     def run(self, record: "Record" = None) -> list[Result]:
         if record is None:
             return self.measured()._results()
-        from loopbench.recording.recorder import recording  # It loads the drivers, which a prediction does without.
+        from loopbench.recording.recorder import recording  # It loads the drivers too.
 
         with recording(record, self.name, self.bench) as recorder:
             assert recorder is not None

@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import numpy as np
 import pytest
 from skrf import Network
@@ -6,6 +8,7 @@ from benchmarks.capacitors import F, part, verdict
 from benchmarks.experiments import ring
 from benchmarks.loops import measured
 from loopbench import Bench, CapacitorRequirements, Correction, InputError, Loop, characterize, predict, verify_cap
+from loopbench.simulation.workshop import Workshop
 
 RING = Loop(diameter="1m", conductor="20mm")
 
@@ -195,3 +198,10 @@ def test_long_leads_count_in_where_a_part_tunes_the_loop():
         for leads in (0, 80e-9)
     )
     assert abs(long["f_0"].value - short["f_0"].value / np.sqrt(1.04)) < 2 * long["f_0"].u
+
+
+def test_ending_before_the_first_dial_position_says_so():
+    with closing(Workshop("capacitor")) as workshop:
+        bench = Bench(vna=workshop.serve("nanovna-h").address, prompt=lambda _: "")
+        with pytest.raises(InputError, match="No dial position was swept"):
+            verify_cap(bench, dial=True)
