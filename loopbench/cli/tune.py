@@ -11,10 +11,10 @@ import typer
 from loopbench.cli.live import working
 from loopbench.cli.options import BenchOptions, CorrectionOptions, LoopOptions, Record
 from loopbench.cli.terminal import emit, tell
-from loopbench.slips import slips_in
 
-_SIMULATED_LOOKS = 60
-_SIMULATED_HAND = 0.7  # How much of the advised turn it makes.
+_SIMULATED_LOOKS = 60  # A simulated run ends by itself, even where its target cannot be reached.
+_SIMULATED_HAND = 0.7  # The simulator makes this share of each advised turn, so that it needs several.
+_SIMULATED_PAUSE = 0.2  # Seconds for which each look stays on the screen.
 
 
 def tune(
@@ -38,15 +38,14 @@ def tune(
     from loopbench.jobs.tune import TuneRequest
     from loopbench.report.tuning import line, panel
 
-    built, corrected = loop.build(), correction.build()
-    for warning in corrected.calibration.warnings if corrected.calibration else ():
-        tell(f"Warning: {warning.message}")
-    for slip in slips_in({"target": target, "loop": built, "correction": corrected}):
-        tell(f"Warning: {slip.notice.message}")
-    with suppress(KeyboardInterrupt), working(bench.build(), record) as live, ExitStack() as stack:
+    request = TuneRequest(
+        loop=loop.build(), correction=correction.build(), bench=bench.build(), target=target, circuit=circuit
+    )
+    for doubt in request.doubts:
+        tell(f"Warning: {doubt.message}")
+    with suppress(KeyboardInterrupt), working(request.bench, record) as live, ExitStack() as stack:
         console = Console()
         screen = stack.enter_context(Live(console=console, auto_refresh=False)) if sys.stdout.isatty() else None
-        request = TuneRequest(bench=live, target=target, loop=built, circuit=circuit, correction=corrected)
         looks = stack.enter_context(closing(request.run(record)))
         for tuning in islice(looks, count or (_SIMULATED_LOOKS if live.workshop else None)):
             live.say = lambda _: None
@@ -60,4 +59,4 @@ def tune(
                 offset, match = (tuning.result[name].value or 0.0 for name in ("f_offset", "f_match"))
                 change = live.workshop.scene.device.capacitance * ((match / (match - offset)) ** 2 - 1)
                 live.workshop.do(f"turn {_SIMULATED_HAND * change}")
-                time.sleep(0.2 if screen else 0)
+                time.sleep(_SIMULATED_PAUSE if screen else 0)

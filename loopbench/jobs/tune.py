@@ -15,13 +15,19 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
 from loopbench.bench.search import Resonance, find_again
 from loopbench.correction.options import Correction
-from loopbench.errors import require_type
+from loopbench.errors import Notice, require_type
 from loopbench.jobs.inputs import stated
 from loopbench.jobs.request import Request
 from loopbench.recording.recorder import Record, recording
+from loopbench.slips import slips_in
 from loopbench.units import format_value
 
-_POINTS = 51
+_POINTS = 51  # Few enough for several looks a second.
+_REACH = 3  # How many bandwidths a look reaches to each side, so that a turn seldom loses the resonance.
+_BELOW, _ABOVE = 1.5, 1.1  # The first search reaches at least these factors below and above the target.
+_SWEEPS_KEPT = 10  # Tuning can go on for hours, so the bench keeps only its last sweeps.
+_ON_TARGET = 0.1  # The share of the bandwidth within which a matched loop's SWR stays near 1.2 or below.
+_MATCHED = 1.2  # Below this SWR the feed is not worth changing.
 
 
 @dataclass(frozen=True)
@@ -67,11 +73,18 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
         require_type("correction", self.correction, Correction, "a Correction")
         _ = parse_frequency(self.target, "--target"), Conditions(self.loop, self.circuit)
 
+    @property
+    def doubts(self) -> list[Notice]:
+        """The warnings to show before the first look: those of the calibration, and any unit that seems left out."""
+        calibration = self.correction.calibration
+        slips = slips_in({"target": self.target, "loop": self.loop, "correction": self.correction})
+        return [*(calibration.warnings if calibration else ()), *(slip.notice for slip in slips)]
+
     def run(self, record: Record = None) -> Generator[Tuning | None, None, None]:
         bench, wanted = self.bench, parse_frequency(self.target, "--target")
         conditions = Conditions(with_simulated_loop(bench, self.loop), self.circuit)
         scanner = scanner_for(bench, conditions, self.correction)
-        scanner.usual = (min(scanner.usual[0], wanted / 1.5), max(scanner.usual[1], wanted * 1.1))
+        scanner.usual = (min(scanner.usual[0], wanted / _BELOW), max(scanner.usual[1], wanted * _ABOVE))
         hints, arguments = conditions.hints(self.correction), replace(self, loop=conditions.loop).arguments()
         with recording(record, self.name, bench), bench:
             if not (analyser := bench.analyser).lowest <= wanted <= analyser.highest:
@@ -79,21 +92,20 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
                 raise analyser.range_error("out-of-range", message)
             at = find_again(scanner, None, wanted)
             while True:
-                del bench.sweeps[:-10]
-                sweep = scanner.around(at.frequency, 3 * at.width, _POINTS) if at else None
+                del bench.sweeps[:-_SWEEPS_KEPT]
+                sweep = scanner.around(at.frequency, _REACH * at.width, _POINTS) if at else None
                 finding = None if sweep is None else fit_live(scanner, sweep, hints)
                 if finding and finding.estimates.get("f_match") and sweep is not None:
                     at, result = Resonance(*finding.resonance), result_of(finding, str(sweep.name), conditions)
                     warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
-                    yield _tuning(
-                        replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep))), wanted
-                    )
+                    result = replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep)))
+                    yield _tuning(result, wanted, finding.fit.trace.analyser_error)
                 else:
                     yield None
                     at = find_again(scanner, at, wanted)
 
 
-def _tuning(result: Result, wanted: float) -> Tuning:
+def _tuning(result: Result, wanted: float, analyser_error: float) -> Tuning:
     match, total, curves = result["f_match"], result["C_r"], result.curves
     assert match.value is not None
     assert curves is not None
@@ -107,7 +119,8 @@ def _tuning(result: Result, wanted: float) -> Tuning:
         )
     if curves.frequency[0] <= wanted <= curves.frequency[-1]:
         size = np.sqrt(np.interp(wanted, curves.frequency, np.abs(curves.fitted) ** 2)).clip(max=0.999)
-        u = float(2 * np.sqrt(np.mean(np.abs(curves.measured - curves.fitted) ** 2) + 0.004**2) / (1 - size) ** 2)
+        misfit = np.sqrt(np.mean(np.abs(curves.measured - curves.fitted) ** 2))
+        u = float(2 * np.hypot(misfit, analyser_error) / (1 - size) ** 2)
         added["swr_target"] = Quantity(float((1 + size) / (1 - size)), "", u, "measured", {"analyser": u})
     width, coupling = (
         result["bandwidth"].value or result["bandwidth"].at_most or 0.0,
@@ -115,6 +128,6 @@ def _tuning(result: Result, wanted: float) -> Tuning:
     )
     return Tuning(
         replace(result, quantities={**result.quantities, **added}),
-        "stop" if abs(offset) <= width / 10 else "more" if offset > 0 else "less",
-        "matched" if 1 / 1.2 <= coupling <= 1.2 else "over" if coupling > 1 else "under",
+        "stop" if abs(offset) <= _ON_TARGET * width else "more" if offset > 0 else "less",
+        "matched" if 1 / _MATCHED <= coupling <= _MATCHED else "over" if coupling > 1 else "under",
     )
