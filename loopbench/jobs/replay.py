@@ -33,6 +33,11 @@ from loopbench.units import parse_positive
 
 USUAL_TOLERANCE = 0.5
 
+_REVISED = (
+    "The driver has been revised since this was recorded, so this traffic can no longer be played to its end. "
+    "Record again to test today's driver."
+)
+
 REQUESTS: Mapping[str, type[Request[list[Result] | Sweep | Calibration]]] = {
     "calibrate": CalibrateRequest,
     "characterize": CharacterizeRequest,
@@ -114,10 +119,8 @@ def _parted(changes: Sequence[Change]) -> tuple[tuple[str, ...], tuple[str, ...]
 
 
 def _played(transcript: str, driver: str | None = None) -> list[Change]:
-    return [
-        Change(f"The driver has been revised since this was recorded. {text}" if revised else text, not revised)
-        for text, revised in play(transcript, driver)
-    ]
+    """Where a revised driver parts from the recorded one is of no use to the reader, so its note leaves that out."""
+    return [Change(_REVISED if revised else text, not revised) for text, revised in play(transcript, driver)]
 
 
 def _driver(manifest: Mapping[str, Any], file: str) -> str | None:

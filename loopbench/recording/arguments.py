@@ -39,7 +39,7 @@ _RECORDS: dict[str, type] = {
     "permeability": PermeabilityTable,
 }
 _KINDS = {kind: name for name, kind in _RECORDS.items()}
-_USED_UP = ("cable_table",)
+_USED_UP = ("cable_table",)  # The cable that was chosen from the table is recorded, so the file is not needed.
 
 _Sweep = TypeVar("_Sweep")
 

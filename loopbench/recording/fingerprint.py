@@ -10,7 +10,7 @@ from loopbench.correction.options import Correction
 from loopbench.formats.sweeps import Sweep
 
 _POINTS = 21
-_CLOSE_ENOUGH = 2e-4  # In S.
+_CLOSE_ENOUGH = 2e-4  # The uncertainty given to each point, in S. It is well below any analyser's own error.
 
 
 def fingerprint(made: Sweep | Calibration) -> Result:

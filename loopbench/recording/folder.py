@@ -23,7 +23,7 @@ _KIND = "recording"
 _FILE_NAME = re.compile(r"(?:[a-z]+/)?[a-z0-9][a-z0-9.-]*")
 _SHAPE = {"command": str, "state": str, "files": dict, "jobs": list, "traffic": list}
 _SMALL = 64  # A manifest with no more files and jobs than this is saved at every checkpoint.
-_GROWTH = 1.1
+_GROWTH = 1.1  # A larger one is saved when it has grown by this factor.
 
 
 class Folder:

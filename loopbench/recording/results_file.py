@@ -17,6 +17,7 @@ from loopbench.formats.text import read_text
 FORMAT = 1
 
 _COLUMNS = ("x", "values", "u")
+_LARGEST = 1e100  # No result comes near this, and the square of a smaller number does not overflow.
 
 
 def to_json(outcomes: Sequence[Result | Failure]) -> str:
@@ -118,12 +119,12 @@ def _quantity(entry: dict[str, Any]) -> Quantity:
 
 def _series(entry: dict[str, Any]) -> Series:
     x, values, u = np.array([entry[name] for name in _COLUMNS], dtype=float).reshape(3, -1)
-    if not (np.abs([x, values, u]) < 1e100).all():
+    if not (np.abs([x, values, u]) < _LARGEST).all():
         raise InputError("bad-number", "a series holds something other than a number")
     return Series(x, values, u, str(entry["unit"]), entry["basis"], str(entry["against"]), str(entry["x_unit"]))
 
 
 def _number(stored: Any) -> float | None:
-    if stored is not None and (type(stored) not in (int, float) or not abs(stored) < 1e100):
+    if stored is not None and (type(stored) not in (int, float) or not abs(stored) < _LARGEST):
         raise InputError("bad-number", f"{stored!r:.30} is not a number that a result holds")
     return None if stored is None else float(stored)

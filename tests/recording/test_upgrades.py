@@ -132,8 +132,9 @@ def test_traffic_is_strict_until_its_own_driver_is_revised(tmp_path, monkeypatch
     monkeypatch.setitem(revisions.SERIAL, "nanovna", 99)
     for done in map(replay, (tmp_path / "a", transcript)):
         assert (done.status, "has been revised" in done.notes[0]) == ("same", True)
+        assert "{" not in done.notes[0]
     monkeypatch.setattr(Analyser, "sweep", lambda self, other_arguments: None)
-    assert "no longer follows" in replay(transcript).notes[0]
+    assert "can no longer be played" in replay(transcript).notes[0]
 
 
 def test_release_1_has_the_first_revision_of_each_driver(fixtures, monkeypatch):
