@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from loopbench.cli.options import LoopOptions, OutputOptions, Typed, option, typed
+from loopbench.cli.options import LoopOptions, OutputOptionsWithoutSpice, Typed, option, typed
 from loopbench.cli.output import deliver, prepare, refuse_spice
 
 _exposure = partial(option, "Exposure")
@@ -36,7 +36,7 @@ def exposure(
     ] = None,
     use: ExposureOptions,
     loop: LoopOptions,
-    output: OutputOptions,
+    output: OutputOptionsWithoutSpice,
 ) -> None:
     """Estimate the field round a transmitting loop, and how far to keep away.
 

@@ -11,7 +11,7 @@ from loopbench.cli.options import (
     CorrectionOptions,
     Generator,
     LoopOptions,
-    OutputOptions,
+    OutputOptionsWithoutSpice,
     Receiver,
     Typed,
     option,
@@ -54,12 +54,19 @@ class FieldOptions:
     isolation: Annotated[Typed, _levels("FILE", "For a sweep: S21 with them apart.")] = None
 
 
+@dataclass(frozen=True)
+class FieldOutputOptions(OutputOptionsWithoutSpice):
+    """The loop under test only receives, so --power changes nothing. Scripts may still give it."""
+
+    power: Annotated[str, typer.Option(hidden=True)] = OutputOptionsWithoutSpice.power
+
+
 def field(
     setup: FieldOptions,
     loop: LoopOptions,
     correction: CorrectionOptions,
     bench: BenchOptions,
-    output: OutputOptions,
+    output: FieldOutputOptions,
     file: Annotated[
         str | None,
         typer.Argument(
@@ -81,8 +88,8 @@ def field(
     if live == (file is not None):
         message = "Give a file, or --generator and --receiver, or --vna. To try it: --generator sim:ferrite"
         raise InputError("bad-option", message)
-    if not live and (unused := next(iter(typed(bench)), None)):
-        raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live bench. Leave it out with a file.")
+    if not live:
+        bench.refuse_unused("is for a live bench. Leave it out with a file.")
     refuse_spice(output)
     limits, compare = prepare(output, [file, setup.thru, setup.isolation, *loop.files, *correction.files, bench.bench])
 

@@ -14,7 +14,8 @@ from loopbench.cli.spaces import rejoined
 from loopbench.errors import InputError
 from loopbench.slips import slips_in, suggesting
 
-# Typer takes its classes from Click or from its own copy, by version, and names neither this nor its contexts.
+# Some versions of Typer use Click's classes, and others their own copies. None exports its class of usage errors or
+# of contexts, so the first is found through a subclass, and contexts are typed as Any.
 _UsageError: Any = typer.BadParameter.__base__
 
 _WIDEST_OPTION = 26
@@ -48,7 +49,7 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options = [each for each in self.params if not isinstance(each, TyperArgument)]
         metavars = {name: each.metavar for each in options if each.metavar and each.nargs == 1 for name in each.opts}
-        # A device's or an instrument's name cannot be told from a unit, as a file's can.
+        # Unlike a file's name, a device's could pass for the rest of a value. A command that takes one joins nothing.
         if any(re.search("DEVICE|RESOURCE", str(each.metavar)) for each in self.params if each not in options):
             metavars = {}
         with _plain_errors(ctx):
@@ -96,6 +97,8 @@ def _introduce(command: Any, ctx: Any, formatter: Any, usage: str) -> None:
 def _list_options(command: Any, ctx: Any, formatter: Any) -> None:
     sections: defaultdict[str, list[tuple[str, str]]] = defaultdict(list, {"Arguments": [], "Options": []})
     for each in command.get_params(ctx):
+        if getattr(each, "hidden", False):
+            continue
         heading = "Arguments" if isinstance(each, TyperArgument) else getattr(each, "rich_help_panel", None)
         short = "".join(f"{name}, " for name in each.opts if heading != "Arguments" and not name.startswith("--"))
         sections[heading or "Options"].append((short + _spelling(each), each.help))

@@ -37,7 +37,7 @@ def identify(
         try:
             tests = test(live, record=record)
         finally:
-            live.sweeps.clear()  # They are of nothing in particular.
+            live.sweeps.clear()  # A self-test's sweeps are not worth rescuing after a fault.
             if destination and live.transcripts:
                 destination.write("".join(map("".join, live.transcripts.values())))
                 tell(f"Wrote {transcript}")

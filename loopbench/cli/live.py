@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from loopbench.cli.options import BenchOptions, typed
+from loopbench.cli.options import BenchOptions
 from loopbench.cli.paths import expand
 from loopbench.cli.rescue import rescue
 from loopbench.errors import InputError, InstrumentError
@@ -30,14 +30,14 @@ def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str)
         raise InputError("bad-option", f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --vna.")
     if not files and not bench.live:
         raise InputError("bad-option", f"Give a saved sweep, or an analyser: --vna COM3. To try it: --vna {simulator}")
-    if files and (unused := next(iter(typed(bench)), None)):
-        raise InputError("bad-option", f"--{unused.replace('_', '-')} is for a live analyser. Leave it out with files.")
+    if files:
+        bench.refuse_unused("is for a live analyser. Leave it out with files.")
     return expand(files or [])
 
 
 @contextmanager
 def working(bench: "Bench", record: str | None) -> Iterator["Bench"]:
-    """`record` is the folder that keeps the sweeps in any case."""
+    """After a fault, say where the sweeps are: in the recording `record`, or else in a folder made to rescue them."""
     try:
         with _tidy_on_signals():
             yield bench

@@ -3,6 +3,7 @@
 Values stay as they were typed. The library reads and checks them, for Python callers and the command line alike.
 """
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from loopbench.cli.terminal import tell
+from loopbench.errors import InputError
 
 if TYPE_CHECKING:
     from loopbench.analysis.ground.site import Site
@@ -98,7 +100,25 @@ class LoopOptions:
             return Loop(**options)
         from loopbench.analysis.loop_file import read_loop
 
-        return read_loop(str(self.loop), **options)
+        try:
+            return read_loop(str(self.loop), **options)
+        except InputError as error:
+            if not _holds_results(str(self.loop)):
+                raise
+            raise InputError(
+                error.code,
+                f"--loop {self.loop} holds saved results, which only `loopbench exposure` and `loopbench verify-cap` "
+                "take as a loop. Give the loop's size instead, as in --diameter 1m --conductor 22mm, or a TOML file "
+                "with those keys.",
+            ) from None
+
+
+def _holds_results(path: str) -> bool:
+    from loopbench.jobs.given import read_earlier
+
+    with suppress(InputError):
+        return bool(read_earlier(path))
+    return False
 
 
 @dataclass(frozen=True)
@@ -146,7 +166,7 @@ class CorrectionOptions:
         None
     )
     fixture_open: Annotated[Typed, _correction("FILE", "The fixture, empty. verify-cap also takes live.")] = None
-    fixture_short: Annotated[Typed, _correction("FILE", "The fixture, shorted. The same.")] = None
+    fixture_short: Annotated[Typed, _correction("FILE", "The fixture, shorted. verify-cap also takes live.")] = None
     analyser_error: Annotated[
         Typed, _correction("VALUE", "Error in S after calibration. Default: 0.004, or what --cal says.")
     ] = None
@@ -202,6 +222,11 @@ class BenchOptions:
     def live(self) -> bool:
         return self.vna is not None or self.bench is not None
 
+    def refuse_unused(self, reason: str) -> None:
+        """Where there is no bench, refuse the first of its options that was given."""
+        if unused := next(iter(typed(self)), None):
+            raise InputError("bad-option", f"--{unused.replace('_', '-')} {reason}")
+
     def build(self, generator: Typed = None, receiver: Typed = None) -> "Bench":
         """No instrument is opened until it is needed."""
         from loopbench.bench.bench import Bench
@@ -222,3 +247,10 @@ class OutputOptions:
     limits: Annotated[Typed, _output("FILE", "A TOML file of limits, for a verdict and exit status.")] = None
     compare: Annotated[Typed, _output("DIR|FILE", "An earlier recording or result: has it got worse?")] = None
     power: Annotated[str, _output("VALUE", "Transmit power, for voltage and current. Default: 100W.")] = "100W"
+
+
+@dataclass(frozen=True)
+class OutputOptionsWithoutSpice(OutputOptions):
+    """For a command that fits no circuit. It still parses --spice, so that it can say why it refuses it."""
+
+    spice: Annotated[Typed, typer.Option(hidden=True)] = None

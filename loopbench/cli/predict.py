@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from loopbench.cli.options import GroundOptions, LoopOptions, OutputOptions, Typed, option
+from loopbench.cli.options import GroundOptions, LoopOptions, OutputOptionsWithoutSpice, Typed, option
 from loopbench.cli.output import deliver, prepare, refuse_spice
 from loopbench.errors import InputError
 
@@ -38,7 +38,7 @@ def predict(
     design: DesignOptions,
     loop: LoopOptions,
     ground: GroundOptions,
-    output: OutputOptions,
+    output: OutputOptionsWithoutSpice,
     capacitor_q: Annotated[str | None, typer.Option(metavar="Q", help="The capacitor's Q. Default: lossless.")] = None,
     extra_loss: Annotated[
         str | None, typer.Option(metavar="VALUE", help="Series loss of joints and surroundings: 50mohm. Default: none.")

@@ -26,10 +26,13 @@ def ui(
     loopbench ui --vna 192.168.1.20:5025
     """
     if not (find_spec("nicegui") and find_spec("platformdirs")):
-        message = 'The page needs the extra "ui". In your clone of loopbench, run: pip install ".[ui]"'
+        message = (
+            'The page needs the extra "ui". In your clone of loopbench, run: pip install ".[ui]". With no clone, '
+            'install "loopbench[ui] @ git+URL" from the address that you used before.'
+        )
         raise InputError("missing-extra", message)
-    if not bench.live and (unused := next(iter(typed(bench)), None)):
-        raise InputError("bad-option", f"--{unused.replace('_', '-')} goes with an analyser. Give --vna or --bench.")
+    if not bench.live:
+        bench.refuse_unused("goes with an analyser. Give --vna or --bench.")
 
     from loopbench.ui.instruments import Choice
     from loopbench.ui.server import serve

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -79,9 +78,10 @@ def verify_cap(
     )
 
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
+    from loopbench.jobs.given import names_results
     from loopbench.jobs.verify_cap import VerifyCapRequest, read_measured_loop
 
-    saved = loop.loop is not None and (loop.loop.lower().endswith(".json") or Path(loop.loop).is_dir())
+    saved = loop.loop is not None and names_results(loop.loop)
     if saved and len(typed(loop)) > 1:
         raise InputError("bad-option", "A saved result describes the whole loop. Leave its other options out.")
     request = VerifyCapRequest(

@@ -9,11 +9,14 @@ COMMANDS = typer.main.get_command(app).commands
 @pytest.mark.parametrize("name", ["", *COMMANDS])
 def test_help_is_ascii_fits_80_columns_and_lists_everything(run, name):
     status, out, _ = run(*name.split(), "--help")
-    listed = [opt for each in COMMANDS[name].params for opt in each.opts if opt[0] == "-"] if name else COMMANDS
+    shown = [each for each in COMMANDS[name].params if not getattr(each, "hidden", False)] if name else []
+    listed = [opt for each in shown for opt in each.opts if opt[0] == "-"] if name else COMMANDS
     assert status == 0
     assert out.isascii()
     assert max(map(len, out.splitlines())) <= 80
     assert set(listed) <= set(out.replace(",", " ").split())
+    assert ("--spice" in out) == (name in ("characterize", "verify-cap"))
+    assert ("--power" in out) == (name in ("characterize", "verify-cap", "predict", "exposure"))
 
 
 @pytest.mark.parametrize(

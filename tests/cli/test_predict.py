@@ -34,3 +34,13 @@ def test_impossible_geometry(run):
 def test_characterize_shows_theory_beside_the_measurement(run):
     assert "Against theory" in run("characterize", "loop.s1p", *SIZE, "--report", "a.html")[1]
     assert "Against theory" in Path("a.html").read_text("utf-8")
+
+
+def test_a_saved_result_is_named_as_one_when_it_is_given_as_the_loop(run):
+    Path("result.json").write_text(run("predict", *SIZE, "--frequency", "14MHz", "--json", "--record", "kept")[1])
+    for saved in ("result.json", "kept"):
+        status, _, err = run("predict", "--loop", saved, "--frequency", "20m")
+        assert status == 2
+        assert f"--loop {saved} holds saved results" in err
+    Path("loop.toml").write_text("diameter = 1m")
+    assert "not valid TOML" in run("predict", "--loop", "loop.toml", "--frequency", "20m")[2]
