@@ -19,6 +19,6 @@ def describe(calibration: Calibration) -> Iterator[str]:
     for part, residual, largest in calibration.verifications:
         yield f"Verified with {part}: off by {residual:.2g} RMS in S, noise aside, and by {largest:.2g} at most."
     if not calibration.verifications:
-        yield f"Not verified, so {DRIFT} in S is allowed for drift. --verify 100ohm=FILE measures the error."
+        yield f"Not verified, so {DRIFT} in S is allowed for drift. To measure the error, use --verify."
     for warning in calibration.warnings:
         yield f"Warning: {warning.message}"

@@ -11,6 +11,10 @@ BLUE, ORANGE, INK, RED = "#2f7fc1", "#e08a1e", "#1c2530", "#c62828"
 SMITH_LIMITS = (1.25, 1.15)
 """How far a Smith chart reaches from its centre, across and up, with its labels."""
 
+ROW_HEIGHT = 3.8
+"""The height of a row of charts in a figure, in inches."""
+
+_WIDE_RATIO = 20  # On a linear axis that spans more than this ratio, the low values crowd into one corner.
 _SMITH_STEPS = (0.2, 0.5, 1, 2, 5)
 
 
@@ -47,6 +51,11 @@ class Chart:
         """The marks by their labels, where there are several to tell apart."""
         named = {each.label: each for each in self.marks if each.label}
         return named if len(named) > 1 else {}
+
+
+def spans_widely(values: Floats) -> bool:
+    """Whether these values are better drawn on a logarithmic axis."""
+    return bool(values.min() > 0 and values.max() > _WIDE_RATIO * values.min())
 
 
 def places(count: int) -> list[tuple[int, int, int]]:

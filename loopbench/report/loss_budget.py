@@ -17,6 +17,8 @@ PARTS = {
     "R_unexplained": "Unexplained",
 }
 
+_LOOSEST_TEST = 1 / 3  # With a larger relative uncertainty, even no radiation at all would nearly agree.
+
 
 def budgeted(outcomes: Sequence[summary.Outcome]) -> list[Result]:
     """The results that have a share in a budget."""
@@ -54,7 +56,7 @@ def model_sentences(outcomes: Sequence[summary.Outcome]) -> str:
     if abs(fitted.value - calculated.value) > 2 * u:
         verdict = "They disagree: loss in the surroundings can pass for radiation, so the calculated value is used"
     else:
-        verdict = "They agree" if u < calculated.value / 3 else "That is too loose to test the calculation"
+        verdict = "They agree" if u < _LOOSEST_TEST * calculated.value else "That is too loose to test the calculation"
     return (
         f"{words} As a cross-check only, a fitted f⁴ term gives {top.shown('R_r_fitted')} in the highest "
         f"band, beside the calculated {top.shown('R_r')}. {verdict}."

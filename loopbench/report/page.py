@@ -24,8 +24,6 @@ from loopbench.version import VERSION
 
 FORMAT = 1
 
-_MOST_COLUMNS = 8
-
 
 def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = lambda: None) -> str:
     """`advance` is called after each outcome."""
@@ -60,7 +58,7 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
         comparison=summary.COMPARISON,
         version=VERSION,
         format=FORMAT,
-        bands=dict(islice(summary.across_bands(outcomes).items(), _MOST_COLUMNS)) if several else None,
+        bands=dict(islice(summary.across_bands(outcomes).items(), summary.MOST_COLUMNS)) if several else None,
         bands_image=_image(overview),
         losses=loss_budget.columns(outcomes),
         losses_heading=loss_budget.HEADING,

@@ -12,6 +12,9 @@ from loopbench.report.chart import BLUE, INK, ORANGE, RED, Chart, Marks
 _SHADES = {BLUE: "#0d3558", ORANGE: "#7a4200"}
 
 MOST_POINTS = 3000
+"""More points than this add nothing that a panel can show, and make its file large."""
+
+_HIGHEST_SWR = 100  # If the SWR never falls below this, the level in decibels shows more.
 
 
 def fit_charts(curves: Curves, *, reflection: bool) -> list[Chart]:
@@ -89,11 +92,11 @@ class _Sweep:
 
 
 def _level(
-    sweep: _Sweep, name: str, measured: Complexes, fitted: Complexes, remark: str = " (SWR is above 100)"
+    sweep: _Sweep, name: str, measured: Complexes, fitted: Complexes, remark: str = f" (SWR is above {_HIGHEST_SWR})"
 ) -> Chart:
-    reflection, swr = name[1] == name[2], _swr(fitted)
-    if reflection and swr.min() < 100:
-        chart = sweep.chart("SWR at the analyser", sweep.compare(_swr(measured), swr))
+    reflection, swr = name[1] == name[2], swr_of(fitted)
+    if reflection and swr.min() < _HIGHEST_SWR:
+        chart = sweep.chart("SWR", sweep.compare(swr_of(measured), swr))
         return replace(chart, ylim=(1, min(max(10, 4 * swr.min()), 1.1 * swr.max())))
     marks = sweep.compare(_decibels(measured), _decibels(fitted))
     return sweep.chart(f"|{name}|" + (remark if reflection else ""), marks, "dB")
@@ -117,7 +120,8 @@ def _residuals(sweep: _Sweep, name: str, curves: Curves) -> Chart:
     return replace(sweep.chart(f"Residuals: data − fit, {rms:.2g} RMS", marks, name), zero_line=True)
 
 
-def _swr(s: Complexes) -> Floats:
+def swr_of(s: Complexes | Floats) -> Floats:
+    """It stays finite where noise takes a reflection past 1."""
     size = np.minimum(np.abs(s), 0.9999)
     return np.asarray((1 + size) / (1 - size))
 

@@ -16,7 +16,7 @@ from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
 from loopbench.report import loss_budget, panels
-from loopbench.report.chart import BLUE, INK, ORANGE, Chart
+from loopbench.report.chart import BLUE, INK, ORANGE, ROW_HEIGHT, Chart, spans_widely
 from loopbench.report.exposure import exposure_charts
 from loopbench.report.figure import draw, new_figure, tidy
 from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
@@ -27,6 +27,7 @@ from loopbench.report.summary import description, frequency_of, is_prediction, i
 from loopbench.report.swr_panels import swr_charts
 from loopbench.report.text import printable
 
+# Beyond these counts a figure grows too tall to read, or the names of its points overprint.
 _MOST_FITS = 6
 _MOST_SITED = 4
 _MOST_LABELS = 12
@@ -70,7 +71,7 @@ def sweep_figure(network: Network) -> Figure:
     """Two panels for each parameter that was measured."""
     traces = {f"S{i + 1}{j + 1}": network.s[:, i, j] for j in range(network.nports) for i in range(network.nports)}
     traces = {name: s for name, s in traces.items() if name != "S12" and s.any()} or {"S11": traces["S11"]}
-    figure = new_figure(10, 0.4 + 3.8 * len(traces))
+    figure = new_figure(10, 0.4 + ROW_HEIGHT * len(traces))
     figure.suptitle(_label(network.name or "Sweep", 70), parse_math=False)
     z0 = float(network.z0[0, 0].real)
     draw(figure, [chart for name, s in traces.items() for chart in panels.trace_charts(name, network.f, s, z0)])
@@ -99,7 +100,7 @@ def map_title(result: Result) -> str:
 
 
 def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
-    heights = [3.8 * ((len(charts) + 1) // 2) for _, charts in drawn]
+    heights = [ROW_HEIGHT * ((len(charts) + 1) // 2) for _, charts in drawn]
     figure = new_figure(10, sum(heights))
     parts = figure.subfigures(len(drawn), squeeze=False, height_ratios=heights)
     for part, (title, charts) in zip(parts.flat, drawn, strict=True):
@@ -138,7 +139,7 @@ def bands_figure(results: Sequence[Result]) -> Figure | None:
             axes.set_yscale("log")
         else:
             axes.set_ylim(bottom=0)
-        if x.min() > 0 and x.max() > 20 * x.min():
+        if spans_widely(x):
             axes.set_xscale("log")
             axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
             axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from loopbench.analysis.results import Result
-from loopbench.report.chart import BLUE
+from loopbench.report.chart import BLUE, spans_widely
 from loopbench.report.figure import new_figure, tidy
 
 _CURVES = (
@@ -52,7 +52,7 @@ def _curve(axes: Axes, results: Sequence[Result], name: str, factor: float, titl
         axes.plot(x[run] / 1e6, factor * y[run], color=BLUE, linewidth=1)
     axes.set(xlabel="Frequency (MHz)", title=title)
     for axis, scale, values in ((axes.xaxis, axes.set_xscale, x), (axes.yaxis, axes.set_yscale, y)):
-        if values.min() > 0 and values.max() > 20 * values.min():
+        if spans_widely(values):
             scale("log")
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values.max() < 1e3 * values.min() else (1,)))
             axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))

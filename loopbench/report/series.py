@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from loopbench.analysis.glossary import PREDICTED, term
 from loopbench.analysis.results import Result, Series
 from loopbench.formats.rounding import scale
-from loopbench.report.chart import BLUE, ORANGE, Chart, Marks
+from loopbench.report.chart import BLUE, ORANGE, ROW_HEIGHT, Chart, Marks, spans_widely
 from loopbench.report.figure import draw, new_figure
 
-_MOST_MARKS = 40
+_MOST_MARKS = 40  # More dots than this would hide their line.
 
 
 def series_figure(results: Sequence[Result]) -> Figure | None:
     if not (charts := series_charts(results)):
         return None
-    figure = new_figure(10, 3.8 * ((len(charts) + 1) // 2))
+    figure = new_figure(10, ROW_HEIGHT * ((len(charts) + 1) // 2))
     draw(figure, charts)
     return figure
 
@@ -47,7 +47,7 @@ def _chart(name: str, found: Series, predicted: Series | None) -> Chart:
         marks,
         _titled(found.x_name.capitalize(), x_unit),
         ylim=_limits(marks),
-        log_x=bool(found.x.min() > 0 and found.x.max() > 20 * found.x.min() and found.x_unit == "Hz"),
+        log_x=spans_widely(found.x) and found.x_unit == "Hz",
     )
 
 

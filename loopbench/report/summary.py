@@ -20,7 +20,11 @@ HAZARD = (
     "A transmitting loop carries a voltage that can burn or kill, and its field can exceed exposure limits metres away."
 )
 
-_NEGLIGIBLE = 0.03  # of u
+MOST_COLUMNS = 8
+"""How many columns of `across_bands` fit across a web page."""
+
+_NEGLIGIBLE = 0.03  # A part of a budget below this share of u adds under 0.1 % to the variance, and is not listed.
+_SHARP = 5e-5  # A frequency's relative uncertainty below this is beyond the five digits that name its row.
 _ACROSS_BANDS = {
     "keep_public": "Public, keep",
     "keep_occupational": "Occupational, keep",
@@ -112,7 +116,14 @@ def rows(result: Result, *, details: bool) -> dict[str, list[Row]]:
 def _wanted(result: Result, details: bool) -> list[str]:
     """The names to show. What a transmitter would do to a receiving loop is left to the JSON."""
     unwanted = grouped(list(result)).get(ON_TRANSMIT, []) if receives_only(result) else []
-    return [name for name in result if name not in unwanted and (details or not term(name).detail)]
+    names = [name for name in result if name not in unwanted and (details or not term(name).detail)]
+    return list(dict.fromkeys(_readable(result, name) for name in names))
+
+
+def _readable(result: Result, name: str) -> str:
+    """An efficiency whose per cent would need an exponent, as a ferrite rod's does, is shown in decibels instead."""
+    in_decibels = name.replace("efficiency", "efficiency_db")
+    return in_decibels if "e-" in result.shown(name) and result.shown(in_decibels) else name
 
 
 def _row(result: Result, name: str) -> Row:
@@ -129,6 +140,7 @@ def beside_predicted(result: Result, *, details: bool) -> list[tuple[str, str, s
     """Label, what was found, and what the size predicts for a loop with no loss but its conductor's and core's."""
     names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
     names = [name for name in names if details or not term(name).detail]
+    names = list(dict.fromkeys(_readable(result, name) for name in names))
     return [(term(name).label, result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
 
 
@@ -232,7 +244,7 @@ def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
 def _cell(outcome: Outcome, name: str) -> str:
     if isinstance(outcome, Failure) or (name == "V_c" and receives_only(outcome)):
         return ""
-    return outcome.shown(name)
+    return outcome.shown(_readable(outcome, name))
 
 
 def _frequency_cell(outcome: Outcome) -> str:
@@ -241,8 +253,7 @@ def _frequency_cell(outcome: Outcome) -> str:
     frequency = frequency_of(outcome)
     if frequency is None or frequency.value is None:
         return ""
-    # The frequency only names the row, so it needs no ± where that is beyond the digits shown.
-    sharp = (frequency.u or 0) < 5e-5 * frequency.value
+    sharp = (frequency.u or 0) < _SHARP * frequency.value
     return format_number(frequency.value, frequency.unit, 5) if sharp else frequency.text()
 
 

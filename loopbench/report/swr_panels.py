@@ -6,7 +6,7 @@ from loopbench.analysis.results import SwrCurves
 from loopbench.arrays import Floats
 from loopbench.formats.rounding import scale
 from loopbench.report.chart import BLUE, INK, RED, Chart, Marks
-from loopbench.report.panels import MOST_POINTS
+from loopbench.report.panels import MOST_POINTS, swr_of
 
 
 def swr_charts(curves: SwrCurves) -> list[Chart]:
@@ -21,11 +21,11 @@ def swr_charts(curves: SwrCurves) -> list[Chart]:
         crosses = [Marks("crosses", x[left_out], measured[left_out], RED, 4, "left out")] if left_out.any() else []
         return [data, *crosses, Marks("line", grid, line, INK, label="fit")]
 
-    swr, losses = _swr(curves.line), marks(_return_loss(curves.measured), _return_loss(curves.line))
+    swr, losses = swr_of(curves.line), marks(_return_loss(curves.measured), _return_loss(curves.line))
     highest, every = min(max(11, 4 * swr.min()), 1.1 * swr.max()), np.concatenate([each.y for each in losses])
     margin = 0.05 * float(np.ptp(every)) or 1.0
     charts = [
-        Chart("SWR at the analyser", marks(_swr(curves.measured), swr), xlabel, ylim=(1, highest)),
+        Chart("SWR", marks(swr_of(curves.measured), swr), xlabel, ylim=(1, highest)),
         Chart("Return loss", losses, xlabel, "dB", ylim=(every.max() + margin, every.min() - margin)),
     ]
     if curves.fitted is not None:
@@ -33,11 +33,6 @@ def swr_charts(curves: SwrCurves) -> list[Chart]:
         title = f"Residuals: data − fit, {np.sqrt(np.mean(error[curves.used] ** 2)):.2g} RMS"
         charts.append(Chart(title, [Marks("dots", x[used], error[used], BLUE, 4)], xlabel, "|S11|", zero_line=True))
     return charts
-
-
-def _swr(size: Floats) -> Floats:
-    size = np.minimum(size, 0.9999)
-    return np.asarray((1 + size) / (1 - size))
 
 
 def _return_loss(size: Floats) -> Floats:

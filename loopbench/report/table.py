@@ -16,6 +16,7 @@ from loopbench.report.text import printable
 
 _GAP = 2
 _WIDEST_NAME = 24
+_FEWEST_COLUMNS = 4  # These are shown even if their cells must wrap.
 _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
 
 
@@ -116,9 +117,9 @@ class _Printer:
         if checks:
             yield from (Text(), self.text(heading, "bold"), grid)
 
-    def columns(self, every: dict[str, list[str]], fewest: int = 4) -> Table:
+    def columns(self, every: dict[str, list[str]], fewest: int = _FEWEST_COLUMNS) -> Table:
         tight = {heading: [cell.replace(" ± ", "±") for cell in cells] for heading, cells in every.items()}
-        columns = max(self.fitting(every, 4), self.fitting(tight, fewest), key=len)
+        columns = max(self.fitting(every, _FEWEST_COLUMNS), self.fitting(tight, fewest), key=len)
         grid = _grid(len(columns))
         grid.columns[0].max_width = _WIDEST_NAME
         grid.add_row(*(self.text(heading, "bold") for heading in columns))

@@ -9,6 +9,7 @@ from rich.text import Text
 from loopbench.formats.rounding import format_number, scale
 from loopbench.jobs.tune import Tuning
 from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks
+from loopbench.report.panels import swr_of
 from loopbench.report.text import printable
 
 LOOKING = "Looking for the resonance"
@@ -59,8 +60,7 @@ def charts(tuning: Tuning) -> list[Chart]:
     assert curves is not None
     target = float(result["f_match"]) - float(result["f_offset"])
     power, unit = scale(target, "Hz")
-    x, size = curves.frequency / 10.0**power, np.minimum(np.abs(curves.measured), 0.999)
-    swr = (1 + size) / (1 - size)
+    x, swr = curves.frequency / 10.0**power, swr_of(curves.measured)
     top = max(_HIGHEST_SWR, float(np.ceil(2 * swr.min())))
     level = Chart("SWR", [Marks("line", x, swr, BLUE, 3)], f"Frequency ({unit.strip()})", ylim=(1, top))
     smith = Chart(

@@ -105,7 +105,7 @@ def test_recordings_replay_and_plots_have_no_smith_chart(swr, tmp_path):
         )
         assert replay(tmp_path / name).passed
         assert characterize(tmp_path / name)[0]["V_c"].value == pytest.approx(results[0]["V_c"].value)
-        assert [axes.get_title() for axes in plot(results).axes][:2] == ["SWR at the analyser", "Return loss"]
+        assert [axes.get_title() for axes in plot(results).axes][:2] == ["SWR", "Return loss"]
 
 
 def test_the_command(capsys, monkeypatch):

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from loopbench import Loop, predict
 from loopbench.analysis.results import Failure
 from loopbench.report.page import to_html
 
@@ -40,3 +41,19 @@ def test_each_circuit_is_drawn_without_inventing_values(result, circuit, connect
     names = {name for name in re.findall('class="name">(.*?)<', page) if not name.startswith("port")}
     assert names == {"L_A", "R_total"} | parts
     assert re.search(r">L_A</text>\s*<text[^>]*>unknown<", page)
+
+
+def test_the_safety_paragraph_follows_the_headlines():
+    loop = Loop(diameter="1m", conductor="22mm")
+    for frequency, before in (("14MHz", "Predicted for free space"), ("20m", "</table>")):
+        page = to_html(predict(loop, frequency))
+        assert page.count("burn or kill") == 1
+        assert page.index(before) < page.index("burn or kill") < page.index("<img")
+
+
+def test_a_tiny_efficiency_is_given_in_decibels():
+    rod = Loop(rod_length="200mm", rod_diameter="10mm", mix=61, turns=50, coil_length="30mm", conductor="0.4mm")
+    results = predict(rod, "1MHz,1.5MHz")
+    page = to_html(results)
+    assert not re.search(r"\)e-\d+ %", page)
+    assert page.count(results[0].shown("efficiency_db")) == 2  # In the overview, and in its own table.

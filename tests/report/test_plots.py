@@ -18,7 +18,7 @@ def test_reflection_panels_mark_the_outlier(result):
     figure = fit_figure([result])
     assert titles(figure) == [
         "Smith chart (Ω)",
-        "SWR at the analyser",
+        "SWR",
         "R and X, without any fitted cable",
         "Residuals",
     ]
