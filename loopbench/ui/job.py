@@ -19,16 +19,16 @@ class Cancelled(KeyboardInterrupt):
 
 
 class Job:
-    """`cancel`, `answer` and `resume` are for the page, and the rest for the worker.
+    """`cancel` and `resume` are for the page, and the rest for the worker.
 
     Attributes:
         record: A new folder's name, to hand to a request's `run` if a recording is to be offered.
-        message, question, sweeps: How the work goes, what it waits to be told, and how many sweeps it has taken.
+        message, sweeps: How the work goes, and how many sweeps it has taken.
     """
 
     def __init__(self, title: str, record: Path, changed: Callable[[], None]) -> None:
         self.title, self.record = title, record
-        self.message = self.question = ""
+        self.message = ""
         self.sweeps = 0
         self._bench: Bench | None = None
         self._changed = changed
@@ -59,12 +59,6 @@ class Job:
         self._answers.put("")
         self.post(self._changed)
 
-    def answer(self, text: str = "") -> None:
-        if self.question:
-            self.question = ""
-            self._answers.put(text)
-            self.post(self._changed)
-
     def resume(self, text: str) -> None:
         self._answers.put(text)
 
@@ -81,18 +75,8 @@ class Job:
         self.message = message
         self.post(self._changed)
 
-    def ask(self, message: str) -> str:
-        """Show a request to the person at the bench, and wait for them."""
-        self.check()
-        self.question = message
-        self.post(self._changed)
-        answer = self._answers.get()
-        self.question = ""
-        self.check()
-        return answer
-
     def wait(self) -> str:
-        """Wait for `resume`, where a view puts the question in its own way."""
+        """Wait until the page calls `resume` with the answer to the step that it shows."""
         self.check()
         answer = self._answers.get()
         self.check()

@@ -1,6 +1,8 @@
-"""What the page calls the options of the command line."""
+"""What the page calls the options of the command line, on its fields and in the messages that name them."""
 
 import re
+
+from loopbench.report.text import printable
 
 # Each field's label and an example, by its name in `Loop`.
 OUTLINE = {
@@ -44,16 +46,84 @@ MORE = {
     "Known values": {"inductance": ("Inductance", "2.4uH"), "capacitance": ("Capacitance", "100pF+-5%")},
 }
 
-_LABELS = {name: label for group in (OUTLINE, MAIN, *MORE.values()) for name, (label, _) in group.items()}
-_LABELS |= {"shape": "Shape", "material": "Metal"}
-_OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
+LABELS = {name: label for group in (OUTLINE, MAIN, *MORE.values()) for name, (label, _) in group.items()} | {
+    "above_ground": "Centre above ground",
+    "butterfly": "Butterfly's rotor",
+    "cable": "Cable",
+    "cal": "Calibration",
+    "capacitor_q": "Capacitor's Q",
+    "circuit": "Circuit",
+    "coupled": "Coupled, if SWR only",
+    "current_rating": "Current rating",
+    "dial": "Dial position",
+    "duty": "Time on air",
+    "extra_loss": "Loss in joints",
+    "feed": "Feed",
+    "frequency": "Frequency",
+    "gap": "Capacitor at the",
+    "ground_factor": "Ground factor",
+    "material": "Metal",
+    "min_q": "Least Q",
+    "mode": "Mode",
+    "mounting": "Mounting",
+    "nominal": "Marked value",
+    "plate_gap": "Air gap",
+    "plate_thickness": "Plate thickness",
+    "plates": "Plates' overlap",
+    "points": "Points",
+    "power": "Power",
+    "q": "Measured Q",
+    "range": "Range to cover",
+    "shape": "Shape",
+    "soil": "Soil",
+    "standard": "Limits",
+    "start": "From",
+    "stop": "To",
+    "stub": "Coax stub",
+    "target": "Target frequency",
+    "tolerance": "Tolerance",
+    "tune_with": "Fixed capacitor",
+    "tuning_range": "Capacitor's range",
+    "verify": "Check with a resistor",
+    "vna": "Instrument",
+    "voltage_rating": "Peak voltage rating",
+}
+"""The label of each option's field, by the option's name in Python. It is the same in every tab."""
+
+TICK_FIXTURE = "Take out the clips or the pigtail"
+TICK_RESONANCE = "Measure a high Q, with a coil and a reference capacitor"
+
+_TICKS = {
+    **dict.fromkeys(["--fixture-open", "--fixture-short"], TICK_FIXTURE),
+    **dict.fromkeys(["--resonance", "--reference"], TICK_RESONANCE),
+}
+_TABS = {
+    "`loopbench calibrate --vna`": "the Calibrate tab",
+    "`loopbench exposure`": "“Safe distance” in the Design tab",
+    "`loopbench tune`": "“Tune”",
+}
+# A command between backticks, or else an option. What merely looks like one in a file's name is passed over.
+_NAMED = re.compile(r"`loopbench [^`]*`|(?<![\w/-])--[a-z][a-z-]*(?![\w-]|\.\w)")
 
 
-def on_the_page(sentence: str) -> str:
-    """The sentence with each option that the loop's form has called by its label there."""
+def on_the_page(message: str) -> str:
+    """A message that was written for the command line, as the page shows it.
 
-    def named(option: re.Match[str]) -> str:
-        label = _LABELS.get(option[1].replace("-", "_"))
-        return f"“{label}”" if label else option[0]
+    An option that has a field is called by its label. For the others, a last sentence says what to tick instead, or
+    that they need the command line.
+    """
+    lacking: list[str] = []
 
-    return _OPTION.sub(named, sentence)
+    def rename(found: re.Match[str]) -> str:
+        if (name := found[0]).startswith("`"):
+            return _TABS.get(name, f"“{name.strip('`')}”")
+        if label := LABELS.get(name.removeprefix("--").replace("-", "_")):
+            return f"“{label}”"
+        lacking.append(name)
+        return name
+
+    said = [_NAMED.sub(rename, message)]
+    said += dict.fromkeys(f"On this page, tick “{_TICKS[name]}”." for name in lacking if name in _TICKS)
+    if elsewhere := list(dict.fromkeys(name for name in lacking if name not in _TICKS)):
+        said.append(f"Only the command line has {' and '.join(elsewhere)}.")
+    return printable(" ".join(said))

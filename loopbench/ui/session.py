@@ -114,7 +114,8 @@ class Session:
     ) -> T | None:
         """Call `work` in a thread. Returns None if it failed, was stopped or could not start, as the page then says.
 
-        A `live` job has the chosen instrument to itself as `job.bench`, which looks from `start` to `stop`.
+        A `live` job has the chosen instrument to itself as `job.bench`, which looks from `start` to `stop`. Work
+        that asks for anything at the bench must be attended by `Steps`.
         """
         if self.desk.closing or self._closed:
             return None
@@ -133,7 +134,7 @@ class Session:
             try:
                 if not live:
                     return work(job)
-                job.bench = choice.bench(**limits, say=job.say, prompt=job.ask)
+                job.bench = choice.bench(**limits, say=job.say)
                 with job.bench.watched_by(job), job.bench:
                     return work(job)
             except Cancelled:

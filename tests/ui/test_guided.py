@@ -48,13 +48,48 @@ def test_the_known_part_cannot_be_a_file_and_stop_ends_a_step(page, expect):
     page.get_by_text("Check, points and second port").click()
     page.get_by_label("Check with a resistor").fill("log.txt")
     page.get_by_role("button", name="Start calibrating").click()
-    expect(page.locator(".lb-bar")).to_contain_text("--verify")
+    expect(page.locator(".lb-bar")).to_contain_text("“Check with a resistor”")
     page.get_by_label("Check with a resistor").fill("")
     page.get_by_role("button", name="Start calibrating").click()
     expect(page.get_by_text("Connect the short where the loop will be.")).to_be_visible()
     page.get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped.")).to_be_visible()
     expect(page.locator(".lb-step")).to_be_hidden()
+
+
+def test_a_thru_is_asked_for_after_the_load(page, expect, server):
+    page.get_by_role("tab", name="Calibrate").click()
+    page.get_by_text("Check, points and second port").click()
+    page.get_by_label("Points", exact=True).fill("21")
+    page.get_by_role("checkbox", name="Take a thru as well").click()
+    page.get_by_label("Keep it as").fill("Both ports")
+    page.get_by_role("button", name="Start calibrating").click()
+    for hookup in ("short", "open", "load", "thru"):
+        step(page, expect, hookup)
+    page.get_by_role("button", name="Finish").click()
+    expect(page.get_by_text("use “Check with a resistor”")).to_be_visible()
+    expect(page.locator(".lb-command")).to_contain_text("--points 21 --two-port")
+    assert Calibration.load(server.data / "calibrations" / "Both ports.json").method == "one-path"
+
+
+def test_a_capacitor_is_judged_against_the_loop(page, expect):
+    page.get_by_role("tab", name="Capacitor").click()
+    page.get_by_role("checkbox", name="Take out the clips").click()
+    page.get_by_text("Will it suit my loop?").click()
+    page.get_by_role("checkbox", name="Judge it against this loop").click()
+    start = page.get_by_role("button", name="Start the check")
+    start.click()
+    expect(page.locator(".lb-bar")).to_contain_text("give the loop's size")
+    page.get_by_label("Diameter", exact=True).fill("1m")
+    page.get_by_label("Conductor", exact=True).fill("22mm")
+    start.click()
+    expect(page.locator(".lb-bar")).to_contain_text("as in “Frequency” 40m,20m")
+    page.get_by_label("Frequency", exact=True).fill("40m")
+    start.click()
+    step(page, expect, "device")
+    # The loop needs about 200 pF on 40 m, and the simulated part has 100 pF.
+    expect(page.locator(".lb-panels .lb-error").first).to_contain_text(re.compile(r"fail.*40m"))
+    expect(page.locator(".lb-command")).to_contain_text(re.compile("--frequency 40m .*--diameter 1m"))
 
 
 def test_a_capacitor_is_guided_and_judged(page, expect):

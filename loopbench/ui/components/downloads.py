@@ -14,6 +14,7 @@ from loopbench.formats.kinds import REPORT, RESULTS, ROWS
 from loopbench.formats.writing import touchstone_text
 from loopbench.report.saving import content
 from loopbench.report.summary import Outcome
+from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, button, words
 from loopbench.ui.session import Session
 
@@ -51,7 +52,7 @@ def downloads(
 def command_line(command: str) -> None:
     words("The same from a terminal:", "lb-quiet")
     with box("lb-line"):
-        words(command, "lb-command lb-grow")
+        ui.label(printable(command)).classes("lb-command lb-grow")  # Here alone, options keep their names.
         copy = ui.button(icon="content_copy", on_click=lambda: ui.clipboard.write(command))
         copy.props('flat round aria-label="Copy the command"')
 

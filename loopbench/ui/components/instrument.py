@@ -5,6 +5,7 @@ from nicegui import ui
 from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, choice
 from loopbench.ui.instruments import choices
+from loopbench.ui.labels import LABELS
 from loopbench.ui.session import Session
 
 
@@ -20,7 +21,8 @@ def instrument_picker(session: Session) -> None:
         if new := [key for key in session.instruments if key not in before]:
             session.instrument = new[0]
         elif session.instrument not in session.instruments:
-            session.instruments[session.instrument] = before[session.instrument]  # A simulator must not slip in.
+            # An unplugged analyser stays chosen, so that nobody measures a simulator by mistake.
+            session.instruments[session.instrument] = before[session.instrument]
         session.changed("instrument")
 
     def show() -> None:
@@ -28,7 +30,7 @@ def instrument_picker(session: Session) -> None:
         select.set_options(labels, value=session.instrument)
 
     with box("lb-line"):
-        select = choice("Instrument", {}).on_value_change(chosen)
+        select = choice(LABELS["vna"], {}).on_value_change(chosen)
         with ui.button(icon="refresh", on_click=look_again).props('flat round aria-label="Look for ports again"'):
             ui.tooltip("Look for ports again")
     session.on("instrument", show)
@@ -48,6 +50,6 @@ def calibration_picker(session: Session) -> None:
         labels = {"": "The analyser's own"} | {name: printable(name) for name in names}
         select.set_options(labels, value=session.calibration or "")
 
-    select = choice("Calibration", {}).classes("w-full").on_value_change(chosen)
+    select = choice(LABELS["cal"], {}).classes("w-full").on_value_change(chosen)
     session.on("calibration", show)
     show()

@@ -1,9 +1,8 @@
-"""The bar at the foot of the page: how the job goes, what it asks for, and why it ended."""
+"""The bar at the foot of the page: how the job goes, and why it ended."""
 
 from nicegui import ui
 
-from loopbench.report.text import printable
-from loopbench.ui.components.layout import box, button, card, field, words
+from loopbench.ui.components.layout import box, button, card, words
 from loopbench.ui.labels import on_the_page
 from loopbench.ui.session import Session
 
@@ -11,11 +10,6 @@ _ENDED = "loopbench has stopped. To go on, run “loopbench ui” again, and ope
 
 
 def job_bar(session: Session) -> None:
-    def answer() -> None:
-        if session.job:
-            session.job.answer(reply.value or "")
-        reply.value = ""
-
     with card().classes("lb-bar") as bar:
         with box("lb-line") as running:
             ui.spinner(size="1.6rem")
@@ -23,11 +17,6 @@ def job_bar(session: Session) -> None:
                 title = words("", "font-medium")
                 progress = words("", "lb-quiet")
             button("Stop", session.cancel)
-        with box("lb-stack") as asking:
-            question = words("", "lb-heading").props("role=alert")
-            with box("lb-line"):
-                reply = field("Answer, if one is asked for").on("keydown.enter", answer)
-                button("Continue", answer, main=True)
         with box("lb-line") as ended:
             notice = words("").props("role=alert")
             close = button("Close", lambda: session.tell(""))
@@ -37,14 +26,11 @@ def job_bar(session: Session) -> None:
         if job:
             title.text = "Stopping…" if job.cancelled else job.title
             counted = f"Sweeps: {job.sweeps}." if job.sweeps else ""
-            progress.text = printable(f"{counted} {job.message}".strip())
-            if job.question and not asking.visible:
-                reply.run_method("focus")
-            question.text = printable(job.question)
+            progress.text = on_the_page(f"{counted} {job.message}".strip())
         said = [session.notice if session.failed else "", _ENDED] if over else [session.notice]
-        notice.text = printable(on_the_page(" ".join(said).strip()))
+        notice.text = on_the_page(" ".join(said).strip())
         notice.classes(replace="lb-grow lb-error" if session.failed or over else "lb-grow")
-        running.visible, asking.visible = job is not None, bool(job and job.question)
+        running.visible = job is not None
         ended.visible, close.visible = bool(notice.text), not over
         bar.visible = running.visible or ended.visible
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from nicegui import ui
 
-from loopbench.report.text import printable
+from loopbench.ui.labels import on_the_page
 
 
 def box(classes: str = "") -> ui.element:
@@ -20,8 +20,11 @@ def card(title: str = "") -> ui.element:
 
 
 def words(text: str, classes: str = "") -> ui.label:
-    """Text that stays text. Its class may be lb-quiet, lb-warning, lb-error or lb-passed."""
-    return ui.label(printable(text)).classes(classes)
+    """Text that is never read as markup, and in which options go by their labels on the page.
+
+    Its class may be lb-quiet, lb-warning, lb-error or lb-passed.
+    """
+    return ui.label(on_the_page(text)).classes(classes)
 
 
 def field(label: str, example: str = "", value: str = "") -> ui.input:

@@ -12,7 +12,7 @@ from loopbench.report.text import printable
 from loopbench.theory.metals import METALS
 from loopbench.ui.components.layout import box, button, choice, field, more, words
 from loopbench.ui.components.loop_drawing import loop_drawing
-from loopbench.ui.labels import MAIN, MORE, OUTLINE
+from loopbench.ui.labels import LABELS, MAIN, MORE, OUTLINE
 from loopbench.ui.session import Session
 from loopbench.ui.store import loop_text
 
@@ -45,9 +45,9 @@ def loop_form(session: Session) -> None:
 
     drawing = ui.html("", sanitize=False).classes("lb-drawing")
     with box("lb-fields"):
-        inputs["shape"] = choice("Shape", {name: name.capitalize() for name in SHAPES})
+        inputs["shape"] = choice(LABELS["shape"], {name: name.capitalize() for name in SHAPES})
         add(OUTLINE | MAIN)
-        inputs["material"] = choice("Metal", {name: name.capitalize() for name in METALS})
+        inputs["material"] = choice(LABELS["material"], {name: name.capitalize() for name in METALS})
     words("Write each size with its unit. A tolerance may follow: 1m+-5mm.", "lb-quiet")
     with box():
         with more("Turns, feed, core and more"):
@@ -83,7 +83,7 @@ def _shelf(session: Session) -> None:
             with confined_to(shelf.folder):
                 loop = read_loop(shelf.path(select.value))
             if loop.table and not loop.mix:
-                raise InputError("bad-option", "This loop names a table of permeability. Give it to --loop instead.")
+                raise InputError("bad-option", "This loop names a table of permeability, so give its file to --loop.")
             session.typed, name.value = loop.as_typed, select.value
             session.changed("loop")
         select.value = None

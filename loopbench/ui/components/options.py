@@ -4,7 +4,19 @@ from collections.abc import Callable, Mapping
 
 from nicegui import ui
 
+from loopbench.theory.ground import SOILS
 from loopbench.ui.components.layout import box, choice, field
+from loopbench.ui.labels import LABELS
+
+Fields = Mapping[str, str | dict[str, str]]
+"""For each option, the hint in its field, or else its choices by their values, where "" is the default."""
+
+SITE: Fields = {
+    "above_ground": "e.g. 2m",
+    "soil": {"": "Not known"} | {name: name.capitalize() for name in SOILS},
+    "mounting": {"": "Vertical", "horizontal": "Horizontal"},
+    "gap": {"": "Top", "bottom": "Bottom"},
+}
 
 
 class Options:
@@ -14,10 +26,11 @@ class Options:
         self._changed = changed
         self._inputs: dict[str, ui.input | ui.select] = {}
 
-    def fields(self, fields: Mapping[str, tuple[str, str | dict[str, str]]], **values: str) -> None:
-        """Each has its label, and either a hint or the choices by their values, where "" is the default."""
+    def fields(self, fields: Fields, **values: str) -> None:
+        """Add these to the form. `values` are the texts that some of them start with."""
         with box("lb-fields"):
-            for name, (label, hint) in fields.items():
+            for name, hint in fields.items():
+                label = LABELS[name]
                 made = field(label, hint, values.get(name, "")) if isinstance(hint, str) else choice(label, hint, "")
                 made.on_value_change(self._changed)
                 self._inputs[name] = made

@@ -9,14 +9,9 @@ from loopbench.ui.components.layout import box, words
 from loopbench.ui.figures import figure
 
 
-def plot(chart: Chart) -> ui.plotly:
-    """To redraw it, call `update_figure(figure(chart))` on what this returns."""
-    with box():
-        words(chart.title, "font-medium")
-        return ui.plotly(figure(chart)).classes("lb-plot")
-
-
 def plots(charts: Sequence[Chart]) -> None:
     with box("lb-plots"):
         for chart in charts:
-            plot(chart)
+            with box():
+                words(chart.title, "font-medium")
+                ui.plotly(figure(chart)).classes("lb-plot")

@@ -15,11 +15,9 @@ from loopbench.report.text import printable
 from loopbench.ui.components.downloads import command_line, downloads
 from loopbench.ui.components.layout import box, card, choice, more, words
 from loopbench.ui.components.plots import plots
-from loopbench.ui.labels import on_the_page
 from loopbench.ui.session import Session
 
 _VERDICTS = {"pass": "lb-passed", "fail": "lb-error"}
-_MOST_COLUMNS = 8
 
 
 def show_results(
@@ -34,7 +32,7 @@ def show_results(
     results = summary.only_results(outcomes)
     for outcome in outcomes:
         if isinstance(outcome, Failure):
-            words(on_the_page(session.uploads.plain(outcome.message)), "lb-card lb-error").props("role=alert")
+            words(session.uploads.plain(outcome.message), "lb-card lb-error").props("role=alert")
     if not results:
         return
     if len(results) == 1:
@@ -47,7 +45,7 @@ def show_results(
             command_line(command)
 
 
-def headlines(result: Result) -> None:
+def _headlines(result: Result) -> None:
     with box("lb-headlines"):
         for label, value in lead.headlines(result):
             with box():
@@ -60,14 +58,14 @@ def advice(outcomes: Sequence[summary.Outcome]) -> None:
         with box("lb-advice"):
             for topic, sentence in lines:
                 words(topic, "lb-topic")
-                words(on_the_page(sentence))
+                words(sentence)
 
 
-def warnings(result: Result) -> None:
+def _warnings(result: Result) -> None:
     for check in result.checks:
         words(f"{check.verdict}, {check.name}: {check.message}", _VERDICTS.get(check.verdict, "lb-warning"))
     for warning in result.warnings:
-        words(on_the_page(warning.message), "lb-warning")
+        words(warning.message, "lb-warning")
 
 
 def table(columns: Mapping[str, Sequence[str]]) -> None:
@@ -80,7 +78,7 @@ def table(columns: Mapping[str, Sequence[str]]) -> None:
                         words(cell)
 
 
-def quantities(result: Result) -> None:
+def _quantities(result: Result) -> None:
     """Each number opens to its budget."""
     for heading, rows in summary.rows(result, details=False).items():
         with box():
@@ -94,7 +92,7 @@ def quantities(result: Result) -> None:
     if unknowns := summary.unknowns([result], details=False):
         with more("What would tell more"):
             for sentence in unknowns:
-                words(on_the_page(sentence))
+                words(sentence)
     words(summary.legend([result]), "lb-quiet")
 
 
@@ -117,11 +115,11 @@ def _row(row: summary.Row) -> None:
 def _in_full(result: Result) -> None:
     with card(result.source):
         words(summary.heading(result), "lb-quiet -mt-3")
-        headlines(result)
+        _headlines(result)
         advice([result])
-        warnings(result)
+        _warnings(result)
         if hazard := summary.hazard([result]):
-            words(hazard.replace("`", ""), "lb-quiet")
+            words(hazard, "lb-quiet")
     others = (("Curves", series_charts([result])), ("Over ground", ground_charts(result)))
     drawn = [(title, charts) for title, charts in (*fits(result), *others) if charts]
     if drawn:
@@ -133,7 +131,7 @@ def _in_full(result: Result) -> None:
                 plots(charts)
     with card("All the numbers"):
         words("Open a row to see where its uncertainty comes from.", "lb-quiet -mt-3")
-        quantities(result)
+        _quantities(result)
 
 
 def _several(results: Sequence[Result]) -> None:
@@ -144,11 +142,11 @@ def _several(results: Sequence[Result]) -> None:
     columns = summary.across_bands(results)
     names = summary.short_names(results)
     with card("Side by side"):
-        table(dict(list(columns.items())[:_MOST_COLUMNS]))
+        table(dict(list(columns.items())[: summary.MOST_COLUMNS]))
         advice(results)
         for name, result in zip(names, results, strict=True):
             for warning in result.warnings:
-                words(f"{name}: {on_the_page(warning.message)}", "lb-warning")
+                words(f"{name}: {warning.message}", "lb-warning")
         if losses := loss_budget.columns(results):
             words(loss_budget.HEADING, "lb-topic")
             table(losses)

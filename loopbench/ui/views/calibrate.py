@@ -16,6 +16,7 @@ from loopbench.ui.components.instrument import instrument_picker
 from loopbench.ui.components.layout import box, button, card, field, more, words
 from loopbench.ui.components.steps import Steps, focus, picture
 from loopbench.ui.job import Job
+from loopbench.ui.labels import LABELS
 from loopbench.ui.session import Session
 from loopbench.units import parse_between, parse_count
 
@@ -57,12 +58,13 @@ def build(session: Session) -> None:
         with card("Calibrate"):
             instrument_picker(session)
             with box("lb-fields"):
-                low, high = field("From", "1MHz"), field("To", "32MHz")
+                low, high = field(LABELS["start"], "1MHz"), field(LABELS["stop"], "32MHz")
             name = field("Keep it as", _USUAL_NAME).on("keydown.enter", start)
             replace = ui.checkbox("Replace one that has this name").props("dense")
             with more("Check, points and second port"):
                 with box("lb-fields"):
-                    known, points = field("Check with a resistor", "e.g. 100ohm"), field("Points", str(USUAL_POINTS))
+                    known = field(LABELS["verify"], "e.g. 100ohm")
+                    points = field(LABELS["points"], str(USUAL_POINTS))
                 two_port = ui.checkbox("Take a thru as well").props("dense")
             button("Start calibrating", start, main=True, icon="play_arrow")
         with box("lb-stack"):

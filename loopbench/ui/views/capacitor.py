@@ -8,6 +8,7 @@ from nicegui import ui
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.analysis.results import Result
 from loopbench.correction.options import LIVE, Correction
+from loopbench.errors import InputError
 from loopbench.jobs.verify_cap import VerifyCapRequest
 from loopbench.ui.command import command
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
@@ -18,16 +19,17 @@ from loopbench.ui.components.results import show_results
 from loopbench.ui.components.simulator import suited_simulator
 from loopbench.ui.components.steps import Steps, focus, picture
 from loopbench.ui.job import Job
+from loopbench.ui.labels import TICK_FIXTURE, TICK_RESONANCE
 from loopbench.ui.session import Session
 
-_MARKED = {"nominal": ("Marked value", "e.g. 100pF"), "tolerance": ("Tolerance", "10%")}
+_MARKED = {"nominal": "e.g. 100pF", "tolerance": "10%"}
 _FURTHER = {
-    "min_q": ("Least Q", "e.g. 1000"),
-    "range": ("Range to cover", "e.g. 10pF-250pF"),
-    "voltage_rating": ("Peak voltage rating", "e.g. 5kV"),
-    "current_rating": ("Current rating", "e.g. 30A"),
+    "min_q": "e.g. 1000",
+    "range": "e.g. 10pF-250pF",
+    "voltage_rating": "e.g. 5kV",
+    "current_rating": "e.g. 30A",
 }
-_SERVICE = {"frequency": ("Bands or frequencies", "e.g. 40m,20m"), "power": ("Power", "100W")}
+_SERVICE = {"frequency": "e.g. 40m,20m", "power": "100W"}
 
 
 def build(session: Session) -> None:
@@ -39,6 +41,8 @@ def build(session: Session) -> None:
             ends = {"fixture_open": LIVE, "fixture_short": LIVE} if fixture.value else {}
             tuned = {"resonance": LIVE, "reference": LIVE} if loss.value else {}
             loop, duty = (session.loop(), service.typed) if in_loop.value else (None, {})
+            if loop is not None and not loop.sized and loop.inductance is None:
+                raise InputError("bad-option", "To judge the part against a loop, give the loop's size or inductance.")
             cal = session.calibration_path()
             options = {**asked.typed, "variable": dial, "cal": cal, **ends, **tuned, **duty}
             line = command("verify-cap", {**session.choice.options, **options, **(loop.as_typed if loop else {})})
@@ -72,9 +76,9 @@ def build(session: Session) -> None:
             suit = suited_simulator(session, "capacitor", "pigtail")
             calibration_picker(session)
             asked.fields(_MARKED)
-            fixture = ui.checkbox("Take out the clips or the pigtail", value=True).props("dense")
+            fixture = ui.checkbox(TICK_FIXTURE, value=True).props("dense")
             variable = ui.checkbox("It is a variable capacitor").props("dense")
-            loss = ui.checkbox("Measure a high Q, with a coil and a reference capacitor").props("dense")
+            loss = ui.checkbox(TICK_RESONANCE).props("dense")
             with box():
                 with more("Q, range and ratings"):
                     asked.fields(_FURTHER)

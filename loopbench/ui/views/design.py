@@ -15,50 +15,38 @@ from loopbench.errors import LoopbenchError
 from loopbench.jobs.exposure import ExposureRequest
 from loopbench.jobs.predict import PredictRequest
 from loopbench.report import summary
-from loopbench.theory.ground import SOILS
 from loopbench.ui.command import command
 from loopbench.ui.components.downloads import command_line, downloads
 from loopbench.ui.components.latest import Latest
 from loopbench.ui.components.layout import box, button, card, more, words
 from loopbench.ui.components.loop_form import loop_form
-from loopbench.ui.components.options import Options
+from loopbench.ui.components.options import SITE, Fields, Options
 from loopbench.ui.components.results import advice, table
 from loopbench.ui.session import Session, typed_loop, unexpected
 
-_Fields = dict[str, tuple[str, str | dict[str, str]]]
-
 _EXAMPLE = {"diameter": "1m", "conductor": "22mm"}
-_USE: _Fields = {
-    "frequency": ("Bands or frequencies", "e.g. 40m,20m"),
-    "power": ("Power", "100W"),
-    "tuning_range": ("Capacitor's range", "e.g. 10pF-250pF"),
-    "voltage_rating": ("Peak voltage rating", "e.g. 5kV"),
-    "capacitor_q": ("Capacitor's Q", "e.g. 2000"),
-    "extra_loss": ("Loss in joints", "e.g. 20mohm"),
+_USE: Fields = {
+    "frequency": "e.g. 40m,20m",
+    "power": "100W",
+    "tuning_range": "e.g. 10pF-250pF",
+    "voltage_rating": "e.g. 5kV",
+    "capacitor_q": "e.g. 2000",
+    "extra_loss": "e.g. 20mohm",
 }
-_MADE: _Fields = {
-    "tune_with": ("Fixed capacitor", "e.g. 365pF"),
-    "stub": ("Coax stub", "e.g. RG213"),
-    "plates": ("Plates' overlap", "e.g. 100mmx80mm"),
-    "butterfly": ("Butterfly's rotor", "e.g. 150mm"),
-    "plate_gap": ("Air gap", "e.g. 3mm"),
-    "plate_thickness": ("Plate thickness", "1mm"),
+_MADE: Fields = {
+    "tune_with": "e.g. 365pF",
+    "stub": "e.g. RG213",
+    "plates": "e.g. 100mmx80mm",
+    "butterfly": "e.g. 150mm",
+    "plate_gap": "e.g. 3mm",
+    "plate_thickness": "1mm",
 }
-_SITE: _Fields = {
-    "above_ground": ("Centre above ground", "e.g. 2m"),
-    "soil": ("Soil", {"": "Not known"} | {name: name.capitalize() for name in SOILS}),
-    "mounting": ("Mounting", {"": "Vertical", "horizontal": "Horizontal"}),
-    "gap": ("Capacitor at the", {"": "Top", "bottom": "Bottom"}),
-}
-_STATION: _Fields = {
-    "standard": (
-        "Limits",
-        {"" if name == ExposureRequest.standard else name: s.title for name, s in STANDARDS.items()},
-    ),
-    "mode": ("Mode", {"" if name == ExposureRequest.mode else name: name.upper() for name in MODES} | {"": "Carrier"}),
-    "duty": ("Time on air", "100%"),
-    "q": ("Measured Q", "e.g. 800"),
-    "ground_factor": ("Ground factor", str(ExposureRequest.ground_factor)),
+_STATION: Fields = {
+    "standard": {"" if name == ExposureRequest.standard else name: each.title for name, each in STANDARDS.items()},
+    "mode": {"": "Carrier"} | {name: name.upper() for name in MODES if name != ExposureRequest.mode},
+    "duty": "100%",
+    "q": "e.g. 800",
+    "ground_factor": str(ExposureRequest.ground_factor),
 }
 
 
@@ -106,7 +94,7 @@ def build(session: Session) -> None:
                 with more("A fixed or home-made capacitor"):
                     options.fields(_MADE)
                 with more("Height and ground"):
-                    options.fields(_SITE)
+                    options.fields(SITE)
                 with more("Exposure limits and mode"):
                     station.fields(_STATION)
         shown = box("lb-stack")

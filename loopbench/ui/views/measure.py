@@ -20,21 +20,29 @@ from loopbench.jobs.characterize import CharacterizeRequest
 from loopbench.recording.recorder import Record, recording
 from loopbench.report.summary import Outcome
 from loopbench.simulation.workshop import is_simulated
-from loopbench.theory.ground import SOILS
 from loopbench.ui.command import command
 from loopbench.ui.components.files import file_drop
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
-from loopbench.ui.components.layout import box, button, card, choice, field, more, words
+from loopbench.ui.components.layout import box, button, card, field, more, words
 from loopbench.ui.components.loop_form import loop_form
+from loopbench.ui.components.options import SITE, Fields, Options
 from loopbench.ui.components.results import show_results
 from loopbench.ui.job import Job
+from loopbench.ui.labels import LABELS
 from loopbench.ui.session import Session
 
 _Found = tuple[Sequence[Outcome], list[Network], Path]
 """The outcomes, the sweeps that were taken for them, and their recording."""
 
-_CIRCUITS = {name: name.capitalize() for name in ("auto", *NAMES)}
-_SIDES = {"": "Not known", "over": "Over", "under": "Under"}
+_OPTIONS: Fields = {
+    "cable": "e.g. RG58:30m",
+    "power": "100W",
+    "voltage_rating": "e.g. 5kV",
+    "frequency": "if untuned: 7.1MHz",
+    **SITE,
+    "circuit": {"": "Auto"} | {name: name.capitalize() for name in NAMES},
+    "coupled": {"": "Not known", "over": "Over", "under": "Under"},
+}
 _HINTS = {
     "files": "Drop sweeps that are a few bandwidths wide. Add the loop's size to get its loss and efficiency too.",
     "simulated": "No hardware is needed. The simulated loop brings its own size, unless you type one.",
@@ -50,6 +58,7 @@ class _Measure:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._files: list[Path] = []
+        self._options = Options()
         with box("lb-split"):
             with box("lb-stack"):
                 with card("The sweep"):
@@ -71,25 +80,13 @@ class _Measure:
         with box("lb-stack") as self._live:
             instrument_picker(self._session)
             with box("lb-fields"):
-                self._start, self._stop = field("Search from", "e.g. 3MHz"), field("Search to", "e.g. 30MHz")
+                self._start, self._stop = field(LABELS["start"], "e.g. 3MHz"), field(LABELS["stop"], "e.g. 30MHz")
         with box("lb-stack") as self._dropped:
             file_drop(self._session, "Drop Touchstone or CSV files here, or press +", self._add, multiple=True)
             self._names = box()
         calibration_picker(self._session)
         with more("Cable, power, ground and more"):
-            with box("lb-fields"):
-                self._options: dict[str, ui.input | ui.select] = {
-                    "cable": field("Cable", "e.g. RG58:30m"),
-                    "power": field("Transmit power", "100W"),
-                    "voltage_rating": field("Capacitor's rating", "e.g. 5kV"),
-                    "frequency": field("If untuned, state it at", "e.g. 7.1MHz"),
-                    "above_ground": field("Centre above ground", "e.g. 2m"),
-                    "soil": choice("Soil", {"": "Not known"} | {name: name.capitalize() for name in SOILS}, ""),
-                    "mounting": choice("Mounting", {"": "Vertical", "horizontal": "Horizontal"}, ""),
-                    "gap": choice("Capacitor at the", {"": "Top", "bottom": "Bottom"}, ""),
-                    "circuit": choice("Circuit", _CIRCUITS, "auto"),
-                    "coupled": choice("Coupled, if SWR only", _SIDES, ""),
-                }
+            self._options.fields(_OPTIONS)
             file_drop(self._session, "Drop a calibration file here to keep and use it", self._keep_calibration)
 
     def _show(self) -> None:
@@ -123,9 +120,7 @@ class _Measure:
 
     async def _measure(self) -> None:
         session, live, files = self._session, self._source.value == "live", list(self._files)
-        typed = {name: text for name, each in self._options.items() if (text := str(each.value or "").strip())}
-        if typed["circuit"] == "auto":
-            del typed["circuit"]
+        typed = self._options.typed
         with session.telling():
             if session.job is None:
                 self._results.clear()  # They would seem to belong to what is now in the form.
@@ -156,7 +151,7 @@ def _request(session: Session, typed: dict[str, str]) -> CharacterizeRequest:
         coupled=typed.get("coupled"),
         voltage_rating=typed.get("voltage_rating"),
     )
-    site = Site(**{name: typed.get(name) for name in ("above_ground", "soil", "mounting", "gap")})
+    site = Site(**{name: typed.get(name) for name in SITE})
     correction = session.correction(typed.get("cable"))
     return CharacterizeRequest(source=(), conditions=conditions, correction=correction, site=site)
 

@@ -1,11 +1,12 @@
 """The Tune tab: the resonance, followed sweep by sweep while the capacitor is turned."""
 
 import time
+from collections.abc import Sequence
 from contextlib import closing
 
+from loopbench.errors import Notice
 from loopbench.jobs.tune import TuneRequest
 from loopbench.report.tuning import LOOKING
-from loopbench.slips import slips_in
 from loopbench.ui.command import command
 from loopbench.ui.components.downloads import command_line
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
@@ -16,6 +17,7 @@ from loopbench.ui.components.meter import Meter
 from loopbench.ui.components.simulator import suited_simulator
 from loopbench.ui.components.steps import focus
 from loopbench.ui.job import Job
+from loopbench.ui.labels import LABELS
 from loopbench.ui.session import Session
 
 _LEAST_PERIOD = 0.2  # Seconds from one look to the next. A simulator would otherwise outrun the browser.
@@ -28,21 +30,19 @@ def build(session: Session) -> None:
         with session.telling():
             loop, correction, wanted = session.loop(), session.correction(cable.value), target.value or ""
 
-            def begin(simulated: bool) -> None:
+            def begin(simulated: bool, doubts: Sequence[Notice]) -> None:
                 knob.reset()
                 knob.element.visible, starter.visible, stopper.visible = simulated, False, True
                 meter.idle(LOOKING)
                 focus(stopper, shown.classes("lb-live"), "start")
                 with notes.clear():
-                    doubts = correction.calibration.warnings if correction.calibration else ()
-                    slips = slips_in({"target": wanted, "loop": loop, "correction": correction})
-                    for notice in (*doubts, *(slip.notice for slip in slips)):
+                    for notice in doubts:
                         words(notice.message, "lb-warning")
                     command_line(line)
 
             def work(job: Job) -> None:
                 request = TuneRequest(bench=job.bench, target=wanted, loop=loop, correction=correction)
-                job.post(begin, job.bench.workshop is not None)
+                job.post(begin, job.bench.workshop is not None, request.doubts)
                 due = time.monotonic()
                 with closing(request.run()) as looks:
                     for look in looks:
@@ -68,7 +68,7 @@ def build(session: Session) -> None:
     with card(), box("lb-setup"):
         instrument_picker(session)
         calibration_picker(session)
-        target = field("Target frequency", "e.g. 7.1MHz", "14.074MHz").on("keydown.enter", start)
+        target = field(LABELS["target"], "e.g. 7.1MHz", "14.074MHz").on("keydown.enter", start)
         starter = button("Start tuning", start, main=True, icon="play_arrow")
         stopper = button("Stop tuning", session.cancel, main=True, icon="stop")
         with box("col-span-full"):
@@ -77,7 +77,7 @@ def build(session: Session) -> None:
                 words("With the loop's size, it also says by how many picofarads to turn.", "lb-quiet")
                 with box("lb-stack max-w-md"):
                     loop_form(session)
-                    cable = field("Cable", "e.g. RG58:10m")
+                    cable = field(LABELS["cable"], "e.g. RG58:10m")
     with card() as shown:
         meter = Meter()
         with meter.controls:

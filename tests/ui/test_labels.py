@@ -1,0 +1,26 @@
+"""Messages that were written for the command line, as the page words them."""
+
+import pytest
+
+from loopbench.ui.labels import TICK_FIXTURE, on_the_page
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("Give --feed-diameter, or --cable auto.", "Give “Feed diameter”, or “Cable” auto."),
+        (
+            "Check --circuit and --connection.",
+            "Check “Circuit” and --connection. Only the command line has --connection.",
+        ),
+        (
+            "Give --fixture-open and --fixture-short.",
+            f"Give --fixture-open and --fixture-short. On this page, tick “{TICK_FIXTURE}”.",
+        ),
+        ("See `loopbench exposure`.", "See “Safe distance” in the Design tab."),
+        ("Use `loopbench calibrate --kit`.", "Use “loopbench calibrate --kit”."),
+        ("--power.s1p and a--q: empty.", "--power.s1p and a--q: empty."),
+    ],
+)
+def test_options_go_by_their_labels(message, shown):
+    assert on_the_page(message) == shown
