@@ -1,5 +1,8 @@
 """The array types that the package passes around, and what several layers do with them."""
 
+from functools import reduce
+from operator import mul
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,14 +16,21 @@ RAYLEIGH_MEDIAN = 1.1774
 
 def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
     """How far each point lies from the polynomial through `side` neighbours on each side, in units of white noise."""
-    count = len(f) - 2 * side
-    x, y = ([values[k : k + count] for k in range(2 * side + 1)] for values in (f, s))
-    others = [k for k in range(2 * side + 1) if k != side]
-    error, gain = y[side], np.ones_like(x[side], dtype=float)
-    for k in others:
-        weight = np.prod([(x[side] - x[m]) / (x[k] - x[m]) for m in others if m != k], axis=0)
-        error, gain = error - weight * y[k], gain + weight**2
+    count, window = len(f) - 2 * side, range(2 * side + 1)
+    gaps = {apart: np.asarray(f[apart:] - f[:-apart], dtype=float) for apart in window[1:]}
+    # This is the highest divided difference of each window, over the size that it has for noise.
+    error, gain = np.zeros(count, dtype=complex), np.zeros(count)
+    for k in window:
+        weight = (-1) ** k / reduce(mul, (gaps[abs(k - m)][min(k, m) :][:count] for m in window if m != k))
+        error += weight * s[k : k + count]
+        gain += weight * weight
     return np.asarray(np.abs(error) / np.sqrt(gain))
+
+
+def even_runs(length: int, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Where each of `count` runs of nearly equal size starts, and its size."""
+    edges = np.arange(0, length * count + 1, length) // count
+    return edges[:-1], edges[1:] - edges[:-1]
 
 
 def evenly_picked(length: int, count: int) -> NDArray[np.intp]:

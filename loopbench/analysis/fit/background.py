@@ -28,7 +28,7 @@ class Background(Circuit):
         if not stretch.poles:
             yield from _plain_cable(stretch)
             return
-        trace, size = stretch.trace, float(np.abs(stretch.trace.s).max())
+        trace, size = stretch.trace, stretch.trace.peak
         strong = min(abs(pole.circle) for pole in stretch.poles) > _STRONG * size
         if (
             leader

@@ -1,5 +1,6 @@
 """Fitting one model to one trace, and finding how well that fixes each parameter."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from loopbench.analysis.fit.outliers import inliers
 from loopbench.analysis.fit.posterior import Accounts, LoosePriors, Posterior, weigh
 from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Real, Response, Slopes, Values, nudged
 from loopbench.analysis.fit.trace import NOISE_FLOOR, Trace
-from loopbench.arrays import Complexes, Floats, Mask
+from loopbench.arrays import Complexes, Floats, Mask, even_runs
 
 SYSTEMATIC_SHARE = 0.03
 """How much of the analyser's error can pass for one of the faint effects that the priors stand for."""
@@ -31,7 +32,7 @@ class Model:
     """A circuit as the analyser sees it: a pure function, its starting values, and the values held fixed.
 
     Attributes:
-        slopes: The derivatives of `response`. Without them, they are found by differences.
+        slopes: `response` with its derivatives. Without them, they are found by differences.
         beyond: Takes a fitted cable out of S.
         unspoilt: The response without the faults of the sweep, where `response` imitates some.
         odds: How likely such a bench is with the fitted values, before the sweep is seen.
@@ -53,13 +54,10 @@ class Model:
 
     @cached_property
     def problem(self) -> Problem:
-        def with_fixed(function: Callable[[Floats, Values], _Result]) -> Callable[[Floats, Values], _Result]:
-            return lambda f, p: function(f, {**self.fixed, **p})
-
-        return Problem(with_fixed(self.response), self.parameters, with_fixed(self.slopes) if self.slopes else None)
+        return Problem(self.response, self.parameters, self.slopes, self.fixed)
 
     def starting_at(self, values: Mapping[str, float], **changed: Parameter) -> "Model":
-        moved = {name: p._replace(start=values.get(name, p.start)) for name, p in self.parameters.items()}
+        moved = {name: Parameter(values.get(name, p.start), *p[1:]) for name, p in self.parameters.items()}
         return replace(self, parameters=moved | changed)
 
     def start_error(self, trace: Trace) -> float:
@@ -97,7 +95,7 @@ class Fit:
 
     def recentred(self, centre: Floats) -> "Fit":
         """Accounts take the model as linear. Where they move it too far for that, to `centre`, fit again from there."""
-        problem, moved = self.model.problem, centre[: len(self.x)].clip(self.model.problem.low, self.model.problem.high)
+        problem, moved = self.model.problem, self.model.problem.bounded(centre[: len(self.x)])
         linear = self.fitted[self.used] + ((moved - self.x) @ self.jacobian).view(complex)
         bend = np.abs(problem.evaluate(self.trace.f[self.used], moved) - linear).max()
         if not bend > _MOST_BEND * self.trace.tolerance + self.trace.noise / 2:
@@ -131,25 +129,30 @@ class Fit:
 
     @cached_property
     def rms(self) -> float:
-        return float(np.linalg.norm(self.residual) / np.sqrt(len(self.residual)))
+        return math.sqrt(np.vdot(self.residual, self.residual).real / len(self.residual))
 
     @cached_property
     def misfit(self) -> float:
         """The part of `rms` that is not point-to-point noise."""
         residual = self.residual
         together = float(np.vdot(residual[:-1], residual[1:]).real) / (len(residual) - 1)
-        return float(np.sqrt(max(together - 2 * self.rms**2 / np.sqrt(len(residual)), 0)))
+        return math.sqrt(max(together - 2 * self.rms**2 / math.sqrt(len(residual)), 0))
+
+    @cached_property
+    def peak(self) -> float:
+        """The largest |S| of the fitted curve."""
+        return float(np.abs(self.fitted).max())
 
     @property
     def good(self) -> bool:
         """Whether the circuit misses the trace by no more than an analyser's error could."""
-        return self.misfit <= max(_GOOD * self.trace.tolerance, _LEAST_MISFIT) * float(np.abs(self.fitted).max())
+        return self.misfit <= max(_GOOD * self.trace.tolerance, _LEAST_MISFIT) * self.peak
 
     @cached_property
     def excess(self) -> float:
         """How far the fitted curve, or the detuned point that it implies, lies outside what a passive device gives."""
         detuned = np.exp(-self.solution.get("loss", 0.0))
-        return max(max(float(np.abs(self.fitted).max()), float(detuned)) - 1 - 2 * self.trace.level_error, 0.0)
+        return max(max(self.peak, float(detuned)) - 1 - 2 * self.trace.level_error, 0.0)
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -157,23 +160,21 @@ class Fit:
             return self.condensed.posterior
         problem, (causes, pull) = self.model.problem, self._errors
         told = self.model.accounts(self) if self.model.accounts else None
-        rows = [problem.names.index(name) for name in (told.names if told else ()) if name in problem.names]
-        # A prior with no budget line of its own only steadies the fit, and the accounts take its place.
-        labels = [parameter.label for parameter in self.model.parameters.values()]
-        loose = np.array([not labels[row] for row in rows], dtype=bool)
-        causes = dict(causes)
-        for index in np.flatnonzero(problem.precision).tolist():
-            if label := labels[index]:
-                column = pull[:, [index]] / np.sqrt(problem.precision[index])
-                causes[label] = np.hstack([causes[label], column]) if label in causes else column
+        # A prior with no budget line of its own only steadies the fit, and any accounts take its place.
+        causes, labels = dict(causes), [parameter.label for parameter in self.model.parameters.values()]
+        for index, (label, precision) in enumerate(zip(labels, problem.precision.tolist(), strict=True)):
+            if label and precision:
+                column = pull[:, index : index + 1] * precision**-0.5
+                causes[label] = np.concatenate([causes[label], column], axis=1) if label in causes else column
         if told is None:
             return Posterior(problem.names, problem.scale, self.x, lambda: causes)
         # Taking the loose priors out again needs the exact minimum, so take the solver's next step.
         exact = self.x + self.inverse @ (self.jacobian @ self.residual.view(float)) - pull @ (self.x - problem.mean)
         fitted = Posterior(problem.names, problem.scale, exact, lambda: causes)
-        held = loose & (problem.precision[rows] > 0)
-        mean = np.where(held, problem.mean[rows], self.x[rows])
-        spread = np.where(held, problem.precision[rows], 1.0) ** -0.5
+        rows = np.array([problem.names.index(name) for name in told.names if name in problem.names])
+        precision = problem.precision[rows] * [not labels[row] for row in rows]
+        held = precision > 0
+        mean, spread = np.where(held, problem.mean[rows], self.x[rows]), np.where(held, precision, 1.0) ** -0.5
         return weigh(fitted, LoosePriors(rows, mean, spread, pull[:, rows] * held), told, "misfit")
 
     def shown(self, name: str) -> float:
@@ -200,34 +201,37 @@ class Fit:
     @cached_property
     def _uncertainties(self) -> Floats:
         problem, (causes, pull) = self.model.problem, self._errors
-        held = problem.precision > 0
-        every = np.hstack([*causes.values(), pull[:, held] / np.sqrt(problem.precision[held])])
-        return np.asarray(problem.scale * np.linalg.norm(every, axis=1))
+        every = np.concatenate([*causes.values(), pull * (problem.precision + 1e-300) ** -0.5], axis=1)
+        return np.asarray(problem.scale * np.sqrt(np.einsum("ij,ij->i", every, every)))
 
     @cached_property
     def _weight(self) -> Floats:
         return np.asarray(self.model.problem.precision * prior_sigma(self.trace, self.sigma) ** 2)
 
     @cached_property
+    def _information(self) -> Floats:
+        return np.asarray(self.jacobian.dot(self.jacobian.T))
+
+    @cached_property
     def inverse(self) -> Floats:
         """The covariance of the parameters, over the variance of the noise."""
-        return _inverse(self.jacobian @ self.jacobian.T + np.diag(self._weight))
+        return _inverse(self._information, self._weight)
 
     @cached_property
     def _errors(self) -> tuple[dict[str, Floats], Floats]:
         """The causes of error in the trace, by budget line, and how far each prior pulls each parameter."""
-        jacobian, trace, inverse = self.jacobian, self.trace, self.inverse
-        information = jacobian @ jacobian.T
-        size = np.sqrt(information.diagonal()) + 1e-30
-        strengths, directions = np.linalg.eigh(information / np.outer(size, size))
-        causes = {"noise": self.sigma * inverse @ (size[:, None] * directions * np.sqrt(strengths.clip(1e-14)))}
+        trace, inverse, information = self.trace, self.inverse, self._information
+        size = np.sqrt(information.diagonal())[:, None] + 1e-30
+        strengths, directions = np.linalg.eigh(information / (size * size.T))
+        causes = {"noise": inverse.dot(size * directions * (self.sigma * np.sqrt(np.maximum(strengths, 1e-14))))}
 
-        # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
-        f = trace.f[self.used]
-        edges = np.linspace(0, len(f), min(len(f), _ERROR_POINTS) + 1).astype(np.intp)
-        middle = (edges[:-1] + edges[1:] - 1) // 2
-        pull = inverse @ np.add.reduceat(jacobian.view(complex), edges[:-1], axis=1).view(float)
-        f, s = f[middle], self.fitted[self.used][middle]
+        f, s, jacobian = trace.f[self.used], self.fitted[self.used], self.jacobian
+        if len(f) > _ERROR_POINTS:
+            # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
+            starts, sizes = even_runs(len(f), _ERROR_POINTS)
+            middle = starts + (sizes - 1) // 2
+            f, s, jacobian = f[middle], s[middle], np.add.reduceat(jacobian.view(complex), starts, axis=1).view(float)
+        pull = inverse.dot(jacobian)
         # A trace that is not passive, or that the circuit misses, shows that the errors are at least that large.
         shown = max(trace.analyser_error, self.excess / 2, self.misfit)
         unit = pull @ trace.connection.error_modes(f, s).view(float).T
@@ -259,8 +263,8 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             weighed_at = prior_sigma(trace, sigma)
             x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
-            information = jacobian @ jacobian.T + np.diag(problem.precision * weighed_at**2)
-            sigma = _effective_noise(left, jacobian, _inverse(information))
+            inverse = _inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
+            sigma = _effective_noise(left, jacobian, inverse)
             kept = inliers(trace.s - fitted)
             settled = (kept == used).all() and 0.6 < prior_sigma(trace, sigma) / weighed_at < 1.6
             if settled or attempt == _MOST_PASSES - 1:
@@ -273,14 +277,18 @@ def fit(model: Model, trace: Trace) -> Fit | None:
 
 def prior_sigma(trace: Trace, sigma: float) -> float:
     """The noise that priors are weighed against: no amount of averaging lets the analyser's error overrule them."""
-    scale = min(1.0, float(np.abs(trace.s).max()))
-    return float(np.hypot(sigma, SYSTEMATIC_SHARE * trace.tolerance * scale * np.sqrt(len(trace))))
+    return math.hypot(sigma, SYSTEMATIC_SHARE * trace.tolerance * min(1.0, trace.peak) * math.sqrt(len(trace)))
 
 
-def _inverse(matrix: Floats) -> Floats:
-    size = np.sqrt(matrix.diagonal()) + 1e-30
-    scaling = np.outer(size, size)
-    return np.asarray(np.linalg.inv(matrix / scaling + 1e-14 * np.eye(len(size))) / scaling)
+def _inverse(information: Floats, weight: Floats) -> Floats:
+    """Of `information` with `weight` added to its diagonal. It is scaled first, as its rows differ greatly in size."""
+    diagonal = information.diagonal() + weight
+    shrink = (diagonal + 1e-60) ** -0.5
+    scaling = shrink[:, None] * shrink
+    scaled = information * scaling
+    scaled.flat[:: len(shrink) + 1] = diagonal * scaling.diagonal() + 1e-14
+    inverse: Floats = np.linalg.inv(scaled) * scaling
+    return inverse
 
 
 def _effective_noise(residual: Complexes, jacobian: Floats, inverse: Floats) -> float:
@@ -290,24 +298,27 @@ def _effective_noise(residual: Complexes, jacobian: Floats, inverse: Floats) -> 
     again on sums over long runs of points, and weighted by leverage, and is raised where either is clearly larger.
     """
     count = len(residual)
-    gain = inverse @ jacobian
-    leverage = np.einsum("ij,ij->j", gain, jacobian)
-    squares = residual.view(float) ** 2
-    freedom = max(2 * count - float(leverage.sum()), 1.0)
+    leverage = np.einsum("ij,ij->j", inverse.dot(jacobian), jacobian)
+    squares, fitted = residual.view(float) ** 2, float(leverage.sum())
+    freedom = max(2 * count - fitted, 1.0)
     white = float(squares.sum()) / freedom
     variances = [white * freedom / max(freedom - 2, freedom / 4)]
     weights = leverage * (1 - leverage)
-    weighted = float(leverage @ squares / weights.sum())
-    if weighted > white * (1 + 4 * np.sqrt(2 * (weights @ weights)) / weights.sum()):
+    total = weights.sum()
+    weighted = float(leverage.dot(squares) / total)
+    if weighted > white * (1 + 4 * math.sqrt(2 * weights.dot(weights)) / total):
         variances.append(weighted)
+
+    def is_larger(square: float, freedom: float) -> bool:
+        return square > white * (freedom + 3 * math.sqrt(2 * freedom))
+
     for runs in (10, 32):
         if count >= 2 * runs:
-            edges = np.linspace(0, count, runs + 1).astype(np.intp)
-            norm = 1 / np.sqrt(np.diff(edges))
-            sums = (np.add.reduceat(residual, edges[:-1]) * norm).view(float)
-            rows = (np.add.reduceat(jacobian.view(complex), edges[:-1], axis=1) * norm).view(float)
-            freedom = max(2 * runs - float(np.sum((inverse @ rows) * rows)), 4.0)
-            slow = float(sums @ sums) / freedom
-            if slow > white * (1 + 3 * np.sqrt(2 / freedom)):
-                variances.append(slow * freedom / (freedom - 2))
+            starts, sizes = even_runs(count, runs)
+            square = float((np.abs(np.add.reduceat(residual, starts)) ** 2 / sizes).sum())
+            # The fit takes no more freedom from the sums than from the points, which mostly settles it.
+            if is_larger(square, max(2 * runs - fitted, 4.0)):
+                rows = (np.add.reduceat(jacobian.view(complex), starts, axis=1) / np.sqrt(sizes)).view(float)
+                freedom = max(2 * runs - float(np.vdot(inverse.dot(rows), rows)), 4.0)
+                variances += [square / (freedom - 2)] * is_larger(square, freedom)
     return max(float(np.sqrt(max(variances))), NOISE_FLOOR)

@@ -7,6 +7,7 @@ Loss is therefore tied to delay, and Z_c is complex. Near one resonance that pas
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def line_terms(f: Floats, p: Values) -> tuple[Phasor, Phasor]:
 
 def stepped(reflection: Phasor, step: Phasor) -> Complexes:
     """A reflection as it looks from the other side of a step in impedance."""
-    return np.asarray((reflection + step) / (1 + step * reflection))
+    return cast(Complexes, (reflection + step) / (1 + step * reflection))
 
 
 def through_line(f: Floats, p: Values, reflection: Complexes) -> Complexes:

@@ -98,7 +98,7 @@ def fastest_pole(trace: Trace) -> Pole | None:
         if pole is None or not trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
             continue
         significant = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace)) > 15 * trace.noise
-        if significant and abs(pole.circle) > max(6 * pole.error, 0.002 * np.abs(trace.s).max()):
+        if significant and abs(pole.circle) > max(6 * pole.error, 0.002 * trace.peak):
             found.append(pole)
     return min(found, key=lambda pole: pole.error / abs(pole.circle), default=None)
 

@@ -87,7 +87,7 @@ class Posterior:
 class LoosePriors:
     """The priors that accounts replace. `pull` is how far an error in each (columns) draws each parameter (rows)."""
 
-    rows: list[int]
+    rows: NDArray[np.intp]
     mean: Floats
     spread: Floats
     pull: Floats

@@ -144,7 +144,7 @@ def _with_the_one_left(poles: tuple[Pole, ...], found: Fit) -> tuple[Pole, ...]:
 
 def _could_resonate(poles: Sequence[Pole], found: Fit) -> bool:
     """A faint or a very broad extra circle only follows the analyser's error, or a ripple of the cable."""
-    least = 3 * found.trace.tolerance * float(np.abs(found.fitted).max())
+    least = 3 * found.trace.tolerance * found.peak
     return all(abs(pole.circle) > least and _in_view(Resonance(pole.frequency, pole.width), found) for pole in poles)
 
 

@@ -4,6 +4,7 @@ This is Levenberg-Marquardt on the normal equations. With ten parameters a step 
 `scipy.optimize.least_squares` spends around it, and the number of steps is bounded, so a fit always ends.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -20,12 +21,13 @@ Values = Mapping[str, Any]
 """Parameter values by name: numbers, or columns of numbers that a model evaluates side by side."""
 
 Response = Callable[[Floats, Values], Complexes]
-Slopes = Callable[[Floats, Values], Mapping[str, Phasor]]
-"""The derivative of a response by each of the parameters that it depends on."""
+Slopes = Callable[[Floats, Values], tuple[Complexes, Mapping[str, Phasor]]]
+"""A response together with its derivative by each of the parameters that it depends on. The two share most work."""
 
 BLOCK = 4096
 MAX_STEPS = 40
 STEP = 1e-6
+_BOLD = 1e-6  # With less damping than this, no step has failed of late.
 _CREEP = 0.01  # A gain in χ² that is not worth another step, however little noise there is.
 
 
@@ -47,76 +49,101 @@ class Parameter(NamedTuple):
 class Problem:
     """A model and its parameters. Vectors here are in units of each parameter's scale."""
 
-    def __init__(self, response: Response, parameters: Mapping[str, Parameter], slopes: Slopes | None = None) -> None:
-        self.response, self.slopes = response, slopes
+    def __init__(
+        self,
+        response: Response,
+        parameters: Mapping[str, Parameter],
+        slopes: Slopes | None = None,
+        fixed: Mapping[str, float] | None = None,
+    ) -> None:
+        self.response, self.slopes, self.fixed = response, slopes, fixed or {}
         self.names = tuple(parameters)
-        listed = parameters.values()
-        self.scale = np.array([p.scale for p in listed])
-        self.low = np.array([p.low for p in listed]) / self.scale
-        self.high = np.array([p.high for p in listed]) / self.scale
-        self.start = np.clip(np.array([p.start for p in listed]) / self.scale, self.low, self.high)
-        self.mean = np.array([p.prior[0] if p.prior else 0.0 for p in listed]) / self.scale
-        self.precision = np.array([(p.scale / p.prior[1]) ** 2 if p.prior else 0.0 for p in listed])
+        table = np.array([(p.scale, p.start, p.low, p.high, *(p.prior or (0.0, np.inf))) for p in parameters.values()])
+        self.scale: Floats = table[:, 0].copy()
+        start, self.low, self.high, self.mean, spread = table.T[1:] / self.scale
+        self.start, self.precision = self.bounded(start), spread**-2
+
+    def bounded(self, x: Floats) -> Floats:
+        return np.minimum(np.maximum(x, self.low), self.high)
 
     def values(self, x: Floats) -> dict[str, float]:
-        return dict(zip(self.names, (x * self.scale).tolist(), strict=True))
+        """The parameters by name, with the fixed ones."""
+        values = dict(self.fixed)
+        values.update(zip(self.names, (x * self.scale).tolist(), strict=True))
+        return values
 
     def evaluate(self, f: Floats, x: Floats) -> Complexes:
         return self.response(f, self.values(x))
 
-    def jacobian(self, f: Floats, x: Floats) -> Floats:
-        """Derivatives, one row a parameter, with real and imaginary parts interleaved."""
-        rows = np.empty((len(x), len(f)), dtype=complex)
+    def linearised(self, f: Floats, x: Floats) -> tuple[Complexes, Floats]:
+        """The response, and its derivatives: one row a parameter, with real and imaginary parts interleaved."""
+        s, rows = np.empty(len(f), dtype=complex), np.zeros((len(x), len(f)), dtype=complex)
+        jacobian = rows.view(float)
         if self.slopes:
             for block in blocks(f):
-                slopes = self.slopes(f[block], self.values(x))
-                for row, name, scale in zip(rows, self.names, self.scale, strict=True):
-                    np.multiply(slopes.get(name, 0j), scale, out=row[block])
-            return rows.view(float)
-        columns = nudged(self.names, x, self.scale)
+                s[block], slopes = self.slopes(f[block], self.values(x))
+                for row, name in enumerate(self.names):
+                    if name in slopes:
+                        rows[row, block] = slopes[name]
+            jacobian *= self.scale[:, None]
+            return s, jacobian
+        columns = {**self.fixed, **nudged(self.names, x, self.scale)}
         for block in blocks(f):
-            s = self.response(f[block], columns)
-            np.subtract(s[1:], s[0], out=rows[:, block])
-        interleaved = rows.view(float)
-        interleaved /= STEP
-        return interleaved
+            each = self.response(f[block], columns)
+            s[block] = each[0]
+            np.subtract(each[1:], each[0], out=rows[:, block])
+        jacobian /= STEP
+        return s, jacobian
 
     def solve(self, f: Floats, s: Complexes, x: Floats, sigma: float) -> tuple[Floats, Floats, Complexes]:
         """Minimise from `x`, weighing priors against noise `sigma`. Returns x, the last Jacobian and the residual."""
         weight = self.precision * sigma**2
 
-        def assess(at: Floats) -> tuple[Floats, float]:
-            residual = (s - self.evaluate(f, at)).view(float)
-            return residual, float(residual @ residual + weight @ (at - self.mean) ** 2)
+        def assess(at: Floats, with_slopes: bool) -> _Point:
+            fitted, jacobian = self.linearised(f, at) if with_slopes else (self.evaluate(f, at), None)
+            residual, offset = (s - fitted).view(float), at - self.mean
+            pull = weight * offset
+            return _Point(at, residual, pull, float(residual.dot(residual) + pull.dot(offset)), jacobian)
 
-        residual, cost = assess(x)
-        damping, creeping = 1e-7, 0
+        def is_slight(gain: float, cost: float) -> bool:
+            """Near the minimum a step is exact to second order, so one that gains under a unit of χ² is the last."""
+            return gain <= max(0.25 * cost / len(f), _CREEP * sigma**2)
+
+        here, damping, creeping = assess(x, True), 1e-7, 0
         for _ in range(MAX_STEPS):
-            jacobian = self.jacobian(f, x)
-            curvature = jacobian @ jacobian.T + np.diag(weight)
-            descent = jacobian @ residual - weight * (x - self.mean)
-            if not (np.isfinite(cost) and np.isfinite(curvature).all()):
+            jacobian = self.linearised(f, here.x)[1] if here.jacobian is None else here.jacobian
+            curvature, descent = jacobian.dot(jacobian.T), jacobian.dot(here.residual) - here.pull
+            diagonal = curvature.diagonal() + weight
+            if not math.isfinite(here.cost + diagonal.sum()):
                 raise FloatingPointError("the model is not finite")
-            held = ((x <= self.low) & (descent < 0)) | ((x >= self.high) & (descent > 0))
-            curvature[held], curvature[:, held], descent[held] = 0, 0, 0
-            diagonal = np.diag(curvature.diagonal() + held + 1e-30)
+            if np.count_nonzero(held := np.where(descent < 0, here.x <= self.low, here.x >= self.high)):
+                curvature[held], curvature[:, held], descent[held] = 0, 0, 0
             while damping < 1e6:
-                step = np.linalg.solve(curvature + damping * diagonal, descent)
-                trial = np.clip(x + step, self.low, self.high)
-                trial_residual, trial_cost = assess(trial)
-                if trial_cost <= cost:
+                curvature.flat[:: len(x) + 1] = diagonal * (1 + damping) + 1e-30
+                step = np.linalg.solve(curvature, descent)
+                # The slopes come with the trial only if another step is likely to follow it.
+                goes_on = damping < _BOLD and not is_slight(float(step.dot(descent)), here.cost)
+                if (trial := assess(self.bounded(here.x + step), goes_on)).cost <= here.cost:
                     break
                 damping *= 30
             else:
                 break
-            # Near the minimum a step is exact to second order, so one that gains under a unit of χ² is the last.
-            slight = cost - trial_cost <= max(0.5 * trial_cost / len(residual), _CREEP * sigma**2)
-            creeping = creeping + 1 if slight else 0
-            settled = (slight and damping < 1e-3) or creeping == 3
-            x, residual, cost, damping = trial, trial_residual, trial_cost, max(damping / 10, 1e-12)
+            creeping = creeping + 1 if is_slight(here.cost - trial.cost, trial.cost) else 0
+            settled = (creeping and damping < 1e-3) or creeping == 3
+            here, damping = trial, max(damping / 10, 1e-12)
             if settled:
                 break
-        return x, jacobian, residual.view(complex)
+        return here.x, jacobian, here.residual.view(complex)
+
+
+class _Point(NamedTuple):
+    """A place in the search. `pull` is that of the priors."""
+
+    x: Floats
+    residual: Floats
+    pull: Floats
+    cost: float
+    jacobian: Floats | None
 
 
 def nudged(names: Sequence[str], x: Floats, scale: Floats) -> Values:

@@ -33,6 +33,7 @@ _SMOOTHED = Notice(
 _STEP_SIGNIFICANCE = 6.0
 _LEAST_STEP = 0.15  # Of the analyser's error. A smaller step does no harm.
 _MOST_STEPS = 8
+_ACROSS_A_STEP = np.repeat([1, -1], 4) / 4  # The mean of four points, less that of the four before.
 
 _SWAY_CYCLES = np.geomspace(0.9, 16, 44)  # Over one sweep. Slower sway is drift, and faster is noise.
 _SWAY_SIGNIFICANCE = 28.0  # The χ² that the best of those must explain. Noise gets there once in 30,000 sweeps.
@@ -81,13 +82,14 @@ def smoothing(found: Fit) -> Spoiler | None:
         def response(at: Floats, p: Values) -> Complexes:
             return mean(model.response(spread(at, p), p), weights(p))
 
-        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
+        def slopes(at: Floats, p: Values) -> tuple[Complexes, dict[str, Phasor]]:
             assert model.slopes
-            plain, weight = model.response(spread(at, p), p), weights(p)
-            wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - mean(plain, weight)
+            (plain, of_plain), weight = model.slopes(spread(at, p), p), weights(p)
+            smoothed = mean(plain, weight)
+            wider = response(at, {**p, "smoothing": p["smoothing"] + 0.1}) - smoothed
             own = {"kernel peak": mean(plain, _WEIGHTS * _PEAK), "kernel skew": mean(plain, _WEIGHTS * _SKEW)}
-            inner = {name: mean(np.asarray(each), weight) for name, each in model.slopes(spread(at, p), p).items()}
-            return inner | own | {"smoothing": wider / 0.1}
+            inner = {name: mean(np.asarray(each), weight) for name, each in of_plain.items()}
+            return smoothed, {**inner, **own, "smoothing": wider / 0.1}
 
         # The parameter is the square of the width in points, in which the effect is linear.
         width = Parameter(9.0, 100.0, 0.0, (len(f) / 2) ** 2, (25.0, 200 + (len(f) / 10) ** 2), "smoothing")
@@ -122,21 +124,19 @@ def steps(found: Fit) -> Spoiler | None:
     f, residual = found.trace.f[found.used], found.residual
     if len(residual) < _FEWEST_POINTS:
         return None
-    change = np.diff(residual)
-    floor = _LEAST_STEP * found.trace.tolerance * float(np.abs(found.fitted).max())
-    if np.abs(change).max() < floor:
+    change = residual[1:] - residual[:-1]
+    # Taking the trend out adds noise of its own, so a step must first show in the residuals as they are.
+    white = median(np.abs(change[1:] - change[:-1])) / RAYLEIGH_MEDIAN / math.sqrt(6)
+    floor = max(0.75 * _STEP_SIGNIFICANCE * white, _LEAST_STEP * found.trace.tolerance * found.peak)
+    clear = np.abs(np.convolve(residual, _ACROSS_A_STEP, "valid")) > floor
+    if not (clear & (np.abs(change[3:-3]) > floor / 2)).any():
         return None
     change = change - running_median(change.real, 7) - 1j * running_median(change.imag, 7)
     # Across a step, the points on each side agree with each other. Across a glitch or a resonance they do not.
-    level = np.concatenate([[0], np.cumsum(change)])
-    sides = (level[:-3] + level[1:-2] + level[2:-1] + level[3:]) / 4
-    size, noise = np.abs(sides[4:] - sides[:-4]), median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2)
-    sharp = np.abs(change[3:-3])
+    size = np.abs(np.convolve(np.concatenate([[0], np.cumsum(change)]), _ACROSS_A_STEP, "valid"))
+    noise, sharp = median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2), np.abs(change[3:-3])
     beside = np.max([np.abs(change[3 + k : len(change) - 3 + k]) for k in (-2, -1, 1, 2)], axis=0)
-    # Taking the trend out adds noise of its own, so the step must show in the residuals as they are, too.
-    plain = np.convolve(residual, np.repeat([1, -1], 4) / 4, "valid")
-    clear = (size > _STEP_SIGNIFICANCE * noise) & (np.abs(plain) > max(_STEP_SIGNIFICANCE * noise * 0.75, floor))
-    clear = clear & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
+    clear &= (size > _STEP_SIGNIFICANCE * noise) & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
     places = sorted(np.flatnonzero(clear)[np.argsort(-size[clear])][:_MOST_STEPS].tolist())
     if not places:
         return None
@@ -156,12 +156,12 @@ def steps(found: Fit) -> Spoiler | None:
         def response(at: Floats, p: Values) -> Complexes:
             return np.asarray(model.response(at, p) * (1 + total("gain", at, p)) + total("offset", at, p))
 
-        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
+        def slopes(at: Floats, p: Values) -> tuple[Complexes, dict[str, Phasor]]:
             assert model.slopes
-            plain, gain = model.response(at, p), 1 + total("gain", at, p)
+            (plain, of_plain), gain = model.slopes(at, p), 1 + total("gain", at, p)
             own = {f"offset {name}": shape for name, shape in shapes(at).items()}
             own |= {f"gain {name}": shape * plain for name, shape in shapes(at).items()}
-            return {name: each * gain for name, each in model.slopes(at, p).items()} | own
+            return plain * gain + total("offset", at, p), {name: each * gain for name, each in of_plain.items()} | own
 
         part = Parameter(0.0, 1.0, prior=(0.0, largest), label="steps")
         return _imitating(
@@ -216,16 +216,16 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
         def response(at: Floats, p: Values) -> Complexes:
             return model.response(at, {**p, moving: p[moving] + wave(at, p)[1].real})
 
-        def slopes(at: Floats, p: Values) -> dict[str, Phasor]:
+        def slopes(at: Floats, p: Values) -> tuple[Complexes, dict[str, Phasor]]:
             assert model.slopes
             turn, moved = wave(at, p)
-            inner = model.slopes(at, {**p, moving: p[moving] + moved.real})
+            s, inner = model.slopes(at, {**p, moving: p[moving] + moved.real})
             own = {
                 "sway cos": turn.real,
                 "sway sin": turn.imag,
                 "sway cycles": -2 * np.pi * moved.imag * (at - start) / span,
             }
-            return {**inner, **{name: inner[moving] * each for name, each in own.items()}}
+            return s, {**inner, **{name: inner[moving] * each for name, each in own.items()}}
 
         parameters = {
             "sway cos": Parameter(shift[0], 1.0, prior=(0.0, _USUAL_SWAY), label="sway"),
@@ -256,7 +256,7 @@ def _was_swaying(before: Fit, after: Fit) -> bool:
     """One wave must explain nearly all of a small miss, as an analyser could cause it, or some of a large one."""
     noise = 2 * before.trace.noise**2
     large = (
-        before.rms > before.trace.tolerance * float(np.abs(before.fitted).max()) / 2 and before.misfit > before.rms / 2
+        before.rms > before.trace.tolerance * before.peak / 2 and before.misfit > before.rms / 2
     )
     large = large and after.solution.get("sway cycles", 0.0) > _RESTLESS
     only_noise = after.misfit == 0 and after.rms**2 < 1.3 * noise

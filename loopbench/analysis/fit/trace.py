@@ -1,5 +1,6 @@
 """One complex trace against frequency, with what is known of its errors."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from loopbench.analysis.fit.connections import REFLECTION, Connection
 from loopbench.analysis.medians import median, running_median
-from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask, evenly_picked, roughness
+from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask, even_runs, evenly_picked, roughness
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
 """Given frequencies and S, returns independent one-sigma changes in S, one a row."""
@@ -41,21 +42,26 @@ class Trace:
     def __getitem__(self, index: slice | Mask | NDArray[np.intp]) -> "Trace":
         f = self.f[index]
         # The whole trace keeps what has been worked out about it.
-        return self if np.array_equal(f, self.f) else replace(self, f=f, s=self.s[index])
+        return self if len(f) == len(self.f) else replace(self, f=f, s=self.s[index])
 
     @property
     def load(self) -> float:
         """The resistance that the analyser presents to the device."""
         return self.connection.load * self.z0
 
+    @cached_property
+    def peak(self) -> float:
+        """The largest |S|."""
+        return float(np.abs(self.s).max())
+
     @property
     def tolerance(self) -> float:
         """The error in S that a good circuit may miss the trace by."""
-        return float(np.hypot(self.analyser_error, min(self.level_error, _MOST_TOLERATED)))
+        return math.hypot(self.analyser_error, min(self.level_error, _MOST_TOLERATED))
 
     def between(self, low: float, high: float, at_least: int = 0) -> "Trace":
         """The points from `low` to `high`, with their neighbours if those are fewer than `at_least`."""
-        start, stop = int(np.searchsorted(self.f, low)), int(np.searchsorted(self.f, high, side="right"))
+        start, stop = int(self.f.searchsorted(low)), int(self.f.searchsorted(high, side="right"))
         if stop - start < at_least:
             start = max(0, min((start + stop - at_least) // 2, len(self) - at_least))
             stop = start + at_least
@@ -69,31 +75,26 @@ class Trace:
         """At most `count` points, each the mean of a run of neighbours."""
         if len(self) <= count:
             return self
-        edges = np.linspace(0, len(self), count + 1).astype(np.intp)
-        sizes = np.diff(edges)
-        return replace(
-            self,
-            f=np.add.reduceat(self.f, edges[:-1]) / sizes,
-            s=np.asarray(np.add.reduceat(self.s, edges[:-1]) / sizes),
-        )
+        starts, sizes = even_runs(len(self), count)
+        return replace(self, f=np.add.reduceat(self.f, starts) / sizes, s=np.add.reduceat(self.s, starts) / sizes)
 
     def condensed(self, count: int) -> "Trace":
         """Averaged to `count` points, or to as many more as keep its shape better than the noise that remains."""
         clean = self[~self.spikes] if 2 * count <= len(self) else self
         while 2 * count <= len(clean):
-            means = clean.averaged(count)
-            allowed = self.noise * np.sqrt(count / len(self)) + 0.01 * self.tolerance
+            means = clean.averaged(count)._with_curvature_of(clean)
+            allowed = self.noise * math.sqrt(count / len(self)) + 0.01 * self.tolerance
             if _ROUNDING * 6 * float(means.roughness.max()) < allowed:
-                return means._with_curvature_of(clean)
+                return means
             count *= 2
         return self
 
     def _with_curvature_of(self, fine: "Trace") -> "Trace":
         """The mean of a run lies inside the curve, by half the curvature times the variance of its frequencies."""
-        edges = np.linspace(0, len(fine), len(self) + 1).astype(np.intp)
-        sizes = np.diff(edges)
-        variance = np.add.reduceat((fine.f - np.repeat(self.f, sizes)) ** 2, edges[:-1]) / sizes
-        half = np.diff(np.diff(self.s) / np.diff(self.f)) / (self.f[2:] - self.f[:-2])
+        starts, sizes = even_runs(len(fine), len(self))
+        variance = np.add.reduceat((fine.f - self.f.repeat(sizes)) ** 2, starts) / sizes
+        slope = (self.s[1:] - self.s[:-1]) / (self.f[1:] - self.f[:-1])
+        half = (slope[1:] - slope[:-1]) / (self.f[2:] - self.f[:-2])
         return replace(self, s=self.s - variance * np.concatenate([half[:1], half, half[-1:]]))
 
     @cached_property
@@ -104,7 +105,7 @@ class Trace:
     @cached_property
     def delay(self) -> float:
         """The typical slope of the phase, as a delay. On a wide sweep it is the cable's."""
-        return median(-np.angle(self.s[1:] * self.s[:-1].conj()) / np.diff(self.f)) / (2 * np.pi)
+        return median(np.angle(self.s[:-1] * self.s[1:].conj()) / (self.f[1:] - self.f[:-1])) / (2 * np.pi)
 
     @cached_property
     def unwound(self) -> Complexes:

@@ -18,6 +18,8 @@ def test_written_derivatives_agree_with_differences(x, count, delay):
         values |= {f"{name}#{k}": values[name] * 1.1**k for name in ("f_L", "Q_L", "diameter") for k in range(count)}
         values = {name: x for name, x in values.items() if name in model.parameters} | {"reach": 0.9}
     parameters = {name: Parameter(value, abs(value)) for name, value in values.items()}
-    differences, written = (Problem(model.problem.response, parameters, each) for each in (None, model.problem.slopes))
-    for expected, row in zip(differences.jacobian(f, written.start), written.jacobian(f, written.start), strict=True):
+    problems = (Problem(model.response, parameters, each, model.fixed) for each in (None, model.slopes))
+    (plain, differences), (s, written) = (each.linearised(f, each.start) for each in problems)
+    assert s == pytest.approx(plain, abs=1e-12)
+    for expected, row in zip(differences, written, strict=True):
         assert row == pytest.approx(expected, abs=1e-4 * np.abs(expected).max())

@@ -248,9 +248,10 @@ class _Start:
             winding, total = across(f, p)
             return connection.measured(2 * winding / total - 1)
 
-        def slopes(f: Floats, p: Values) -> dict[str, Complexes]:
-            rows = self.terms(f) * (2 * connection.gain * load / across(f, p)[1] ** 2)
-            return dict(zip(self.names, rows, strict=True))
+        def slopes(f: Floats, p: Values) -> tuple[Complexes, dict[str, Complexes]]:
+            winding, total = across(f, p)
+            rows = self.terms(f) * (2 * connection.gain * load / total**2)
+            return connection.measured(2 * winding / total - 1), dict(zip(self.names, rows, strict=True))
 
         fixed = {"f_ref": self.top, "L": self.inductance, "C": capacitance}
         return Model(response, parameters, fixed, slopes, odds=lambda p: _ODDS)

@@ -25,11 +25,18 @@ _MUTUAL = 0.01  # Resonators that overlap also couple a little to each other, wh
 
 
 class _Terms(NamedTuple):
-    """`load` is β(u), and `own` is r. Both are over 1 + β(1), as `denominator` is."""
+    """`load` is β(u), and `own` is r. Both are over 1 + β(1), as `denominator` is.
 
-    u: Real
+    `x` is the feed's reactance at f_L, and `q` is `resonator_q`. `stiffness` is 1 + X².
+    """
+
+    inverse: Real
+    offset: Real
+    log_u: Real
     x: Real
+    q: Real
     reactance: Real
+    stiffness: Real
     load: Real
     own: Real
     denominator: Phasor
@@ -37,7 +44,9 @@ class _Terms(NamedTuple):
 
 def reactance_at(f: Real, p: Values, sign: int) -> Real:
     """The feed's reactance over the load."""
-    return np.asarray(sign * np.exp(p["log_x"]) * (f / p["f_ref"] if sign > 0 else p["f_ref"] / f))
+    size: Real = np.exp(p["log_x"])
+    reactance: Real = f * (size / p["f_ref"]) if sign > 0 else -size * p["f_ref"] / f
+    return reactance
 
 
 def feed_reflection(f: Floats, p: Values, sign: int) -> Complexes:
@@ -61,7 +70,7 @@ def circle(f: Floats, p: Values, sign: int, count: int) -> Complexes:
     """
     if count == 1:
         terms = _terms(f, p, sign)
-        return np.asarray(2 * terms.load / terms.denominator)
+        return np.asarray((terms.load + terms.load) / terms.denominator)
     source = (1 - 1j * reactance_at(f, p, sign)) / (2 * p["reach"])
     each = (_terms(f, {**p, **resonator(p, index)}, sign) for index in range(count))
     total = sum(_skew(p, k) / (terms.denominator / (2 * terms.load) - source) for k, terms in enumerate(each))
@@ -91,25 +100,28 @@ def circle_slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Phasor, 
 
 
 def _slopes_alone(f: Floats, p: Values, sign: int) -> tuple[Phasor, dict[str, Phasor]]:
-    u, x, reactance, load, own, denominator = _terms(f, p, sign)
-    share, inverse, shown = p["diameter"] / 2, 1 / u, 2 * load / denominator
-    by_damping = -shown / denominator
-    by_detuning, by_log_load = 1j * by_damping, shown + by_damping * (load * (1 - 1j * reactance))
-    q, offset, pull = resonator_q(p["Q_L"], share, x, sign), u - inverse, share * x * inverse
-    q_by_log_x, stiff = share * x * (1 + sign * (1 - x * x) / (1 + x * x) ** 2), 2 * x * x / (1 + x * x)
+    inverse, offset, log_u, x, q, reactance, stiffness, load, own, denominator = _terms(f, p, sign)
+    share, stiff = p["diameter"] / 2, 2 * x * x / (1 + x * x)
+    q_by_log_x = share * x * (1 + sign * (1 - x * x) / (1 + x * x) ** 2)
+    shown = (load + load) / denominator
+    # A change of the denominator by d changes the circle by −`falls`·d.
+    falls = shown / denominator
+    by_detuning, by_own = -1j * falls, falls * own
+    by_offset, by_inverse, by_drag = by_detuning * offset, by_detuning * inverse, by_detuning * (load * reactance)
+    by_log_load, by_pull = shown - falls * load - by_drag, (share * x) * by_inverse
     by_log_f = (
-        by_log_load * (sign * stiff - 1 - sign)
-        + by_detuning * (sign * q_by_log_x * offset - q * (u + inverse) + (1 + sign) * pull)
-        - by_damping * (p["loss_power"] * own)
+        (sign * stiff - 1 - sign) * by_log_load
+        + (sign * q_by_log_x - q) * by_offset
+        + ((1 + sign) * share * x - 2 * q) * by_inverse
+        + p["loss_power"] * by_own
     )
-    by_log_share = by_log_load + by_detuning * ((q - p["Q_L"]) * offset + pull)
+    by_log_share = by_log_load + (q - p["Q_L"]) * by_offset + by_pull
     return shown, {
-        "f_L": by_log_f / p["f_L"],
-        "Q_L": by_detuning * offset,
-        "diameter": by_log_share / p["diameter"] - by_damping * (u ** p["loss_power"] / 2),
-        "loss_power": by_damping * (own * np.log(u)),
-        "log_x": by_log_load * (stiff - 2 + 2 / (1 + reactance * reactance))
-        + by_detuning * (q_by_log_x * offset + pull - load * reactance),
+        "f_L": by_log_f * (1 / p["f_L"]),
+        "Q_L": by_offset,
+        "diameter": by_log_share * (1 / p["diameter"]) + falls * (np.exp(p["loss_power"] * log_u) / 2),
+        "loss_power": by_own * -log_u,
+        "log_x": by_log_load * (2 / stiffness + (stiff - 2)) + q_by_log_x * by_offset + by_pull - by_drag,
     }
 
 
@@ -151,9 +163,11 @@ def _skew(p: Values, index: int) -> Phasor:
 
 
 def _terms(f: Floats, p: Values, sign: int) -> _Terms:
-    u, x, reactance = f / p["f_L"], reactance_at(p["f_L"], p, sign), reactance_at(f, p, sign)
-    share, inverse = p["diameter"] / 2, 1 / u
-    load = share * (1 + x * x) * (u * u if sign > 0 else 1) / (1 + reactance * reactance)
-    detuning = resonator_q(p["Q_L"], share, x, sign) * (u - inverse) + share * x * inverse - load * reactance
-    own = (1 - share) * np.exp(p["loss_power"] * np.log(u))
-    return _Terms(u, x, reactance, load, own, load + own + 1j * detuning)
+    u, x, share = f / p["f_L"], reactance_at(p["f_L"], p, sign), p["diameter"] / 2
+    inverse, log_u, q = p["f_L"] / f, np.log(u), resonator_q(p["Q_L"], share, x, sign)
+    reactance, offset = x * (u if sign > 0 else inverse), u - inverse
+    stiffness = reactance * reactance + 1.0
+    load = share * (1 + x * x) / (stiffness * inverse * inverse if sign > 0 else stiffness)
+    detuning = q * offset + share * x * inverse - load * reactance
+    own = (1 - share) * np.exp(p["loss_power"] * log_u)
+    return _Terms(inverse, offset, log_u, x, q, reactance, stiffness, load, own, load + own + 1j * detuning)

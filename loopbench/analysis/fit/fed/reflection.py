@@ -17,13 +17,12 @@ from loopbench.analysis.fit.fed.circle import (
     circle_slopes,
     feed_reflection,
     feed_slope,
-    reactance_at,
     resonator_parameters,
 )
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.line import stepped
 from loopbench.analysis.fit.poles import Pole
-from loopbench.analysis.fit.solver import Parameter, Phasor, Values
+from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.arrays import Complexes, Floats
 
 SHARED = "shared cable"
@@ -32,12 +31,19 @@ FALL_SCALE = 10.0
 
 
 class _Line(NamedTuple):
-    """`turn` is how far the line has turned and shrunk the trace since `f_ref`, and `gain` how fast S follows."""
+    """`turn` is how far the line has turned and shrunk the trace since `f_ref`, and `gain` how fast S follows.
+
+    `x` and `reactance` are the feed's at `f_ref` and along the sweep. `shift` and `log_u` measure f against `f_ref`.
+    """
 
     detuned: Phasor
     step: Phasor
     gain: Phasor
     turn: Phasor
+    x: Real
+    reactance: Real
+    shift: Real
+    log_u: Real
 
 
 def behind_cable(found: Fit) -> bool:
@@ -85,58 +91,64 @@ def _line(f: Floats, p: Values, sign: int) -> _Line:
     detuned, step = np.exp(1j * p["phase"] - p["loss"]), p["step"] + 1j * p["twist"]
     gain = (1 + step * step - step * (detuned + 1 / detuned)) / (1 - step * step)
     u, x = f / p["f_ref"], sign * np.exp(p["log_x"])
-    log_u = np.log(u)
-    bend = 2 * (np.arctan(x) - np.arctan(reactance_at(f, p, sign)))
+    reactance, shift, log_u = x * u if sign > 0 else x / u, u - 1.0, np.log(u)
+    # The feed bends the phase, and the rest of its fall is even.
     fall = 2 * np.pi * p["f_ref"] * p["delay"] - feed_slope(x, sign)
-    turn = 1j * (bend - fall * (u - 1)) - log_u * (p["slope"] + p["curve"] / 2 * log_u)
-    return _Line(detuned, step, gain, turn / gain)
-
-
-def _seen(f: Floats, p: Values, line: _Line, shown: Phasor) -> Complexes:
-    s = stepped(stepped(line.detuned * (1 - shown), -line.step) * np.exp(line.turn), line.step)
-    return s * np.exp(2j * np.pi * f * p["removed"]) if p["removed"] else s
+    half_angle = np.arctan(x) - np.arctan(reactance) - fall / 2 * shift
+    turn = 2j / gain * half_angle - log_u * (p["slope"] + p["curve"] / 2 * log_u) * (1 / gain)
+    return _Line(detuned, step, gain, turn, x, reactance, shift, log_u)
 
 
 def _response(f: Floats, p: Values, sign: int, count: int) -> Complexes:
-    return _seen(f, p, _line(f, p, sign), np.exp(1j * p["tilt"]) * circle(f, p, sign, count))
+    line = _line(f, p, sign)
+    start = line.detuned - line.detuned * np.exp(1j * p["tilt"]) * circle(f, p, sign, count)
+    s = stepped(stepped(start, -line.step) * np.exp(line.turn), line.step)
+    return s * np.exp(2j * np.pi * p["removed"] * f) if p["removed"] else s
 
 
 def _beyond(f: Floats, p: Values, s: Complexes, sign: int) -> Complexes:
     """The reflection of the loop behind a lossless feed."""
     line = _line(f, p, sign)
-    s = s * np.exp(-2j * np.pi * f * p["removed"])
-    shown = 1 - stepped(stepped(s, -line.step) * np.exp(-line.turn), line.step) / line.detuned
-    return np.asarray(feed_reflection(f, p, sign) * (1 - shown * np.exp(-1j * p["tilt"]) / p["reach"]))
+    s = s * np.exp(-2j * np.pi * p["removed"] * f) if p["removed"] else s
+    start, upright = stepped(stepped(s, -line.step) * np.exp(-line.turn), line.step), np.exp(-1j * p["tilt"])
+    upright /= p["reach"]
+    return np.asarray(feed_reflection(f, p, sign) * (1 - upright + upright / line.detuned * start))
 
 
-def _slopes(f: Floats, p: Values, sign: int, count: int) -> dict[str, Phasor]:
-    """The derivatives of `_response`. Most fits are of this model, and differences cost five times as much."""
-    detuned, step, gain, turn = _line(f, p, sign)
+def _slopes(f: Floats, p: Values, sign: int, count: int) -> tuple[Complexes, dict[str, Phasor]]:
+    """`_response` and its derivatives. Most fits are of this model, and differences cost five times as much."""
+    detuned, step, gain, turn, x, reactance, shift, log_u = _line(f, p, sign)
     shown, of_circle = circle_slopes(f, p, sign, count)
     tilted, moved, norm = detuned * np.exp(1j * p["tilt"]), np.exp(turn), 1 - step * step
     start = detuned - tilted * shown
-    s = stepped(stepped(start, -step) * moved, step)
-    by_start = moved * ((1 - step * s) / (1 - step * start)) ** 2
-    by_turn = (s - step) * (1 - step * s) / (norm * gain)
+    # The trace is stepped into the line, moved along it, and stepped out again.
+    entering = 1.0 - step * start
+    inside = (start - step) / entering * moved
+    leaving = 1.0 + step * inside
+    s, by_inside = (inside + step) / leaving, norm / (leaving * leaving)
+    by_start, by_turn = by_inside * moved * norm / (entering * entering), by_inside * inside * (1 / gain)
     by_gain, by_circle, by_fall = -by_turn * turn, -tilted * by_start, -1j * by_turn
-    by_log_detuned = by_start * start - by_gain * (step * (detuned - 1 / detuned) / norm)
+    from_start = by_start * start
+    by_log_detuned = from_start - by_gain * (step * (detuned - 1 / detuned) / norm)
     gain_by_step = (2 * step * (1 + gain) - detuned - 1 / detuned) / norm
-    by_step = (1 - s * s - by_start * (1 - start * start)) / norm + by_gain * gain_by_step
+    by_step = (1.0 - s * s - by_start + from_start * start) * (1 / norm) + by_gain * gain_by_step
 
-    u, x, reactance = f / p["f_ref"], sign * np.exp(p["log_x"]), reactance_at(f, p, sign)
-    log_u = np.log(u)
-    bend = x / (1 + x * x) * (1 + sign * (1 - x * x) / (1 + x * x) * (u - 1)) - reactance / (1 + reactance * reactance)
+    slope = 2 * x / (1 + x * x)
+    bend = slope + slope * sign * (1 - x * x) / (1 + x * x) * shift - 2.0 / (reactance + 1.0 / reactance)
+    by_slope = by_turn * -log_u
     slopes = {name: by_circle * each for name, each in of_circle.items()}
     slopes |= {
-        "log_x": slopes["log_x"] - by_fall * (2 * bend),
+        "log_x": slopes["log_x"] - by_fall * bend,
         "phase": 1j * by_log_detuned,
-        "delay": by_fall * (2 * np.pi * (f - p["f_ref"])),
+        "delay": by_fall * (2 * np.pi * p["f_ref"] * shift),
         "loss": -by_log_detuned,
-        "slope": by_turn * -log_u,
-        "curve": by_turn * (log_u * log_u / -2),
+        "slope": by_slope,
+        "curve": by_slope * (log_u / 2),
         "tilt": 1j * by_circle * shown,
         "step": by_step,
         "twist": 1j * by_step,
     }
-    ahead = np.exp(2j * np.pi * f * p["removed"]) if p["removed"] else None
-    return slopes if ahead is None else {name: each * ahead for name, each in slopes.items()}
+    if not p["removed"]:
+        return s, slopes
+    ahead = np.exp(2j * np.pi * p["removed"] * f)
+    return s * ahead, {name: each * ahead for name, each in slopes.items()}
