@@ -154,9 +154,8 @@ def curves_of(found: Fit) -> Curves:
     if trace.connection is PROBES:
         return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, None, None)
     beyond = found.model.beyond or (lambda f, p, s: s)
-    measured, fitted = (
-        trace.connection.impedance(beyond(trace.f, found.values, s), trace.z0) for s in (trace.s, found.fitted)
-    )
+    both = beyond(trace.f, found.values, np.array([trace.s, found.fitted]))
+    measured, fitted = trace.connection.impedance(both, trace.z0)
     return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, measured, fitted)
 
 

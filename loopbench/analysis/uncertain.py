@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from statistics import NormalDist
 from typing import SupportsFloat, TypeAlias
 
-from GTC import reporting, uncertainty, ureal, value
+from GTC import uncertainty, ureal, value
 from GTC.lib import UncertainReal
+from GTC.vector import Vector
 
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.units import Given
@@ -44,6 +45,19 @@ def given(g: Given, label: str, default_tolerance: float) -> Uncertain:
     return ureal(g.value, limit / math.sqrt(3), label=label)
 
 
+def jointly(values: Sequence[float], causes: Iterable[tuple[str, Sequence[float]]]) -> list[Uncertain]:
+    """Numbers that share independent causes of error. Each cause is a label, and how far it moves each number.
+
+    This equals adding a multiple of a `source` for each cause, but GTC would copy all the earlier ones at each sum.
+    """
+    shared = [(ureal(0.0, 1.0, label=label)._node, shifts) for label, shifts in causes if any(shifts)]
+    numbers: list[Uncertain] = []
+    for k, x in enumerate(values):
+        own = {cause: shifts[k] for cause, shifts in shared if shifts[k]}
+        numbers.append(UncertainReal(x, Vector(index=list(own), value=list(own.values())), Vector(), Vector()))
+    return numbers
+
+
 def lift(fn: Callable[..., SupportsFloat], *inputs: Uncertain) -> Uncertain:
     """Apply a function of plain floats to uncertain numbers, linearised by forward differences.
 
@@ -69,9 +83,12 @@ def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:
     """Report `x`. Influences that share a label add in quadrature, and the largest comes first."""
     u = float(uncertainty(x))
     variances: defaultdict[str, float] = defaultdict(float)
-    if u:
-        for part in reporting.budget(x, trim=_ROUNDING, key=None):
-            variances[part.label] += part.u**2
+    if isinstance(x, UncertainReal):
+        # GTC's own budget is this list, but it takes five times as long to make, and a result has dozens.
+        least = _ROUNDING * u
+        for cause, part in x._u_components.iteritems():
+            if not -least < part < least:
+                variances[cause.label] += part * part
     ranked = sorted(variances.items(), key=lambda item: -item[1])
     return Quantity(float(value(x)), unit, u, basis, {label: math.sqrt(v) for label, v in ranked if v})
 

@@ -24,12 +24,12 @@ class Connection:
         return reflection if self.gain == 1 else self.offset + self.gain * reflection
 
     def reflection(self, measured: Complexes) -> Complexes:
-        return (measured - self.offset) / self.gain
+        return measured if self.gain == 1 else (measured - self.offset) / self.gain
 
     def impedance(self, measured: Complexes, z0: float) -> Complexes:
-        reflection = self.reflection(measured)
-        gap = 1 - reflection
-        return np.asarray(self.load * z0 * (1 + reflection) / np.where(gap == 0, 1e-12, gap))
+        gap = np.asarray(1 - self.reflection(measured))
+        gap[gap == 0] = 1e-12
+        return np.asarray(2 * self.load * z0 / gap - self.load * z0)
 
     def error_modes(self, frequency: Floats, measured: Complexes) -> Complexes:
         """Independent changes in S, one a row, that together stand for a unit of the analyser's residual error.

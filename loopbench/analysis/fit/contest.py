@@ -8,6 +8,7 @@ A model's score is −2 ln of its posterior probability, by Laplace's approximat
 the sweep has to fix. The odds say how usual such a bench is. Near winners stay in the budget.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -48,13 +49,15 @@ class Entry:
 def enter(circuits: Iterable[Circuit], stretch: Stretch) -> list[Entry]:
     """Fit every model that the circuits offer, in their order."""
     entries: list[Entry] = []
+    leader: Fit | None = None
     for circuit in circuits:
-        leader = min(entries, key=partial(Entry.score, sigma=noise_of(entries))).fit if entries else None
+        before = len(entries)
         for plain in circuit.models(stretch, leader):
             model = reduce(lambda each, fault: fault(each), stretch.faults, plain)
             if leader and leader.good and plain.start_error(stretch.sample) > _HOPELESS + 2 * leader.rms:
                 continue
             entries += _entry(circuit, model, stretch)
+        leader = _likeliest(entries).fit if len(entries) > before else leader
     return entries
 
 
@@ -78,38 +81,44 @@ def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
         if any(abs(value - found.solution[name]) > 1.5 * found.shown(name) for name, value in suggested.items()):
             again = found.recentred(model.starting_at({**found.solution, **suggested}).problem.start)
             entries += [Entry(circuit, again, stretch)] * (again is not found)
-    return [min(entries, key=partial(Entry.score, sigma=noise_of(entries)))] if entries[1:] else entries
+    return [_likeliest(entries)]
+
+
+def _likeliest(entries: Sequence[Entry]) -> Entry:
+    return min(entries, key=partial(Entry.score, sigma=noise_of(entries))) if entries[1:] else entries[0]
 
 
 def ranked(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
     """Fits of one trace with their probabilities, the likeliest first."""
     sigma = noise_of(entries)
-    scores = np.array([entry.score(sigma) for entry in entries]).clip(max=1e300)
-    weights = np.exp((scores.min() - scores) / 2)
-    return [(entries[k], float(weights[k] / weights.sum())) for k in np.argsort(scores, kind="stable")]
+    order = sorted(entries, key=partial(Entry.score, sigma=sigma))
+    scores = [min(entry.score(sigma), 1e300) for entry in order]
+    weights = [math.exp((scores[0] - score) / 2) for score in scores]
+    return [(entry, weight / sum(weights)) for entry, weight in zip(order, weights, strict=True)]
 
 
 def noise_of(entries: Sequence[Entry]) -> float:
     """What even the closest fit leaves is noise to all. It is rounded, so that scores seldom need working out again."""
     sigma = prior_sigma(entries[0].fit.trace, min(entry.fit.sigma for entry in entries))
-    return float(1.1 ** np.ceil(np.log(sigma) / np.log(1.1)))
+    return float(1.1 ** math.ceil(math.log(sigma, 1.1)))
 
 
 def _score(found: Fit, sigma: float) -> float:
     problem, trace = found.model.problem, found.trace
-    modes = trace.error_modes if found.used.all() else np.ascontiguousarray(trace.error_modes[:, found.used])
-    rows, residual = np.vstack([found.jacobian, modes.view(float)]) / sigma, found.residual.view(float) / sigma
-    # A parameter with no prior is taken to be known to its scale.
-    precision = np.concatenate([np.where(problem.precision > 0, problem.precision, 1.0), np.ones(len(modes))])
-    offset = np.concatenate([problem.precision * (found.x - problem.mean), np.zeros(len(modes))])
-    size = precision**-0.5
-    curvature = (rows @ rows.T) * np.outer(size, size) + np.eye(len(size))
-    descent = (rows @ residual - offset) * size
-    free = np.concatenate([(found.x > problem.low) & (found.x < problem.high), np.ones(len(modes), dtype=bool)])
-    gain = descent[free] @ np.linalg.solve(curvature[free][:, free], descent[free])
-    left_out = np.minimum(np.abs(trace.s - found.fitted)[~found.used] / sigma, FAR)
-    chi_square = residual @ residual + left_out @ left_out + np.sum((offset * size) ** 2) - gain
-    log_odds = np.log(max(found.model.odds(found.solution), IMPOSSIBLE))
+    modes = trace.error_modes.compress(found.used, axis=1).view(float)
+    # Each parameter is in units of its prior's spread, or of its scale where it has no prior.
+    size = np.where(problem.precision > 0, problem.precision, 1.0) ** -0.5
+    rows, residual = np.concatenate([found.jacobian * size[:, None], modes]) / sigma, found.residual.view(float) / sigma
+    offset = problem.precision * (found.x - problem.mean) * size
+    curvature, descent = rows.dot(rows.T) + np.eye(len(rows)), rows.dot(residual)
+    descent[: len(size)] -= offset
+    log_volume = np.linalg.slogdet(curvature)[1]
+    for held in np.flatnonzero((found.x <= problem.low) | (found.x >= problem.high)):
+        curvature[held], curvature[:, held], curvature[held, held], descent[held] = 0, 0, 1, 0
+    gain = descent.dot(np.linalg.solve(curvature, descent))
+    left_out = np.minimum(np.abs((trace.s - found.fitted)[~found.used]) / sigma, FAR)
+    chi_square = residual.dot(residual) + left_out.dot(left_out) + offset.dot(offset) - gain
+    log_odds = math.log(max(found.model.odds(found.solution), IMPOSSIBLE))
     if found.model.accounts:
         log_odds += found.posterior.log_odds
-    return float(chi_square + np.linalg.slogdet(curvature)[1] - 2 * log_odds)
+    return float(chi_square + log_volume - 2 * log_odds)

@@ -16,35 +16,36 @@ LEVEL = 1 / 3
 """|S11| at an SWR of 2."""
 
 _REACH = 8  # Loaded bandwidths on each side in which an edge is looked for.
-_OUTWARDS = np.linspace(0, 1, 101) ** 2
+_OUTWARDS = np.outer([-1, 1], np.linspace(0, 1, 101) ** 2)
+_BESIDE = 0.01  # How near to an edge its slope is taken, as a share of the search's step.
 
 Mismatch = Callable[[Floats], Floats]
 
 
 class Crossings(NamedTuple):
-    """The two frequencies, and the slope of |S11| at each."""
+    """`f` has two frequencies close to the lower edge, and then two close to the upper."""
 
     f: Floats
-    slope: Floats
 
     def measure(self, mismatch: Mismatch) -> dict[str, Real]:
         """The edges of a curve close to the one that they were found on, by a step of Newton's method."""
-        low, high = np.split(self.f - (mismatch(self.f) - LEVEL) / self.slope, 2, axis=-1)
+        level = mismatch(self.f)
+        first, second = level[..., ::2], level[..., 1::2]
+        edges = self.f[::2] + (self.f[1::2] - self.f[::2]) * (LEVEL - first) / (second - first)
+        low, high = edges[..., :1], edges[..., 1:]
         return dict(zip(NAMES, (low, high, high - low), strict=True))
 
 
 def crossings(mismatch: Mismatch, dip: float, width: float) -> Crossings | None:
     """None unless the SWR is below 2 at `dip`, and rises above it on both sides."""
-    grid = dip * np.exp(np.outer([-1, 1], _OUTWARDS) * min(_REACH * width / dip, 1.0))
-    for _ in range(2):
-        level = mismatch(grid.ravel()).reshape(grid.shape)
-        first = np.argmax(level > LEVEL, axis=1)
-        if not first.all():
+    grid = dip * np.exp(_OUTWARDS * min(_REACH * width / dip, 1.0))
+    levels, near = mismatch(grid.ravel()).reshape(grid.shape), []
+    for f, level, first in zip(grid, levels, (levels > LEVEL).argmax(axis=1).tolist(), strict=True):
+        if not first:
             return None
-        inner, outer = (grid[[0, 1], at] for at in (first - 1, first))
-        slope = (level[[0, 1], first] - level[[0, 1], first - 1]) / (outer - inner)
-        grid = np.linspace(inner, outer, 21, axis=1)
-    return Crossings((inner + outer) / 2, slope)
+        share = (LEVEL - level[first - 1]) / (level[first] - level[first - 1])
+        near += [f[first - 1] + (share + side * _BESIDE) * (f[first] - f[first - 1]) for side in (-1, 1)]
+    return Crossings(np.array(near))
 
 
 def reported(estimates: Mapping[str, Estimate], swr_min: Quantity) -> dict[str, Quantity]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.uncertain import source
+from loopbench.analysis.uncertain import jointly
 from loopbench.arrays import Floats
 
 _TRIFLE = 3e-3
@@ -49,19 +49,14 @@ class Estimate:
 
 def correlated(*estimates: Estimate) -> list[Any]:
     """The estimates as GTC uncertain numbers that keep their correlations and budget lines."""
-    numbers = [estimate.value + source(0.0, "noise") for estimate in estimates]
     labels = list(dict.fromkeys(label for estimate in estimates for label in estimate.lines))
     size = max((len(part) for estimate in estimates for part in estimate.parts.values()), default=0)
-    causes = np.zeros((len(labels), size, len(estimates)))
+    causes = np.zeros((len(labels), len(estimates), size))
     for column, estimate in enumerate(estimates):
         for row, label in enumerate(labels):
             part = estimate.parts.get(label, ())
-            causes[row, : len(part), column] = part
+            causes[row, column, : len(part)] = part
     # R of a QR factorisation has the same covariance from no more causes than there are estimates.
-    for label, rows in zip(labels, np.asarray(np.linalg.qr(causes, mode="r")).tolist(), strict=True):
-        for shifts in filter(any, rows):
-            cause = source(1.0, label)
-            numbers = [
-                number + shift * cause if shift else number for number, shift in zip(numbers, shifts, strict=True)
-            ]
-    return numbers
+    few = np.asarray(np.linalg.qr(causes.transpose(0, 2, 1), mode="r")).tolist()
+    shifts = [(label, row) for label, rows in zip(labels, few, strict=True) for row in rows]
+    return jointly([estimate.value for estimate in estimates], shifts)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -10,17 +9,16 @@ import numpy as np
 from loopbench.analysis.fit import checks
 from loopbench.analysis.fit.background import Background
 from loopbench.analysis.fit.circuit import Circuit, Hints, Resonance, Winding
-from loopbench.analysis.fit.connections import PROBES, REFLECTION
+from loopbench.analysis.fit.connections import PROBES
 from loopbench.analysis.fit.contest import PLAUSIBLE, Entry
-from loopbench.analysis.fit.edges import Crossings, crossings
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.match import Match
 from loopbench.analysis.fit.posterior import rival_share
 from loopbench.analysis.fit.reading import Reading
 from loopbench.analysis.fit.sizes import agreement, expected
-from loopbench.analysis.fit.solver import Real, Values
+from loopbench.analysis.fit.solver import Real
 from loopbench.analysis.results import Element
-from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
@@ -63,9 +61,9 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
     circuit, found = reading.circuit, replace(reading.fit, focus=focus) if focus else reading.fit
     hints = replace(hints, frequency=circuit.working_frequency(found, hints.frequency))
     _require_inside(found, hints.frequency)
-    match = _match_frequency(circuit, found)
-    edges = match and crossings(partial(_mismatch, found, p=found.values), match[0], circuit.resonance(found).width)
-    estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | _match(found, p, match, edges))
+    matched = circuit.tuned and found.trace.connection is not PROBES
+    match = Match.of(found, circuit.resonance(found)) if matched else None
+    estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | (match.measure(p) if match else {}))
     alternatives = list(circuit.alternatives(found))
     for label, values in alternatives:
         own = {name: each.value for name, each in estimates.items()}
@@ -164,39 +162,3 @@ def _require_inside(found: Fit, asked: float | None) -> None:
         fitted = f"{format_value(low, 'Hz')} to {format_value(high, 'Hz')}"
         message = f"--frequency {format_value(asked, 'Hz')} is outside the {fitted} that were fitted."
         raise InputError("bad-option", f"{message} Choose one inside.")
-
-
-def _mismatch(found: Fit, f: Floats, p: Values) -> Floats:
-    """|S11|: as measured, or for a through connection as the loop alone would give it."""
-    trace, model = found.trace, found.model
-    s = (model.unspoilt or model.response)(f, p)
-    if trace.connection is REFLECTION:
-        return np.abs(s)
-    impedance = trace.connection.impedance(model.beyond(f, p, s) if model.beyond else s, trace.z0)
-    return np.abs((impedance - trace.z0) / (impedance + trace.z0))
-
-
-def _match_frequency(circuit: Circuit, found: Fit) -> tuple[float, float] | None:
-    """The dip in the SWR that is nearest to the resonance, and a step small against its width."""
-    if not circuit.tuned or found.trace.connection is PROBES:
-        return None
-    centre, width = circuit.resonance(found)
-    f = centre * np.exp(np.linspace(-1, 1, 201) * min(4 * width / centre, 0.5))
-    level = _mismatch(found, f, found.values)
-    dips = np.flatnonzero((level[1:-1] < level[:-2]) & (level[1:-1] <= level[2:])) + 1
-    if not len(dips):
-        return None
-    at = dips[np.argmin(np.abs(f[dips] - centre) if found.model.resonators > 1 else level[dips])]
-    f = np.linspace(f[at - 1], f[at + 1], 41)
-    return float(f[np.argmin(_mismatch(found, f, found.values))]), float(f[1] - f[0])
-
-
-def _match(found: Fit, p: Values, near: tuple[float, float] | None, edges: Crossings | None) -> dict[str, Real]:
-    if near is None:
-        return {}
-    centre, step = near
-    below, middle, above = np.split(_mismatch(found, centre + step * np.array([-1, 0, 1]), p) ** 2, 3, axis=-1)
-    f_match = centre + step * (below - above) / (2 * (below - 2 * middle + above))
-    lowest = _mismatch(found, f_match, p)
-    at_two = edges.measure(partial(_mismatch, found, p=p)) if edges else {}
-    return {"f_match": f_match, "swr_min": (1 + lowest) / (1 - lowest), **at_two}

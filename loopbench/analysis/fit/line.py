@@ -79,8 +79,7 @@ def line_quantities(p: Values, frequency: Real) -> dict[str, Real]:
 def behind_line(starts: Callable[[Trace], list[Model]], trace: Trace) -> Iterator[Model]:
     """The models that `starts` gives, behind every delay that the phase allows. A circuit adds at most one turn."""
     top, span = float(trace.f[-1]), float(trace.f[-1] - trace.f[0])
-    turns = -float(np.sum(np.angle(trace.s[1:] * trace.s[:-1].conj()))) / (2 * np.pi)
-    longest, shortest = max(turns + 0.5, 0.0) / span, max(turns - 1.1, 0.0) / span
+    longest, shortest = max(trace.turns + 0.5, 0.0) / span, max(trace.turns - 1.1, 0.0) / span
     level = np.abs(trace.s) if trace.connection.offset == 0 else np.ones(len(trace))
     loss = max(float(np.min(-np.log(level + 1e-9) / np.sqrt(trace.f / top))), 0.0)
     reflected = trace.connection is REFLECTION

@@ -1,5 +1,7 @@
 """Finding the resonances in a trace, with no circuit in mind and no starting values."""
 
+import cmath
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -107,7 +109,7 @@ def pole_near(trace: Trace, centre: float, width: float) -> Pole | None:
     """The pole of a resonance that is roughly at `centre` and roughly `width` wide."""
     pole = None
     for _ in range(3):
-        better = next(iter(candidate_poles(trace, centre, width)), None)
+        better = next(candidate_poles(trace, centre, width), None)
         if better is None:
             break
         pole = better
@@ -117,7 +119,7 @@ def pole_near(trace: Trace, centre: float, width: float) -> Pole | None:
     return pole if pole and pole.q > LOWEST_Q else None
 
 
-def candidate_poles(trace: Trace, centre: float, width: float) -> list[Pole]:
+def candidate_poles(trace: Trace, centre: float, width: float) -> Iterator[Pole]:
     """The poles that fit around `centre`, best first, one for each delay that does better than its neighbours.
 
     For a known delay the curve is a bilinear map, S(1 + c·x) = a + b·x, which is linear in a, b and c. So this solves
@@ -125,33 +127,34 @@ def candidate_poles(trace: Trace, centre: float, width: float) -> list[Pole]:
     """
     reach = min(3 * width, centre / 2)
     local = trace.between(centre - reach, centre + reach, at_least=10).averaged(64)
-    x = (local.f - centre) / (width / 2)
-    span = local.f[-1] - local.f[0]
-    turns = -float(np.sum(np.angle(local.s[1:] * local.s[:-1].conj()))) / (2 * np.pi)
+    x, turns = (local.f - centre) / (width / 2), local.turns
     # A faint resonance adds almost nothing to the phase, and shows only if the delay is nearly exact.
-    delays = (
-        np.sort(np.append(np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04), turns + FINE_TURNS)) / span
-    )
-    weight = 1 / np.sqrt(1 + x * x)
-    s = np.exp(2j * np.pi * np.outer(delays, local.f - centre)) * (local.s * weight)
-    basis, triangle = np.linalg.qr(np.column_stack([weight, x * weight]))
-    s_rest, xs_rest = (y - (y @ basis) @ basis.T for y in (s, x * s))
-    c = -np.sum(xs_rest.conj() * s_rest, axis=1) / np.sum(np.abs(xs_rest) ** 2, axis=1)
-    scaled = weight * (1 + c[:, None] * x)
-    errors = np.sqrt(np.mean(np.abs((s_rest + c[:, None] * xs_rest) / scaled) ** 2, axis=1))
-    roots = -1 / c
-    errors[~((roots.imag > 0) & np.isfinite(errors) & (centre + roots.real * width / 2 > 0))] = np.inf
-    padded = np.concatenate([[np.inf], errors, [np.inf]])
-    poles = []
-    for k in sorted(np.flatnonzero((errors < padded[:-2]) & (errors <= padded[2:])), key=lambda k: errors[k])[:3]:
-        a, b = np.linalg.solve(triangle, (s[k] * (1 + c[k] * x)) @ basis)
-        frequency = centre + roots[k].real * width / 2
-        turn = np.exp(-2j * np.pi * delays[k] * (frequency - centre))
-        detuned, top = b / c[k], (a + b * roots[k].real) / (1 + c[k] * roots[k].real)
-        q = frequency / (roots[k].imag * width)
+    coarse = np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04)
+    delays = np.sort(np.concatenate([coarse, turns + FINE_TURNS.ravel()])) / (local.f[-1] - local.f[0])
+    s = np.exp((1j * np.pi * width * delays)[:, None] * x) * local.s
+
+    # Least squares with these weights, in which 1 and `apart` are orthogonal. Only the projections depend on the delay.
+    weight = 1 / (1 + x * x)
+    middle = weight.dot(x) / weight.sum()
+    apart, power = x - middle, weight * np.abs(local.s) ** 2
+    norms = np.array([weight.sum(), weight.dot(apart * apart)])
+    basis = np.array([weight, weight * apart]).T
+    of_s, of_xs = s.dot(basis), s.dot(basis * x[:, None])
+    c = ((of_xs.conj() * of_s).dot(1 / norms) - power.dot(x)) / (power.dot(x * x) - (np.abs(of_xs) ** 2).dot(1 / norms))
+    level, b = ((of_s + c[:, None] * of_xs) / norms).T
+    roots, errors = -1 / c, np.full(len(delays) + 2, np.inf)
+    turning = np.flatnonzero((roots.imag > 0) & (centre + roots.real * width / 2 > 0))
+    misses = (s[turning] - (level[turning, None] + b[turning, None] * apart) / (1 + c[turning, None] * x)).view(float)
+    errors[turning + 1] = np.fmin(np.sqrt(np.einsum("ij,ij->i", misses, misses) / len(x)), np.inf)
+    errors, before, after = errors[1:-1], errors[:-2], errors[2:]
+    for k in sorted(np.flatnonzero((errors < before) & (errors <= after)).tolist(), key=errors.__getitem__)[:3]:
+        root, delay = complex(roots[k]), float(delays[k])
+        frequency = centre + root.real * width / 2
+        turn = cmath.exp(-2j * np.pi * delay * (frequency - centre))
+        detuned, top = complex(b[k] / c[k]), complex((level[k] + b[k] * (root.real - middle)) / (1 + c[k] * root.real))
         if abs(top - detuned) < _WIDEST_CIRCLE:
-            poles.append(Pole(frequency, q, detuned * turn, (top - detuned) * turn, delays[k], errors[k]))
-    return poles
+            q = frequency / (root.imag * width)
+            yield Pole(frequency, q, detuned * turn, (top - detuned) * turn, delay, float(errors[k]))
 
 
 def overlapping_poles(trace: Trace, count: int) -> tuple[Pole, ...]:
@@ -163,7 +166,7 @@ def overlapping_poles(trace: Trace, count: int) -> tuple[Pole, ...]:
     centre, half = float(local.f[0] + local.f[-1]) / 2, float(local.f[-1] - local.f[0]) / 2
     if len(local) < 6 * count:
         return ()
-    turns = -float(np.sum(np.angle(local.s[1:] * local.s[:-1].conj()))) / (2 * np.pi)
+    turns = local.turns
     powers = np.vander((local.f - centre) / half, count + 1)
 
     def solved(delays: Floats) -> tuple[Complexes, Floats]:
@@ -197,19 +200,22 @@ def overlapping_poles(trace: Trace, count: int) -> tuple[Pole, ...]:
 
 def _turning_points(level: Floats, threshold: float) -> list[int]:
     """Alternate highs and lows, each more than `threshold` from the last, with the extremes at both ends."""
-    values = level.tolist()
+    # Only a point at which the level stops rising or falling can be one, and the last.
+    rises = np.sign(level[1:] - level[:-1])
+    places = [0, *(np.flatnonzero(rises[1:] != rises[:-1]) + 1).tolist(), len(level) - 1]
     turns, high, low, rising = [], 0, 0, None
-    for index, value in enumerate(values):
-        if value > values[high]:
-            high = index
-        if value < values[low]:
-            low = index
-        if rising is not False and values[high] - value > threshold:
+    highest = lowest = float(level[0])
+    for index, value in zip(places, level[places].tolist(), strict=True):
+        if value > highest:
+            high, highest = index, value
+        if value < lowest:
+            low, lowest = index, value
+        if rising is not False and highest - value > threshold:
             turns.append(high)
-            low, rising = index, False
-        elif rising is not True and value - values[low] > threshold:
+            low, lowest, rising = index, value, False
+        elif rising is not True and value - lowest > threshold:
             turns.append(low)
-            high, rising = index, True
+            high, highest, rising = index, value, True
     return [*turns, high if rising else low]
 
 

@@ -5,9 +5,11 @@ model fits those numbers under loose priors. Each account of the bench is then a
 fit is linear over so small a range, all accounts are weighed at once and none needs a fit of its own.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +49,7 @@ class Accounts:
     Each account is a mixture of several priors. For each prior, `member` is the index of its account, `log_odds` its
     prior weight, `means` a row, and `spreads` a matrix of independent one-sigma changes, whose columns have the
     budget lines `lines`. The scatter within an account goes to the line `within`. A prior that could fit only with
-    values below its row of `least` loses its weight. `suggested` are where the usual bench would have some parameters.
+    a quantity below its entry in `least` loses its weight. `suggested` are where the usual bench has some parameters.
     """
 
     names: Sequence[str]
@@ -58,7 +60,7 @@ class Accounts:
     spreads: Floats
     lines: Sequence[str]
     within: str
-    least: Floats
+    least: Mapping[str, Floats]
     suggested: Mapping[str, float]
 
 
@@ -99,61 +101,69 @@ def weigh(fitted: Posterior, loose: LoosePriors, told: Accounts, unrelated: str)
     The line `unrelated` blurs what the sweep shows, but is too ill known to correct one parameter from another.
     """
     rows, shown, pull = loose.rows, len(loose.rows), loose.pull
-    scale = np.concatenate([fitted.scale[rows], np.abs(told.spreads[:, shown:]).max(axis=(0, 2)) + 1e-30])
+    scale = np.concatenate([fitted.scale[rows], np.ones(len(told.names) - shown)])
     means, spreads = told.means / scale, told.spreads / scale[:, None]
     related = {line: cause for line, cause in fitted.causes.items() if line != unrelated}
-    errors = np.hstack(list(related.values()))
-    blur = np.sum(fitted.causes[unrelated][rows] ** 2, axis=1) if unrelated in fitted.causes else np.zeros(shown)
-    noise = errors[rows] @ errors[rows].T + np.diag(blur + _RIDGE)
+    errors = np.concatenate(list(related.values()), axis=1)
+    own_errors = errors[rows]
+    noise = own_errors.dot(own_errors.T)
+    blur = np.square(fitted.causes[unrelated][rows]).sum(axis=1) if unrelated in fitted.causes else 0.0
+    noise.flat[:: shown + 1] += blur + _RIDGE
 
     # Apart from the loose priors, the sweep says that `seen` = `sight` · (the true values) + noise.
-    sight, seen = np.eye(shown) - pull[rows], fitted.mean[rows] - pull[rows] @ loose.mean
+    own_pull = pull[rows]
+    sight, seen = np.eye(shown) - own_pull, fitted.mean[rows] - own_pull.dot(loose.mean)
     through, before = sight @ spreads[:, :shown], sight * loose.spread
-    covariance = np.concatenate([through @ through.transpose(0, 2, 1), [before @ before.T]]) + noise
-    surprise = seen - np.vstack([means[:, :shown], loose.mean]) @ sight.T
+    back = np.ascontiguousarray(through.transpose(0, 2, 1))
+    covariance = np.concatenate([through @ back, before.dot(before.T)[None]]) + noise
+    surprise = seen - np.concatenate([means[:, :shown], loose.mean[None]]).dot(sight.T)
     solved = np.linalg.solve(covariance, surprise[..., None])
-    fit = -(np.sum(solved[..., 0] * surprise, axis=1) + np.linalg.slogdet(covariance)[1]) / 2
-    hidden = means + (spreads @ (through.transpose(0, 2, 1) @ solved[:-1]))[..., 0]
-    below = np.minimum(hidden - told.least / scale, 0) / (_FIRMNESS * np.linalg.norm(spreads, axis=2) + 1e-300)
-    log_weights = fit[:-1] - fit[-1] + told.log_odds - np.sum(below**2, axis=1) / 2
+    fit = -(np.einsum("ij,ij->i", solved[..., 0], surprise) + np.linalg.slogdet(covariance)[1]) / 2
+    hidden = means + (spreads @ (back @ solved[:-1]))[..., 0]
+    log_weights = fit[:-1] - fit[-1] + told.log_odds
+    for name, least in told.least.items():
+        at = told.names.index(name)
+        below = np.minimum(hidden[:, at] - least / scale[at], 0) / _FIRMNESS
+        log_weights -= below * below / (2 * np.square(spreads[:, at]).sum(axis=1) + 1e-300)
     log_weights[np.isnan(log_weights)] = -np.inf
-    weights = np.exp(log_weights - log_weights.max())
-    log_odds, weights = float(log_weights.max() + np.log(weights.sum())), weights / weights.sum()
+    total = (weights := np.exp(log_weights - (highest := log_weights.max()))).sum()
+    log_odds, weights = float(highest + np.log(total)), weights / total
 
-    moved = fitted.mean + (hidden[:, :shown] - loose.mean) @ pull.T - solved[:-1, :, 0] @ errors[rows] @ errors.T
-    states = np.hstack([moved, hidden[:, shown:]])
+    moved = (hidden[:, :shown] - loose.mean).dot(pull.T) - solved[:-1, :, 0].dot(own_errors.dot(errors.T))
+    states = np.concatenate([fitted.mean + moved, hidden[:, shown:]], axis=1)
     kinds = {account.kind: account for account in told.accounts}
     kind = np.array([list(kinds).index(account.kind) for account in told.accounts])[told.member]
     shares = np.bincount(kind, weights, len(kinds))
-    own = weights * (kind == shares.argmax()) / shares.max()
-    mean = own @ states
-    likeliest = np.where(kind == np.arange(len(shares))[:, None], log_weights, -np.inf).argmax(axis=1)
+    winner = int(shares.argmax())
+    own = np.where(kind == winner, weights / shares[winner], 0.0)
+    mean = own.dot(states)
 
     def budget() -> dict[str, Floats]:
         def padded(cause: Floats) -> Floats:
-            return np.vstack([cause, np.zeros((len(mean) - len(cause), cause.shape[1]))])
+            return np.concatenate([cause, np.zeros((len(mean) - len(cause), cause.shape[1]))])
 
         # What remains of each account's causes once the sweep is known, by its likeliest prior.
-        effects = np.concatenate([pull @ spreads[likeliest, :shown], spreads[likeliest, shown:]], axis=1)
-        unseen, winner = padded(-errors), int(shares.argmax())
-        shared = through[likeliest] @ effects.transpose(0, 2, 1) + errors[rows] @ unseen.T
-        gains = np.linalg.solve(covariance[likeliest], shared).transpose(0, 2, 1)
-        of_priors, of_fit = effects - gains @ through[likeliest], unseen - gains[winner] @ errors[rows]
+        likeliest = np.where(kind == np.arange(len(shares))[:, None], log_weights, -np.inf).argmax(axis=1)
+        chosen, unseen = spreads[likeliest], padded(-errors)
+        effects = np.concatenate([pull @ chosen[:, :shown], chosen[:, shown:]], axis=1)
+        shared = effects @ back[likeliest] + unseen.dot(own_errors.T)
+        gains = np.linalg.solve(covariance[likeliest], shared.transpose(0, 2, 1)).transpose(0, 2, 1)
+        of_priors, of_fit = effects - gains @ through[likeliest], unseen - gains[winner].dot(own_errors)
 
-        edges = np.cumsum([0, *(cause.shape[1] for cause in related.values())]).tolist()
+        edges = [0, *accumulate(cause.shape[1] for cause in related.values())]
         parts = {line: [of_fit[:, edges[k] : edges[k + 1]]] for k, line in enumerate(related)}
         if unrelated in fitted.causes:
             parts[unrelated] = [padded(fitted.causes[unrelated])]
         for column, line in enumerate(told.lines):
             parts.setdefault(line, []).append(of_priors[winner, :, column : column + 1])
-        apart = (states - mean).T
-        parts.setdefault(told.within, []).append((apart * np.sqrt(own))[:, own > _NEGLIGIBLE])
-        for index, account in enumerate(kinds.values()):
-            if index != winner and (share := rival_share(shares[index])):
-                members = (kind == index) & (weights > _NEGLIGIBLE * shares[index])
-                shifts = apart[:, members] * np.sqrt(share * weights[members] / shares[index])
-                parts.setdefault(account.line, []).extend([shifts, of_priors[index] * np.sqrt(share / 2)])
-        return {line: np.hstack(part) for line, part in parts.items()}
+        apart = (states - mean).T * np.sqrt(within := weights / shares[kind])
+        counts = within > _NEGLIGIBLE
+        parts.setdefault(told.within, []).append(apart[:, counts & (kind == winner)])
+        for index, (account, probability) in enumerate(zip(kinds.values(), shares.tolist(), strict=True)):
+            if index != winner and (share := rival_share(probability)):
+                shifts = apart[:, counts & (kind == index)] * math.sqrt(share)
+                parts.setdefault(account.line, []).extend([shifts, of_priors[index] * math.sqrt(share / 2)])
+        return {line: np.concatenate(part, axis=1) for line, part in parts.items()}
 
     return Posterior(
         (*fitted.names, *told.names[shown:]),

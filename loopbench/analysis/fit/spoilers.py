@@ -255,9 +255,7 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
 def _was_swaying(before: Fit, after: Fit) -> bool:
     """One wave must explain nearly all of a small miss, as an analyser could cause it, or some of a large one."""
     noise = 2 * before.trace.noise**2
-    large = (
-        before.rms > before.trace.tolerance * before.peak / 2 and before.misfit > before.rms / 2
-    )
+    large = before.rms > before.trace.tolerance * before.peak / 2 and before.misfit > before.rms / 2
     large = large and after.solution.get("sway cycles", 0.0) > _RESTLESS
     only_noise = after.misfit == 0 and after.rms**2 < 1.3 * noise
     return bool(only_noise or after.rms**2 - noise < (0.8 if large else 0.3) * (before.rms**2 - noise))

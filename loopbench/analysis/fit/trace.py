@@ -102,6 +102,11 @@ class Trace:
         """Independent changes in S, one a row, that together stand for `tolerance`."""
         return self.tolerance * self.connection.error_modes(self.f, self.s)
 
+    @property
+    def turns(self) -> float:
+        """How many times the trace goes clockwise round the middle of the chart."""
+        return float(np.angle(self.s[:-1] * self.s[1:].conj()).sum()) / (2 * np.pi)
+
     @cached_property
     def delay(self) -> float:
         """The typical slope of the phase, as a delay. On a wide sweep it is the cable's."""

@@ -5,6 +5,7 @@ shows that circle, so it follows from the bench: a real line, then a shunt and a
 also predicts the loss, its slope and the tilt, which the sweep does show, and so the sweep chooses between them.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -67,7 +68,10 @@ def _lossy(name: str, other: Priors, *sizes: tuple[float, float]) -> tuple[tuple
 # `skin` is α/β at 10 MHz. Resistances are in ohms, conductances in siemens and pads in nepers there and back.
 # A feed's loss is bounded by what a feed can have: a few ohms of winding and contacts, or a core of some hundred ohms.
 _OTHER_LINE, _BETWEEN_LINES = 1.5, 62.0  # 75 Ω on a 50 Ω analyser. On a 75 Ω one, the other line is 50 Ω, and common.
+_OTHER_LINE_ODDS = 8.0
 _SOUND: Priors = {
+    "log_x": (0.0, 0.0),  # Each range of the feed's reactance has its own.
+    "length": (0.0, 1.0),  # In standard uncertainties from what the phase says.
     "skin": ANY_SKIN,
     "impedance": (1.0, IMPEDANCE_SPREAD),
     "twist": (0.0, 0.002),
@@ -116,23 +120,36 @@ _HIDDEN = {
 }
 """What a bench has that the sweep does not show, with the budget line of each."""
 
+_PRIORS = (*_HIDDEN, "stale", "echo")
+
 _CELLS = np.array([0.0005, 0.12, 0.5, 0.88, 0.9995])  # Shares of the posterior at which ln |x| is cut up.
+_WHOLE = _CELLS[[0, -1]]
+_HOPELESS = 1e-30  # Of the likeliest range's odds. No sweep makes up for less.
 _BEST_CABLE = 0.15  # No cable loses less than this share of a usual one's loss.
 _NUDGE = 1e-3
+_NUDGES = _NUDGE * np.eye(len(_HIDDEN), len(_HIDDEN) + 1, k=1)[..., None]
 _OCTAVE_PART = 0.01  # The step in ln f over which a slope is taken.
 
 
-def _variants(benches: Sequence[_Bench], known: Priors) -> tuple[NDArray[np.intp], Floats, list[bool], Floats]:
-    """For each variant: the index of its bench, its odds, whether the phase tells, and the priors of `_SOUND`."""
-    rows = [
-        (index, odds, {**_SOUND, **own, **known}) for index, each in enumerate(benches) for odds, own in each.variants
-    ]
-    member, odds = np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
-    table = np.array([[row[2][name] for name in _SOUND] for row in rows])
-    return member, odds, [benches[index].phased for index in member], table
+class _Variants(NamedTuple):
+    """A row for each variant of each bench: its index, odds, whether the phase tells, and the priors of `_PRIORS`."""
+
+    member: NDArray[np.intp]
+    odds: Floats
+    phased: Mask
+    priors: Floats
+
+    @classmethod
+    def of(cls, benches: Sequence[_Bench], known: Priors) -> "_Variants":
+        rows = [
+            (index, odds, bench.phased, [{**_SOUND, **own, **known}[name] for name in _PRIORS])
+            for index, bench in enumerate(benches)
+            for odds, own in bench.variants
+        ]
+        return cls(*map(np.array, zip(*rows, strict=True)))
 
 
-_ALL_VARIANTS = _variants(_BENCHES, {})
+_ALL_VARIANTS = _Variants.of(_BENCHES, {})
 
 
 def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | None]) -> Accounts:
@@ -140,84 +157,72 @@ def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | 
     p, phase = found.solution, Phase.of(found)
     if shown := known():
         benches: tuple[_Bench, ...] = (_BENCHES[0], _BENCHES[-1])
-        anyhow = phase.densities(feed.grid[:1], feed.sign)[2]
-        cells = {True: np.array([[shown[0] * anyhow, 1.0, *shown[1]["log_x"]]])}
-        likeliest = shown[1]["log_x"][0]
-        member, odds, phased, table = _variants(benches, shown[1])
+        cells, likeliest = np.array([[shown[0] * phase.anyhow, 1.0, 1.0, *shown[1]["log_x"]]]), shown[1]["log_x"][0]
+        variants = _Variants.of(benches, shown[1])
     else:
-        benches, (cells, likeliest) = _BENCHES, _cells(found, feed, phase)
-        member, odds, phased, table = _ALL_VARIANTS
+        benches, (cells, likeliest), variants = _BENCHES, _cells(found, feed, phase), _ALL_VARIANTS
     # Every variant of every bench is tried with every range of the feed's reactance.
-    cell = np.concatenate([cells[each] for each in phased])
-    variant = np.repeat(np.arange(len(odds)), [len(cells[each]) for each in phased])
-    member, odds, cabled = member[variant], odds[variant] * cell[:, 0], cell[:, 1] > 0
-    mean, spread = (dict(zip(_SOUND, table[variant, :, side].T, strict=True)) for side in (0, 1))
-    mean["log_x"], spread["log_x"] = cell[:, 2], cell[:, 3]
-    mean["length"], spread["length"] = np.zeros(len(odds)), np.ones(len(odds))
+    variant, cell = np.nonzero(variants.phased[:, None] == (cells[:, 2] > 0))
+    cells, table = cells[cell], variants.priors[variant]
+    odds, cabled = variants.odds[variant] * cells[:, 0], cells[:, 1] > 0
+    table[:, 0] = cells[:, 3:]
+    means, spreads = np.ascontiguousarray(table.T)
+    mean, spread = dict(zip(_PRIORS, means, strict=True)), dict(zip(_PRIORS, spreads, strict=True))
     if found.trace.z0 > _BETWEEN_LINES:
         other = mean["impedance"] == _OTHER_LINE
-        mean["impedance"], odds = np.where(other, 1 / _OTHER_LINE, mean["impedance"]), np.where(other, 8 * odds, odds)
+        mean["impedance"][other], odds[other] = 1 / _OTHER_LINE, _OTHER_LINE_ODDS * odds[other]
     rise = 1.0 if shown else skin_rise(p["f_ref"])
-    mean["skin"], spread["skin"] = rise * mean["skin"], rise * spread["skin"]
-    spread["pad"] = spread["pad"] + OTHER_LOSS * abs(p["loss"]) * cabled
+    mean["skin"] *= rise
+    spread["skin"] *= rise
+    spread["pad"] += OTHER_LOSS * abs(p["loss"]) * cabled
 
-    nudges = _NUDGE * np.eye(len(_HIDDEN) + 1, len(_HIDDEN), k=-1)
-    hidden = {name: mean[name] + spread[name] * nudges[:, [k]] for k, name in enumerate(_HIDDEN)}
-    predicted, rough = _predict(hidden, cabled, p, phase, feed.sign, found.trace.z0)
-    spreads = ((predicted[:, 1:] - predicted[:, :1]) / _NUDGE).transpose(2, 0, 1)
+    hidden = means[: len(_HIDDEN), None] + spreads[: len(_HIDDEN), None] * _NUDGES
+    predicted, rough = _predict(dict(zip(_HIDDEN, hidden, strict=True)), cabled, p, phase, feed.sign, found.trace.z0)
     # A stale calibration moves each number on its own. It ripples with frequency, as echoes between adapters do, and
     # the fit takes part of that for a step in the line's impedance.
     stale = spread["stale"] * np.exp(max(p["loss"], 0.0))
     ripple = (stale + spread["echo"] * abs(p["loss"])) * (3 + abs(phase.fall))
     # The line's impedance changes across a wide sweep, where the fit has only one.
-    swing = 5 * stale + mean["skin"] * np.ptp(found.trace.f) / (2 * p["f_ref"])
-    blur = np.zeros((len(odds), len(_SHOWN), 6))
-    sizes = {
-        "loss": stale,
-        "tilt": stale,
-        "reach": stale,
-        "step": swing,
-        "twist": swing,
-        "slope": np.hypot(rough, ripple),
-    }
-    for column, (name, size) in enumerate(sizes.items()):
-        blur[:, _SHOWN.index(name), column] = size
+    swing = 5 * stale + mean["skin"] * ((found.trace.f[-1] - found.trace.f[0]) / (2 * p["f_ref"]))
+    blurs = {"loss": stale, "tilt": stale, "reach": stale, "step": swing, "twist": swing}
+    blurs["slope"] = np.hypot(rough, ripple)
+    changes = np.zeros((len(odds), len(_SHOWN), len(_HIDDEN) + len(blurs)))
+    changes[..., : len(_HIDDEN)] = ((predicted[:, 1:] - predicted[:, :1]) / _NUDGE).transpose(2, 0, 1)
+    for column, (name, size) in enumerate(blurs.items(), len(_HIDDEN)):
+        changes[:, _SHOWN.index(name), column] = size
     # The contest has charged for the phase and the delay as if each were known to its scale.
-    log_odds = np.log(odds * 2 * np.pi * FALL_SCALE + 1e-300)
+    log_odds = np.log(odds * (2 * np.pi * FALL_SCALE) + 1e-300)
     lines = [*(line or feed.line for line in _HIDDEN.values()), *["calibration"] * 5, "loss law"]
-    spreads = np.concatenate([spreads, blur], axis=2)
-    listed = [bench.account for bench in benches]
-    means, least = predicted[:, 0].T, np.full((len(odds), len(_SHOWN)), -np.inf)
-    least[:, -1] = _BEST_CABLE * means[:, -1] - 2 * CONNECTOR_LOSS
-    return Accounts(_SHOWN, listed, member, log_odds, means, spreads, lines, feed.line, least, {"log_x": likeliest})
+    listed, member = [bench.account for bench in benches], variants.member[variant]
+    usual = predicted[:, 0].T
+    least = {"line_loss": _BEST_CABLE * usual[:, _SHOWN.index("line_loss")] - 2 * CONNECTOR_LOSS}
+    return Accounts(_SHOWN, listed, member, log_odds, usual, changes, lines, feed.line, least, {"log_x": likeliest})
 
 
-def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[dict[bool, Floats], float]:
-    """Ranges of ln |x|, where the phase tells and where not: a row of odds, whether there is a cable, mean and spread.
+def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[Floats, float]:
+    """Ranges of ln |x|, each a row: its odds, whether there is a cable, whether the phase tells, its mean and spread.
 
     The sweep's shape may tell too. It only guides the cuts, since it counts when the accounts are weighed.
     The likeliest value by the phase alone comes with them.
     """
     grid, step = feed.grid, float(feed.grid[1] - feed.grid[0])
-    none, cable, anyhow = phase.densities(feed.sign * np.exp(grid), feed.sign)
-    prior: Floats = np.asarray(feed.density(grid) * step + 1e-200)
+    (none, cable), prior = phase.densities(feed), feed.shares + 1e-200
+    masses = np.array([prior * none + 1e-250, prior * cable, prior * phase.anyhow])
     loose = (found.model.parameters["log_x"].prior or (0.0, np.inf))[1]
-    doubt = float(np.clip(found.shown("log_x"), step, loose))
+    doubt = min(max(found.shown("log_x"), step), loose)
     shape = normal(grid - found.solution["log_x"], 1.5 * doubt) + 1e-200 if doubt < loose / 2 else 1.0
+    moments = masses * np.array([np.ones_like(grid), grid, grid * grid])[:, None]
 
-    powers = np.array([np.ones_like(grid), grid, grid * grid])
-
-    def cut(mass: Floats, shares: Floats, cabled: bool) -> Floats:
-        total = (mass * shape).cumsum()
-        edges = np.minimum(total.searchsorted(shares * total[-1]), len(grid) - 1).tolist()
-        weight, first, second = np.add.reduceat((mass * powers)[:, : edges[-1] + 1], sorted(set(edges[:-1])), axis=1)
-        means = first / weight
-        spreads = np.sqrt(np.abs(second / weight - means**2) + step**2 / 4)
-        return np.array([weight, np.full(len(weight), cabled), means, spreads]).T
-
-    direct = cut(prior * none + 1e-250, _CELLS[[0, -1]], False)
-    cells = {True: np.vstack([direct, cut(prior * cable, _CELLS, True)]), False: cut(prior * anyhow, _CELLS, True)}
-    return cells, float(grid[np.argmax(prior * (none + cable))])
+    cells = []
+    for kind, total in enumerate((masses * shape).cumsum(axis=1)):
+        cabled, phased = kind > 0, kind < 2
+        *starts, last = total.searchsorted((_CELLS if cabled else _WHOLE) * total[-1]).tolist()
+        starts = sorted({min(start, len(grid) - 1) for start in starts})
+        for weight, first, second in np.add.reduceat(moments[:, kind, : last + 1], starts, axis=1).T.tolist():
+            mean = first / weight
+            cells.append((weight, cabled, phased, mean, math.sqrt(abs(second / weight - mean * mean) + step**2 / 4)))
+    least = _HOPELESS * max(cell[0] for cell in cells)
+    return np.array([cell for cell in cells if not cell[0] < least]), float(grid[(masses[0] + masses[1]).argmax()])
 
 
 def _predict(
@@ -233,35 +238,39 @@ def _predict(
     length, doubt = phase.length(x, sign)
     length = length * cabled + hidden["length"] * np.where(cabled, doubt, 0.03)
 
-    def far_end(u: float) -> tuple[Phasor, Phasor, Phasor]:
-        """The line's impedance, and the numerator and denominator of the detuned feed's reflection into it."""
-        line = hidden["impedance"] * (1 + (1 - 1j) * skin / np.sqrt(u))
-        feed = series * u**0.3 + 1j * x * u**sign * hidden["impedance"]
-        return line, feed * (1 - line * shunt) - line, feed * (1 + line * shunt) + line
+    def far_end(u: float) -> tuple[Phasor, Phasor, Phasor, Phasor]:
+        """The line's impedance, the shunt against it, and the detuned feed's reflection into it, as a fraction."""
+        line = impedance + rise * ((1 - 1j) / math.sqrt(u))
+        feed, across = series * u**0.3 + reactance * (1j * u**sign), line * shunt
+        drawn = feed * across + line
+        return line, across, feed - drawn, feed + drawn
 
-    line, above, below = far_end(1.0)
-    step, detuned = (line - 1) / (line + 1) + 1j * hidden["twist"], np.exp(1j * p["phase"] - p["loss"])
-    far = above / below
+    impedance = hidden["impedance"]
+    rise, reactance = impedance * skin, impedance * x
+    line, across, above, below = far_end(1.0)
+    step, detuned = 1 - 2 / (line + 1) + 1j * hidden["twist"], complex(np.exp(1j * p["phase"] - p["loss"]))
+    far, norm = above / below, 1 - step * step
     trip = stepped(detuned, -step) / far
     taken, own = -np.log(np.abs(trip)), skin * length
 
     # S is a bilinear function of the feed's impedance z, so 1/circle = k·(m + 1/(z − z_detuned)).
-    whole = below + step * trip * above
-    k = -detuned * whole**2 / (2 * line * trip * (1 - step * step))
-    m = (1 + line * shunt + step * trip * (1 - line * shunt)) / whole
+    echo = step * trip
+    whole = below + echo * above
+    k = whole * whole * (-detuned / 2) / (line * trip * norm)
+    m = (1 + across + echo * (1 - across)) / whole
 
-    _, above, below = far_end(1 + _OCTAVE_PART)
-    growth = (taken - pad) / 2 - np.log(np.abs(above / below / far)) / _OCTAVE_PART
-    gain = (1 + step * step - step * (detuned + 1 / detuned)) / (1 - step * step)
-    near = (1j - 1) * skin * (1 / detuned - detuned) / 4
-    turning = (phase.fall - gain.imag * growth + near.imag) / gain.real
+    *_, above, below = far_end(1 + _OCTAVE_PART)
+    growth = (taken - pad) / 2 - np.log(np.abs(above / (below * far))) / _OCTAVE_PART
+    gain = (2 - step * (detuned + 1 / detuned)) / norm - 1
+    near = (1j - 1) * (1 / detuned - detuned) / 4
+    turning = (phase.fall - gain.imag * growth + near.imag * skin) / gain.real
     predicted = {
         # The curve's shape is far from linear in ln |x|, and changes little more beyond a unit from the fitted value.
         "log_x": p["log_x"] + np.tanh(hidden["log_x"] - p["log_x"]),
         "feed_log_x": hidden["log_x"],
         "loss": p["loss"] + own + pad - taken,
-        "slope": gain.real * growth - gain.imag * turning - near.real,
-        "tilt": -np.angle(k),
+        "slope": gain.real * growth - gain.imag * turning - near.real * skin,
+        "tilt": -np.arctan2(k.imag, k.real),
         "step": step.real,
         "twist": step.imag,
         "reach": 1 / (2 * np.abs(k) * m.real),

@@ -110,11 +110,11 @@ class FedCircuit(Circuit):
 
     def _overlapping(self, stretch: Stretch, feed: Feed) -> Iterator[Model]:
         """How resonators pull each other depends on the feed's reactance, so start from what the phase says of that."""
-        poles, x = stretch.poles, self.sign * np.exp(feed.grid)
+        poles = stretch.poles
         fall = 2 * np.pi * poles[0].frequency * (poles[0].delay + stretch.hints.delay)
         turn = float(np.angle(poles[0].detuned)) - 2 * np.pi * poles[0].frequency * stretch.hints.delay
-        none, cable, _ = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(x, self.sign)
-        log_x = float(feed.grid[np.argmax(feed.density(feed.grid) * (none + cable))])
+        none, cable = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(feed)
+        log_x = float(feed.grid[np.argmax(feed.shares * (none + cable))])
         model = self._model(stretch, feed, poles, log_x)
         held = model.starting_at({}, log_x=model.parameters["log_x"]._replace(prior=(log_x, _NEAR_START)))
         yield replace(held, line="overlap")
@@ -124,11 +124,9 @@ class FedCircuit(Circuit):
 
     def _like_the_leader(self, stretch: Stretch, feeds: list[Feed], leader: Fit) -> Iterator[Model]:
         """Feeds differ little in their curves, so start from one that fits, and only where the phase allows."""
-        phase, odds = Phase.of(leader), {}
-        for index, feed in enumerate(feeds):
-            none, cable, anyhow = phase.densities(self.sign * np.exp(feed.grid), self.sign)
-            odds[index] = np.trapezoid(feed.density(feed.grid) * (none + cable), feed.grid) / anyhow
-        left = [feeds[index] for index in sorted(odds, key=odds.__getitem__, reverse=True) if odds[index] > _RULED_OUT]
+        phase = Phase.of(leader)
+        odds = [float(feed.shares.dot(np.add(*phase.densities(feed)))) / phase.anyhow for feed in feeds]
+        left = [feeds[k] for k in sorted(range(len(feeds)), key=odds.__getitem__, reverse=True) if odds[k] > _RULED_OUT]
         if left and not stretch.hints.shared and leader.shown("log_x") > _UNSHOWN:
             left = [replace(left[0], families=[family for feed in left for family in feed.families])]
         for feed in left:

@@ -4,6 +4,7 @@ A cable's phase is its delay times ω, so the phase extrapolated to 0 Hz belongs
 inductive feed from a capacitive one, and roughly how large its reactance is, as far as the delay is known.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +24,8 @@ _ODD_PHASE = 0.01  # The share whose phase follows no rule, as behind a balun or
 _LONGEST = 150.0  # Radians there and back. Up to that, each doubling of a cable's length is as likely.
 _PHASE_ERROR = 0.04  # Radians by which connectors and stray parts move the phase of a real feed.
 _RIPPLE = 0.02  # A cable that is a few per cent off its impedance ripples the delay by this share.
+_ALONG = np.linspace(0, 1, 200)
+_LAPS = 2 * np.pi * np.array([[-1], [0], [1]])
 
 
 class Usual(NamedTuple):
@@ -43,17 +46,27 @@ class Feed:
     sign: int
     families: Sequence[Usual]
     line: str = "feed reactance"
-    buildable: Callable[[Real], Real] = lambda x: 1.0
+    buildable: Callable[[Real], Real] | None = None
 
     @cached_property
     def grid(self) -> Floats:
         """Values of ln |x| that span the families."""
         ends = [each.log_x + side * 4 * each.spread for each in self.families for side in (-1, 1)]
-        return np.linspace(min(ends), max(ends), 200)
+        return min(ends) + (max(ends) - min(ends)) * _ALONG
+
+    @cached_property
+    def reactances(self) -> Floats:
+        """The values of x on the grid."""
+        return self.sign * np.exp(self.grid)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The share of all benches that each step of the grid stands for."""
+        return np.asarray(self.density(self.grid) * (self.grid[1] - self.grid[0]))
 
     def density(self, log_x: Real) -> Real:
-        usual = sum(each.odds * normal(log_x - each.log_x, each.spread) for each in self.families)
-        return usual * self.buildable(self.sign * np.exp(log_x))
+        usual = sum(normal(log_x - each.log_x, each.spread, each.odds) for each in self.families)
+        return usual * self.buildable(self.sign * np.exp(log_x)) if self.buildable else usual
 
 
 @dataclass(frozen=True)
@@ -69,40 +82,41 @@ class Phase:
     def of(cls, found: Fit) -> "Phase":
         p, omega = found.solution, 2 * np.pi * found.solution["f_ref"]
         fall, loss = omega * p["delay"], abs(p["loss"])
-        ripple = _RIPPLE * abs(fall) * np.cosh(loss)
-        doubt = np.hypot(1.3 * omega * found.shown("delay"), _PHASE_ERROR + loss / 3 + ripple)
-        return cls(p["phase"], fall, float(doubt), loss)
+        ripple = _RIPPLE * abs(fall) * float(np.cosh(loss))
+        doubt = math.hypot(1.3 * omega * found.shown("delay"), _PHASE_ERROR + loss / 3 + ripple)
+        return cls(p["phase"], fall, doubt, loss)
 
-    def densities(self, x: Floats, sign: int) -> tuple[Floats, Floats, float]:
-        """How likely this phase and fall are with no cable, with one, and where the two have nothing in common."""
-        turn, length = self._left_for_cable(x, sign)
+    @property
+    def anyhow(self) -> float:
+        """How likely this phase and fall are where the two have nothing in common."""
+        return 1 / ((max(self.fall, 0) + 1 + self.doubt) * math.log(_LONGEST) * 2 * math.pi)
+
+    def densities(self, feed: Feed) -> tuple[Floats, Floats]:
+        """How likely this phase and fall are for each reactance on the feed's grid: with no cable, and with one."""
+        turn, length = self._left_for_cable(feed.reactances, feed.sign)
         mismatch = _wrap(length - turn)
-        none = NO_CABLE * normal(turn, _PHASE_ERROR) * normal(length, self.doubt)
-        any_length = 1 / ((max(self.fall, 0) + 1 + self.doubt) * np.log(_LONGEST))
-        agrees: Real = np.full(len(x), 0.5 / np.pi)
-        if self.doubt < np.pi:
-            agrees = sum(normal(mismatch + lap * 2 * np.pi, self.doubt) for lap in (-1, 0, 1))
+        none = normal(_wrap(turn), _PHASE_ERROR, NO_CABLE) * normal(length, self.doubt)
+        agrees = normal(mismatch + _LAPS, self.doubt, 2 * math.pi).sum(axis=0) if self.doubt < math.pi else 1.0
         forwards = length - mismatch > -_PHASE_ERROR - 2 * max(self.doubt - 1, 0)
-        cable = (1 - NO_CABLE) * any_length * (agrees * forwards + _ODD_PHASE / (2 * np.pi))
-        return none, cable, float(any_length / (2 * np.pi))
+        return none, (1 - NO_CABLE) * self.anyhow * (np.where(forwards, agrees, 0.0) + _ODD_PHASE)
 
     def length(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
         """The cable's round trip in radians, and its uncertainty. The fall counts the turns of the angle."""
         turn, length = self._left_for_cable(x, sign)
         mismatch = _wrap(length - turn)
-        trust = np.exp(-((mismatch / (4 * self.doubt)) ** 4) - min(self.doubt, np.pi) ** 4)
-        doubt = np.hypot(self.doubt * (1 - trust), _PHASE_ERROR + self.loss / 2)
+        trust = np.exp(-(min(self.doubt, math.pi) ** 4) - np.square(np.square(mismatch / (4 * self.doubt))))
+        doubt = np.sqrt(np.square(self.doubt * (1 - trust)) + (_PHASE_ERROR + self.loss / 2) ** 2)
         return np.maximum(length - trust * mismatch - self.loss, 0.0), doubt
 
     def _left_for_cable(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
         """The cable's phase by the angle, up to whole turns, and by the fall, which skin effect makes smaller."""
-        fall = np.asarray(self.fall - feed_slope(x, sign) + self.loss / 2)
-        return _wrap(np.pi - 2 * np.arctan(x) - self.angle), fall
+        return math.pi - self.angle - 2 * np.arctan(x), np.asarray(self.fall + self.loss / 2 - feed_slope(x, sign))
 
 
-def normal(x: Real, spread: float) -> Floats:
-    return np.asarray(np.exp(-0.5 * (x / spread) ** 2) / (spread * np.sqrt(2 * np.pi)))
+def normal(x: Real, spread: float, odds: float = 1.0) -> Floats:
+    """The density of a normal distribution round zero, times `odds`."""
+    return np.asarray(np.exp(x * x * (-0.5 / spread**2)) * (odds / (spread * math.sqrt(2 * math.pi))))
 
 
 def _wrap(angle: Floats) -> Floats:
-    return (angle + np.pi) % (2 * np.pi) - np.pi
+    return angle - math.tau * np.rint(angle / math.tau)

@@ -1,0 +1,67 @@
+"""The best match of a fitted curve: where its SWR is lowest, how low that is, and its edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from loopbench.analysis.fit.circuit import Resonance
+from loopbench.analysis.fit.connections import REFLECTION
+from loopbench.analysis.fit.edges import Crossings, crossings
+from loopbench.analysis.fit.fitting import Fit
+from loopbench.analysis.fit.solver import Real, Values
+from loopbench.arrays import Complexes, Floats
+
+_REACH = 4  # Loaded bandwidths on each side in which the dip is looked for.
+_ACROSS = np.linspace(-1, 1, 201)
+_STEP = 0.05  # Of the search's step. So close to the dip, the reflection is a parabola.
+
+
+class Match(NamedTuple):
+    """`centre` is close to the dip, and `step` is small against its width."""
+
+    found: Fit
+    centre: float
+    step: float
+    edges: Crossings | None
+
+    @classmethod
+    def of(cls, found: Fit, resonance: Resonance) -> "Match | None":
+        """The dip in the SWR that is nearest to the resonance, if there is one."""
+
+        def mismatch(f: Floats) -> Floats:
+            return np.abs(_reflection(found, f, found.values))
+
+        f = resonance.frequency * np.exp(_ACROSS * min(_REACH * resonance.width / resonance.frequency, 0.5))
+        level = mismatch(f)
+        dips = np.flatnonzero((level[1:-1] < level[:-2]) & (level[1:-1] <= level[2:])) + 1
+        if not len(dips):
+            return None
+        at = dips[(np.abs(f[dips] - resonance.frequency) if found.model.resonators > 1 else level[dips]).argmin()]
+        step = float(f[at + 1] - f[at - 1]) / 2
+        centre = float(f[at] + step * _vertex(*level[at - 1 : at + 2] ** 2))
+        return cls(found, centre, _STEP * step, crossings(mismatch, centre, resonance.width))
+
+    def measure(self, p: Values) -> dict[str, Real]:
+        """The match of a curve that is close to the fitted one."""
+        f = [self.centre - self.step, self.centre, self.centre + self.step, *(self.edges.f if self.edges else ())]
+        s = _reflection(self.found, np.array(f), p)
+        level, (below, middle, above) = np.abs(s), (s[..., k : k + 1] for k in range(3))
+        shift = _vertex(*(level[..., k : k + 1] ** 2 for k in range(3)))
+        lowest = np.abs(middle + shift / 2 * (above - below + shift * (below + above - 2 * middle)))
+        at_two = self.edges.measure(lambda _: level[..., 3:]) if self.edges else {}
+        return {"f_match": self.centre + shift * self.step, "swr_min": (1 + lowest) / (1 - lowest), **at_two}
+
+
+def _reflection(found: Fit, f: Floats, p: Values) -> Complexes:
+    """S11: as measured, or for a through connection as the loop alone would give it."""
+    trace, model = found.trace, found.model
+    s = (model.unspoilt or model.response)(f, p)
+    if trace.connection is REFLECTION:
+        return s
+    impedance = trace.connection.impedance(model.beyond(f, p, s) if model.beyond else s, trace.z0)
+    return (impedance - trace.z0) / (impedance + trace.z0)
+
+
+def _vertex(below: Real, middle: Real, above: Real) -> Real:
+    """Where the parabola through three evenly spaced values is lowest, in steps from the middle one."""
+    return (below - above) / (2 * (below - 2 * middle + above))

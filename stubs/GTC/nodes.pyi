@@ -1,0 +1,2 @@
+class Leaf:
+    label: str
