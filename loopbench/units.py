@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeGuard
 
 from quantiphy import Quantity
@@ -170,6 +171,7 @@ def _is_number(given: object) -> TypeGuard[float]:
     return isinstance(given, numbers.Real) and not isinstance(given, bool)
 
 
+@lru_cache(maxsize=256)  # A batch reads the same options for each file.
 def _parse(text: str, unit: str) -> Given:
     text = re.sub("(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text).translate(_LOOKALIKES)
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).split())

@@ -3,7 +3,7 @@
 import math
 
 from loopbench.analysis.results import Quantity, Result
-from loopbench.analysis.uncertain import Uncertain, source
+from loopbench.analysis.uncertain import Uncertain, jointly
 from loopbench.formats.rounding import format_number
 
 LOSES_TOO_LITTLE = ("efficiency-above-one", "loss-below-conductor")
@@ -12,7 +12,7 @@ LOSES_TOO_LITTLE = ("efficiency-above-one", "loss-below-conductor")
 
 def restored(known: Quantity) -> Uncertain:
     """An uncertain number with the quantity's value and budget. Its correlations with other quantities are lost."""
-    return float(known) + sum(source(u, line) for line, u in known.budget.items())
+    return jointly([float(known)], ((line, [u]) for line, u in known.budget.items()))[0]
 
 
 def number(result: Result, name: str) -> Uncertain | None:

@@ -53,4 +53,4 @@ def _resistances(through: Trace, reflected: Trace, frequency: float, delay: floa
 
 def _power_error(trace: Trace) -> float:
     """The standard uncertainty that the analyser and the corrections leave in the mean of |S|²."""
-    return float(np.linalg.norm(2 * (trace.error_modes * trace.s.conj()).real.mean(axis=1)))
+    return trace.tolerance * float(np.linalg.norm(2 * (trace.error_modes * trace.s.conj()).real.mean(axis=1)))

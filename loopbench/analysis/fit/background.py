@@ -29,14 +29,10 @@ class Background(Circuit):
             yield from _plain_cable(stretch)
             return
         trace, size = stretch.trace, stretch.trace.peak
-        strong = min(abs(pole.circle) for pole in stretch.poles) > _STRONG * size
-        if (
-            leader
-            and strong
-            and leader.used.all()
-            and np.std(leader.fitted) > _OBVIOUS * leader.rms + _STRONG * size / 2
-        ):
-            return
+        if leader and leader.used.all() and min(abs(pole.circle) for pole in stretch.poles) > _STRONG * size:
+            apart = leader.fitted - leader.fitted.sum() / len(trace)
+            if (np.vdot(apart, apart).real / len(trace)) ** 0.5 > _OBVIOUS * leader.rms + _STRONG * size / 2:
+                return
         jump = int(np.argmax(np.abs(np.diff(trace.unwound, 3)))) + 1
         for edge in (None, float(trace.f[jump : jump + 2].mean())):
             yield _model(stretch, edge, size)

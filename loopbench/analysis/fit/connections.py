@@ -38,17 +38,18 @@ class Connection:
         sweep in proportion to its relative width.
         """
         s = measured
-        if self is REFLECTION:
-            terms = np.array([np.ones_like(s), s, s * s]) / np.sqrt(3)
-        elif self is PROBES:
-            terms = np.array([s, s * s]) / np.sqrt(2)
+        modes = np.empty((2, 2, 2 if self is PROBES else 3, len(s)), dtype=complex)
+        terms = modes[0, 0]
+        if self is PROBES:
+            terms[0], terms[1] = s, s * s
         else:
-            terms = np.array([np.full_like(s, 0.01), s, s * (1 - s)]) / np.sqrt(2)
-        span = frequency[-1] - frequency[0]
-        width = span / frequency[-1]
-        drift = width * np.cos(np.pi * (frequency - frequency[0]) / span) / np.sqrt(2)
-        modes = np.concatenate([terms * np.sqrt(1 - width**2 / 4), terms * drift])
-        return np.concatenate([modes, 1j * modes])
+            terms[0], terms[1], terms[2] = (1, s, s * s) if self is REFLECTION else (0.01, s, s * (1 - s))
+        span, share = float(frequency[-1] - frequency[0]), (3 if self is REFLECTION else 2) ** -0.5
+        width = span / float(frequency[-1])
+        modes[0, 1] = terms * (np.cos((frequency - frequency[0]) * (np.pi / span)) * (share * width / 2**0.5))
+        terms *= share * (1 - width**2 / 4) ** 0.5
+        np.multiply(modes[0], 1j, out=modes[1])
+        return modes.reshape(-1, len(s))
 
 
 REFLECTION = Connection("reflection", 0.0, 1.0, 1.0)

@@ -105,7 +105,7 @@ def noise_of(entries: Sequence[Entry]) -> float:
 
 def _score(found: Fit, sigma: float) -> float:
     problem, trace = found.model.problem, found.trace
-    modes = trace.error_modes.compress(found.used, axis=1).view(float)
+    modes = trace.error_modes.compress(found.used, axis=1).view(float) * trace.tolerance
     # Each parameter is in units of its prior's spread, or of its scale where it has no prior.
     size = np.where(problem.precision > 0, problem.precision, 1.0) ** -0.5
     rows, residual = np.concatenate([found.jacobian * size[:, None], modes]) / sigma, found.residual.view(float) / sigma

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from operator import gt, itemgetter
 
 import numpy as np
 
 from loopbench.analysis.results import Quantity
-from loopbench.analysis.uncertain import jointly
+from loopbench.analysis.uncertain import Uncertain, jointly
 from loopbench.arrays import Floats
 
 _TRIFLE = 3e-3
@@ -27,8 +27,8 @@ class Estimate:
 
     @cached_property
     def budget(self) -> dict[str, float]:
-        sizes = {label: math.sqrt(part.dot(part)) for label, part in self.parts.items()}
-        return {label: size for label, size in sorted(sizes.items(), key=lambda item: -item[1]) if size != 0}
+        sizes = [(label, math.sqrt(square)) for label, part in self.parts.items() if (square := part.dot(part))]
+        return dict(sorted(sizes, key=itemgetter(1), reverse=True))
 
     @cached_property
     def u(self) -> float:
@@ -37,17 +37,18 @@ class Estimate:
     @cached_property
     def lines(self) -> dict[str, float]:
         """The budget, less the lines that are too small to matter."""
-        return {label: size for label, size in self.budget.items() if size > _TRIFLE * self.u or label == "noise"}
+        least = _TRIFLE * self.u
+        return {label: size for label, size in self.budget.items() if size > least or label == "noise"}
 
     def widened(self, label: str, shift: float) -> "Estimate":
         """With one more cause of error, which moves the value by `shift` at one sigma."""
-        return Estimate(self.value, {**self.parts, label: np.append(self.parts.get(label, ()), shift)})
+        return Estimate(self.value, {**self.parts, label: np.concatenate([self.parts.get(label, ()), [shift]])})
 
     def quantity(self, unit: str) -> Quantity:
         return Quantity(self.value, unit, self.u, "measured", dict(self.lines))
 
 
-def correlated(*estimates: Estimate) -> list[Any]:
+def correlated(*estimates: Estimate) -> list[Uncertain]:
     """The estimates as GTC uncertain numbers that keep their correlations and budget lines."""
     labels = list(dict.fromkeys(label for estimate in estimates for label in estimate.lines))
     size = max((len(part) for estimate in estimates for part in estimate.parts.values()), default=0)
@@ -58,5 +59,7 @@ def correlated(*estimates: Estimate) -> list[Any]:
             causes[row, column, : len(part)] = part
     # R of a QR factorisation has the same covariance from no more causes than there are estimates.
     few = np.asarray(np.linalg.qr(causes.transpose(0, 2, 1), mode="r")).tolist()
-    shifts = [(label, row) for label, rows in zip(labels, few, strict=True) for row in rows]
+    least = [_TRIFLE * estimate.u for estimate in estimates]
+    every = ((label, row) for label, rows in zip(labels, few, strict=True) for row in rows)
+    shifts = [(label, row) for label, row in every if label == "noise" or any(map(gt, map(abs, row), least))]
     return jointly([estimate.value for estimate in estimates], shifts)

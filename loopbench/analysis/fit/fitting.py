@@ -225,21 +225,20 @@ class Fit:
         strengths, directions = np.linalg.eigh(information / (size * size.T))
         causes = {"noise": inverse.dot(size * directions * (self.sigma * np.sqrt(np.maximum(strengths, 1e-14))))}
 
-        f, s, jacobian = trace.f[self.used], self.fitted[self.used], self.jacobian
-        if len(f) > _ERROR_POINTS:
+        at, jacobian = np.flatnonzero(self.used), self.jacobian
+        if len(at) > _ERROR_POINTS:
             # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
-            starts, sizes = even_runs(len(f), _ERROR_POINTS)
-            middle = starts + (sizes - 1) // 2
-            f, s, jacobian = f[middle], s[middle], np.add.reduceat(jacobian.view(complex), starts, axis=1).view(float)
-        pull = inverse.dot(jacobian)
+            starts, sizes = even_runs(len(at), _ERROR_POINTS)
+            at, jacobian = at[starts + (sizes - 1) // 2], np.add.reduceat(jacobian.view(complex), starts, axis=1)
+        pull = inverse.dot(jacobian.view(float))
         # A trace that is not passive, or that the circuit misses, shows that the errors are at least that large.
         shown = max(trace.analyser_error, self.excess / 2, self.misfit)
-        unit = pull @ trace.connection.error_modes(f, s).view(float).T
+        unit = pull.dot(trace.error_modes.take(at, axis=1).view(float).T)
         causes["analyser"] = trace.analyser_error * unit
         if shown > trace.analyser_error:
             causes["misfit"] = np.sqrt(shown**2 - trace.analyser_error**2) * unit
         for label, modes in trace.errors.items():
-            causes[label] = pull @ np.ascontiguousarray(modes(f, s)).view(float).T
+            causes[label] = pull @ np.ascontiguousarray(modes(trace.f[at], self.fitted[at])).view(float).T
         return causes, inverse * self._weight
 
 

@@ -15,6 +15,7 @@ from loopbench.analysis.fit.line import behind_line, line_quantities
 from loopbench.analysis.fit.poles import Pole
 from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
+from loopbench.analysis.uncertain import DISAGREE
 from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError, Notice
 
@@ -25,7 +26,6 @@ _COIL_SWEEP = 2.5  # Someone who sweeps less than this ratio of frequencies roun
 _VAGUEST = 1 / 3  # The relative uncertainty of L_A from which the sweep shows no loop at all.
 _VAGUEST_BEHIND_CABLE = 0.08
 _LENGTHS = 5
-_ONLY_A_CABLE = 6.0  # Off resonance, no lumped circuit's phase falls with ln f by this many radians.
 
 _SHORT_ARC = Notice(
     "circuit-ambiguous",
@@ -35,7 +35,13 @@ _SHORT_ARC = Notice(
 
 
 class LumpedCircuit(Circuit):
-    """A circuit given by its impedance. It is fitted behind a line only with `--cable auto`."""
+    """A circuit given by its impedance. It is fitted behind a line only with `--cable auto`.
+
+    Away from its resonance, its phase falls with ln f by less than `steepest` radians, so a trace that falls faster has
+    a cable in it. One reactance gives at most 1.
+    """
+
+    steepest = 2.0
 
     @abstractmethod
     def impedance(self, f: Floats, p: Values) -> Phasor:
@@ -54,8 +60,7 @@ class LumpedCircuit(Circuit):
         """The share of all benches that are like this one."""
 
     def models(self, stretch: Stretch, leader: Fit | None) -> Iterator[Model]:
-        fall = 2 * np.pi * leader.solution.get("delay", 0.0) * leader.solution["f_ref"] if leader and leader.good else 0
-        if len(stretch.poles) > 1 or (fall > _ONLY_A_CABLE and not stretch.hints.cable):
+        if len(stretch.poles) > 1 or (leader and not stretch.hints.cable and _least_fall(leader) > self.steepest):
             return
         sample, pole = stretch.sample, next(iter(stretch.poles), None)
         if not stretch.hints.cable:
@@ -107,6 +112,13 @@ class LumpedCircuit(Circuit):
 
         plain = Model(response, {}, {"f_ref": float(trace.f[-1])}, odds=lambda p: self.odds(p, stretch))
         return [replace(plain, parameters=parameters) for parameters in self.guesses(trace, pole)]
+
+
+def _least_fall(leader: Fit) -> float:
+    """How fast the phase surely falls with ln f away from the resonance, by a fit that has measured that."""
+    if not (leader.good and "delay" in leader.solution):
+        return 0.0
+    return 2 * np.pi * leader.solution["f_ref"] * (leader.solution["delay"] - DISAGREE * leader.shown("delay"))
 
 
 def if_it_resonates(frequency: float, stretch: Stretch) -> float:

@@ -28,6 +28,9 @@ BLOCK = 4096
 MAX_STEPS = 40
 STEP = 1e-6
 _BOLD = 1e-6  # With less damping than this, no step has failed of late.
+_NEAR = 400.0  # A step that gains up to this many slight ones may be the last.
+_LINEAR = 0.1  # The share of a slight gain that the model's bend may leave for another step.
+_SMALL = 0.2  # Of a prior's spread. What the sweep hardly shows can move far, and its slopes change, with no bend.
 _CREEP = 0.01  # A gain in χ² that is not worth another step, however little noise there is.
 
 
@@ -105,9 +108,9 @@ class Problem:
             pull = weight * offset
             return _Point(at, residual, pull, float(residual.dot(residual) + pull.dot(offset)), jacobian)
 
-        def is_slight(gain: float, cost: float) -> bool:
-            """Near the minimum a step is exact to second order, so one that gains under a unit of χ² is the last."""
-            return gain <= max(0.25 * cost / len(f), _CREEP * sigma**2)
+        def slight(cost: float) -> float:
+            """A gain of under a unit of χ², which is not worth another step."""
+            return max(0.25 * cost / len(f), _CREEP * sigma**2)
 
         here, damping, creeping = assess(x, True), 1e-7, 0
         for _ in range(MAX_STEPS):
@@ -121,15 +124,22 @@ class Problem:
             while damping < 1e6:
                 curvature.flat[:: len(x) + 1] = diagonal * (1 + damping) + 1e-30
                 step = np.linalg.solve(curvature, descent)
+                near = (foreseen := float(step.dot(descent))) < _NEAR * slight(here.cost)
                 # The slopes come with the trial only if another step is likely to follow it.
-                goes_on = damping < _BOLD and not is_slight(float(step.dot(descent)), here.cost)
-                if (trial := assess(self.bounded(here.x + step), goes_on)).cost <= here.cost:
+                if (trial := assess(self.bounded(here.x + step), damping < _BOLD and not near)).cost <= here.cost:
                     break
                 damping *= 30
             else:
                 break
-            creeping = creeping + 1 if is_slight(here.cost - trial.cost, trial.cost) else 0
+            gain, enough = here.cost - trial.cost, slight(trial.cost)
+            creeping = creeping + 1 if gain <= enough else 0
             settled = (creeping and damping < 1e-3) or creeping == 3
+            if near and damping < _BOLD and abs(gain - foreseen) < enough:
+                # The model was linear over this step, so it has landed on the minimum, and its slopes hold there.
+                bend = trial.residual - here.residual + step.dot(jacobian)
+                settled = settled or (
+                    bend.dot(bend) < _LINEAR * enough and (step**2 * self.precision).max() < _SMALL**2
+                )
             here, damping = trial, max(damping / 10, 1e-12)
             if settled:
                 break
@@ -148,8 +158,9 @@ class _Point(NamedTuple):
 
 def nudged(names: Sequence[str], x: Floats, scale: Floats) -> Values:
     """Columns whose first row is `x`, and whose later rows each move one parameter by `STEP`."""
-    rows = (x + STEP * np.eye(len(x) + 1, len(x), k=-1)) * scale
-    return dict(zip(names, rows.T[:, :, None], strict=True))
+    columns = (x * scale).repeat(len(x) + 1)
+    columns[1 :: len(x) + 2] += STEP * scale
+    return dict(zip(names, columns.reshape(len(x), -1, 1), strict=True))
 
 
 def blocks(points: Floats) -> Iterator[slice]:

@@ -99,8 +99,8 @@ class Trace:
 
     @cached_property
     def error_modes(self) -> Complexes:
-        """Independent changes in S, one a row, that together stand for `tolerance`."""
-        return self.tolerance * self.connection.error_modes(self.f, self.s)
+        """Independent changes in S, one a row, that together stand for a unit of the analyser's error."""
+        return self.connection.error_modes(self.f, self.s)
 
     @property
     def turns(self) -> float:

@@ -36,6 +36,7 @@ class Filtered(LumpedCircuit):
         across("R_total", "L_A"),
     )
     note = "The branch is the coil and its matching capacitors as the filter sees them"
+    steepest = 6.0
 
     def impedance(self, f: Floats, p: Values) -> Phasor:
         u, s = f / p["f_0"], 2j * np.pi * f
