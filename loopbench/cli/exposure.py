@@ -28,6 +28,11 @@ class ExposureOptions:
     at: Annotated[Typed, _exposure("X,Y,Z", "A point for E and H: 0,2m,0. The axis is y, and the gap is at +z.")] = None
 
 
+@dataclass(frozen=True)
+class _Output(OutputOptionsWithoutSpice):
+    power: Annotated[str, _exposure("VALUE", "Peak envelope power. Default: 100W, or the result's if more.")] = ""
+
+
 def exposure(
     *,
     frequency: Annotated[
@@ -36,7 +41,7 @@ def exposure(
     ] = None,
     use: ExposureOptions,
     loop: LoopOptions,
-    output: OutputOptionsWithoutSpice,
+    output: _Output,
 ) -> None:
     """Estimate the field round a transmitting loop, and how far to keep away.
 
@@ -49,6 +54,7 @@ def exposure(
     refuse_spice(output)
     limits, compare = prepare(output, loop.files)
 
+    from loopbench.analysis.exposure.earlier import usual_power
     from loopbench.jobs.exposure import ExposureRequest, read_described
 
     sizes = {name: text for name, text in typed(loop).items() if name != "loop"}
@@ -57,7 +63,7 @@ def exposure(
         loop=size,
         results=results,
         frequency=frequency or None,
-        power=output.power,
+        power=output.power or usual_power(results),
         limits=limits,
         compare=compare,
         **typed(use),

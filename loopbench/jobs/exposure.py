@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from loopbench.analysis.exposure.coverage import require_loop
-from loopbench.analysis.exposure.earlier import loop_of, tunings
+from loopbench.analysis.exposure.earlier import loop_of, tunings, usual_power
 from loopbench.analysis.exposure.estimate import estimate
 from loopbench.analysis.exposure.station import Point, read_station
 from loopbench.analysis.loop import Loop
@@ -32,13 +32,20 @@ if TYPE_CHECKING:
     from loopbench.recording.recorder import Record
 
 
+class _Default(str):
+    """A default that can be told from the same text when a caller gives it."""
+
+
+_USUAL_POWER = _Default("100W")
+
+
 def exposure(
     loop: Loop | Result | Sequence[Result] | str | os.PathLike[str],
     frequency: Frequencies | None = None,
     *,
     q: float | str | None = None,
     results: Earlier = None,
-    power: float | str = "100W",
+    power: float | str = _USUAL_POWER,
     standard: str = "fcc",
     mode: float | str = "carrier",
     duty: float | str = "100%",
@@ -55,7 +62,7 @@ def exposure(
         frequency: As for `predict`. Without it, each result gives its own.
         q: The measured unloaded Q. Without it or a result's, the loop has the least loss that its conductor allows.
         results: Measurements of the loop, where `loop` gives only its size.
-        power: The peak envelope power that the loop accepts.
+        power: The peak envelope power that the loop accepts. Without it, the larger of 100 W and the results' own.
         standard: "fcc", "icnirp-2020" or "icnirp-1998".
         mode: "carrier", "ssb", "ssb-processed", "cw", "fm", "rtty", "afsk" or "ft8", or the mean power over the peak.
         duty: The share of the busiest 6 minutes that is spent transmitting.
@@ -64,12 +71,14 @@ def exposure(
         limits, compare, record: As for `characterize`.
     """
     size, measured = (loop, None) if isinstance(loop, Loop) else read_described(loop, {})
+    measured = read_earlier(results) or measured
+    require_results("results", measured)
     return ExposureRequest(
         loop=size,
-        results=read_earlier(results) or measured,
+        results=measured,
         frequency=None if frequency is None else read_frequencies(frequency),
         q=q,
-        power=power,
+        power=usual_power(measured) if power is _USUAL_POWER else power,
         standard=standard,
         mode=mode,
         duty=duty,

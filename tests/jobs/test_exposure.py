@@ -56,7 +56,9 @@ def test_a_saved_result_gives_its_size_and_only_a_measured_q(tmp_path):
     (predicted,) = predict(Loop(circumference="3m±1cm", conductor="RG213"), "7.1MHz", capacitor_q=500, power="400W")
     (ideal,) = exposure(predicted)
     assert ideal["Q_0"].value > 1.5 * predicted["Q_0"].value
-    assert "lower-power" in [each.code for each in ideal.warnings]
+    (lower,) = exposure(predicted, power="100W")
+    assert (ideal["power"].value, lower["power"].value) == (400, 100)
+    assert ["lower-power" in [each.code for each in result.warnings] for result in (ideal, lower)] == [False, True]
     quantities = {"f_0": predicted["f_0"], "Q_0": Quantity(400.0, "", 5.0, "measured")}
     save([replace(predicted, quantities=quantities)], tmp_path / "loop.json")
     near, far = exposure(tmp_path / "loop.json", ["7.15MHz", "14.2MHz"], record=tmp_path / "run")

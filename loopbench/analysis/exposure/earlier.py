@@ -19,6 +19,7 @@ from loopbench.units import format_value, parse_positive
 Q_TOLERANCE = 0.1
 """The limit on a typed Q that comes with none."""
 
+_USUAL_POWER = 100  # In watts.
 _SAME_BAND = 0.03  # A measured Q stands for frequencies within this share of its own.
 _BEFORE_AN_OPTION = re.compile(f", (?=(?:{'|'.join(each.name for each in fields(Loop) if each.init)}) )")
 _SIZES = {"diameter", "circumference"}
@@ -56,6 +57,12 @@ def loop_of(results: Sequence[Result], overrides: Mapping[str, str]) -> Loop:
         raise not_covered("a loop on a ferrite core")
     known = {each.name for each in fields(Loop) if each.init} - (_SIZES if _SIZES & overrides.keys() else set())
     return Loop(**{name: text for name, text in said.items() if name in known} | dict(overrides))  # type: ignore[arg-type]
+
+
+def usual_power(results: Sequence[Result] | None) -> float | str:
+    """The power to take where none is given: 100 W, or the most that any of the results was made for."""
+    most = max((each["power"].value or 0.0 for each in results or () if "power" in each), default=0.0)
+    return most if most > _USUAL_POWER else f"{_USUAL_POWER}W"
 
 
 def _options(text: str) -> dict[str, str]:
