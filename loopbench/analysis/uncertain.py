@@ -1,4 +1,8 @@
-"""Uncertain numbers, on GTC: where they start, and how they end as a `Quantity` with a budget."""
+"""Uncertain numbers, on GTC: where they start, and how they end as a `Quantity` with a budget.
+
+Three functions here work on a GTC number's list of components, since its public arithmetic copies that list at each
+step. No other module does, and the tests compare each of the three with the public way.
+"""
 
 import math
 from collections import defaultdict
@@ -8,7 +12,7 @@ from typing import SupportsFloat, TypeAlias
 
 from GTC import uncertainty, ureal, value
 from GTC.lib import UncertainReal
-from GTC.vector import Vector
+from GTC.vector import Vector, merge_weighted_vectors
 
 from loopbench.analysis.results import Basis, Quantity
 from loopbench.units import Given
@@ -64,14 +68,13 @@ def lift(fn: Callable[..., SupportsFloat], *inputs: Uncertain) -> Uncertain:
     It costs one call of `fn`, and one more for each input that has an uncertainty. Plain floats may be mixed in.
     """
     point = [float(value(x)) for x in inputs]
-    centre = float(fn(*point))
-    result = ureal(centre, 0.0)
+    centre, parts = float(fn(*point)), Vector()
     for i, x in enumerate(inputs):
-        if u := uncertainty(x):
-            step = max(1e-4 * u, 1e-8 * abs(point[i]))
+        if isinstance(x, UncertainReal) and x.u:
+            step = max(1e-4 * x.u, 1e-8 * abs(point[i]))
             moved = float(fn(*point[:i], point[i] + step, *point[i + 1 :]))
-            result = result + (moved - centre) / step * (x - point[i])
-    return result
+            parts = merge_weighted_vectors(parts, 1.0, x._u_components, (moved - centre) / step)
+    return UncertainReal(centre, parts, Vector(), Vector())
 
 
 def disagree(one: Uncertain, other: Uncertain) -> bool:

@@ -2,12 +2,14 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from loopbench.analysis.results import Failure, Result
 from loopbench.errors import LoopbenchError
@@ -15,8 +17,8 @@ from loopbench.errors import LoopbenchError
 Job = Callable[[str], Sequence[Result]]
 Outcomes = list[Result | Failure]
 
-WORKER_START = 1.0
-"""About how many seconds a new process takes to load the libraries."""
+WORKER_START = {"spawn": 1.0, "fork": 0.1}
+"""About how many seconds a new process costs. A fresh one must load the libraries, and a copy of this one need not."""
 
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 31
@@ -85,7 +87,15 @@ def _attempt(job: Job, source: str) -> Outcomes:
 
 def _workers(seconds_each: float, left: int) -> int:
     """How many more processes would each have work for longer than they take to start."""
-    return max(0, min(_cores() - 1, left - 1, int(seconds_each * left / WORKER_START) - 1, _MOST_WORKERS))
+    return max(0, min(_cores() - 1, left - 1, int(seconds_each * left / WORKER_START[_method()]) - 1, _MOST_WORKERS))
+
+
+def _method() -> str:
+    """A process can be copied safely only on Linux, and only while it has one thread, counting those of libraries."""
+    with suppress(OSError):
+        if sys.platform == "linux" and sum(1 for _ in Path("/proc/self/task").iterdir()) == 1:
+            return "fork"
+    return "spawn"
 
 
 def _cores() -> int:
@@ -98,7 +108,7 @@ def _pool(workers: int) -> Executor:
 
     from loopbench.jobs import worker
 
-    return ProcessPoolExecutor(workers, get_context("spawn"), worker.start)
+    return ProcessPoolExecutor(workers, get_context(_method()), worker.start)
 
 
 @contextmanager

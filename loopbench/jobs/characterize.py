@@ -43,6 +43,8 @@ from loopbench.units import parse_positive
 if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
+_MOST_RESONANCES = 3  # That a live search measures. A second experiment goes with the strongest alone.
+
 
 class _Omitted(Enum):
     SOURCE = "typed readings take the sweep's place"
@@ -160,10 +162,6 @@ class CharacterizeRequest(AnalysisRequest):
             raise InputError("bad-option", "--dip and --edges take the place of a sweep. Give one or the other.")
 
     @property
-    def bench(self) -> Bench | None:
-        return self.source if isinstance(self.source, Bench) else None
-
-    @property
     def sweeps(self) -> tuple[Acquisition, ...]:
         return () if isinstance(self.source, Bench) else each_sweep(self.source)
 
@@ -209,7 +207,7 @@ class CharacterizeRequest(AnalysisRequest):
             if self.same_cable:
                 sweeps = acquire_bands(scanner, conditions, wanted)
             else:
-                sweeps = acquire(scanner, conditions, wanted, 1 if self.experiments.sweeps else 3)
+                sweeps = acquire(scanner, conditions, wanted, 1 if self.experiments.sweeps else _MOST_RESONANCES)
             experiments = self.experiments.guided(bench, lambda: acquire(scanner, conditions, wanted, 1)[0])
         return replace(self, source=sweeps, conditions=conditions, experiments=experiments)
 

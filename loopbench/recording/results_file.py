@@ -3,11 +3,13 @@
 import json
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pydantic_core
 
 from loopbench.analysis.results import Check, Failure, Quantity, Result, Series
 from loopbench.errors import InputError, Notice
@@ -16,13 +18,21 @@ from loopbench.formats.text import read_text
 
 FORMAT = 1
 
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _COLUMNS = ("x", "values", "u")
 _LARGEST = 1e100  # No result comes near this, and the square of a smaller number does not overflow.
 
 
 def to_json(outcomes: Sequence[Result | Failure]) -> str:
     """The text is ASCII, so that it survives any console or pipe."""
-    return json.dumps({"format": FORMAT, "results": [_entry(o) for o in outcomes]}, indent=1, allow_nan=False)
+    document = {"format": FORMAT, "results": [_entry(each) for each in outcomes]}
+    try:
+        text = pydantic_core.to_json(
+            document, indent=1
+        ).decode()  # Ten times as fast as `json`, which indents in Python.
+    except pydantic_core.PydanticSerializationError:  # A file's name need not be valid Unicode.
+        return json.dumps(document, indent=1)
+    return _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text)
 
 
 def read_outcomes(path: str | os.PathLike[str]) -> list[Result | Failure]:

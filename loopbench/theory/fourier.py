@@ -8,6 +8,10 @@ where Kₙ are the Fourier coefficients of the kernel exp(−jkR)/R. Each is a s
 on the conductor's thickness, plus a power series in x whose coefficients are the same for every loop.
 """
 
+from collections.abc import Callable
+from functools import lru_cache
+from typing import ParamSpec, TypeVar, cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma, i0e, k0e, rgamma
@@ -16,6 +20,9 @@ from loopbench.arrays import Complexes, Floats
 from loopbench.theory.constants import EPSILON_0, ETA_0, MU_0
 from loopbench.theory.inductance import circle_inductance
 from loopbench.theory.small_loop import electrical_size
+
+_P = ParamSpec("_P")
+_Terms = TypeVar("_Terms")
 
 _MODES = np.arange(21)
 _BOTH_SIGNS = np.where(_MODES == 0, 1.0, 2.0)
@@ -32,6 +39,8 @@ def _retardation_series() -> Complexes:
 
 _RETARDATION = _retardation_series()
 _RETARDATION_SLOPE = _POWERS[:, None] * _RETARDATION
+_NEIGHBOURS = ((_ORDERS[:, None] == _MODES + 1) + 1.0 * (_ORDERS[:, None] == abs(_MODES - 1))) / 2  # (Kₙ₊₁ + Kₙ₋₁) / 2
+_SQUARES = np.eye(_ORDERS.size, _MODES.size) * _MODES**2  # n² Kₙ
 _CURVATURE = np.log(_ORDERS[1:]) - digamma(_ORDERS[1:] + 0.5)
 
 
@@ -126,24 +135,42 @@ def self_capacitance(frequency: ArrayLike, diameter: ArrayLike, conductor: Array
     faces add ε₀πd²/4g. The range is that of `radiation_q`, with g well below the circumference.
     """
     omega = 2 * np.pi * np.asarray(frequency)
-    width = np.divide(gap, diameter)[..., None] / np.pi
-    currents = mode_currents(frequency, diameter, conductor)
-    susceptance = (currents.imag * np.sinc(_MODES * width) ** 2) @ _BOTH_SIGNS
+    weights, local = _gap_terms(diameter, conductor, gap)
+    susceptance = (_currents_and_slopes(frequency, diameter, conductor)[0].imag * weights) @ _BOTH_SIGNS
+    # At low frequency 1/(ω²L) and B/ω all but cancel, so L must be the series' own limit and not a close formula.
+    inductance = MU_0 * np.pi * np.asarray(diameter) / 2 * _static_kernel(diameter, conductor)[..., 1]
+    return np.asarray(1 / (omega**2 * inductance) + susceptance / omega + local)
 
+
+def _remembered(function: Callable[_P, _Terms]) -> Callable[_P, _Terms]:
+    """Keep the last few answers for plain numbers, since one loop's quantities all ask for the same terms."""
+    kept = cast("Callable[_P, _Terms]", lru_cache(maxsize=16)(function))
+
+    def either(*given: _P.args, **named: _P.kwargs) -> _Terms:
+        try:
+            hash(given)
+        except TypeError:
+            return function(*given, **named)
+        return kept(*given, **named)
+
+    return either
+
+
+@_remembered
+def _gap_terms(diameter: ArrayLike, conductor: ArrayLike, gap: ArrayLike) -> tuple[Floats, Floats]:
+    """The weight of each mode across the gap, and the capacitance of the higher modes and of the end faces."""
+    width = np.divide(gap, diameter)[..., None] / np.pi
     # Each higher mode is a plain capacitance 2ε₀(D/2) / (πn²Kₙ). There can be thousands, so integrate over ln n.
     first = _MODES[-1] + 0.5
     step = np.log(np.maximum(8 / width, 2 * first) / first) / 64
     n = first * np.exp(step * (np.arange(64) + 0.5))
     across = n * np.divide(conductor, diameter)[..., None]
     higher = np.sum(np.sinc(n * width) ** 2 / (n * k0e(across) * i0e(across)) * step, axis=-1)
-
     faces = np.pi / 4 * np.square(conductor) / np.asarray(gap)
-    # At low frequency 1/(ω²L) and B/ω all but cancel, so L must be the series' own limit and not a close formula.
-    inductance = MU_0 * np.pi * np.asarray(diameter) / 2 * _static_kernel(diameter, conductor)[..., 1]
-    lumped = 1 / (omega**2 * inductance)
-    return np.asarray(lumped + susceptance / omega + EPSILON_0 * (np.asarray(diameter) * higher + faces))
+    return np.sinc(_MODES * width) ** 2, EPSILON_0 * (np.asarray(diameter) * higher + faces)
 
 
+@_remembered
 def _static_kernel(diameter: ArrayLike, conductor: ArrayLike) -> Floats:
     """Kₙ at zero frequency: πK₀ = ln(8D/d), and πKₙ = K₀(nd/D) I₀(nd/D) + ln n − ψ(n + ½) in Bessel functions."""
     thickness = np.divide(conductor, diameter)[..., None]
@@ -152,22 +179,16 @@ def _static_kernel(diameter: ArrayLike, conductor: ArrayLike) -> Floats:
     return np.asarray(kernel / np.pi)
 
 
+@_remembered
 def _currents_and_slopes(
     frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike
 ) -> tuple[Complexes, Complexes]:
     """Iₙ and ω dIₙ/dω."""
     x = electrical_size(frequency, diameter)[..., None]
     powers = x**_POWERS
-    kernel: Complexes = np.asarray(_static_kernel(diameter, conductor) + powers @ _RETARDATION)
-    kernel_slope: Complexes = np.asarray(powers @ _RETARDATION_SLOPE)
-
-    def magnetic(k: Complexes) -> Complexes:
-        return np.asarray(x * (k[..., 1:] + k[..., np.abs(_MODES - 1)]) / 2)
-
-    def electric(k: Complexes) -> Complexes:
-        return np.asarray(_MODES**2 * k[..., :-1] / x)
-
-    a = magnetic(kernel) - electric(kernel)
-    a_slope = magnetic(kernel + kernel_slope) + electric(kernel - kernel_slope)
+    kernel, kernel_slope = _static_kernel(diameter, conductor) + powers @ _RETARDATION, powers @ _RETARDATION_SLOPE
+    magnetic, electric = x * (kernel @ _NEIGHBOURS), (kernel @ _SQUARES) / x
+    a = magnetic - electric
+    a_slope = magnetic + electric + x * (kernel_slope @ _NEIGHBOURS) - (kernel_slope @ _SQUARES) / x
     currents = 1 / (1j * np.pi * ETA_0 * a)
     return currents, -currents * a_slope / a

@@ -2,6 +2,7 @@ from GTC.nodes import Leaf
 from GTC.vector import Vector
 
 class UncertainReal:
+    u: float
     _node: Leaf
     _u_components: Vector
     def __init__(self, x: float, u_comp: Vector, d_comp: Vector, i_comp: Vector) -> None: ...

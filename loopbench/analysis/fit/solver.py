@@ -67,7 +67,7 @@ class Problem:
         self.start, self.precision = self.bounded(start), spread**-2
 
     def bounded(self, x: Floats) -> Floats:
-        return np.minimum(np.maximum(x, self.low), self.high)
+        return np.asarray(np.minimum(np.maximum(x, self.low), self.high))
 
     def values(self, x: Floats) -> dict[str, float]:
         """The parameters by name, with the fixed ones."""

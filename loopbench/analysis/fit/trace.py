@@ -76,7 +76,8 @@ class Trace:
         if len(self) <= count:
             return self
         starts, sizes = even_runs(len(self), count)
-        return replace(self, f=np.add.reduceat(self.f, starts) / sizes, s=np.add.reduceat(self.s, starts) / sizes)
+        f, s = (np.asarray(np.add.reduceat(each, starts) / sizes) for each in (self.f, self.s))
+        return replace(self, f=f, s=s)
 
     def condensed(self, count: int) -> "Trace":
         """Averaged to `count` points, or to as many more as keep its shape better than the noise that remains."""

@@ -86,7 +86,7 @@ def _capacitance(air: AirCore, frequency: float, scale: Uncertain) -> tuple[Unce
     circle of the same perimeter.
     """
     model, across, thick = air.model, air.outline.perimeter / math.pi, value(air.conductor.diameter)
-    gaps = [thick / 2, max(across / 5, thick), model.gap]
+    gaps = (thick / 2, max(across / 5, thick), model.gap)
     narrow, wide, own = map(float, fourier.self_capacitance(frequency, across, thick, gaps))
     modelled = own if isinstance(model, Circle) else model.tuned(frequency).self_capacitance
     middle = modelled + ((narrow + wide) / 2 - own if air.turns == 1 else 0.0)

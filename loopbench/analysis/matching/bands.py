@@ -41,6 +41,8 @@ def one_loop(results: Sequence[Result], loop: Loop) -> bool:
 
 def with_compromise(results: Sequence[Result], loop: Loop) -> list[Result]:
     """Each band gains the SWR that the best single feed leaves it. Other results pass through."""
+    if len(results) < 2:
+        return list(results)
     counted = ((index, each) for index, each in enumerate(results) if _counts(each, loop))
     bands = dict(islice(counted, _MOST_BANDS + 1))
     frequencies = [each.frequency or 0.0 for each in bands.values()]

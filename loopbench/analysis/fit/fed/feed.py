@@ -119,4 +119,4 @@ def normal(x: Real, spread: float, odds: float = 1.0) -> Floats:
 
 
 def _wrap(angle: Floats) -> Floats:
-    return angle - math.tau * np.rint(angle / math.tau)
+    return np.asarray(angle - math.tau * np.rint(angle / math.tau))
