@@ -20,7 +20,7 @@ _GROUPS = {
     "Resonance": {
         "frequency": Term("Values are stated at"),
         "f_match": Term("Best match at"),
-        "swr_min": Term("Lowest SWR, at analyser"),
+        "swr_min": Term("Lowest SWR, as swept"),
         "f_0": Term("Resonance of loop alone"),
         "f_drift": Term("Moved between repeats", detail=True),
         "swr2_low": Term("SWR is below 2 from"),

@@ -237,19 +237,18 @@ class Result:
     """The fits of the resonances that gave a capacitor's loss, by their captions, and whether each is a reflection."""
     inputs: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     """What the result was made from, as plain labels and their texts, in reading order."""
-
-    @property
-    def frequency(self) -> float | None:
-        """The frequency in hertz at which the quantities hold, or None if the result has none."""
-        found = self.quantities.get(frequency_name(self.quantities))
-        return None if found is None else found.value
-
     fixture: Allowance | None = field(default=None, repr=False, compare=False)
     swr_curves: SwrCurves | None = field(default=None, repr=False, compare=False)
     advice: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
     """What to change, in words. The code `match` marks what is said of the feed."""
     exposure_map: ExposureMap | None = field(default=None, repr=False, compare=False)
     ground: GroundCurves | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def frequency(self) -> float | None:
+        """The frequency in hertz at which the quantities hold, or None if the result has none."""
+        found = self.quantities.get(frequency_name(self.quantities))
+        return None if found is None else found.value
 
     def __getitem__(self, name: str) -> Quantity:
         if name in self.quantities:

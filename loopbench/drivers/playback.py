@@ -4,7 +4,7 @@ import io
 import json
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from loopbench.drivers.detect import attach
@@ -74,7 +74,7 @@ class _Playback:
         if name not in event or event[name] != argument:
             recorded = {key: each for key, each in event.items() if key not in ("t", "got")}
             raise _Differs(
-                f"At {event.get('t')} s the driver now does { ({name: argument})!r:.120}, not {recorded!r:.120}."
+                f"At {event.get('t')} s the driver now does {_words({name: argument})}, not {_words(recorded)}."
             )
         self._events.popleft()
         if "fault" in event:
@@ -159,7 +159,11 @@ def _play(link: _Playback, session: _Session) -> None:
             link.driver = link.driver or instrument.identity.driver
         then = {key: each for key, each in events.popleft().items() if key != "t"}
         if then.keys() != now.keys() or not _same(*then.values(), *now.values()):
-            raise _Differs(f"At {call.get('t')} s, {call['call']} now ends in {now!r:.160}, not {then!r:.160}.")
+            raise _Differs(f"At {call.get('t')} s, {call['call']} now ends in {_words(now)}, not {_words(then)}.")
+
+
+def _words(event: Mapping[str, object]) -> str:
+    return " and ".join(f"{what} {detail!r:.120}" for what, detail in event.items())
 
 
 def _same(then: object, now: object) -> bool:

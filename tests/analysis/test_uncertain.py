@@ -1,8 +1,9 @@
 import math
 
 import pytest
+from GTC import get_covariance, reporting
 
-from loopbench.analysis.uncertain import lift, positive, quantity, source
+from loopbench.analysis.uncertain import jointly, lift, positive, quantity, source
 
 
 def test_a_budget_groups_ranks_and_drops_what_cancels():
@@ -10,6 +11,25 @@ def test_a_budget_groups_ranks_and_drops_what_cancels():
     result = quantity(7 + source(12, "large") + source(3, "small") + source(4, "small") + common - common, "V", "mixed")
     assert (result.value, result.u) == (7, pytest.approx(13))
     assert list(result.budget.items()) == [("large", 12), ("small", 5)]
+
+
+def test_a_budget_is_the_one_that_gtc_gives():
+    x = (3 + source(0.1, "one")) / (4 + source(0.2, "other")) - source(0.01, "third")
+    assert quantity(x, "", "mixed").budget == pytest.approx({each.label: each.u for each in reporting.budget(x)})
+
+
+def test_numbers_made_jointly_are_sums_of_shared_sources():
+    causes = [("noise", (0.1, -0.2)), ("noise", (0.0, 0.3)), ("nothing", (0.0, 0.0)), ("cable", (0.5, 0.0))]
+    sources = [source(1, label) for label, _ in causes]
+    summed = [
+        x + sum(shifts[k] * each for (_, shifts), each in zip(causes, sources, strict=True))
+        for k, x in enumerate((2, 3))
+    ]
+    made = jointly((2, 3), causes)
+    assert get_covariance(*made) == pytest.approx(get_covariance(*summed))
+    ours, theirs = (quantity(a / b + source(0.1, "later"), "", "mixed") for a, b in (made, summed))
+    assert (ours.value, ours.u) == pytest.approx((theirs.value, theirs.u))
+    assert ours.budget == pytest.approx(theirs.budget)
 
 
 def test_lift_has_the_analytic_derivatives_and_keeps_correlation():

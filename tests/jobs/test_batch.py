@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -45,6 +46,7 @@ def test_bad_files_become_failures_in_their_place():
 @pytest.mark.parametrize(("die", "last"), [(False, "worker, 1 thread"), (True, "parent")])
 def test_workers_share_the_batch_and_their_death_loses_nothing(monkeypatch, tmp_path, die, last):
     monkeypatch.setattr(batch, "_workers", lambda *_: 1)
+    monkeypatch.setattr(batch, "_method", lambda: "spawn")
     monkeypatch.delenv("MKL_NUM_THREADS", raising=False)
     sources, steps = [str(n) for n in range(12)], []
     outcomes = batch.run_batch(partial(shared_job, tmp_path / "begun", die), sources, lambda: steps.append(1))
@@ -57,4 +59,12 @@ def test_workers_share_the_batch_and_their_death_loses_nothing(monkeypatch, tmp_
 
 def test_workers_start_only_when_they_pay(monkeypatch):
     monkeypatch.setattr(batch, "_cores", lambda: 8)
+    monkeypatch.setattr(batch, "_method", lambda: "spawn")
     assert [batch._workers(0.02, left) for left in (0, 50, 110, 5000)] == [0, 0, 1, 7]
+    monkeypatch.setattr(batch, "_method", lambda: "fork")
+    assert [batch._workers(0.02, left) for left in (0, 5, 11, 50)] == [0, 0, 1, 7]
+
+
+def test_a_process_with_threads_is_never_copied():
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(batch._method).result() == "spawn"

@@ -24,6 +24,7 @@ PLAUSIBLE = 0.05
 """The probability from which a circuit cannot be ruled out."""
 
 _STILL_IN = 2.0  # A fault can make up for a fit that is up to this many times further off than the winner.
+_FAR_OFF = 1.5  # Standard uncertainties from the usual bench, beyond which a fit is tried from there too.
 _HOPELESS = 0.1  # In S. A model that starts this much further off than a good fit ends is not tried.
 
 
@@ -78,7 +79,7 @@ def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
     with suppress(np.linalg.LinAlgError):
         # The usual bench may have lost only because the fit ended far from it, where the model is not linear.
         suggested = found.posterior.suggested if model.accounts and found.good else {}
-        if any(abs(value - found.solution[name]) > 1.5 * found.shown(name) for name, value in suggested.items()):
+        if any(abs(value - found.solution[name]) > _FAR_OFF * found.shown(name) for name, value in suggested.items()):
             again = found.recentred(model.starting_at({**found.solution, **suggested}).problem.start)
             entries += [Entry(circuit, again, stretch)] * (again is not found)
     return [_likeliest(entries)]

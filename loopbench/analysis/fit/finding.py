@@ -24,9 +24,7 @@ from loopbench.units import format_value
 
 AMBIGUOUS = "circuit-ambiguous"
 
-_NOMINAL_INDUCTANCE = (
-    1e-6  # A coupled loop of any inductance shows the same impedance, so an unknown one is given this.
-)
+_NOMINAL_INDUCTANCE = 1e-6  # For a coupled loop whose own is unknown. Any inductance shows the same impedance.
 _SMALLEST_RESISTANCE = 1e-6
 _EDGE = 0.01  # How far outside the sweep `--frequency` may lie, as a share.
 _FAULT_IS_CERTAIN = 0.9  # The probability that the bench is not a sound one, from which the likeliest faults are named.

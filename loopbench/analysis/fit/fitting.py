@@ -22,6 +22,8 @@ _Result = TypeVar("_Result")
 
 _ERROR_POINTS = 128  # Enough to follow a systematic error, which is smooth.
 _MOST_PASSES = 7  # Of leaving out outliers and fitting again.
+_SAME_NOISE = 1.6  # Priors that were weighed against a noise within this ratio of the true one need no second pass.
+_NO_WORSE = 1.2  # A fit from another centre is kept if its residuals are within this ratio.
 _MOST_BEND = 0.15  # Of the analyser's error: how far from linear a model may be over the range of its accounts.
 _GOOD = 2.0  # A good circuit misses by no more than this many of the analyser's standard errors.
 _LEAST_MISFIT = 1e-3  # No lumped circuit describes real parts better, whatever the analyser.
@@ -107,7 +109,7 @@ class Fit:
             if p.prior and not p.label
         }
         again = fit(model.starting_at({}, **loose), self.trace)
-        return again if again and again.rms < 1.2 * self.rms + _MOST_BEND * self.trace.tolerance else self
+        return again if again and again.rms < _NO_WORSE * self.rms + _MOST_BEND * self.trace.tolerance else self
 
     @cached_property
     def solution(self) -> dict[str, float]:
@@ -168,9 +170,8 @@ class Fit:
                 causes[label] = np.concatenate([causes[label], column], axis=1) if label in causes else column
         if told is None:
             return Posterior(problem.names, problem.scale, self.x, lambda: causes)
-        # Taking the loose priors out again needs the exact minimum, so take the solver's next step.
-        exact = self.x + self.inverse @ (self.jacobian @ self.residual.view(float)) - pull @ (self.x - problem.mean)
-        fitted = Posterior(problem.names, problem.scale, exact, lambda: causes)
+        # Taking the loose priors out again needs the exact minimum.
+        fitted = Posterior(problem.names, problem.scale, self.x + self.next_step, lambda: causes)
         rows = np.array([problem.names.index(name) for name in told.names if name in problem.names])
         precision = problem.precision[rows] * [not labels[row] for row in rows]
         held = precision > 0
@@ -216,6 +217,12 @@ class Fit:
     def inverse(self) -> Floats:
         """The covariance of the parameters, over the variance of the noise."""
         return _inverse(self._information, self._weight)
+
+    @property
+    def next_step(self) -> Floats:
+        """From `x` to the exact minimum. The solver stops short of it, by less than the noise can show."""
+        pull = self._weight * (self.x - self.model.problem.mean)
+        return np.asarray(self.inverse.dot(self.jacobian.dot(self.residual.view(float)) - pull))
 
     @cached_property
     def _errors(self) -> tuple[dict[str, Floats], Floats]:
@@ -265,7 +272,7 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             inverse = _inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, inverse)
             kept = inliers(trace.s - fitted)
-            settled = (kept == used).all() and 0.6 < prior_sigma(trace, sigma) / weighed_at < 1.6
+            settled = (kept == used).all() and 1 / _SAME_NOISE < prior_sigma(trace, sigma) / weighed_at < _SAME_NOISE
             if settled or attempt == _MOST_PASSES - 1:
                 break
             used = kept

@@ -14,7 +14,14 @@ from loopbench.arrays import Complexes, Floats
 MOST_RESONANCES = 12
 FINE_TURNS = np.geomspace(1e-4, 0.02, 9) * np.array([[-1], [1]])
 _WIDEST_CIRCLE = 2.6  # The chart is 2 across. The rest allows for a rough or an uncalibrated trace.
-_DEEP = 0.2
+_DEEP = 0.2  # In |S|. So deep a dip is a resonance, even if no one pole follows it.
+_STANDS_OUT = 7.0  # The noise's standard deviations by which a dip must stand out. Noise alone spans less.
+_SHALLOWEST, _SHALLOWEST_PEAK = 0.005, 0.05  # A cable ripples |S| by as much. A peak is against the highest one.
+_FAINTEST = 0.002  # Of the largest |S|. An analyser's own error draws such circles.
+_SIGNIFICANT, _CLEAN = 15.0, 6.0  # A pole with no dip must stand this far above all the noise, and above its own miss.
+_SETTLED = 1.7  # The ratio within which a pole's width must agree with the width that it was looked for at.
+_RIPPLE_CIRCLE, _RIPPLE_WIDTH = 0.4, 0.2  # A ripple's circle is smaller, and its width times the delay is larger.
+_SECOND_MISS, _SECOND_DEPTH = 0.1, 0.03  # A weaker resonance's pole may miss by this share, and must dip this far.
 LOWEST_Q = 1.5
 """Anything broader is the slope of a lossy coil, not a resonance."""
 
@@ -55,8 +62,8 @@ def find_poles(trace: Trace) -> list[Pole]:
     """Every resonance that shows in the magnitude, which no cable delay disturbs. The strongest comes first."""
     clean = trace[~trace.spikes]
     level = running_median(np.abs(clean.s), 3, mirrored=False)
-    floor = 0.05 * float(level.max()) if trace.connection is PROBES else 0.005
-    turns = _turning_points(level, max(7 * trace.noise, floor))
+    floor = _SHALLOWEST_PEAK * float(level.max()) if trace.connection is PROBES else _SHALLOWEST
+    turns = _turning_points(level, max(_STANDS_OUT * trace.noise, floor))
     features = []
     for before, at, after in zip(turns, turns[1:], turns[2:], strict=False):
         dip = level[at] < level[before]
@@ -99,8 +106,8 @@ def fastest_pole(trace: Trace) -> Pole | None:
         pole = pole_near(clean, float(coarse.f[at] + coarse.f[at + 1]) / 2, float(coarse.f[high] - coarse.f[low]))
         if pole is None or not trace.f[0] - 3 * pole.width < pole.frequency < trace.f[-1] + 3 * pole.width:
             continue
-        significant = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace)) > 15 * trace.noise
-        if significant and abs(pole.circle) > max(6 * pole.error, 0.002 * trace.peak):
+        swing = np.std(pole.factor(trace.f)) * abs(pole.detuned) * np.sqrt(len(trace))
+        if swing > _SIGNIFICANT * trace.noise and abs(pole.circle) > max(_CLEAN * pole.error, _FAINTEST * trace.peak):
             found.append(pole)
     return min(found, key=lambda pole: pole.error / abs(pole.circle), default=None)
 
@@ -113,7 +120,7 @@ def pole_near(trace: Trace, centre: float, width: float) -> Pole | None:
         if better is None:
             break
         pole = better
-        if 0.6 < pole.width / width < 1.7 and abs(pole.frequency - centre) < width / 2:
+        if 1 / _SETTLED < pole.width / width < _SETTLED and abs(pole.frequency - centre) < width / 2:
             break
         centre, width = pole.frequency, pole.width
     return pole if pole and pole.q > LOWEST_Q else None
@@ -225,6 +232,8 @@ def _is_new_resonance(pole: Pole, stronger: list[Pole], depth: float, trace: Tra
     if any(abs(other.frequency - pole.frequency) < min(other.width, pole.width) for other in stronger):
         return False
     # A mismatched cable ripples with a period of 1/delay, and each trough looks a little like a weak resonance.
-    ripple = trace.connection is not PROBES and abs(pole.circle) < 0.4 and pole.width * abs(pole.delay) > 0.2
-    clear = pole.error < 0.1 * abs(pole.circle) + 2 * trace.noise and (depth > 0.03 or trace.connection is PROBES)
-    return not ripple and (clear or not stronger)
+    ripple = abs(pole.circle) < _RIPPLE_CIRCLE and pole.width * abs(pole.delay) > _RIPPLE_WIDTH
+    clean = pole.error < _SECOND_MISS * abs(pole.circle) + 2 * trace.noise
+    if trace.connection is PROBES:
+        return clean or not stronger
+    return not ripple and ((clean and depth > _SECOND_DEPTH) or not stronger)

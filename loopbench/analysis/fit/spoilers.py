@@ -267,7 +267,8 @@ def _best_wave(found: Fit, time: Floats, change: Complexes) -> tuple[float, floa
     rows = (np.stack([np.cos(angle), np.sin(angle)], axis=1) * change).view(float)
     shared = rows @ found.jacobian.T
     curvature = rows @ rows.transpose(0, 2, 1) - shared @ found.inverse @ shared.transpose(0, 2, 1)
-    pull = rows @ found.residual.view(float)
+    # A slow wave is nearly a change of the parameters, and must get no credit for what the solver has left undone.
+    pull = rows @ found.residual.view(float) - shared @ found.next_step
     shifts = np.linalg.solve(
         curvature + (prior_sigma(found.trace, found.sigma) / _USUAL_SWAY) ** 2 * np.eye(2), pull[..., None]
     )[..., 0]

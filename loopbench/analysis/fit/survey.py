@@ -25,7 +25,8 @@ BROAD = 4.0
 _REACH = 6.0  # Loaded bandwidths either side, over which a lumped circuit can be trusted.
 _OCTAVE = 2.1  # Nor can it be trusted further than this ratio from the resonance.
 _LEAST_POINTS = 45
-_SHARPEST_WINDING = 350.0
+_SHARPEST_WINDING = 350.0  # The highest Q_0 of a winding's own resonance.
+_MATCHED = (0.3, 3.0)  # The coupling of a loop that someone has tried to match.
 _FELT = 50.0  # Loaded bandwidths up to which a neighbour's tail is taken off.
 _CLEAR = 0.1  # A circle of this size that is sharp and well sampled cannot be part of a coil's curve.
 
@@ -132,7 +133,11 @@ def _winding(trace: Trace, hints: Hints, outcomes: Sequence[_Outcome]) -> Findin
 def _is_matched_loop(outcome: _Outcome) -> bool:
     """A transformer's winding can resonate below the loop that it feeds, which is far sharper than any winding."""
     estimates = outcome.result.estimates if isinstance(outcome.result, Finding) else {}
-    return bool(estimates and estimates["Q_0"].value > _SHARPEST_WINDING and 0.3 < estimates["coupling"].value < 3)
+    return bool(
+        estimates
+        and estimates["Q_0"].value > _SHARPEST_WINDING
+        and _MATCHED[0] < estimates["coupling"].value < _MATCHED[1]
+    )
 
 
 def _reported(outcomes: Sequence[_Outcome]) -> list[Finding]:

@@ -17,6 +17,8 @@ ErrorModes = Callable[[Floats, Complexes], Complexes]
 
 NOISE_FLOOR = 1e-9
 _MOST_TOLERATED = 0.02  # A correction that is less certain than this does not excuse a circuit that misses by more.
+_ROUGH = 4.0  # In standard deviations of the noise. No spike leaves the trace smoother than this.
+_LEAP, _STEPS = 6.0, 4.0  # A spike leaps by this many standard deviations, plus this many of its neighbours' steps.
 _ROUNDING = 0.005  # What averaging with the curvature put back leaves of a curve's fourth difference.
 
 
@@ -76,8 +78,8 @@ class Trace:
         if len(self) <= count:
             return self
         starts, sizes = even_runs(len(self), count)
-        f, s = (np.asarray(np.add.reduceat(each, starts) / sizes) for each in (self.f, self.s))
-        return replace(self, f=f, s=s)
+        s = np.asarray(np.add.reduceat(self.s, starts) / sizes, dtype=complex)
+        return replace(self, f=np.add.reduceat(self.f, starts) / sizes, s=s)
 
     def condensed(self, count: int) -> "Trace":
         """Averaged to `count` points, or to as many more as keep its shape better than the noise that remains."""
@@ -137,8 +139,8 @@ class Trace:
     @cached_property
     def spikes(self) -> Mask:
         """Points that leap away from their neighbours: glitches, or a resonance narrower than the step."""
-        if len(self) < 12 or self.roughness.max() < 4 * self.noise:
+        if len(self) < 12 or self.roughness.max() < _ROUGH * self.noise:
             return np.zeros(len(self), dtype=bool)
         steps = np.abs(np.diff(self.unwound))
         usual_step = running_median(np.append(steps, steps[-1]), 9)
-        return np.asarray(self.leaps > 6 * self.noise + 4 * usual_step)
+        return np.asarray(self.leaps > _LEAP * self.noise + _STEPS * usual_step)

@@ -38,12 +38,7 @@ class Conductor(NamedTuple):
 
 def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
     """The conductor of a loop that lacks no dimension."""
-    conductivity = loop.given("conductivity")
-    if conductivity is None:
-        metal = METALS[loop.material]
-        conductivity = metal.conductivity * (1 + rectangular(metal.tolerance, "conductivity"))
-
-    diameter, wall = loop.given("conductor"), loop.given("wall")
+    conductivity, diameter, wall = conductivity_of(loop), loop.given("conductor"), loop.given("wall")
     if diameter is None:
         width, thickness = loop.required("strap_width"), loop.required("strap_thickness")
         resistance, reactance = lift_complex(strap_impedance, frequency, width, thickness, conductivity)
@@ -64,6 +59,14 @@ def conductor_of(loop: Loop, frequency: Uncertain) -> Conductor:
     if loop.braid:
         resistance *= 1 + source(_BRAID_ERROR, "braid")
     return Conductor(diameter, value(diameter), conductivity, resistance / excess, reactance / excess)
+
+
+def conductivity_of(loop: Loop) -> Uncertain:
+    """As it was typed, or else the metal's."""
+    if (typed := loop.given("conductivity")) is not None:
+        return typed
+    metal = METALS[loop.material]
+    return metal.conductivity * (1 + rectangular(metal.tolerance, "conductivity"))
 
 
 def conductor_notices(loop: Loop) -> list[Notice]:

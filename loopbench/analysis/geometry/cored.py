@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from GTC import value
 
+from loopbench.analysis.geometry.conductor import conductivity_of, lift_complex
 from loopbench.analysis.geometry.expected import Expected
-from loopbench.analysis.geometry.uneven import peak_current_on_a_core
+from loopbench.analysis.geometry.uneven import near_self_resonance, peak_current_on_a_core
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.errors import Notice
 from loopbench.theory.constants import C_0, EPSILON_0, MU_0
-from loopbench.theory.metals import METALS
 from loopbench.theory.permeability import PermeabilityTable
 from loopbench.theory.proximity import winding_factor
 from loopbench.theory.rod import RodResponse, solve_rod
@@ -33,7 +33,6 @@ _MANGANESE_ZINC = 1000  # Initial permeability from which a ferrite is taken to 
 _PERMITTIVITY = {"MnZn": 1e5, "NiZn": 12.0}
 _LARGE_CORE = 0.5  # Phase from the middle of the core's section to its surface, in radians.
 _LONG = 0.1  # Wavelengths of wire or rod up to which the current and the field are even.
-_NEAR_RESONANCE = 0.25  # ω²LC_self, which is a quarter at half the self-resonant frequency.
 
 _NO_CORE_LOSS = Notice(
     "no-core-loss",
@@ -89,8 +88,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
 
     capacitance = _self_capacitance(winding, loop.turns, conductor)
     nearness = value(omega) ** 2 * value(inductance) * value(capacitance)
-    if nearness > _NEAR_RESONANCE:
-        notices.append(_near_resonance(f / math.sqrt(nearness)))
+    notices += near_self_resonance("winding", f, nearness)
     if (longest := max(value(wire), value(loop.given("rod_length") or 0.0))) > _LONG * C_0 / f:
         notices.append(_too_long(longest, f))
 
@@ -189,13 +187,8 @@ def wound_wire(
     loop: Loop, frequency: Uncertain, conductor: Uncertain, pitch: Uncertain
 ) -> tuple[Uncertain, Uncertain, Uncertain]:
     """Resistance and internal inductance per metre of wound wire, and the proximity ratio R_p/R_0."""
-    conductivity = loop.given("conductivity")
-    if conductivity is None:
-        metal = METALS[loop.material]
-        conductivity = metal.conductivity * (1 + rectangular(metal.tolerance, "conductivity"))
-    skin = (frequency, conductor, conductivity)
-    alone = lift(lambda *x: wire_impedance(*x).real, *skin)
-    internal = lift(lambda *x: wire_impedance(*x).imag, *skin) / (2 * math.pi * frequency)
+    skin = (frequency, conductor, conductivity_of(loop))
+    alone, reactance = lift_complex(wire_impedance, *skin)
 
     f, thick, sigma = map(value, skin)
     spacing = pitch / conductor
@@ -204,7 +197,7 @@ def wound_wire(
     # The ratio is for straight wires in air. The core reshapes the field at every turn, and crowds even a lone one.
     skin_effect = min(value(alone) * sigma * math.pi * thick**2 / 4 - 1, 1)
     ratio = ratio + rectangular(0.7 * value(ratio) + 0.3 * skin_effect, "field at the wire")
-    return alone * (1 + ratio), internal, ratio
+    return alone * (1 + ratio), reactance / (2 * math.pi * frequency), ratio
 
 
 def _self_capacitance(winding: _Winding, turns: int, conductor: Uncertain | None) -> Uncertain:
@@ -251,14 +244,6 @@ def _large_core(kind: str, limit: float) -> Notice:
         "core-too-large",
         f"If the core is {kind} ferrite, as its permeability suggests, it is thick beside the wavelength within it "
         f"above about {format_value(limit, 'Hz', 2)}. Its inductance and loss are then only a guide: measure them.",
-    )
-
-
-def _near_resonance(resonance: float) -> Notice:
-    return Notice(
-        "near-self-resonance",
-        f"The winding may resonate by itself near {format_value(resonance, 'Hz', 2)}, so its impedance and the "
-        "capacitor that tunes it are only a guide. Use fewer turns, or measure the bare winding.",
     )
 
 

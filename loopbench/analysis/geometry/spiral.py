@@ -8,7 +8,7 @@ from GTC import value
 
 from loopbench.analysis.geometry.conductor import conductor_notices, conductor_of, proximity_factor
 from loopbench.analysis.geometry.expected import Expected
-from loopbench.analysis.geometry.uneven import peak_current_on_a_core
+from loopbench.analysis.geometry.uneven import near_self_resonance, peak_current_on_a_core
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.uncertain import Uncertain, lift, rectangular, source
 from loopbench.errors import Notice
@@ -24,7 +24,6 @@ _LEADS = 0.03  # Limit on the share of the inductance that the leads and the cro
 _WIRE_PERMITTIVITY = (1.0, 2.5)  # What the field between the turns sees, from bare wire to insulated wire on a former.
 _TRACK_PERMITTIVITY = (1.5, 4.5)  # From a thin film to the inside of a glass-epoxy board.
 _CAPACITANCE_ERROR = 0.25
-_NEAR_RESONANCE = 0.25  # ω²LC_self, which is a quarter at half the self-resonant frequency.
 
 _APPROXIMATE = Notice(
     "approximate-theory",
@@ -56,7 +55,7 @@ def expect_spiral(loop: Loop, frequency: Uncertain) -> Expected:
     f = float(value(frequency))
     resonance = 1 / (2 * math.pi * math.sqrt(value(inductance) * value(capacitance)))
     nearness = (f / resonance) ** 2
-    notices = [_APPROXIMATE, *conductor_notices(loop)] + [_near_resonance(resonance)] * (nearness > _NEAR_RESONANCE)
+    notices = [_APPROXIMATE, *conductor_notices(loop), *near_self_resonance("spiral", f, nearness)]
     expected = Expected(inductance, proximity_ratio=crowded - 1, effective_area=area, notices=tuple(notices))
     if nearness >= 1:
         return replace(expected, needs=f"a frequency below the self-resonance, near {format_value(resonance, 'Hz', 2)}")
@@ -84,11 +83,3 @@ def _self_capacitance(loop: Loop, spiral: Spiral, conductor: float) -> Uncertain
     least, most = _TRACK_PERMITTIVITY if loop.conductor is None else _WIRE_PERMITTIVITY
     permittivity = (least + most) / 2 + rectangular((most - least) / 2, "board or insulation")
     return (spiral.capacitance + along) * permittivity * (1 + source(_CAPACITANCE_ERROR, "winding capacitance"))
-
-
-def _near_resonance(resonance: float) -> Notice:
-    return Notice(
-        "near-self-resonance",
-        f"The spiral may resonate by itself near {format_value(resonance, 'Hz', 2)}, so its impedance and the "
-        "capacitor that tunes it are only a guide. Use fewer turns, or measure the bare spiral.",
-    )

@@ -13,10 +13,13 @@ from loopbench.analysis.geometry.air_core import AirCore
 from loopbench.analysis.geometry.expected import Expected
 from loopbench.analysis.geometry.windings import Winding
 from loopbench.analysis.uncertain import Uncertain, source
+from loopbench.errors import Notice
+from loopbench.units import format_value
 
 _LINE = "uneven current"
 _ONE_TURN_ERROR = 0.05  # Of the highest current's excess over the lumped one, against NEC-2.
 _TURNS_ERROR = 0.15  # The same for several turns, where insulation adds capacitance between them.
+_NEAR_RESONANCE = 0.25  # ω²LC_self, which is a quarter at half the self-resonant frequency.
 _MOST_ERROR = 0.5  # A wider relative uncertainty would say no more than that the value is a guess.
 
 
@@ -47,6 +50,17 @@ def peak_current_on_a_core(nearness: float) -> Uncertain | None:
     whose top is `nearness`/2 above the mean. A real winding lies between the two, and its C_self is an estimate.
     """
     return 1 + nearness / 4 + _error(nearness / 4) if nearness < 1 else None
+
+
+def near_self_resonance(coil: str, frequency: float, nearness: float) -> list[Notice]:
+    """A warning where `nearness` = ω²LC_self is too large for a lumped circuit. `coil` is the word for it."""
+    if not nearness > _NEAR_RESONANCE:
+        return []
+    message = (
+        f"The {coil} may resonate by itself near {format_value(frequency / nearness**0.5, 'Hz', 2)}, so its impedance "
+        f"and the capacitor that tunes it are only a guide. Use fewer turns, or measure the bare {coil}."
+    )
+    return [Notice("near-self-resonance", message)]
 
 
 def _error(u: float) -> Uncertain:

@@ -15,9 +15,7 @@ from loopbench.analysis.fit.trace import Trace
 from loopbench.arrays import Floats
 
 _ODDS = 0.1
-_LEAST_CAPACITANCE = (
-    10e-12  # A transformer of N turns makes C seem N² times smaller, and few loops have less than this.
-)
+_LEAST_CAPACITANCE = 10e-12  # Few loops have less, but a transformer of N turns makes C seem N² times smaller.
 
 
 class Series(LumpedCircuit):
