@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 from skrf import Network
 
-from loopbench.bench import reconnect
 from loopbench.bench.instruction import Instruction
+from loopbench.bench.reconnect import Reconnector, may_be_usb
 from loopbench.drivers.detect import attach
-from loopbench.drivers.instruments import TRIES, Analyser, Drive, Instrument, Role, Setup
+from loopbench.drivers.instruments import Analyser, Drive, Instrument, Role, Setup
 from loopbench.drivers.traffic import Tap
 from loopbench.drivers.visa import VisaLink, visa_name
 from loopbench.errors import InputError, InstrumentError, LoopbenchError, about, require_type
@@ -30,11 +30,16 @@ if TYPE_CHECKING:
     from loopbench.simulation.server import Server
 
 OPTIONS: dict[Role, str] = {"analyser": "vna", "generator": "generator", "receiver": "receiver"}
+LOWEST_FREQUENCY = 1e3
+"""Hz. No sweep goes lower, and a lower --start or --stop is nearly always one that was typed without its unit."""
+
+_HIGHEST_START = 1e12  # Hz. No analyser reaches it.
+_LONGEST_TIMEOUT = 3600.0  # Seconds. An hour is as good as for ever, and far larger values overflow VISA's timer.
 _NOT_IN_FILES = ("prompt", "say")
 
 
 class Watcher(Protocol):
-    """Is told of everything as it happens, as a recording must be."""
+    """A listener, such as a recording, that is told of each sweep, line of traffic and instrument as it comes."""
 
     def swept(self, sweep: Network) -> None: ...
 
@@ -94,13 +99,14 @@ class Bench:
         low, high, bandwidth = (
             x if x is None else parse_positive(x, "Hz", f"--{key}").value for key, x in typed.items()
         )
-        if (low or 1e3) < 1e3 or (high or 1e3) < 1e3 or (low or 0) >= (high or 1e12):
+        too_low = any(each is not None and each < LOWEST_FREQUENCY for each in (low, high))
+        if too_low or (low or 0) >= (high or _HIGHEST_START):
             raise InputError(
                 "bad-option", "--start must lie below --stop, both with their unit: --start 3MHz --stop 30MHz."
             )
         self.limits = (low, high)
         self._setup = Setup(
-            min(parse_positive(self.timeout, "s", "timeout").value, 3600),
+            min(parse_positive(self.timeout, "s", "timeout").value, _LONGEST_TIMEOUT),
             bandwidth,
             None if self.source_power is None else parse_value(self.source_power, "dBm", "source_power").value,
             parse_value(self.max_level, "dBm", "max_level").value,
@@ -122,7 +128,14 @@ class Bench:
         self._attendant: Callable[[Instruction], str] | None = None
         self._open: dict[Role, tuple[Any, Tap]] = {}
         self._servers: dict[Role, Server] = {}
-        self._latest: dict[bool, Network] = {}
+        self._reconnector = Reconnector(
+            may_return=self._may_return,
+            release=partial(self._open.pop, "analyser"),
+            connect=partial(self._connect, "analyser"),
+            timeout=self._setup.timeout,
+            say=lambda message: self.say(message),  # `say` may be replaced later.
+            caution=self.cautions.append,
+        )
         self._depth = 0
 
     @classmethod
@@ -148,11 +161,12 @@ class Bench:
             if "generator" in self._open:
                 self._close("generator", error is not None)
         except BaseException:
-            # Nothing may hide a warning that the generator is still on.
+            # This error may warn that the generator is still on, so no later one may replace it.
             with suppress(LoopbenchError, KeyboardInterrupt):
                 self._close_the_rest(True)
             raise
-        self._close_the_rest(isinstance(error, Exception))  # After Ctrl-C there is no fault to hide.
+        # Ctrl-C is not a fault, so an error in closing is still raised after it.
+        self._close_the_rest(isinstance(error, Exception))
 
     def _close_the_rest(self, failing: bool) -> None:
         with ExitStack() as stack:
@@ -195,6 +209,8 @@ class Bench:
                 resource = getattr(self, OPTIONS[role])
                 self._servers[role] = self.workshop.serve((resource and split(resource)[1]) or USUAL_MODELS[role])
             self.transcripts.pop(role, None)
+            if role == "analyser":
+                self._reconnector.start_afresh()
             self._connect(role)
         return cast(Instrument, self._open[role][0])
 
@@ -214,12 +230,7 @@ class Bench:
                 "transmission": transmission,
                 "raw": raw,
             }
-            before = self._latest.get(raw) if "analyser" in self._open else None
-            sweep, reconnected = self._sweep_through_resets(asked)
-            if reconnected and before is not None:
-                reconnect.require_same_correction(self.analyser, before, sweep)
-            self._latest[raw] = sweep
-            return sweep
+            return self._reconnector.sweep(self.analyser, partial(self._sweep_once, asked), raw)
 
     def emit(self, frequency: float, level: float, *, on: bool = True) -> Drive:
         """Set the generator to a sine that makes `level` dBm available to 50 Ω. It stays on until the `with` ends."""
@@ -252,7 +263,7 @@ class Bench:
         return ""
 
     def remind(self, instruction: Instruction) -> None:
-        """A step that only an attendant is shown. A command is typed once this has been done."""
+        """Show a step to the attendant, if there is one. At a terminal, it was done before the command was typed."""
         if self._attendant:
             self._attendant(instruction)
 
@@ -269,36 +280,18 @@ class Bench:
         self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
         return cast(Instrument, self._open[role][0])
 
-    def _sweep_through_resets(self, asked: dict[str, Any]) -> tuple[Network, bool]:
-        """Also whether the analyser had to be reconnected."""
-        resets = 0
-        while True:
-            analyser = self.analyser
-            try:
-                return self._keep(self._call("analyser", "sweep", asked)), resets > 0
-            except InstrumentError as error:
-                resets, lost = resets + 1, error
-                if error.code != "disconnected" or resets == TRIES or not self._may_return():
-                    raise
-            finally:
-                if analyser.unfinished is not None:
-                    self._keep(analyser.unfinished)
-                    analyser.unfinished = None
-            self._reconnect(analyser, lost)
+    def _sweep_once(self, asked: dict[str, Any]) -> Network:
+        """After a fault, the part of the sweep that was finished is still kept."""
+        analyser = self.analyser
+        try:
+            return self._keep(self._call("analyser", "sweep", asked))
+        finally:
+            if analyser.unfinished is not None:
+                self._keep(analyser.unfinished)
+                analyser.unfinished = None
 
     def _may_return(self) -> bool:
-        return self._servers["analyser"].plugged if self.workshop else reconnect.may_be_usb(self._address("analyser"))
-
-    def _reconnect(self, analyser: Analyser, lost: InstrumentError) -> None:
-        analyser.link.close()  # While the old port is held, Linux gives the analyser another name.
-        del self._open["analyser"]
-        self.say(f"The connection to the {analyser.identity.model} was lost. Waiting for it to come back.")
-        patience = reconnect.RESTART_TIME + self._setup.timeout
-        now = reconnect.await_return(partial(self._connect, "analyser"), lost, patience)
-        reconnect.require_same_instrument(analyser, now)
-        check = "Its sweep and its calibration may not be as you left them, so check them"
-        self.say(f"It is back. {check} afterwards.")
-        self.cautions.append(f"The {analyser.identity.model} was disconnected, and came back. {check}.")
+        return self._servers["analyser"].plugged if self.workshop else may_be_usb(self._address("analyser"))
 
     def _address(self, role: Role) -> str:
         resource: str | None = getattr(self, OPTIONS[role])
@@ -321,7 +314,11 @@ class Bench:
         return result
 
     def _close(self, role: Role, failing: bool) -> None:
-        """After a fault, a second one in tidying up would only hide it, unless it leaves a generator on."""
+        """Close one instrument.
+
+        If the work is already `failing`, an error in closing is not raised, since it would hide the first one. A
+        generator's error is always raised, because its output may still be on.
+        """
         try:
             self._call(role, "close", {})
         except InstrumentError as error:

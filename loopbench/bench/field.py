@@ -11,19 +11,19 @@ from loopbench.analysis.loop import Loop
 from loopbench.arrays import Floats
 from loopbench.bands import Frequencies, parse_frequencies
 from loopbench.bench.bench import Bench
-from loopbench.bench.scanner import Scanner
+from loopbench.bench.scanner import OPEN_END_RATIO, Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, InstrumentError
 from loopbench.formats.readings import Readings
 from loopbench.units import format_value, parse_value
 
-_CORED, _AIR = (20e3, 1e6), (300e3, 10e6)
-_POINTS = 25
-_SEGMENT_RATIO = 1.6
-_ANALYSER_STARTS = (100e3, 300e3)
+_CORED, _AIR = (20e3, 1e6), (300e3, 10e6)  # Hz. The usual ranges, which lie below such a loop's self-resonance.
+_POINTS = 25  # Few are enough, since the response is smooth and each reading is slow.
+_SEGMENT_RATIO = 1.6  # Short segments space an analyser's points almost evenly in log f.
+_ANALYSER_STARTS = (100e3, 300e3)  # Hz. The ranges of many analysers begin at one of these.
 _LEVELS = (0.0, -10.0, -20.0)  # dBm. The first that the generator can give is used.
-_THRU_LEVEL = -20.0
-_SECOND_LEVEL = -10.0  # dB
+_THRU_LEVEL = -20.0  # dBm. With the cables joined the receiver gets all of the power, and more could overload it.
+_SECOND_LEVEL = -10.0  # dB. A second reading this much weaker shows whether the response is linear.
 _JOIN = "Join the two cables, with neither loop, and press Enter."
 _WIRE = "Connect {} to the transmitting loop and {} to the loop under test, step away, and press Enter."
 
@@ -73,7 +73,7 @@ def take_sweeps(
 
 
 def _lowest(scanner: Scanner, low: float, high: float) -> float:
-    """Some analysers show where their range begins only by refusing a sweep."""
+    """The lowest frequency to sweep, found by trial: some analysers show their limit only by refusing a sweep."""
     for start in (each for each in _ANALYSER_STARTS if low < each < high):
         try:
             scanner.take(low, start, _POINTS)
@@ -96,8 +96,8 @@ def _frequencies(bench: Bench, usual: tuple[float, float], typed: "Frequencies |
     least, most = max(each.lowest for each in both), min(each.highest for each in both)
     if typed is None:
         start, stop = bench.limits
-        low = start or max(min(usual[0], (stop or np.inf) / 3) if stop else usual[0], least)
-        f = np.geomspace(low, stop or min(usual[1] if usual[1] > low else 3 * low, most), _POINTS).round()
+        low = start or max(min(usual[0], (stop or np.inf) / OPEN_END_RATIO), least)
+        f = np.geomspace(low, stop or min(usual[1] if usual[1] > low else OPEN_END_RATIO * low, most), _POINTS).round()
     else:
         f = np.array([target.frequency for target in parse_frequencies(typed)])
     if f.min() < least or f.max() > most:
@@ -109,7 +109,7 @@ def _frequencies(bench: Bench, usual: tuple[float, float], typed: "Frequencies |
 
 
 def _level(bench: Bench, frequency: float, typed: float | str | None) -> float:
-    """Levels are tried with the output off, the weaker of the two as well."""
+    """The level to drive at. It and the weaker second level are first set with the output off, to check them."""
 
     def tried(dbm: float) -> float:
         for each in (dbm, dbm + _SECOND_LEVEL):

@@ -10,7 +10,7 @@ from skrf import Network
 from loopbench.analysis.fit.trace import Trace
 from loopbench.analysis.measurement import read_measurement
 from loopbench.analysis.repeats import joined
-from loopbench.bench.bench import Bench
+from loopbench.bench.bench import LOWEST_FREQUENCY, Bench
 from loopbench.bench.scans import from_start, settled
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
@@ -18,6 +18,14 @@ from loopbench.units import format_value
 
 HF = (1e6, 32e6)
 FERRITE = (100e3, 10e6)
+
+OPEN_END_RATIO = 3.0
+"""Where only one end of a range is given, the other is at least this ratio away, so that a trend can show."""
+
+_LEAST_OVERLAP = 1.5  # The ratio of frequencies that the usual range must share with a correction to be searched.
+_ROUNDING = 1e-4  # A typed limit may pass what is covered by this share, as a rounded copy of that limit would.
+_FURTHEST = 2.1  # The fit trusts a lumped circuit only to this ratio from its resonance, so no scan goes further.
+_SEGMENT_POINTS = 101  # The most that the original NanoVNA takes in one scan.
 
 
 @dataclass(eq=False)
@@ -34,26 +42,31 @@ class Scanner:
     def reach(self) -> tuple[float, float]:
         """The frequencies that can be measured and corrected."""
         analyser, (low, high) = self.bench.analyser, self.correction.span
-        return max(analyser.lowest, low, 1e3), min(analyser.highest, high)
+        return max(analyser.lowest, low, LOWEST_FREQUENCY), min(analyser.highest, high)
 
     @cached_property
     def range(self) -> tuple[float, float]:
-        """The frequencies to search. A correction's own range says more of what the user wants than `usual` does."""
+        """The frequencies to search: the bench's own limits, or else `usual`, within `reach`.
+
+        A correction that lies mostly outside `usual` shows that the user works elsewhere, so all of it is searched.
+        """
         (start, stop), (least, most) = self.bench.limits, self.reach
-        low, high = self.usual if min(most, self.usual[1]) > 1.5 * max(least, self.usual[0]) else self.reach
-        low, high = start or max(min(low, (stop or np.inf) / 3), least), stop or min(max(high, 3 * (start or 0)), most)
-        if not least * (1 - 1e-4) <= low < high <= most * (1 + 1e-4):
+        overlaps = min(most, self.usual[1]) > _LEAST_OVERLAP * max(least, self.usual[0])
+        low, high = self.usual if overlaps else self.reach
+        low = start or max(min(low, (stop or np.inf) / OPEN_END_RATIO), least)
+        high = stop or min(max(high, OPEN_END_RATIO * (start or 0)), most)
+        if not _inside(low, high, least, most):
             asked, possible = (" to ".join(format_value(f, "Hz") for f in pair) for pair in ((low, high), self.reach))
             message = f"{asked} is not inside what the analyser and the corrections cover: {possible}."
             first, last = self.correction.span
-            only_analyser = max(first, 1e3) * (1 - 1e-4) <= low < high <= last * (1 + 1e-4)
+            only_analyser = _inside(low, high, max(first, LOWEST_FREQUENCY), last)
             error = self.bench.analyser.range_error if only_analyser else InputError
             raise error("out-of-range", f"{message} Give --start and --stop inside that.")
         return max(low, least), min(high, most)
 
     @property
     def raw(self) -> bool:
-        """A calibration needs the data as its standards were taken."""
+        """Whether to leave out the analyser's own correction, as it was for the standards of the calibration."""
         calibration = self.correction.calibration
         return calibration is not None and calibration.device_correction != "on"
 
@@ -64,13 +77,14 @@ class Scanner:
         return settled(self._scan, low, high, points, self.bench.analyser.most_points)
 
     def around(self, centre: float, reach: float, points: int) -> Network:
-        return self.take(max(centre - reach, centre / 2.1), min(centre + reach, 2.1 * centre), points)
+        return self.take(max(centre - reach, centre / _FURTHEST), min(centre + reach, _FURTHEST * centre), points)
 
-    def survey(self, ratio: float, points: int = 101) -> Network:
+    def survey(self, ratio: float) -> Network:
         """The whole range in segments of at most this ratio, since a loop's bandwidth grows with its frequency."""
         low, high = self.range
         edges = np.geomspace(low, high, int(np.ceil(np.log(high / low) / np.log(ratio))) + 1)
-        return from_start(self._scan, np.ceil(low), joined([self.take(a, b, points) for a, b in pairwise(edges)]))
+        segments = [self.take(a, b, _SEGMENT_POINTS) for a, b in pairwise(edges)]
+        return from_start(self._scan, np.ceil(low), joined(segments))
 
     def trace(self, sweep: Network) -> Trace:
         return read_measurement(sweep, self.connection, self.correction, errors=False).trace
@@ -79,3 +93,7 @@ class Scanner:
         sweep = self.bench.sweep(low, high, points, transmission=self.connection != "reflection", raw=self.raw)
         self.points += len(sweep.f)
         return sweep
+
+
+def _inside(low: float, high: float, least: float, most: float) -> bool:
+    return least * (1 - _ROUNDING) <= low < high <= most * (1 + _ROUNDING)

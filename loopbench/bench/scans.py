@@ -12,13 +12,16 @@ from loopbench.analysis.repeats import joined
 Scan = Callable[[float, float, int], Network]
 """Sweeps from a start to a stop, with so many points."""
 
-_OPENING_POINTS = 3
+_OPENING_POINTS = 3  # Only the last is used, so that the synthesiser has two in which to settle.
 _OPENING_SHARE = 0.02  # Of a step. Over so little, a trace is as good as straight.
 _NARROWEST_OPENING = 200.0  # Hz. Some analysers tune in steps of 100 Hz.
 
 
 def settled(scan: Scan, low: float, high: float, points: int, most: int) -> Network:
-    """An even sweep without its point at `low`. Each scan has `most` points at most, and starts on the last's end."""
+    """An even sweep without its point at `low`, in scans of up to `most` points.
+
+    Each scan starts where the one before it ended, so dropping its first point leaves no gap.
+    """
     grid = np.linspace(low, high, points).round()
     ends = np.linspace(0, points - 1, math.ceil((points - 1) / (most - 1)) + 1).round().astype(int)
     return joined([_after_first(scan(float(grid[a]), float(grid[b]), int(b - a + 1))) for a, b in pairwise(ends)])
@@ -37,6 +40,6 @@ def from_start(scan: Scan, low: float, sweep: Network) -> Network:
     span = min(max(_OPENING_SHARE * step, _NARROWEST_OPENING), step / 2)
     opening = scan(low, low + max(round(span), _OPENING_POINTS), _OPENING_POINTS)
     near, s = opening.f[-1], opening.s[-1]
-    if near - low <= step / 2:
+    if near - low <= step / 2:  # Extend the line through this point and the next one back to `low`.
         s = s - (sweep.s[0] - s) * (near - low) / (sweep.f[0] - near)
     return joined([sweep, Network(frequency=Frequency.from_f([low], unit="Hz"), s=s[None], z0=sweep.z0[0, 0])])

@@ -7,7 +7,7 @@ from skrf import Network
 
 from loopbench.bench.bench import Bench
 from loopbench.bench.instruction import Instruction
-from loopbench.bench.scanner import HF
+from loopbench.bench.scanner import HF, OPEN_END_RATIO
 from loopbench.bench.scans import from_start, settled
 from loopbench.correction.standards import REFLECTS, judge_reflections, judge_thru
 from loopbench.errors import InputError, Notice
@@ -15,7 +15,7 @@ from loopbench.formats.lines import MAX_POINTS
 from loopbench.units import parse_count
 
 USUAL_POINTS = 201
-_MOST_FAILURES = 5
+_MOST_FAILURES = 5  # Standards that may fail their check before the job ends, so that a script cannot ask for ever.
 _STEPS = {
     **{name: f"Connect the {name} where the loop will be" for name in REFLECTS},
     "thru": "Join the cables of the two ports",
@@ -25,8 +25,8 @@ _STEPS = {
 def take(bench: Bench, points: int, transmission: bool) -> Network:
     """A raw sweep of the bench's whole range."""
     low, high = bench.limits
-    low = low or max(min(HF[0], (high or HF[1]) / 3), bench.analyser.lowest)
-    high = high or min(max(HF[1], 3 * low), bench.analyser.highest)
+    low = low or max(min(HF[0], (high or HF[1]) / OPEN_END_RATIO), bench.analyser.lowest)
+    high = high or min(max(HF[1], OPEN_END_RATIO * low), bench.analyser.highest)
     scan = partial(bench.sweep, transmission=transmission, raw=True)
     points = parse_count(points, "--points", 2, MAX_POINTS)
     return from_start(scan, low, settled(scan, low, high, points, bench.analyser.most_points))
