@@ -1,4 +1,7 @@
-"""The adaptive search beside a uniform sweep, on random simulated loops: python -m benchmarks.search [COUNT]"""
+"""The adaptive search beside a uniform sweep, on random simulated loops.
+
+python -m benchmarks.search [COUNT [FIRST_SEED]]
+"""
 
 import sys
 from dataclasses import dataclass
@@ -62,11 +65,20 @@ def random_scene(rng: Generator, q: float, cable: bool) -> Scene:
     return Scene(device, line, noise=spread(rng, 3e-4, 1e-3), seed=int(rng.integers(1 << 30)))
 
 
-def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[int, float, float, float]:
+def awkward_scene(rng: Generator, q: float) -> Scene:
+    """Coupling from 1/5 to 5, a feed of 0.1 to 1.5 µH, and up to 50 m of coax of 46 to 54 Ω that may be thin."""
+    device = tuned(spread(rng, LOW, HIGH), q, spread(rng, 0.2, 5), spread(rng, 0.1e-6, 1.5e-6))
+    line = Cable(rng.uniform(0, 50), rng.uniform(0.66, 0.85), rng.uniform(46, 54), rng.uniform(1, 10))
+    return Scene(device, line, noise=spread(rng, 3e-4, 1e-3), seed=int(rng.integers(1 << 30)))
+
+
+def attempt(
+    seed: int, q: float | None, cable: bool, uniform: int = 0, awkward: bool = False
+) -> tuple[int, float, float, float]:
     """The points measured, the relative error and u of Q_0, which are NaN with no answer, and the analyser's time."""
     rng = np.random.default_rng([5, seed])
-    q = q or spread(rng, 100, 2500)
-    scene = random_scene(rng, q, cable)
+    q = q or (spread(rng, 50, 5000) if awkward else spread(rng, 100, 2500))
+    scene = awkward_scene(rng, q) if awkward else random_scene(rng, q, cable)
     bench = DirectBench(scene)
     try:
         found = characterize(bench.sweep(LOW, HIGH, uniform) if uniform else bench)[0]
@@ -78,21 +90,30 @@ def attempt(seed: int, q: float | None, cable: bool, uniform: int = 0) -> tuple[
     return scene.points_measured, found["Q_0"].value / q - 1, found["Q_0"].u / q, seconds
 
 
-def main(count: int = 200) -> None:
-    print("| Loops | Sweep | Points: median, most | Time | Answered | Within 1 % | Error: median, most | 2u covers |")
+def row(loops: str, uniform: int, attempts: list[tuple[int, float, float, float]]) -> str:
+    points, error, u, seconds = np.abs(attempts).T
+    answered = np.isfinite(error)
+    sizes = f"{np.median(error[answered]):.2%}, {error[answered].max():.2%}" if answered.any() else "-"
+    covers = f"{np.mean((error <= 2 * u)[answered]):.1%}" if answered.any() else "-"
+    return (
+        f"| {loops} | {'uniform' if uniform else 'adaptive'} | {np.median(points):.0f}, {points.max():.0f} | "
+        f"{np.median(seconds):.1f} s, {seconds.max():.1f} s | {answered.mean():.0%} | {np.mean(error <= 0.01):.1%} | "
+        f"{sizes} | {covers} |"
+    )
+
+
+def main(count: int = 200, first: int = 0) -> None:
+    print(
+        "| Loops | Sweep | Points: median, most | Time: median, most | Answered | Within 1 % | Error: median, most "
+        "| 2u covers |"
+    )
     print("|---|---|---|---|---|---|---|---|")
+    seeds = range(first, first + count)
     for q, cable in ((2000, False), (2000, True), (None, True)):
         for uniform in (0, 400, 1000) if cable else (0,):
-            points, error, u, seconds = np.abs([attempt(seed, q, cable, uniform) for seed in range(count)]).T
-            answered = np.isfinite(error)
             loops = f"Q_0 {q or '100 to 2500'}, {'with a' if cable else 'no'} cable"
-            sizes = f"{np.median(error[answered]):.2%}, {error[answered].max():.2%}" if answered.any() else "-"
-            covers = f"{np.mean((error <= 2 * u)[answered]):.1%}" if answered.any() else "-"
-            print(
-                f"| {loops} | {'uniform' if uniform else 'adaptive'} | {np.median(points):.0f}, {points.max():.0f} | "
-                f"{np.median(seconds):.1f} s | {answered.mean():.0%} | {np.mean(error <= 0.01):.0%} | "
-                f"{sizes} | {covers} |"
-            )
+            print(row(loops, uniform, [attempt(seed, q, cable, uniform) for seed in seeds]))
+    print(row("Q_0 50 to 5000, awkward", 0, [attempt(seed, None, True, awkward=True) for seed in seeds]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """Measuring a live loop until it is known as well as was asked."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from skrf import Network
@@ -15,19 +17,36 @@ from loopbench.analysis.fit.survey import survey
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.repeats import RepeatedSweep, differ, joined, stood_still
 from loopbench.bench.bench import Bench
+from loopbench.bench.plan import Window, group_window, repeat_window, resolves
 from loopbench.bench.scanner import FERRITE, HF, Scanner
-from loopbench.bench.search import SEGMENT_RATIOS, Resonance, close_in, find_again, measure, search
+from loopbench.bench.search import MOST_RESONANCES, SEGMENT_RATIOS, Resonance, Sighting, close_in, search, sight_again
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.units import format_value
 
 USUAL_PRECISION = 0.003
 MOST_POINTS = 1000
-"""No repeat that would go past this many points is begun, after the first two."""
+"""After the first two repeats, no further one is begun that would take the whole measurement past this many points."""
 
-_MOST_STARTS = 3
-_TOO_BROAD_TO_LOSE = 0.05  # Of the frequency. A cable's ripple is as broad, and seems to move with the sweep.
+_MOST_STARTS = 3  # A resonance that leaves its window this often will not hold still for a measurement.
+_CHECK_REACH = 3  # Loaded bandwidths to either side, which hold nearly all of a resonance's circle.
+_ALIKE_WIDTHS = 2.0  # A rough width is good to this ratio, so a larger change means another resonance.
+
+_TOO_BROAD_TO_LOSE = 0.05
+"""The width, over the frequency, above which a resonance is not checked for having moved.
+
+A cable's ripple is as broad as that, and its apparent centre depends on the window, so it would always seem to move.
+"""
+
 _SIMULATED_BANDS = ("retune 0.5", "retune 0.72", "retune 1.28", "retune 1.5")
+
+
+class _Goal(NamedTuple):
+    """What the repeats are for. `sighted` are the resonances that get repeats of their own."""
+
+    hints: Hints
+    precision: float
+    sighted: Sequence[Resonance]
 
 
 def with_simulated_loop(bench: Bench, loop: Loop) -> Loop:
@@ -47,16 +66,16 @@ def scanner_for(bench: Bench, conditions: Conditions, correction: Correction) ->
 
 
 def acquire(
-    scanner: Scanner, conditions: Conditions, precision: float = USUAL_PRECISION, most: int = 3
+    scanner: Scanner, conditions: Conditions, precision: float = USUAL_PRECISION, most: int = MOST_RESONANCES
 ) -> list[RepeatedSweep]:
     """Repeated sweeps of each resonance in range. With none, one sweep of the whole range."""
     scanner.points = 0
     if (circuit := named(conditions.circuit)) and not circuit.tuned:
         return [RepeatedSweep((scanner.survey(SEGMENT_RATIOS[0]),))]
-    resonances, overview = search(scanner, most)
-    hints = conditions.hints(scanner.correction)
-    resonances.sort(key=lambda each: -each.depth)
-    measured = [RepeatedSweep(_follow(scanner, each, hints, precision), overview) for each in resonances]
+    sightings, overview = search(scanner, most)
+    sightings.sort(key=lambda each: -each.resonance.depth)
+    goal = _Goal(conditions.hints(scanner.correction), precision, [each.resonance for each in sightings])
+    measured = [RepeatedSweep(_follow(scanner, each, goal), overview) for each in sightings]
     return measured or [RepeatedSweep((overview,))]
 
 
@@ -81,40 +100,38 @@ def fit_live(scanner: Scanner, sweep: Network, hints: Hints) -> Finding | None:
     return None
 
 
-def _follow(scanner: Scanner, resonance: Resonance, hints: Hints, precision: float) -> tuple[Network, ...]:
+def _follow(scanner: Scanner, first: Sighting, goal: _Goal) -> tuple[Network, ...]:
     """Repeats of a resonance, begun afresh where it has jumped away."""
-    at: Resonance | None = resonance
+    at: Sighting | None = first
     for _ in range(_MOST_STARTS):
         if at is None:
             break
-        if sweeps := _repeat(scanner, at, hints, precision):
+        if sweeps := _repeat(scanner, at, goal):
             return sweeps
         scanner.bench.say("The resonance has moved")
-        at = find_again(scanner, at, at.frequency)
+        at = sight_again(scanner, at.resonance, at.resonance.frequency)
     raise InputError(
         "unsteady",
-        f"The resonance near {format_value(resonance.frequency, 'Hz', 4)} "
+        f"The resonance near {format_value(first.resonance.frequency, 'Hz', 4)} "
         f"{'kept moving' if at else 'vanished'} while it was measured. Check the connections and the capacitor's "
         "contacts, keep the loop and yourself still, and measure again. `loopbench tune` shows it as it moves.",
     )
 
 
-def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: float) -> tuple[Network, ...]:
-    """Empty if the resonance has left the sweep."""
+def _repeat(scanner: Scanner, sighting: Sighting, goal: _Goal) -> tuple[Network, ...]:
+    """Two or more sweeps of one window, or none if the resonance has left it."""
+    resonance, window, taken = sighting
     scanner.bench.say(f"Measuring the resonance at {format_value(resonance.frequency, 'Hz', 6)}")
-    before = scanner.points
-    sweeps = [measure(scanner, resonance)]
-    each = scanner.points - before
-    if first := fit_live(scanner, sweeps[0], hints):
-        seen = Resonance(*first.resonance)
-        if not _alike(seen, resonance):
-            resonance, sweeps = seen, []
+    sweeps = [window.scan(scanner) if taken is None else taken]
+    if first := fit_live(scanner, sweeps[0], goal.hints):
+        if better := _better_window(first, sweeps[0], resonance, goal.sighted):
+            resonance, window, sweeps = Resonance(*first.resonance), better, []
     elif not _stays(scanner, resonance):
         return ()
-    while len(sweeps) < 2 or scanner.points + each <= MOST_POINTS:
-        sweeps.append(measure(scanner, resonance))
+    while len(sweeps) < 2 or scanner.points + window.points <= MOST_POINTS:
+        sweeps.append(window.scan(scanner))
         if first:
-            last = fit_live(scanner, sweeps[-1], hints)
+            last = fit_live(scanner, sweeps[-1], goal.hints)
             if last is None or not _alike(Resonance(*last.resonance), resonance):
                 if differ(*_in_common(sweeps[0], sweeps[-1])) or not _stays(scanner, resonance):
                     return ()
@@ -123,31 +140,54 @@ def _repeat(scanner: Scanner, resonance: Resonance, hints: Hints, precision: flo
             elif not stood_still(first, last):
                 break  # Only the last repeat will be used, so more would not help.
         if len(sweeps) > 1:
-            # Only the noise averages away. Where the fit fails, the analysis will say why.
-            finding = fit_live(scanner, joined(sweeps), hints)
-            if finding is None or _is_enough(finding.estimates["Q_0"], precision):
+            # More repeats cannot mend a fit that fails, and the analysis will say why it does.
+            finding = fit_live(scanner, joined(sweeps), goal.hints)
+            if finding is None or _is_enough(finding.estimates["Q_0"], goal.precision):
                 break
     return tuple(sweeps)
 
 
+def _better_window(finding: Finding, sweep: Network, planned: Resonance, sighted: Sequence[Resonance]) -> Window | None:
+    """The window to start again with, where the first repeat shows that its own was badly chosen.
+
+    The fit may also show a close neighbour that the search has missed. The window must then hold both.
+    """
+    fit, seen = finding.fit, Resonance(*finding.resonance)
+    others = (replace(fit, focus=index) for index in range(fit.model.resonators) if index != fit.focus)
+    missed = [
+        place
+        for place in map(finding.circuit.resonance, others)
+        if all(abs(place.frequency - each.frequency) > each.width for each in sighted)
+    ]
+    covered = all(sweep.f[0] < place.frequency < sweep.f[-1] for place in missed)
+    if covered and _alike(seen, planned) and resolves(sweep, seen.width):
+        return None
+    return group_window([finding.resonance, *missed]) if missed else repeat_window(*finding.resonance, len(sweep.f))
+
+
 def _is_enough(q: Estimate, precision: float) -> bool:
-    """Unless more than the usual precision is asked for, noise that is under half of the variance is not worth time."""
+    """Whether the noise in Q is within `precision`.
+
+    Repeats reduce only the noise. So at the usual precision they also end once it is under half of the variance.
+    """
     noise = q.budget.get("noise", 0)
     return noise <= precision * abs(q.value) or (precision >= USUAL_PRECISION and 2 * noise**2 < q.u**2)
 
 
 def _in_common(one: Network, other: Network) -> tuple[Network, Network]:
-    """An analyser may have had no reading for some points."""
+    """Both sweeps at the frequencies that they share, since an analyser may have had no reading for some."""
     return one[np.isin(one.f, other.f)], other[np.isin(other.f, one.f)]
 
 
 def _stays(scanner: Scanner, resonance: Resonance) -> bool:
-    """Tells a resonance that is hard to fit from one that has gone."""
+    """Whether a resonance that could not be fitted is still in its place."""
     if resonance.width > _TOO_BROAD_TO_LOSE * resonance.frequency:
         return True
-    now = close_in(scanner, resonance.frequency, 3 * resonance.width)
+    now = close_in(scanner, resonance.frequency, _CHECK_REACH * resonance.width)
     return now is not None and _alike(now, resonance)
 
 
 def _alike(seen: Resonance, expected: Resonance) -> bool:
-    return abs(seen.frequency - expected.frequency) <= seen.width / 2 and 0.5 < seen.width / expected.width < 2
+    """Whether `expected` lies inside the bandwidth of `seen`, and is about as wide."""
+    inside = abs(seen.frequency - expected.frequency) <= seen.width / 2
+    return inside and 1 / _ALIKE_WIDTHS < seen.width / expected.width < _ALIKE_WIDTHS

@@ -20,7 +20,7 @@ def test_the_search_finds_one_loop_with_no_more_points(spike):
     for scene in scenes:
         (result,) = characterize(DirectBench(scene))
         assert result["Q_0"].value == pytest.approx(2000, rel=0.01)
-    assert scenes[0].points_measured == scenes[1].points_measured < 600
+    assert scenes[0].points_measured == scenes[1].points_measured <= 400
 
 
 @pytest.mark.parametrize("model", ["nanovna-h4", "nanovna-f", "rigexpert", "ena"])

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
 import pytest
 
 from benchmarks import calibration
-from benchmarks.search import DirectBench, attempt, tuned
+from benchmarks.search import DirectBench, tuned
 from loopbench import Bench, Correction, InputError, Loop, calibrate, characterize, tune
 from loopbench.simulation.circuits import Cable, Device
 from loopbench.simulation.scene import Scene
@@ -44,14 +43,6 @@ def test_raw_data_is_flagged_and_its_interval_covers():
     assert abs(result["Q_0"].value - 1000) < 2 * result["Q_0"].u
 
 
-@pytest.mark.parametrize("cable", [False, True])
-def test_q_2000_anywhere_in_400_points(cable):
-    points, error, *_ = np.abs([attempt(seed, 2000, cable) for seed in range(10)]).T
-    assert np.median(points) <= 400
-    assert points.max() <= 500
-    assert error.max() < 0.01
-
-
 @pytest.mark.parametrize("frequency", [3.001e6, 9.487e6, 29.999e6])
 def test_the_edges_and_the_join_of_the_survey(frequency):
     (result,) = characterize(DirectBench(Scene(tuned(frequency, 2000), Cable(20))))
@@ -75,7 +66,7 @@ def test_drift_is_reported_and_covered():
 
     (result,) = characterize(DirectBench(Warming(tuned(14e6, 1000))))
     assert "drift" in codes(result)
-    assert result["f_drift"].value < -1000
+    assert result["f_drift"].value == pytest.approx(-14e6 * 1e-4 / 2, rel=0.1)  # The repeats are one scan apart.
     assert "drift" in result["Q_0"].budget
 
 

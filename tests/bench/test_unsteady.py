@@ -29,7 +29,7 @@ class Moving(Scene):
 
 
 @pytest.mark.parametrize("size", [1.5, 60])
-@pytest.mark.parametrize("sweep", [4, 5, 6, 7])
+@pytest.mark.parametrize("sweep", [4, 5])  # The survey is the first three scans, and these are the two repeats.
 def test_a_resonance_that_jumps_is_measured_afresh(sweep, size):
     (result,) = characterize(DirectBench(Moving(lambda n: size * (n >= sweep))))
     assert result["Q_0"].value == pytest.approx(Q, rel=0.01)
@@ -42,14 +42,15 @@ def test_a_drifting_resonance_is_not_repeated_until_it_has_left():
     assert abs(result["Q_0"].value - Q) < 2 * result["Q_0"].u
 
 
-@pytest.mark.parametrize(("shift", "word"), [(lambda n: 0 if n < 6 else None, "vanished"), (lambda n: 2 * n, "moving")])
+@pytest.mark.parametrize(("shift", "word"), [(lambda n: 0 if n < 5 else None, "vanished"), (lambda n: 2 * n, "moving")])
 def test_one_that_cannot_be_held_is_refused(shift, word):
     with pytest.raises(InputError, match=word):
         characterize(DirectBench(Moving(shift)))
 
 
-def test_two_resonances_within_one_bend_of_the_survey_are_both_found():
-    one, other = tuned(7e6, 900), tuned(7.15e6, 400)
+@pytest.mark.parametrize("second", [7.06e6, 7.1e6, 7.15e6])
+def test_two_resonances_within_one_bend_of_the_survey_are_both_found(second):
+    one, other = tuned(7e6, 900), tuned(second, 400)
     both = SimpleNamespace(impedance=lambda f: one.impedance(f) + other.impedance(f) - 2j * np.pi * f * 0.5e-6)
     results = characterize(DirectBench(Scene(both)))
     assert sorted(result["Q_0"].value for result in results) == pytest.approx([400, 900], rel=0.02)

@@ -1,0 +1,57 @@
+"""The search's use of points, and its aim from a resonance's tails, on simulated loops."""
+
+import numpy as np
+import pytest
+
+from benchmarks.loops import spread
+from benchmarks.search import DirectBench, attempt, random_scene, tuned
+from loopbench import characterize
+from loopbench.analysis.fit.trace import Trace
+from loopbench.bench.aim import aim_from_tails
+from loopbench.simulation.circuits import Cable
+from loopbench.simulation.scene import Scene
+
+F = np.linspace(6e6, 8e6, 31)
+
+
+def coarse(*places, glitch=0.0):
+    """Matched resonances, each a centre and a width, behind 100 ns of cable and between the points of a sweep."""
+    s = np.exp(-2j * np.pi * F * 1e-7) * np.prod([1 - 1 / (1 + 2j * (F - f) / width) for f, width in places], axis=0)
+    s[15] += glitch
+    return Trace(F, s + 3e-4 * (np.random.default_rng(0).normal(size=(len(F), 2)) @ [1, 1j]))
+
+
+@pytest.mark.parametrize(("q", "cable"), [(2000, False), (2000, True), (None, True)])
+def test_q_within_one_percent_in_400_points(q, cable):
+    points, error, _, seconds = np.abs([attempt(seed, q, cable) for seed in range(8)]).T
+    assert points.max() <= 400
+    assert error.max() < 0.01
+    assert np.median(seconds) < 3.8  # Five scans, so no zoom.
+
+
+def test_a_pole_fitted_to_a_gentle_arc_costs_no_zoom():
+    for seed in (15, 97, 122):  # Each of these surveys shows such a pole.
+        rng = np.random.default_rng([91, seed])
+        scene = random_scene(rng, 2000 if seed % 2 else spread(rng, 100, 2500), seed % 3 > 0)
+        characterize(DirectBench(scene))
+        assert scene.points_measured <= 400
+
+
+def test_a_zoom_is_paid_for_by_the_repeats():
+    bench = DirectBench(Scene(tuned(3.3e6, 4000, coupling=0.3), Cable(10), noise=1e-3))
+    (result,) = characterize(bench)
+    assert [len(each.f) for each in bench.sweeps[3:]] == [41, 77, 77]
+    assert result["Q_0"].value == pytest.approx(4000, rel=0.01)
+    assert "sparse" not in {warning.code for warning in result.warnings}
+
+
+@pytest.mark.parametrize("centre", [7.0e6, 7.013e6, 7.033e6, 6.02e6])
+def test_the_tails_place_a_resonance_that_is_a_tenth_of_a_step_wide(centre):
+    aim = aim_from_tails(coarse((centre, 7e3)), F[np.argmin(np.abs(F - centre))])
+    assert abs(aim.frequency - centre) < aim.slack < 7e3
+    assert aim.width == pytest.approx(7e3, abs=3 * aim.u_width)
+
+
+def test_neither_a_glitch_nor_a_pair_passes_for_one_resonance():
+    assert aim_from_tails(coarse(glitch=0.1), 7e6) is None
+    assert aim_from_tails(coarse((7.02e6, 7e3), (7.11e6, 7e3)), 7e6) is None
