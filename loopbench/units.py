@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeGuard
 
-from quantiphy import Quantity
-
 from loopbench.errors import InputError
 
 
@@ -32,6 +30,9 @@ class _Kind:
 
 
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
+SI_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+"""The prefixes that are written, by their power of ten."""
+
 _LENGTHS = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
     **dict.fromkeys(["in", "inch", "inches", '"'], 0.0254),
@@ -163,8 +164,10 @@ def format_value(value: float, unit: str, digits: int = 4) -> str:
     """Write an SI value for a message, to at most `digits` significant digits: "7.102 MHz"."""
     if unit in ("", "dB", "dBi", "dB/m", "dBm", "m²", "1/m") or not math.isfinite(value):
         return f"{float(f'{value:.{digits}g}'):.15g} {unit}".rstrip()
-    quantity = Quantity(float(value), units="Ω" if unit == "ohm" else unit)
-    return str(quantity.render(form="si", prec=digits - 1, strip_zeros=True)).replace(" u", " µ")
+    mantissa, exponent = f"{value + 0.0:.{digits - 1}e}".split("e")
+    power, symbol = int(exponent) // 3 * 3, "Ω" if unit == "ohm" else unit
+    number = f"{float(f'{mantissa}e{int(exponent) - power}'):.15g}"
+    return f"{number} {SI_PREFIXES[power]}{symbol}" if power in SI_PREFIXES else f"{number}e{power} {symbol}"
 
 
 def _is_number(given: object) -> TypeGuard[float]:

@@ -4,7 +4,8 @@ import math
 from decimal import ROUND_HALF_EVEN, Decimal
 from typing import TypeGuard
 
-_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+from loopbench.units import SI_PREFIXES
+
 _UNPREFIXED = ("", "%", "dB", "dBi", "dB/m", "m²", "1/m")
 _MOST_DIGITS = 10
 _ROUGH = 0.05  # A brief number keeps its ± where that is more than this share of it.
@@ -27,8 +28,8 @@ def scale(size: float, unit: str) -> tuple[int, str]:
     symbol = "Ω" if unit == "ohm" else unit
     exponent = _decimal(size).adjusted() if size else 0
     power = exponent // 3 * 3
-    if unit not in _UNPREFIXED and power in _PREFIXES and not (unit == "Hz" and power < 0):
-        return power, f" {_PREFIXES[power]}{symbol}"
+    if unit not in _UNPREFIXED and power in SI_PREFIXES and not (unit == "Hz" and power < 0):
+        return power, f" {SI_PREFIXES[power]}{symbol}"
     if -4 <= exponent < 7:
         return 0, f" {symbol}".rstrip()
     return exponent, f"e{exponent} {symbol}".rstrip()

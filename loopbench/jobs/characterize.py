@@ -43,6 +43,7 @@ from loopbench.units import parse_positive
 if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
+_UNDESCRIBED = Loop()
 _MOST_RESONANCES = 3  # That a live search measures. A second experiment goes with the strongest alone.
 
 
@@ -122,7 +123,14 @@ def characterize(
         source=() if source is _Omitted.SOURCE or (source is None and readings.given) else cast("Source", source),
         readings=readings,
         conditions=Conditions(
-            loop or Loop(), circuit, connection, power, frequency, through_level, coupled, voltage_rating=voltage_rating
+            loop or _UNDESCRIBED,
+            circuit,
+            connection,
+            power,
+            frequency,
+            through_level,
+            coupled,
+            voltage_rating=voltage_rating,
         ),
         correction=correction or Correction(),
         precision=precision,
@@ -156,7 +164,9 @@ class CharacterizeRequest(AnalysisRequest):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("correction", self.correction, Correction, "a Correction")
-        if self.conditions.loop != Loop():  # Otherwise a recording or a simulated bench may yet describe the loop.
+        if (
+            self.conditions.loop != _UNDESCRIBED
+        ):  # Otherwise a recording or a simulated bench may yet describe the loop.
             self.site.check(self.conditions.loop)
         if self.readings.given and (self.bench or self.sweeps):
             raise InputError("bad-option", "--dip and --edges take the place of a sweep. Give one or the other.")
@@ -217,7 +227,7 @@ class CharacterizeRequest(AnalysisRequest):
         first, today = recorded[0], self.conditions
         conditions = replace(
             today,
-            loop=first.conditions.loop if today.loop == Loop() else today.loop,
+            loop=first.conditions.loop if today.loop == _UNDESCRIBED else today.loop,
             connection=today.connection or first.conditions.connection,
             through_level=today.through_level or first.conditions.through_level,
             coupled=today.coupled or first.conditions.coupled,

@@ -79,7 +79,7 @@ def _text(item: object, unit: str = "") -> str:
         case Result():
             return item.source
         case Mapping():
-            texts = {str(name): _text(each, _UNITS.get(name, "")) for name, each in item.items()}
+            texts = {str(name): _text(each, _UNITS.get(name, "")) for name, each in item.items() if each is not None}
             return ", ".join(f"{name} {text}" for name, text in texts.items() if text)
         case (np.ndarray(), _) | ([Real(), *_], [complex(), *_]):
             return "arrays"

@@ -106,12 +106,12 @@ class AnalysisRequest(Request[list[Result]]):
         return list(outcomes)
 
     def _results(self) -> list[Result]:
-        with suggesting(slips := slips_in(self.arguments())):
+        arguments = self.arguments()
+        with suggesting(slips := slips_in(arguments)):
             found = self.analyse()
         doubts = [slip.notice for slip in slips]
         results = [
-            replace(each, inputs=stated(self.arguments(), each.inputs), warnings=(*doubts, *each.warnings))
-            for each in found
+            replace(each, inputs=stated(arguments, each.inputs), warnings=(*doubts, *each.warnings)) for each in found
         ]
         return Results(judged(each, self.limits or {}, self.compare or ()) for each in results)
 

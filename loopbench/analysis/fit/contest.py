@@ -16,6 +16,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from loopbench.analysis.fit import algebra
 from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Stretch
 from loopbench.analysis.fit.fitting import Fit, Model, fit, prior_sigma
 from loopbench.analysis.fit.outliers import FAR
@@ -113,10 +114,10 @@ def _score(found: Fit, sigma: float) -> float:
     offset = problem.precision * (found.x - problem.mean) * size
     curvature, descent = rows.dot(rows.T) + np.eye(len(rows)), rows.dot(residual)
     descent[: len(size)] -= offset
-    log_volume = np.linalg.slogdet(curvature)[1]
+    log_volume = 2 * np.log(algebra.square_root(curvature).diagonal()).sum()
     for held in np.flatnonzero((found.x <= problem.low) | (found.x >= problem.high)):
         curvature[held], curvature[:, held], curvature[held, held], descent[held] = 0, 0, 1, 0
-    gain = descent.dot(np.linalg.solve(curvature, descent))
+    gain = descent.dot(algebra.solve(curvature, descent))
     left_out = np.minimum(np.abs((trace.s - found.fitted)[~found.used]) / sigma, FAR)
     chi_square = residual.dot(residual) + left_out.dot(left_out) + offset.dot(offset) - gain
     log_odds = math.log(max(found.model.odds(found.solution), IMPOSSIBLE))

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from loopbench.analysis.fit import algebra
 from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.outliers import inliers
 from loopbench.analysis.fit.posterior import Accounts, LoosePriors, Posterior, weigh
@@ -216,7 +217,7 @@ class Fit:
     @cached_property
     def inverse(self) -> Floats:
         """The covariance of the parameters, over the variance of the noise."""
-        return _inverse(self._information, self._weight)
+        return algebra.inverse(self._information, self._weight)
 
     @property
     def next_step(self) -> Floats:
@@ -227,11 +228,8 @@ class Fit:
     @cached_property
     def _errors(self) -> tuple[dict[str, Floats], Floats]:
         """The causes of error in the trace, by budget line, and how far each prior pulls each parameter."""
-        trace, inverse, information = self.trace, self.inverse, self._information
-        size = np.sqrt(information.diagonal())[:, None] + 1e-30
-        strengths, directions = np.linalg.eigh(information / (size * size.T))
-        causes = {"noise": inverse.dot(size * directions * (self.sigma * np.sqrt(np.maximum(strengths, 1e-14))))}
-
+        trace, inverse = self.trace, self.inverse
+        causes = {"noise": self.sigma * inverse.dot(algebra.square_root(self._information))}
         at, jacobian = np.flatnonzero(self.used), self.jacobian
         if len(at) > _ERROR_POINTS:
             # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
@@ -269,7 +267,7 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             weighed_at = prior_sigma(trace, sigma)
             x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
-            inverse = _inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
+            inverse = algebra.inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, inverse)
             kept = inliers(trace.s - fitted)
             settled = (kept == used).all() and 1 / _SAME_NOISE < prior_sigma(trace, sigma) / weighed_at < _SAME_NOISE
@@ -284,17 +282,6 @@ def fit(model: Model, trace: Trace) -> Fit | None:
 def prior_sigma(trace: Trace, sigma: float) -> float:
     """The noise that priors are weighed against: no amount of averaging lets the analyser's error overrule them."""
     return math.hypot(sigma, SYSTEMATIC_SHARE * trace.tolerance * min(1.0, trace.peak) * math.sqrt(len(trace)))
-
-
-def _inverse(information: Floats, weight: Floats) -> Floats:
-    """Of `information` with `weight` added to its diagonal. It is scaled first, as its rows differ greatly in size."""
-    diagonal = information.diagonal() + weight
-    shrink = (diagonal + 1e-60) ** -0.5
-    scaling = shrink[:, None] * shrink
-    scaled = information * scaling
-    scaled.flat[:: len(shrink) + 1] = diagonal * scaling.diagonal() + 1e-14
-    inverse: Floats = np.linalg.inv(scaled) * scaling
-    return inverse
 
 
 def _effective_noise(residual: Complexes, jacobian: Floats, inverse: Floats) -> float:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from loopbench.analysis.fit import algebra
 from loopbench.arrays import Complexes, Floats
 
 Real = float | Floats
@@ -123,23 +124,22 @@ class Problem:
                 curvature[held], curvature[:, held], descent[held] = 0, 0, 0
             while damping < 1e6:
                 curvature.flat[:: len(x) + 1] = diagonal * (1 + damping) + 1e-30
-                step = np.linalg.solve(curvature, descent)
-                near = (foreseen := float(step.dot(descent))) < _NEAR * slight(here.cost)
+                step = algebra.solve(curvature, descent)
+                foreseen = float(step.dot(descent)) / slight(here.cost)
+                near = foreseen < 1 or (foreseen < _NEAR and max((step * step * self.precision).tolist()) < _SMALL**2)
                 # The slopes come with the trial only if another step is likely to follow it.
                 if (trial := assess(self.bounded(here.x + step), damping < _BOLD and not near)).cost <= here.cost:
                     break
                 damping *= 30
             else:
                 break
-            gain, enough = here.cost - trial.cost, slight(trial.cost)
-            creeping = creeping + 1 if gain <= enough else 0
+            enough = slight(trial.cost)
+            creeping = creeping + 1 if here.cost - trial.cost <= enough else 0
             settled = (creeping and damping < 1e-3) or creeping == 3
-            if near and damping < _BOLD and abs(gain - foreseen) < enough:
-                # The model was linear over this step, so it has landed on the minimum, and its slopes hold there.
+            if near and damping < _BOLD and not settled:
+                # A step over which the model was linear has landed on the minimum, and its slopes hold there.
                 bend = trial.residual - here.residual + step.dot(jacobian)
-                settled = settled or (
-                    bend.dot(bend) < _LINEAR * enough and (step**2 * self.precision).max() < _SMALL**2
-                )
+                settled = bend.dot(bend) < _LINEAR * enough and abs(here.cost - trial.cost - step.dot(descent)) < enough
             here, damping = trial, max(damping / 10, 1e-12)
             if settled:
                 break
