@@ -19,11 +19,12 @@ def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
     count, window = len(f) - 2 * side, range(2 * side + 1)
     gaps = {apart: np.asarray(f[apart:] - f[:-apart], dtype=float) for apart in window[1:]}
     # This is the highest divided difference of each window, over the size that it has for noise.
-    error, gain = np.zeros(count, dtype=complex), np.zeros(count)
+    error, gain = np.asarray(s, dtype=complex), np.zeros(count)
+    for gap in gaps.values():
+        error = (error[1:] - error[:-1]) * (1 / gap)
     for k in window:
-        weight = (-1) ** k / reduce(mul, (gaps[abs(k - m)][min(k, m) :][:count] for m in window if m != k))
-        error += weight * s[k : k + count]
-        gain += weight * weight
+        product = reduce(mul, [gaps[abs(k - m)][min(k, m) : min(k, m) + count] for m in window if m != k])
+        gain += 1 / (product * product)
     return np.asarray(np.abs(error) / np.sqrt(gain))
 
 

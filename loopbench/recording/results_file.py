@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -18,7 +17,7 @@ from loopbench.formats.text import read_text
 
 FORMAT = 1
 
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_ASCII = bytes(range(128))
 _COLUMNS = ("x", "values", "u")
 _LARGEST = 1e100  # No result comes near this, and the square of a smaller number does not overflow.
 
@@ -27,12 +26,13 @@ def to_json(outcomes: Sequence[Result | Failure]) -> str:
     """The text is ASCII, so that it survives any console or pipe."""
     document = {"format": FORMAT, "results": [_entry(each) for each in outcomes]}
     try:
-        text = pydantic_core.to_json(
-            document, indent=1
-        ).decode()  # Ten times as fast as `json`, which indents in Python.
+        # This is ten times as fast as `json`, which indents in Python.
+        text = pydantic_core.to_json(document, indent=1)
     except pydantic_core.PydanticSerializationError:  # A file's name need not be valid Unicode.
         return json.dumps(document, indent=1)
-    return _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text)
+    for letter in set(text.translate(None, _ASCII).decode()):
+        text = text.replace(letter.encode(), json.dumps(letter)[1:-1].encode())
+    return text.decode()
 
 
 def read_outcomes(path: str | os.PathLike[str]) -> list[Result | Failure]:

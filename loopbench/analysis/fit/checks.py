@@ -33,11 +33,14 @@ def judge(circuit: Circuit, found: Fit, estimates: Mapping[str, Estimate], hints
         raise no_fit(found.trace)
     notices = list(_sampling(found, circuit.resonance(found), estimates)) if circuit.tuned else []
     notices += circuit.doubts(found, estimates, hints)
-    s = found.trace.s[found.used]
-    worst = max(min(_WORST_SHARE * float(np.abs(s - s.mean()).max()), _WORST_MISFIT), 3 * found.trace.tolerance)
-    if not found.good and found.misfit > worst:
+    if not found.good and found.misfit > _worst_misfit(found):
         raise no_fit(found.trace, found, circuit.name)
     return [*notices, *_quality(found), *_outliers(found, circuit.tuned), *_cable(estimates)]
+
+
+def _worst_misfit(found: Fit) -> float:
+    s = found.trace.s[found.used]
+    return max(min(_WORST_SHARE * float(np.abs(s - s.mean()).max()), _WORST_MISFIT), 3 * found.trace.tolerance)
 
 
 def no_fit(trace: Trace, found: Fit | None = None, name: str = "") -> InputError:

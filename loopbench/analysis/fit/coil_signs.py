@@ -53,9 +53,11 @@ def winding_limit(trace: Trace) -> float:
     """
     if trace.connection is PROBES or len(trace) < 12:
         return np.inf
-    admittance = trace.load / trace.connection.impedance(trace.s, trace.z0)
-    if not admittance[0].imag < -10 * (trace.tolerance + trace.noise):
+    if not (trace.load / trace.connection.impedance(trace.s[:1], trace.z0)).imag < -10 * (
+        trace.tolerance + trace.noise
+    ):
         return np.inf
+    admittance = trace.load / trace.connection.impedance(trace.s, trace.z0)
     turned = np.flatnonzero(running_median(admittance.imag, 3, mirrored=False) > trace.tolerance + trace.noise)
     if not len(turned) or not turned[0]:
         return np.inf

@@ -17,7 +17,7 @@ ErrorModes = Callable[[Floats, Complexes], Complexes]
 
 NOISE_FLOOR = 1e-9
 _MOST_TOLERATED = 0.02  # A correction that is less certain than this does not excuse a circuit that misses by more.
-_ROUGH = 4.0  # In standard deviations of the noise. No spike leaves the trace smoother than this.
+_ROUGH = 4.5  # In standard deviations of the noise. No spike leaves the trace smoother than this.
 _LEAP, _STEPS = 6.0, 4.0  # A spike leaps by this many standard deviations, plus this many of its neighbours' steps.
 _ROUNDING = 0.005  # What averaging with the curvature put back leaves of a curve's fourth difference.
 
