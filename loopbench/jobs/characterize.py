@@ -26,6 +26,7 @@ from loopbench.analysis.results import Failure, Quantity, Result
 from loopbench.analysis.scalar.typed import TypedReadings
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
+from loopbench.bench.search import MOST_RESONANCES
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.magnitudes import NoPhaseError
@@ -44,7 +45,6 @@ if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
 _UNDESCRIBED = Loop()
-_MOST_RESONANCES = 3  # That a live search measures. A second experiment goes with the strongest alone.
 
 
 class _Omitted(Enum):
@@ -217,7 +217,7 @@ class CharacterizeRequest(AnalysisRequest):
             if self.same_cable:
                 sweeps = acquire_bands(scanner, conditions, wanted)
             else:
-                sweeps = acquire(scanner, conditions, wanted, 1 if self.experiments.sweeps else _MOST_RESONANCES)
+                sweeps = acquire(scanner, conditions, wanted, 1 if self.experiments.sweeps else MOST_RESONANCES)
             experiments = self.experiments.guided(bench, lambda: acquire(scanner, conditions, wanted, 1)[0])
         return replace(self, source=sweeps, conditions=conditions, experiments=experiments)
 

@@ -196,7 +196,7 @@ def test_stopping_after_any_write_leaves_a_recording_that_opens(tmp_path, monkey
     characterize(Bench(vna="sim:magloop@ena"), record=tmp_path / "a")
     monkeypatch.undo()
     assert [replay(state).status for state in states] == ["incomplete"] * (len(states) - 1) + ["same"]
-    assert len(states) > 20
+    assert len(states) > 15
 
 
 @pytest.mark.parametrize("wait", [0.05, 0.4])

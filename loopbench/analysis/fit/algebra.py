@@ -5,6 +5,9 @@ from scipy.linalg.lapack import dgesv, dpotrf
 
 from loopbench.arrays import Floats
 
+BREAKDOWN = (ArithmeticError, np.linalg.LinAlgError)
+"""What the wild values of a model that does not suit the sweep can raise. The model is then dropped."""
+
 _RIDGES = (1e-14, 1e-12, 1e-10)
 """What is added to a unit diagonal, in turn, so that a direction which nothing fixes gets a huge but finite doubt."""
 

@@ -44,8 +44,8 @@ class Connection:
             terms[0], terms[1] = s, s * s
         else:
             terms[0], terms[1], terms[2] = (1, s, s * s) if self is REFLECTION else (0.01, s, s * (1 - s))
-        span, share = float(frequency[-1] - frequency[0]), (3 if self is REFLECTION else 2) ** -0.5
-        width = span / float(frequency[-1])
+        span, share = frequency[-1] - frequency[0], (3 if self is REFLECTION else 2) ** -0.5
+        width = span / frequency[-1]
         modes[0, 1] = terms * (np.cos((frequency - frequency[0]) * (np.pi / span)) * (share * width / 2**0.5))
         terms *= share * (1 - width**2 / 4) ** 0.5
         np.multiply(modes[0], 1j, out=modes[1])

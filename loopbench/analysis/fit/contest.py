@@ -43,7 +43,7 @@ class Entry:
             try:
                 score = _score(self.fit, sigma)
                 self._scores[sigma] = score if np.isfinite(score) else np.inf
-            except np.linalg.LinAlgError:
+            except algebra.BREAKDOWN:
                 self._scores[sigma] = np.inf
         return self._scores[sigma]
 
@@ -77,7 +77,7 @@ def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
     if found is None:
         return []
     entries = [Entry(circuit, found, stretch)]
-    with suppress(np.linalg.LinAlgError):
+    with suppress(*algebra.BREAKDOWN):
         # The usual bench may have lost only because the fit ended far from it, where the model is not linear.
         suggested = found.posterior.suggested if model.accounts and found.good else {}
         if any(abs(value - found.solution[name]) > _FAR_OFF * found.shown(name) for name, value in suggested.items()):

@@ -274,7 +274,7 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             if settled or attempt == _MOST_PASSES - 1:
                 break
             used = kept
-    except (FloatingPointError, np.linalg.LinAlgError):
+    except algebra.BREAKDOWN:
         return None
     return Fit(model, trace, x, used, fitted, jacobian, sigma) if np.isfinite(sigma) else None
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from loopbench.analysis.fit import checks
+from loopbench.analysis.fit.algebra import BREAKDOWN
 from loopbench.analysis.fit.circuit import Hints, Resonance, Stretch
 from loopbench.analysis.fit.circuits import named
 from loopbench.analysis.fit.coil_signs import higher_resonance, winding_limit
@@ -60,7 +61,7 @@ def survey(trace: Trace, hints: Hints) -> list[Finding]:
     with np.errstate(all="ignore"):
         try:
             return _survey(trace, hints)
-        except np.linalg.LinAlgError:
+        except BREAKDOWN:
             raise checks.no_fit(trace) from None
         except InputError as refusal:
             if refusal.code not in ("too-sparse", "bad-option") and _turns_backwards(trace, hints):
@@ -204,6 +205,6 @@ def _turns_backwards(trace: Trace, hints: Hints) -> bool:
     mirrored = replace(trace, s=trace.s.conj())
     try:
         found = _survey(mirrored, hints)[0] if find_poles(mirrored) else None
-    except (InputError, np.linalg.LinAlgError):
+    except (InputError, *BREAKDOWN):
         return False
     return found is not None and not {"poor-fit", "narrow", "non-passive"} & {notice.code for notice in found.warnings}

@@ -115,7 +115,7 @@ class Phase:
 
 def normal(x: Real, spread: float, odds: float = 1.0) -> Floats:
     """The density of a normal distribution round zero, times `odds`."""
-    return np.asarray(np.exp(x * x * (-0.5 / spread**2)) * (odds / (spread * math.sqrt(2 * math.pi))))
+    return np.asarray(np.exp(x * x * (-0.5 / spread / spread)) * (odds / (spread * math.sqrt(2 * math.pi))))
 
 
 def _wrap(angle: Floats) -> Floats:
