@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
 from loopbench.analysis.results import Failure, Result
@@ -22,7 +23,8 @@ WORKER_START = {"spawn": 1.0, "fork": 0.1}
 
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 31
-_QUEUE = 3  # Jobs handed to each worker at a time: enough to keep it busy while this process does one of its own.
+_QUEUE = 2  # Shares that each worker holds: enough to keep it busy while this process does a file of its own.
+_SHARE = 0.25  # Seconds of work in a share. Handing out single files cost a quarter more time.
 
 
 def run_batch(
@@ -35,16 +37,19 @@ def run_batch(
     this process is to work `alone`.
     """
     waiting = deque(enumerate(sources))
-    handed_out: dict[Future[Outcomes], int] = {}
+    handed_out: dict[Future[list[Outcomes]], list[tuple[int, str]]] = {}
     done: dict[int, Outcomes] = {}
     pool: Executor | None = None
-    workers, started = 0, 0.0
+    workers, started, pace = 0, 0.0, 0.0
 
     def hand_out(pool: Executor) -> None:
+        """Shares get smaller towards the end, so that all processes finish together."""
         while len(waiting) > 1 and len(handed_out) < _QUEUE * workers:
-            index, source = waiting[-1]
-            handed_out[pool.submit(_attempt, job, source)] = index
-            waiting.pop()
+            count = max(min(int(_SHARE / pace), len(waiting) // (2 * _QUEUE * (workers + 1))), 1)
+            share = list(islice(reversed(waiting), count))
+            handed_out[pool.submit(_attempt_each, job, [source for _, source in share])] = share
+            for _ in share:
+                waiting.pop()
 
     with ExitStack() as stack:
         while waiting or handed_out:
@@ -53,25 +58,30 @@ def run_batch(
                 done[index] = _attempt(job, source)
                 advance()
             for future in wait(handed_out, 0 if waiting else None, FIRST_COMPLETED).done:
-                index = handed_out.pop(future)
-                if future.exception():  # The worker died, so the job comes back to this process.
-                    waiting.appendleft((index, sources[index]))
-                else:
-                    done[index] = future.result()
+                share = handed_out.pop(future)
+                if future.exception():  # The worker died, so its share comes back to this process.
+                    waiting.extendleft(share)
+                    continue
+                for (index, _), outcomes in zip(share, future.result(), strict=True):
+                    done[index] = outcomes
                     advance()
             # Where processes cannot be had, this one does all the work.
             with suppress(OSError, NotImplementedError, BrokenExecutor):
                 if pool is not None:
                     hand_out(pool)
                 elif alone or len(done) == 1:  # The first file pays for imports, and says little of the pace.
-                    started = time.monotonic()
-                elif not workers and (
-                    workers := _workers((time.monotonic() - started) / (len(done) - 1), len(waiting))
-                ):
-                    with _inherited_by_workers():
-                        pool = stack.enter_context(_pool(workers))
-                        hand_out(pool)
+                    started = time.perf_counter()
+                elif not workers:
+                    pace = (time.perf_counter() - started) / (len(done) - 1)
+                    if workers := _workers(pace, len(waiting)):
+                        with _inherited_by_workers():
+                            pool = stack.enter_context(_pool(workers))
+                            hand_out(pool)
     return [outcome for index in sorted(done) for outcome in done[index]]
+
+
+def _attempt_each(job: Job, sources: Sequence[str]) -> list[Outcomes]:
+    return [_attempt(job, source) for source in sources]
 
 
 def _attempt(job: Job, source: str) -> Outcomes:
