@@ -63,7 +63,8 @@ def calibrate(
     will_read([*typed(standards).values(), *(name for pair in parts for name in pair)])
     destination = None if output is None else Destination(output, CALIBRATION, "-o", force)
     if destination is None and standards.based_on is None:
-        raise InputError("bad-option", "Name the file to write: -o feed.cal. To try it, add --vna sim:magloop.")
+        trial = "" if bench.live or typed(standards) else " To try it, add --vna sim:magloop."
+        raise InputError("bad-option", f"Name the file to write: -o feed.cal.{trial}")
 
     from loopbench.jobs.calibrate import CalibrateRequest
     from loopbench.report.calibration import describe

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
 
 _UNIT = re.compile(r"[pnuµmck]?(m|Hz|F|H|W|V|A|ohm)|in|ft|AWG|dBm|%", re.IGNORECASE)
+_ANALYSER = re.compile(r"sim:.+|COM\d+|/dev/(tty|cu\.)[\w.-]+", re.IGNORECASE)
 
 
 def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str) -> list[str]:
@@ -30,9 +31,15 @@ def files_or_bench(files: list[str] | None, bench: BenchOptions, simulator: str)
         raise InputError("bad-option", f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --vna.")
     if not files and not bench.live:
         raise InputError("bad-option", f"Give a saved sweep, or an analyser: --vna COM3. To try it: --vna {simulator}")
+    if files and len(files) == 1 and _is_analyser(files[0]):
+        raise InputError("no-such-file", f"{files[0]} is an analyser, not a saved sweep. Write --vna {files[0]}")
     if files:
         bench.refuse_unused("is for a live analyser. Leave it out with files.")
     return expand(files or [])
+
+
+def _is_analyser(name: str) -> bool:
+    return bool(_ANALYSER.fullmatch(name)) and not (Path(name).is_file() or Path(name).is_dir())
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """`loopbench replay`."""
 
 import json as json_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,9 +11,11 @@ from loopbench.cli.output import check_outputs, write_outputs
 from loopbench.cli.paths import expand
 from loopbench.cli.terminal import emit, tell
 from loopbench.errors import InputError
+from loopbench.formats.kinds import TOUCHSTONE, ending
 from loopbench.formats.ledger import will_read
 
 _WORDS = {"same": "ok", "drifted": "DRIFTED", "accepted": "accepted", "incomplete": "INCOMPLETE"}
+_FOR_A_SWEEP = "Give it to `loopbench characterize`, or replay a folder that --record made."
 
 
 def replay(
@@ -46,9 +49,11 @@ def replay(
         try:
             done = run(path, tolerance=tolerance, accept=accept)
         except InputError as error:
-            tell(error.message)
+            is_sweep = error.code == "damaged" and ending(path) in TOUCHSTONE.endings and Path(path).is_file()
+            message = f"{path} is a sweep, not a recording. {_FOR_A_SWEEP}" if is_sweep else error.message
+            tell(message)
             status = error.exit_status
-            outcomes.append(Failure(path, error.code, error.message))
+            outcomes.append(Failure(path, error.code, message))
             continue
         status = max(status, int(not done.passed))
         outcomes += done.results

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NoReturn
 from loopbench.cli.live import working
 from loopbench.cli.options import OutputOptions
 from loopbench.cli.output import deliver
-from loopbench.cli.terminal import emit, progress
+from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import LoopbenchError
 
 if TYPE_CHECKING:
@@ -44,9 +44,15 @@ def run_each(
     from loopbench.jobs.batch import run_batch
     from loopbench.recording.recorder import recording
 
-    with recording(output.record, request.name) as recorder, progress("Fitting", len(files)) as advance:
-        job = partial(_run_on, replace(request, source=()), recorder)
-        outcomes = run_batch(job, files, advance, alone=bool(recorder))
+    try:
+        with recording(output.record, request.name) as recorder, progress("Fitting", len(files)) as advance:
+            job = partial(_run_on, replace(request, source=()), recorder)
+            outcomes = run_batch(job, files, advance, alone=bool(recorder))
+    except KeyboardInterrupt:
+        if len(files) > 1:
+            kept = "" if output.record is None else f" The recording {output.record} is incomplete, so name a new one."
+            tell(f"Stopped before all {len(files)} files were fitted. Run the command again to get the table.{kept}")
+        raise
     deliver(request.together(outcomes), output)
 
 

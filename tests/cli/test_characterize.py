@@ -86,13 +86,17 @@ def test_no_result_leaves_an_old_report_alone(run):
     assert "\x1b" not in err
 
 
-def test_ctrl_c_is_quiet(run, monkeypatch):
+def test_ctrl_c_is_quiet_unless_it_loses_a_batch(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(batch, "run_batch", interrupt)
     status, out, err = run("characterize", "loop.s1p")
     assert (status, out, err.strip()) == (130, "", "")
+    status, out, err = run("characterize", "loop.s1p", "loop.s1p", "--record", "kept")
+    assert (status, out) == (130, "")
+    assert "Stopped before all 2 files were fitted" in err
+    assert "kept is incomplete" in err
 
 
 def test_a_closed_pipe_is_quiet_and_the_files_are_still_written(fixtures, tmp_path):

@@ -77,3 +77,26 @@ def test_python_is_told_too():
         Loop(diameter=1, conductor=22)
     with pytest.raises(InputError, match="Did you mean 100pF"):
         CapacitorRequirements(nominal=100)
+
+
+@pytest.mark.parametrize("command", ["characterize", "verify-cap"])
+def test_an_analyser_given_as_a_file_is_sent_to_its_option(run, command):
+    status, _, err = run(command, "sim:magloop")
+    assert status == 2
+    assert "Write --vna sim:magloop" in err
+
+
+def test_a_file_may_be_named_like_an_analyser(run):
+    Path("loop.s1p").rename("COM33333")
+    assert "--vna" not in run("characterize", "COM33333")[2]
+
+
+def test_a_sweep_given_to_replay_is_sent_to_characterize(run):
+    status, _, err = run("replay", "loop.s1p")
+    assert status == 2
+    assert "not a recording. Give it to `loopbench characterize`" in err
+
+
+def test_calibrate_offers_the_simulator_only_where_nothing_was_given(run):
+    assert "sim:magloop" in run("calibrate")[2]
+    assert run("calibrate", "--vna", "sim:magloop")[2] == "Name the file to write: -o feed.cal.\n"
