@@ -18,12 +18,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, Rectangle
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
+from scipy.interpolate import CubicSpline
 
 from loopbench import Bench, Correction, Loop, Result, calibrate, characterize, plot, predict, save, verify_cap
 from loopbench.report.figure import new_figure, render, tidy
 
 HERE = Path(__file__).resolve().parent
-TUTORIALS = HERE.parent / "tutorials"  # Working in this folder keeps its name out of the pictures.
+ROOT = HERE.parent.parent  # The tutorials' commands run here, so the pictures name their loops alike.
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 INK, BLUE, ORANGE, COPPER = "#1c2530", "#2f7fc1", "#d9730d", "#b87333"
 MONO = "monospace"  # It keeps the two hyphens of an option apart.
@@ -49,8 +50,8 @@ def main() -> None:
     keep(render(fixture()), "fixture.png")
     keep(render(coil()), "coil.png")
     keep(render(corroded()), "corroded.png")
-    keep(screenshot(browser, second, 470), "matched.png")
-    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1168), "report.png")
+    keep(screenshot(browser, second, 450), "matched.png")
+    keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1162), "report.png")
     keep(measure_tab(browser), "browser.png")
 
 
@@ -62,14 +63,14 @@ def measure(name: str, feed_diameter: float, feed_offset: float) -> Result:
         feed_conductor="6mm",
         feed_offset=f"{1000 * feed_offset:g}mm",
     )
-    with contextlib.chdir(TUTORIALS):
-        return characterize(Bench(vna=f"sim:{name}"), loop)[0]
+    with contextlib.chdir(ROOT):
+        return characterize(Bench(vna=f"sim:docs/tutorials/{name}"), loop)[0]
 
 
 def garden_loop() -> tuple[Result, Result]:
     """The first measurement's loop, through its coax and then with a calibration at its feed point."""
-    loop, vna = Loop(diameter="0.8m", conductor="15mm"), "sim:garden-loop.toml"
-    with contextlib.chdir(TUTORIALS):
+    loop, vna = Loop(diameter="0.8m", conductor="15mm"), "sim:docs/tutorials/garden-loop.toml"
+    with contextlib.chdir(ROOT):
         correction = Correction(cal=calibrate(Bench(vna=vna, start="3MHz", stop="30MHz")), cable="none")
         return characterize(Bench(vna=vna), loop)[0], characterize(Bench(vna=vna), loop, correction=correction)[0]
 
@@ -148,8 +149,8 @@ def corroded() -> Figure:
     """The SWR and the efficiency of the simulated loop, when it is new and when a joint has corroded."""
     figure = new_figure(7.2, 3.2)
     dips, bars = figure.subplots(1, 2, width_ratios=(3, 2))
-    for device, colour, label in (("magloop", BLUE, "New"), ("corroded.toml", ORANGE, "Corroded")):
-        with contextlib.chdir(TUTORIALS):
+    for device, colour, label in (("magloop", BLUE, "New"), ("docs/tutorials/corroded.toml", ORANGE, "Corroded")):
+        with contextlib.chdir(ROOT):
             result = characterize(Bench(vna=f"sim:{device}"))[0]
         draw_swr(dips, result, colour, label)
         bars.bar_label(bars.bar(label, 100 * float(result["efficiency"]), 0.6, color=colour, zorder=2), fmt="%.0f %%")
@@ -177,9 +178,12 @@ def fixture() -> Figure:
 
 
 def draw_swr(axes: Axes, result: Result, colour: str, label: str) -> None:
+    """A live sweep has few points in its dip, so a smooth curve is drawn through them."""
     assert result.curves
-    size = np.abs(result.curves.measured).clip(max=0.99)
-    axes.plot(result.curves.frequency / 1e6, (1 + size) / (1 - size), color=colour, label=label)
+    swept = result.curves.frequency
+    fine = np.linspace(swept[0], swept[-1], 2001)
+    size = np.abs(CubicSpline(swept, result.curves.measured)(fine)).clip(max=0.99)
+    axes.plot(fine / 1e6, (1 + size) / (1 - size), color=colour, label=label)
 
 
 def sketch(height: float) -> tuple[Figure, Axes]:
