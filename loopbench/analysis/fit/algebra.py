@@ -17,7 +17,7 @@ def solve(matrix: Floats, wanted: Floats) -> Floats:
     _, _, x, singular = dgesv(matrix, wanted)
     if singular:
         raise np.linalg.LinAlgError("the matrix is singular")
-    return x
+    return np.asarray(x)
 
 
 def inverse(information: Floats, weight: Floats) -> Floats:
@@ -36,5 +36,5 @@ def square_root(matrix: Floats) -> Floats:
         padded.flat[:: len(diagonal) + 1] = diagonal * (1 + ridge) + 1e-70
         root, failed = dpotrf(padded, lower=True)
         if not failed:
-            return root
+            return np.asarray(root)
     raise np.linalg.LinAlgError("the matrix is not positive")
