@@ -149,7 +149,8 @@ class _Variants(NamedTuple):
         return cls(*map(np.array, zip(*rows, strict=True)))
 
 
-_ALL_VARIANTS = _Variants.of(_BENCHES, {})
+_FEEDS = [bench for bench in _BENCHES if bench.account.kind in ("sound", "series loss", "shunt loss")]
+_ALL_VARIANTS, _FEED_VARIANTS = _Variants.of(_BENCHES, {}), _Variants.of(_FEEDS, {})
 
 
 def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | None]) -> Accounts:
@@ -197,6 +198,15 @@ def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | 
     usual = predicted[:, 0].T
     least = {"line_loss": _BEST_CABLE * usual[:, _SHOWN.index("line_loss")] - 2 * CONNECTOR_LOSS}
     return Accounts(_SHOWN, listed, member, log_odds, usual, changes, lines, feed.line, least, {"log_x": likeliest})
+
+
+def lossy_feeds(found: Fit) -> Accounts:
+    """The same benches for a model that fits the feed's `series` and `shunt` loss themselves, as a wide sweep's does."""
+    names = ("series", "shunt")
+    means, spreads = _FEED_VARIANTS.priors[:, [_PRIORS.index(name) for name in names]].transpose(2, 0, 1)
+    listed, lines = [bench.account for bench in _FEEDS], ["feed loss"] * len(names)
+    member, log_odds = _FEED_VARIANTS.member, np.log(_FEED_VARIANTS.odds)
+    return Accounts(names, listed, member, log_odds, means, spreads[..., None] * np.eye(2), lines, lines[0], {}, {})
 
 
 def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[Floats, float]:

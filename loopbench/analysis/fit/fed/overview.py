@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from loopbench.analysis.fit.circuit import Stretch
-from loopbench.analysis.fit.fed.benches import Priors
+from loopbench.analysis.fit.fed.benches import Priors, lossy_feeds
 from loopbench.analysis.fit.fitting import Model, fit
 from loopbench.analysis.fit.line import line_parameters, through_line
 from loopbench.analysis.fit.solver import Parameter, Values
@@ -53,10 +53,11 @@ def _model(trace: Trace, frequency: float, sign: int, x: float) -> Model:
         **line_parameters(frequency, delay, loss),
         "log_x": Parameter(float(np.log(x)), 1.0),
         "stray": Parameter(0.0, 1.0, prior=(0.0, 0.1), label="feed reactance"),
-        "series": Parameter(0.0, trace.z0, prior=(0.1, 2.0), label="feed loss"),
-        "shunt": Parameter(0.0, 1 / trace.z0, prior=(0.0, 1e-3), label="feed loss"),
+        "series": Parameter(0.0, trace.z0, prior=(0.1, 2.0)),
+        "shunt": Parameter(0.0, 1 / trace.z0, prior=(0.0, 1e-3)),
     }
-    return Model(partial(_response, sign=sign, z0=trace.z0), parameters, {"f_ref": frequency, "f_top": trace.f[-1]})
+    fixed = {"f_ref": frequency, "f_top": trace.f[-1]}
+    return Model(partial(_response, sign=sign, z0=trace.z0), parameters, fixed, accounts=lossy_feeds)
 
 
 def _response(f: Floats, p: Values, sign: int, z0: float) -> Complexes:
