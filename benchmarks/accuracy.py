@@ -65,6 +65,9 @@ def _trials() -> dict[str, Trial]:
         ),
         "coupled, 101 points over 3 to 30 MHz": Trial(partial(loops.coupled, grid=loops.whole_hf), "coupled"),
         "coupled, wide uneven sweep": Trial(partial(loops.coupled, grid=loops.wide), "coupled"),
+        "coupled, wide uneven sweep, loss in the feed": Trial(
+            partial(loops.coupled, grid=loops.wide, loss_in_feed=True), "coupled"
+        ),
         "coupled, 0.15 to 1.5 bandwidths": Trial(partial(loops.coupled, grid=loops.short_arc), "coupled"),
         "coupled, outliers": Trial(lambda rng: loops.with_outliers(rng, loops.coupled(rng)), "coupled"),
         "coupled, correlated noise, --analyser-error 0": Trial(

@@ -29,6 +29,12 @@ def test_q_within_one_percent_in_400_points(q, cable):
     assert np.median(seconds) < 3.8  # Five scans, so no zoom.
 
 
+@pytest.mark.parametrize("seed", [10, 66, 75])
+def test_a_small_feed_at_the_low_end_is_not_given_a_loss_that_nothing_shows(seed):
+    """Near 3.5 MHz these feeds are nearly a short, across which a conductance leaves no trace off resonance."""
+    assert abs(attempt(seed, 2000, True)[1]) < 0.006
+
+
 def test_a_pole_fitted_to_a_gentle_arc_costs_no_zoom():
     for seed in (15, 97, 122):  # Each of these surveys shows such a pole.
         rng = np.random.default_rng([91, seed])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import effects
+from benchmarks import effects, loops
 from benchmarks.families import FAMILIES
 from loopbench import Correction, Loop, characterize
 from loopbench.report.schematic import schematic
@@ -130,3 +130,15 @@ def test_a_size_that_overrules_the_sweep_is_named(fixtures):
     (wrong,) = characterize(fixtures / "series.s1p", Loop(diameter="1m", conductor="22mm"))
     assert any(each.code == "inductance-disagrees" and "--circuit series" in each.message for each in wrong.warnings)
     assert "inductance-disagrees" not in codes(characterize(fixtures / "cases/divider.s1p", DIVIDER)[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wide_sweep_names_a_lossy_feed_and_takes_it_out(seed):
+    rng = np.random.default_rng(seed)
+    f = loops.wide(rng, 7.1e6, 20e3)
+    u = f / 7.1e6
+    z = 4 * u ** rng.uniform(0, 0.5) + 40j * u + 90 * u**2 / (np.sqrt(u) + 700j * (u - 1 / u))
+    made = loops.case(rng, f, loops.through_cable(rng, f, z, "reflection"), {}, "reflection", 5e-4)
+    (result,) = characterize(made.network)
+    assert result["Q_0"].value == pytest.approx(700, abs=min(2 * result["Q_0"].u, 14))
+    assert "loaded-feed" in codes(result)

@@ -1,6 +1,6 @@
-"""A real cable. Skin effect adds as much reactance as resistance, so with a = α/β, which falls as 1/√f,
+"""A real cable. Skin effect adds as much reactance as resistance, so with a ≈ α/β, which falls as 1/√f,
 
-    γ = jβ (1 + (1 − j) a),    Z_c = Z_nominal (1 + (1 − j) a).
+    γ = jβ √(1 + 2 (1 − j) a),    Z_c = Z_nominal √(1 + 2 (1 − j) a).
 
 Loss is therefore tied to delay, and Z_c is complex. Near one resonance that passes for more or less loss in the loop.
 """
@@ -55,9 +55,14 @@ def line_parameters(frequency: float, delay: float, loss: float) -> dict[str, Pa
 def line_terms(f: Floats, p: Values) -> tuple[Phasor, Phasor]:
     """The reflection from the analyser's impedance into the line's, and the line's round trip."""
     u = f / p["f_ref"]
-    slow = 1 + (1 - 1j) * p["skin"] / np.sqrt(u)
+    slow = _slowing(u, p)
     impedance = p["impedance"] * slow
     return (impedance - 1) / (impedance + 1), np.exp(-2j * np.pi * f * p["delay"] * slow - p["other_loss"] * u)
+
+
+def _slowing(u: Real, p: Values) -> Phasor:
+    """Skin effect adds (1 + j)·R to the line's jωL. Its impedance and its γ both grow by this factor."""
+    return np.asarray(np.sqrt(1 + (2 - 2j) * p["skin"] / np.sqrt(u)))
 
 
 def stepped(reflection: Phasor, step: Phasor) -> Complexes:
@@ -72,7 +77,7 @@ def through_line(f: Floats, p: Values, reflection: Complexes) -> Complexes:
 
 def line_quantities(p: Values, frequency: Real) -> dict[str, Real]:
     u = frequency / p["f_ref"]
-    loss = 2 * np.pi * frequency * p["delay"] * p["skin"] / np.sqrt(u) + p["other_loss"] * u
+    loss = -2 * np.pi * frequency * p["delay"] * np.imag(_slowing(u, p)) + p["other_loss"] * u
     return {"cable_delay": p["delay"], "cable_loss": DB_PER_NEPER * loss}
 
 

@@ -68,7 +68,8 @@ class Accounts:
 class Posterior:
     """Values in units of `scale`. For each budget line, its causes (columns) move the values (rows) at one sigma.
 
-    `log_odds` is how much better the accounts predict the sweep than the loose priors did.
+    `log_odds` is how much better the accounts predict the sweep than the loose priors did. The values are
+    those of the likeliest `kind` of account, and `weights` are the probabilities of all the accounts' priors.
     """
 
     names: tuple[str, ...]
@@ -78,6 +79,8 @@ class Posterior:
     log_odds: float = 0.0
     probabilities: Mapping[Account, float] = field(default_factory=dict)
     suggested: Mapping[str, float] = field(default_factory=dict)
+    kind: str = ""
+    weights: Floats = field(default_factory=lambda: np.ones(1))
 
     @cached_property
     def causes(self) -> Mapping[str, Floats]:
@@ -173,4 +176,6 @@ def weigh(fitted: Posterior, loose: LoosePriors, told: Accounts, unrelated: str)
         log_odds,
         dict(zip(told.accounts, np.bincount(told.member, weights, len(told.accounts)).tolist(), strict=True)),
         told.suggested,
+        list(kinds)[winner],
+        weights,
     )

@@ -52,6 +52,14 @@ _STALE = Notice(
 )
 
 
+class Seen(NamedTuple):
+    """A bench as a wide sweep shows it: the `weights` of `lossy_feeds`, and the likeliest `kind`'s `priors`."""
+
+    weights: Floats
+    kind: str
+    priors: Priors
+
+
 class _Bench(NamedTuple):
     """`variants` are odds, each with the priors in which it differs from a sound bench."""
 
@@ -121,6 +129,8 @@ _HIDDEN = {
 """What a bench has that the sweep does not show, with the budget line of each."""
 
 _PRIORS = (*_HIDDEN, "stale", "echo")
+_LOSSES = ("series", "shunt")
+_SEEN_ODDS = 500.0  # How much likelier a feed is once it has explained a wide sweep as well.
 
 _CELLS = np.array([0.0005, 0.12, 0.5, 0.88, 0.9995])  # Shares of the posterior at which ln |x| is cut up.
 _WHOLE = _CELLS[[0, -1]]
@@ -140,9 +150,9 @@ class _Variants(NamedTuple):
     priors: Floats
 
     @classmethod
-    def of(cls, benches: Sequence[_Bench], known: Priors) -> "_Variants":
+    def of(cls, benches: Sequence[_Bench]) -> "_Variants":
         rows = [
-            (index, odds, bench.phased, [{**_SOUND, **own, **known}[name] for name in _PRIORS])
+            (index, odds, bench.phased, [own.get(name, _SOUND[name]) for name in _PRIORS])
             for index, bench in enumerate(benches)
             for odds, own in bench.variants
         ]
@@ -150,16 +160,16 @@ class _Variants(NamedTuple):
 
 
 _FEEDS = [bench for bench in _BENCHES if bench.account.kind in ("sound", "series loss", "shunt loss")]
-_ALL_VARIANTS, _FEED_VARIANTS = _Variants.of(_BENCHES, {}), _Variants.of(_FEEDS, {})
+_ALL_VARIANTS, _FEED_VARIANTS = _Variants.of(_BENCHES), _Variants.of(_FEEDS)
 
 
-def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | None]) -> Accounts:
-    """`known` gives the odds and the priors of the bench, where a wider sweep has shown it."""
+def accounts(found: Fit, feed: Feed, known: Callable[[], Seen | None]) -> Accounts:
+    """`known` gives the bench as a wider sweep has shown it, if one has."""
     p, phase = found.solution, Phase.of(found)
     if shown := known():
-        benches: tuple[_Bench, ...] = (_BENCHES[0], _BENCHES[-1])
-        cells, likeliest = np.array([[shown[0] * phase.anyhow, 1.0, 1.0, *shown[1]["log_x"]]]), shown[1]["log_x"][0]
-        variants = _Variants.of(benches, shown[1])
+        benches, (likeliest, doubt) = _as_seen(shown), shown.priors["log_x"]
+        cells = np.array([[_SEEN_ODDS * float(feed.density(likeliest)) * phase.anyhow, 1.0, 1.0, likeliest, doubt]])
+        variants = _Variants.of(benches)
     else:
         benches, (cells, likeliest), variants = _BENCHES, _cells(found, feed, phase), _ALL_VARIANTS
     # Every variant of every bench is tried with every range of the feed's reactance.
@@ -201,12 +211,22 @@ def accounts(found: Fit, feed: Feed, known: Callable[[], tuple[float, Priors] | 
 
 
 def lossy_feeds(found: Fit) -> Accounts:
-    """The same benches for a model that fits the feed's `series` and `shunt` loss themselves, as a wide sweep's does."""
-    names = ("series", "shunt")
-    means, spreads = _FEED_VARIANTS.priors[:, [_PRIORS.index(name) for name in names]].transpose(2, 0, 1)
-    listed, lines = [bench.account for bench in _FEEDS], ["feed loss"] * len(names)
+    """The benches for a model that fits the feed's `series` and `shunt` loss themselves, as a wide sweep's does."""
+    means, spreads = _FEED_VARIANTS.priors[:, [_PRIORS.index(name) for name in _LOSSES]].transpose(2, 0, 1)
+    listed, lines = [bench.account for bench in _FEEDS], ["cable"] * len(_LOSSES)
     member, log_odds = _FEED_VARIANTS.member, np.log(_FEED_VARIANTS.odds)
-    return Accounts(names, listed, member, log_odds, means, spreads[..., None] * np.eye(2), lines, lines[0], {}, {})
+    return Accounts(_LOSSES, listed, member, log_odds, means, spreads[..., None] * np.eye(2), lines, "cable", {}, {})
+
+
+def _as_seen(seen: Seen) -> tuple[_Bench, ...]:
+    """All have the line that was seen. The likeliest kind of feed has its loss too, and the others keep their own."""
+    line = {name: prior for name, prior in seen.priors.items() if name not in _LOSSES}
+    benches, weights = [], iter(seen.weights.tolist())
+    for bench in _FEEDS:
+        shown = seen.priors if bench.account.kind == seen.kind else line
+        benches.append(bench._replace(variants=tuple((next(weights), {**own, **shown}) for _, own in bench.variants)))
+    stale = _BENCHES[-1]
+    return (*benches, stale._replace(variants=tuple((odds, {**own, **seen.priors}) for odds, own in stale.variants)))
 
 
 def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[Floats, float]:

@@ -11,7 +11,7 @@ from loopbench.analysis.fit import checks
 from loopbench.analysis.fit.circuit import Circuit, Hints, Part, Stretch
 from loopbench.analysis.fit.connections import REFLECTION
 from loopbench.analysis.fit.estimate import Estimate
-from loopbench.analysis.fit.fed.benches import Priors, accounts
+from loopbench.analysis.fit.fed.benches import accounts
 from loopbench.analysis.fit.fed.circle import reactance_at, resonator_q, taken_alone
 from loopbench.analysis.fit.fed.direct import direct_models, source_resistance, through_models
 from loopbench.analysis.fit.fed.feed import Feed, Phase
@@ -23,7 +23,6 @@ from loopbench.analysis.fit.solver import Parameter, Real, Values
 from loopbench.errors import Notice
 from loopbench.theory.constants import DB_PER_NEPER
 
-_SEEN_AWAY_ODDS = 1e3  # How much likelier a feed is once it has explained a wide sweep as well.
 _RULED_OUT = 3e-3  # The odds, by the phase alone, at which a feed is not worth fitting.
 _UNSHOWN = 0.9  # With this doubt in ln |x| the curve does not show the feed, and one fit serves all of a kind.
 _FEW_INSIDE = 3
@@ -135,11 +134,7 @@ class FedCircuit(Circuit):
             yield replace(model, fixed=leader.model.fixed).starting_at(start)
 
     def _model(self, stretch: Stretch, feed: Feed, poles: Sequence[Pole], log_x: float) -> Model:
-        @cache
-        def known() -> tuple[float, Priors] | None:
-            shown = seen_away(stretch, self.sign)
-            return (_SEEN_AWAY_ODDS * float(feed.density(shown["log_x"][0])), shown) if shown else None
-
+        known = cache(partial(seen_away, stretch, self.sign))
         loose = (log_x, min(feed.families[0].spread * 1.3, 1.5))
         plain = reflection_model(taken_alone(poles, self.sign * np.exp(log_x)), self.sign, loose, stretch.hints)
         return replace(plain, accounts=partial(accounts, feed=feed, known=known), line="short arc")
