@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
+from loopbench.cli.lazy import put_off_optimizers
 from loopbench.cli.options import OutputOptions
 from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
@@ -26,6 +27,7 @@ def prepare(output: OutputOptions, inputs: Sequence[str | None]) -> "tuple[Limit
     """Refuse an unusable output before any work is done. Returns the limits and the results to compare with."""
     will_read([*inputs, output.limits, output.compare])
     check_outputs(output)
+    put_off_optimizers()
 
     from loopbench.jobs.given import read_earlier, read_limits
 

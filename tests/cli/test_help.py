@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 import typer.main
 
@@ -35,3 +38,18 @@ def test_a_first_mistake_names_the_remedy(run, arguments, message):
     status, out, err = run(*arguments.split())
     assert (status, out) == (2, "")
     assert message in err
+
+
+LOADED = """
+import atexit, sys
+from loopbench.cli import main
+atexit.register(lambda: print(any(name.startswith("scipy.optimize.") for name in sys.modules)))
+main()
+"""
+
+
+@pytest.mark.parametrize(("options", "loaded"), [((), "False"), (("--feed-diameter", "15cm"), "True")])
+def test_the_optimizers_load_only_for_a_job_that_uses_them(fixtures, options, loaded):
+    loop = ("characterize", fixtures / "cases/thin-cable.s1p", "--diameter", "1m", "--conductor", "22mm")
+    done = subprocess.run([sys.executable, "-c", LOADED, *loop, *options], capture_output=True, text=True, check=True)
+    assert done.stdout.split()[-1] == loaded

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from GTC import exp, uncertainty, value
-from scipy.optimize import least_squares
+from scipy import optimize
 
 from loopbench.analysis.uncertain import Uncertain, source
 from loopbench.arrays import Floats
@@ -88,7 +88,7 @@ def fit_response(
     p[0] = np.median(misses(p))
     for _ in range(2):
         sigma = noise * scatter
-        solved = least_squares(weighted, p, args=(sigma,), max_nfev=60)
+        solved = optimize.least_squares(weighted, p, args=(sigma,), max_nfev=60)
         p, left = solved.x, misses(solved.x)
         scatter = max(math.sqrt(np.sum((left / noise) ** 2) / (len(f) - 2)), 1.0) if len(f) > 3 else 1.0
         if scatter < _AS_NOISE:

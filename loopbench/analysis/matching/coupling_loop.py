@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from GTC import value
-from scipy.optimize import brentq
+from scipy import optimize
 
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.matching.numbers import size_text
@@ -156,7 +156,7 @@ class CouplingLoop:
 
         if low >= high or miss(low) * miss(high) > 0:
             return None
-        root = float(brentq(miss, low, high, xtol=_STEP**2 * high))
+        root = float(optimize.brentq(miss, low, high, xtol=_STEP**2 * high))
         slope = (miss(root) - miss(root - _STEP * high)) / (_STEP * high)
         there = coupling(vary(self, root))
         return vary(self, root - (there - value(there)) / slope)

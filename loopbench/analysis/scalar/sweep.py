@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy import optimize
 
 from loopbench.analysis.results import SwrCurves
 from loopbench.analysis.scalar.cable import CABLE_UNKNOWN, Loss, stated_loss
@@ -116,7 +116,7 @@ def _fit(f: Floats, size: Floats, usable: Mask, steps: Floats, start: Shape, los
 
     sigma = np.hypot(noise, steps)
     for turn in range(_ROUNDS):
-        solved = least_squares(
+        solved = optimize.least_squares(
             residuals,
             found.p,
             bounds=(lowest, highest),
