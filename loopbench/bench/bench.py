@@ -99,11 +99,11 @@ class Bench:
         low, high, bandwidth = (
             x if x is None else parse_positive(x, "Hz", f"--{key}").value for key, x in typed.items()
         )
-        too_low = any(each is not None and each < LOWEST_FREQUENCY for each in (low, high))
-        if too_low or (low or 0) >= (high or _HIGHEST_START):
-            raise InputError(
-                "bad-option", "--start must lie below --stop, both with their unit: --start 3MHz --stop 30MHz."
-            )
+        if any(each is not None and each < LOWEST_FREQUENCY for each in (low, high)):
+            message = "--start or --stop is too low for any analyser. Give each with its unit"
+            raise InputError("bad-option", f"{message}: --start 3MHz --stop 30MHz.")
+        if (low or 0) >= (high or _HIGHEST_START):
+            raise InputError("bad-option", "--start must lie below --stop, as in --start 3MHz --stop 30MHz.")
         self.limits = (low, high)
         self._setup = Setup(
             min(parse_positive(self.timeout, "s", "timeout").value, _LONGEST_TIMEOUT),

@@ -11,7 +11,7 @@ from loopbench.cli.options import OutputOptions
 from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
 from loopbench.formats.destination import Destination
-from loopbench.formats.kinds import PLOT, REPORT, ROWS, SPICE, Kind, image_format
+from loopbench.formats.kinds import PLOT, REPORT, ROWS, SPICE, Kind, ending, image_format
 from loopbench.formats.ledger import will_read
 
 if TYPE_CHECKING:
@@ -79,6 +79,8 @@ def write_outputs(outcomes: "Sequence[Outcome]", output: OutputOptions) -> int:
         try:
             Destination(name, kind, option).write(_content(kind, name, outcomes))
             tell(f"Wrote {name}")
+            if kind is REPORT and ending(name) not in REPORT.endings:
+                tell(f"{name} is a web page. End its name with .html, and print it from a browser if you need a PDF.")
             if kind is SPICE and not any(result.elements for result in results):
                 tell(f"{name} holds no subcircuit. That needs a sweep of the impedance, with its phase.")
         except LoopbenchError as error:

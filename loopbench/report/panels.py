@@ -1,8 +1,10 @@
 """The four panels that set a sweep against its fit. Data are dots and the fit is a line."""
 
 from dataclasses import replace
+from typing import TypeVar, cast
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from loopbench.analysis.results import Curves
 from loopbench.arrays import Complexes, Floats, Mask
@@ -14,39 +16,50 @@ _SHADES = {BLUE: "#0d3558", ORANGE: "#7a4200"}
 MOST_POINTS = 3000
 """More points than this add nothing that a panel can show, and make its file large."""
 
+_Values = TypeVar("_Values", Floats, Complexes)
+
+_BETWEEN = 6  # The pieces into which each step of a fit with few points is cut, so that it draws a smooth curve.
+_LONGEST_STEP = 0.5  # In S. Points that lie further apart do not tell a spline where the curve runs.
 _HIGHEST_SWR = 100  # If the SWR never falls below this, the level in decibels shows more.
 
 
 def fit_charts(curves: Curves, *, reflection: bool) -> list[Chart]:
     """The complex plane, SWR or level, impedance or phase, and the residuals."""
     sweep = _Sweep(curves)
-    measured, fitted = curves.measured, curves.fitted
+    measured, line = curves.measured, sweep.along(curves.fitted)
     name = "S11" if reflection else "S21"
 
-    marks = [*sweep.dots(measured.real, measured.imag, BLUE, "data"), sweep.line(fitted.real, fitted.imag, INK, "fit")]
+    marks = [
+        *sweep.dots(measured.real, measured.imag, BLUE, "data"),
+        Marks("line", line.real, line.imag, INK, label="fit"),
+    ]
     if reflection:
         plane = Chart("Smith chart (Ω)", marks, smith=curves.z0)
     else:
         plane = Chart("S21 in the complex plane", marks, "Real part", "Imaginary part", plane=True)
 
     if curves.measured_impedance is None or curves.fitted_impedance is None:
-        phase = np.unwrap(np.angle(fitted))
-        marks = sweep.compare(np.degrees(phase + np.angle(measured * fitted.conj())), np.degrees(phase))
+        phase = np.unwrap(np.angle(curves.fitted))
+        marks = sweep.compare(
+            np.degrees(phase + np.angle(measured * curves.fitted.conj())), np.degrees(sweep.along(phase))
+        )
         impedance = sweep.chart(f"Phase of {name}", marks, "degrees")
     else:
-        impedance = _impedance(sweep, curves.measured_impedance, curves.fitted_impedance)
+        # The impedance has a sharper peak than its reflection has, so the line is drawn through the reflection.
+        inner = sweep.along(1 / (curves.fitted_impedance + curves.z0))
+        impedance = _impedance(sweep, curves.measured_impedance, np.asarray(1 / inner - curves.z0))
 
-    return [plane, _level(sweep, name, measured, fitted), impedance, _residuals(sweep, name, curves)]
+    return [plane, _level(sweep, name, measured, line), impedance, _residuals(sweep, name, curves)]
 
 
 def trace_charts(name: str, f: Floats, s: Complexes, z0: float) -> list[Chart]:
     """A trace that has no fit: a Smith chart and the SWR, or else its phase and level."""
-    sweep = _Sweep(Curves(f, s, s, np.ones(len(f), dtype=bool), z0, None, None))
+    sweep = _Sweep(Curves(f, s, s, np.ones(len(f), dtype=bool), z0, None, None), smooth=False)
     if name[1] == name[2]:
         first = Chart(f"{name} on a Smith chart (Ω)", sweep.dots(s.real, s.imag, BLUE), smith=z0)
     else:
         first = sweep.chart(f"Phase of {name}", sweep.dots(sweep.x, np.degrees(np.angle(s)), BLUE), "degrees")
-    return [first, _level(sweep, name, s, s, remark="")]
+    return [first, _level(sweep, name, s, sweep.along(s), remark="")]
 
 
 def thinned(curves: Curves) -> Mask:
@@ -65,13 +78,23 @@ def thinned(curves: Curves) -> Mask:
 
 
 class _Sweep:
-    def __init__(self, curves: Curves) -> None:
+    def __init__(self, curves: Curves, smooth: bool = True) -> None:
         power, self.unit = scale(float(curves.frequency[-1]), "Hz")
         self.x = curves.frequency / 10.0**power
         self.keep = thinned(curves)
         self.used = self.keep & curves.used
         self.outliers = self.keep & ~curves.used
         self.size = 4.5 if self.keep.sum() < 300 else 3
+        steps = np.abs(np.diff(curves.fitted))
+        self.smooth = smooth and 2 < len(steps) < MOST_POINTS / _BETWEEN and steps.max() < _LONGEST_STEP
+        places = np.arange(_BETWEEN * len(steps) + 1) / _BETWEEN
+        self.line_x = np.interp(places, np.arange(len(self.x)), self.x) if self.smooth else self.x[self.keep]
+
+    def along(self, fitted: _Values) -> _Values:
+        """The fit at `line_x`. Where it has few points, but they follow its circle, more are put between them."""
+        if not (self.smooth and np.isfinite(fitted).all()):
+            return cast(_Values, np.interp(self.line_x, self.x, fitted))
+        return cast(_Values, CubicSpline(self.x, fitted)(self.line_x))
 
     def dots(self, x: Floats, y: Floats, colour: str, label: str = "") -> list[Marks]:
         marks = [Marks("dots", x[self.used], y[self.used], colour, self.size, label)]
@@ -79,11 +102,9 @@ class _Sweep:
             marks.append(Marks("crosses", x[self.outliers], y[self.outliers], RED, 5, "left out"))
         return marks
 
-    def line(self, x: Floats, y: Floats, colour: str, label: str = "") -> Marks:
-        return Marks("line", x[self.keep], y[self.keep], colour, label=label)
-
     def compare(self, measured: Floats, fitted: Floats, colour: str = BLUE, label: str = "") -> list[Marks]:
-        return [*self.dots(self.x, measured, colour, label), self.line(self.x, fitted, _SHADES[colour])]
+        """`fitted` is at `line_x`."""
+        return [*self.dots(self.x, measured, colour, label), Marks("line", self.line_x, fitted, _SHADES[colour])]
 
     def chart(self, title: str, marks: list[Marks], ylabel: str = "") -> Chart:
         """A panel against frequency."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import pytest
 
@@ -137,3 +138,12 @@ def test_tune_follows_the_capacitor_and_its_advice_is_right():
     assert second.turn == "stop"
     assert second.result["swr_target"].value == pytest.approx(2, rel=0.05)
     looks.close()
+
+
+@pytest.mark.parametrize("start", ["3MHz", "2.9MHz", "2.8MHz"])
+def test_a_calibrations_noise_is_not_taken_for_sway(start):
+    garden = f"sim:{Path(__file__).parents[2] / 'docs/tutorials/garden-loop.toml'}"
+    made = calibrate(bench=Bench(vna=garden, start=start, stop="30MHz"))
+    (result,) = characterize(Bench(vna=garden), correction=Correction(cal=made, cable="none"))
+    assert "sway" not in {each.code for each in result.warnings}
+    assert result["Q_0"].value == pytest.approx(900, rel=0.005)

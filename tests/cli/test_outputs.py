@@ -49,3 +49,8 @@ def test_sweep_draws_a_plot_and_checks_its_name_first(run):
     assert (run(*command, "a.gif")[0], Path("a.s1p").exists()) == (2, False)
     assert run(*command, "a.png")[0] == 0
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_report_that_is_named_as_a_pdf_is_said_to_be_a_web_page(run):
+    status, _, err = run("characterize", "loop.s1p", "--report", "loop.pdf")
+    assert (status, "loop.pdf is a web page" in err) == (0, True)

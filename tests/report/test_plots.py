@@ -27,6 +27,21 @@ def test_reflection_panels_mark_the_outlier(result):
     assert len(lines["data"].get_xdata()) == 100
 
 
+def test_a_fit_of_few_points_is_drawn_along_its_circle(result):
+    f = np.linspace(7.0e6, 7.1e6, 61)
+    s = 1 - 1.5 / (1 + 2j * (f - 7.05e6) / 15e3)
+    z = 50 * (1 + s) / (1 - s)
+    curves = replace(
+        result.curves, frequency=f, measured=s, fitted=s, used=f > 0, measured_impedance=z, fitted_impedance=z
+    )
+    line = next(
+        each for each in fit_figure([replace(result, curves=curves)]).axes[0].lines if each.get_label() == "fit"
+    )
+    drawn = line.get_xdata() + 1j * line.get_ydata()
+    assert np.abs(np.diff(drawn)).max() < 0.07
+    assert np.abs(drawn - 0.25) == pytest.approx(0.75, abs=1e-3)
+
+
 def test_probes_show_level_and_phase(result):
     curves = replace(result.curves, measured_impedance=None, fitted_impedance=None)
     assert titles(fit_figure([replace(result, connection="probes", curves=curves)]))[1:3] == ["|S21|", "Phase of S21"]

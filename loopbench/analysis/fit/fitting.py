@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -68,6 +68,14 @@ class Model:
         start = {name: p.start for name, p in self.parameters.items()}
         error = float(np.abs(trace.s - self.response(trace.f, {**self.fixed, **start})).mean())
         return error if np.isfinite(error) else np.inf
+
+
+class Linear(NamedTuple):
+    """Slopes, the covariance of what they belong to over the noise's variance, and the step to the exact minimum."""
+
+    rows: Floats
+    inverse: Floats
+    step: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +180,7 @@ class Fit:
         if told is None:
             return Posterior(problem.names, problem.scale, self.x, lambda: causes)
         # Taking the loose priors out again needs the exact minimum.
-        fitted = Posterior(problem.names, problem.scale, self.x + self.next_step, lambda: causes)
+        fitted = Posterior(problem.names, problem.scale, self.x + self.linear().step, lambda: causes)
         rows = np.array([problem.names.index(name) for name in told.names if name in problem.names])
         precision = problem.precision[rows] * [not labels[row] for row in rows]
         held = precision > 0
@@ -219,11 +227,13 @@ class Fit:
         """The covariance of the parameters, over the variance of the noise."""
         return algebra.inverse(self._information, self._weight)
 
-    @property
-    def next_step(self) -> Floats:
-        """From `x` to the exact minimum. The solver stops short of it, by less than the noise can show."""
-        pull = self._weight * (self.x - self.model.problem.mean)
-        return np.asarray(self.inverse.dot(self.jacobian.dot(self.residual.view(float)) - pull))
+    def linear(self, changes: Floats | None = None, noise: float = 0.0) -> Linear:
+        """The fit near its end. `changes` are further rows that are free to move by one sigma, against `noise`."""
+        rows, inverse, pull = self.jacobian, self.inverse, self._weight * (self.x - self.model.problem.mean)
+        if changes is not None:
+            rows, pull = np.concatenate([rows, changes]), np.pad(pull, (0, len(changes)))
+            inverse = algebra.inverse(rows.dot(rows.T), np.append(self._weight, [noise**2] * len(changes)))
+        return Linear(rows, inverse, inverse.dot(rows.dot(self.residual.view(float)) - pull))
 
     @cached_property
     def _errors(self) -> tuple[dict[str, Floats], Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from loopbench.analysis.fit.checks import hertz
 from loopbench.analysis.fit.circuit import Resonance
-from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Model, prior_sigma
+from loopbench.analysis.fit.fitting import SYSTEMATIC_SHARE, Fit, Linear, Model, prior_sigma
 from loopbench.analysis.fit.solver import Parameter, Phasor, Response, Slopes, Values
 from loopbench.analysis.fit.trace import ErrorModes
 from loopbench.analysis.medians import median, running_median
@@ -200,7 +200,10 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     lying = (residual[moves] * np.exp(-1j * np.angle(along[moves]))).real / noise
     if lying @ lying - len(lying) < _SWAY_SIGNIFICANCE / 2:
         return None
-    (gain, cycles, shift), (across, _, _) = (_best_wave(found, time, way * along) for way in (1, 1j))
+    # A calibration's noise is interpolated between its points, so it makes slow waves too.
+    known = [modes(trace.f[found.used], found.fitted[found.used]) for modes in trace.errors.values()]
+    linear = found.linear(np.ascontiguousarray(np.concatenate(known)).view(float) if known else None, noise)
+    (gain, cycles, shift), (across, _, _) = (_best_wave(found, linear, time, way * along) for way in (1, 1j))
     if gain < max(_SWAY_SIGNIFICANCE * noise**2, _SWAY_PURITY * across):
         return None
 
@@ -261,14 +264,14 @@ def _was_swaying(before: Fit, after: Fit) -> bool:
     return bool(only_noise or after.rms**2 - noise < (0.8 if large else 0.3) * (before.rms**2 - noise))
 
 
-def _best_wave(found: Fit, time: Floats, change: Complexes) -> tuple[float, float, list[float]]:
+def _best_wave(found: Fit, linear: Linear, time: Floats, change: Complexes) -> tuple[float, float, list[float]]:
     """The sine wave of `change` that best explains the residuals: the square explained, its cycles, cos and sin."""
     angle = 2 * np.pi * _SWAY_CYCLES[:, None] * time
     rows = (np.stack([np.cos(angle), np.sin(angle)], axis=1) * change).view(float)
-    shared = rows @ found.jacobian.T
-    curvature = rows @ rows.transpose(0, 2, 1) - shared @ found.inverse @ shared.transpose(0, 2, 1)
+    shared = rows @ linear.rows.T
+    curvature = rows @ rows.transpose(0, 2, 1) - shared @ linear.inverse @ shared.transpose(0, 2, 1)
     # A slow wave is nearly a change of the parameters, and must get no credit for what the solver has left undone.
-    pull = rows @ found.residual.view(float) - shared @ found.next_step
+    pull = rows @ found.residual.view(float) - shared @ linear.step
     shifts = np.linalg.solve(
         curvature + (prior_sigma(found.trace, found.sigma) / _USUAL_SWAY) ** 2 * np.eye(2), pull[..., None]
     )[..., 0]
