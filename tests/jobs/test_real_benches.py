@@ -142,3 +142,12 @@ def test_a_wide_sweep_names_a_lossy_feed_and_takes_it_out(seed):
     (result,) = characterize(made.network)
     assert result["Q_0"].value == pytest.approx(700, abs=min(2 * result["Q_0"].u, 14))
     assert "loaded-feed" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("connection", "index"), [*(("series-through", k) for k in (9, 18, 58)), ("shunt-through", 60)]
+)
+def test_a_match_that_nearly_blocks_the_path_is_not_taken_for_a_lossy_cable(connection, index):
+    made = loops.capacitive(np.random.default_rng([0, index]), connection)
+    q = characterize(made.network, connection=connection)[0]["Q_0"]
+    assert q.value == pytest.approx(made.truth["Q_0"], abs=2 * q.u)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from loopbench.analysis.fit.circuit import Stretch
-from loopbench.analysis.fit.connections import REFLECTION, SERIES_THROUGH
+from loopbench.analysis.fit.connections import REFLECTION, SERIES_THROUGH, Connection
 from loopbench.analysis.fit.fed.circle import circle, feed_reflection, resonator_parameters, taken_alone
 from loopbench.analysis.fit.fed.feed import NO_CABLE, Feed
 from loopbench.analysis.fit.fitting import Model
@@ -19,6 +19,7 @@ from loopbench.arrays import Complexes, Floats
 _CLEAR = 5.0  # A resistance shows beside a reactance of up to this many loads, and a conductance from its inverse.
 _UNSEEN_RESISTANCE, _UNSEEN_CONDUCTANCE = 0.3, 1e-4  # What a sound feed may have where it cannot show.
 _WINDING_CAPACITANCE = 5e-12
+_LEAST_TRIP, _BLOCKED = 0.6, 0.5  # In |S21|: what the lossiest cables pass, and less than that.
 _LOSSY_FEED_ODDS = 0.3
 _CABLE_LOSS = (0.1, 0.2)  # Nepers. Where the feed nearly blocks the path, the cable's loss passes for the loop's.
 
@@ -57,11 +58,9 @@ def direct_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
 def through_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
     """Between two cables, which delay and attenuate S21. The loss is either theirs or the feed's."""
     trace, pole, sign = stretch.trace, stretch.poles[0], feed.sign
-    ratio = pole.circle / pole.detuned
-    x = -ratio.imag / ratio.real if trace.connection is SERIES_THROUGH else ratio.real / ratio.imag
-    x = sign * max(sign * x, 0.01)
+    x = sign * _reactance_between(pole, sign, trace.connection)
     trip = pole.detuned / complex(trace.connection.measured(np.array((1j * x - 1) / (1j * x + 1))))
-    size = float(np.clip(abs(trip), 0.6, 1.0))
+    size = float(np.clip(abs(trip), _LEAST_TRIP, 1.0))
     cable = {
         "phase": Parameter(float(np.angle(trip)), 1.0),
         "line_delay": Parameter(pole.delay, 10 / (2 * np.pi * pole.frequency)),
@@ -73,6 +72,20 @@ def through_models(stretch: Stretch, feed: Feed) -> Iterator[Model]:
     for extra, odds, line in (({}, 1.0, "circuit"), (lossy_feed, _LOSSY_FEED_ODDS, "feed loss")):
         model = _model(trace, stretch.poles, feed, x, size * abs(trace.connection.gain), cable | extra, odds)
         yield replace(model, beyond=lambda f, p, s: np.asarray(s / _cable(f, p)), line=line)
+
+
+def _reactance_between(pole: Pole, sign: int, connection: Connection) -> float:
+    """|x| of a feed between two cables, for a start.
+
+    Where the feed passes most of the signal, the circle's angle shows it. Where it nearly blocks the path, that angle
+    is lost in the delay, but the level shows it, given a usual cable. A fit that starts with the wrong loss in the
+    cable would stall on its long way back.
+    """
+    ratio, level = pole.circle / pole.detuned, abs(pole.detuned) * np.exp(_CABLE_LOSS[0])
+    power = 1 if connection is SERIES_THROUGH else -1
+    if level < _BLOCKED:
+        return float((1 / level**2 - 1) ** (power / 2))
+    return max(-power * sign * np.divide(ratio.imag, ratio.real) ** power, 0.01)
 
 
 def source_resistance(p: Values, load: float) -> Real:
