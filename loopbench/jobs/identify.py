@@ -64,7 +64,7 @@ def _checks(bench: Bench, role: Role) -> Iterator[tuple[str, Callable[[], str]]]
     else:
         analyser = bench.analyser
         yield "Sweeps afresh each time", lambda: _repeats(bench, centre)
-        yield "Gives raw data", lambda: _sweep(bench, centre, 11, raw=True)
+        yield "Sweeps when asked for raw data", lambda: _sweep(bench, centre, 11, raw=True)
         if analyser.transmits:
             yield "Measures S21", lambda: _sweep(bench, centre, 11, transmission=True)
         if analyser.most_points < _MOST_SEGMENTED:
