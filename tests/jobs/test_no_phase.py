@@ -119,3 +119,8 @@ def test_the_command(capsys, monkeypatch):
 
 def test_a_perfect_match_has_no_side_to_find():
     assert "coupling-ambiguous" not in codes(characterize(**READINGS | {"dip_swr": 1})[0])
+
+
+def test_a_dip_that_only_touches_an_swr_of_2_has_no_edges():
+    (result,) = characterize(dip="7.1MHz", dip_swr=2, edges="7.09MHz,7.11MHz", edge_swr=3)
+    assert result["swr2_width"].value is None

@@ -119,7 +119,7 @@ def test_what_spoils_a_sweep_is_named(name):
     assert sum(each.warned for each in outcomes) >= 4
 
 
-@pytest.mark.parametrize("index", [31, 49])
+@pytest.mark.parametrize("index", [31, 49, 77])
 def test_a_loosely_coupled_pair_is_not_taken_for_probes(index):
     case = FAMILIES["pair for wireless power"].make(np.random.default_rng([0, index]))
     q = characterize(case.network)[0]["Q_0"]

@@ -27,12 +27,14 @@ class Crossings(NamedTuple):
 
     f: Floats
 
-    def measure(self, mismatch: Mismatch) -> dict[str, Real]:
-        """The edges of a curve close to the one that they were found on, by a step of Newton's method."""
-        level = mismatch(self.f)
-        first, second = level[..., ::2], level[..., 1::2]
-        edges = self.f[::2] + (self.f[1::2] - self.f[::2]) * (LEVEL - first) / (second - first)
-        low, high = edges[..., :1], edges[..., 1:]
+    def measure(self, levels: Floats) -> dict[str, Real]:
+        """The edges of several close curves, from their |S11| at `f`, by a step of Newton's method.
+
+        Each curve is a row. The first is the one that the edges were found on, and its slopes serve for all.
+        """
+        slope = (levels[0, 1::2] - levels[0, ::2]) / (self.f[1::2] - self.f[::2])
+        edges = self.f[::2] + (LEVEL - levels[:, ::2]) / slope
+        low, high = edges[:, :1], edges[:, 1:]
         return dict(zip(NAMES, (low, high, high - low), strict=True))
 
 
@@ -44,7 +46,7 @@ def crossings(mismatch: Mismatch, dip: float, width: float) -> Crossings | None:
         if not first:
             return None
         share = (LEVEL - level[first - 1]) / (level[first] - level[first - 1])
-        near += [f[first - 1] + (share + side * _BESIDE) * (f[first] - f[first - 1]) for side in (-1, 1)]
+        near += [f[first - 1] + (share + beyond) * (f[first] - f[first - 1]) for beyond in (0, _BESIDE)]
     return Crossings(np.array(near))
 
 

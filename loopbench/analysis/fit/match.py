@@ -48,7 +48,7 @@ class Match(NamedTuple):
         level, (below, middle, above) = np.abs(s), (s[..., k : k + 1] for k in range(3))
         shift = _vertex(*(level[..., k : k + 1] ** 2 for k in range(3)))
         lowest = np.abs(middle + shift / 2 * (above - below + shift * (below + above - 2 * middle)))
-        at_two = self.edges.measure(lambda _: level[..., 3:]) if self.edges else {}
+        at_two = self.edges.measure(np.atleast_2d(level)[:, 3:]) if self.edges else {}
         return {"f_match": self.centre + shift * self.step, "swr_min": (1 + lowest) / (1 - lowest), **at_two}
 
 

@@ -133,8 +133,8 @@ def _amended(
 def _with_the_one_left(poles: tuple[Pole, ...], found: Fit) -> tuple[Pole, ...]:
     """A faint neighbour shows best in what the fit of the others leaves."""
     left = replace(found.trace, s=1 + (found.trace.s - found.fitted) / found.fitted)[found.used]
-    distance = np.abs(left.s - 1) * np.abs(found.fitted[found.used])
-    near = left.f[distance > distance.max() / 2]
+    distance = np.abs(found.residual)
+    near = left.f[distance >= distance.max() / 2]
     pole = pole_near(left, float(left.f[distance.argmax()]), float(np.ptp(near) + np.ptp(left.f) / len(left)))
     if pole is None or pole.error > abs(pole.circle) / 4:
         return ()

@@ -16,8 +16,8 @@ def edges_of(dip: Dip, analyser_error: float) -> dict[str, Estimate]:
         return {}
 
     def edges(shape: Shape, error: float = 0.0) -> dict[str, float]:
-        measured = found.measure(lambda f: shape.size(f, dip.skew) + error)
-        return {name: float(np.ravel(each)[0]) for name, each in measured.items()}
+        measured = found.measure(np.array([dip.shape.size(found.f, dip.skew), shape.size(found.f, dip.skew) + error]))
+        return {name: float(np.ravel(each)[-1]) for name, each in measured.items()}
 
     pairs = {line: [(edges(up), edges(down)) for up, down in causes] for line, causes in dip.causes.items()}
     pairs["analyser"] = [(edges(shape, analyser_error), edges(shape, -analyser_error))]
