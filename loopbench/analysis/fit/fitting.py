@@ -25,6 +25,7 @@ _ERROR_POINTS = 128  # Enough to follow a systematic error, which is smooth.
 _MOST_PASSES = 7  # Of leaving out outliers and fitting again.
 _SAME_NOISE = 1.6  # Priors that were weighed against a noise within this ratio of the true one need no second pass.
 _NO_WORSE = 1.2  # A fit from another centre is kept if its residuals are within this ratio.
+_VANISHED = 1e-4  # Of the trace's size.
 _MOST_BEND = 0.15  # Of the analyser's error: how far from linear a model may be over the range of its accounts.
 _GOOD = 2.0  # A good circuit misses by no more than this many of the analyser's standard errors.
 _LEAST_MISFIT = 1e-3  # No lumped circuit describes real parts better, whatever the analyser.
@@ -286,7 +287,9 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             used = kept
     except algebra.BREAKDOWN:
         return None
-    return Fit(model, trace, x, used, fitted, jacobian, sigma) if np.isfinite(sigma) else None
+    # A model that starts far off can get closer by shrinking its curve to nothing, from where it never comes back.
+    found = Fit(model, trace, x, used, fitted, jacobian, sigma)
+    return found if np.isfinite(sigma) and found.peak > _VANISHED * trace.peak else None
 
 
 def prior_sigma(trace: Trace, sigma: float) -> float:

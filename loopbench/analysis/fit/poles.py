@@ -135,6 +135,8 @@ def candidate_poles(trace: Trace, centre: float, width: float) -> Iterator[Pole]
     reach = min(3 * width, centre / 2)
     local = trace.between(centre - reach, centre + reach, at_least=10).averaged(64)
     x, turns = (local.f - centre) / (width / 2), local.turns
+    if not np.isfinite(turns):
+        return
     # A faint resonance adds almost nothing to the phase, and shows only if the delay is nearly exact.
     coarse = np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04)
     delays = np.sort(np.concatenate([coarse, turns + FINE_TURNS.ravel()])) / (local.f[-1] - local.f[0])
