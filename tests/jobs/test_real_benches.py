@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import effects, loops
 from benchmarks.families import FAMILIES
-from loopbench import Correction, Loop, characterize
+from loopbench import Correction, InputError, Loop, characterize
 from loopbench.report.schematic import schematic
 from loopbench.report.summary import description
 
@@ -151,3 +151,16 @@ def test_a_match_that_nearly_blocks_the_path_is_not_taken_for_a_lossy_cable(conn
     made = loops.capacitive(np.random.default_rng([0, index]), connection)
     q = characterize(made.network, connection=connection)[0]["Q_0"]
     assert q.value == pytest.approx(made.truth["Q_0"], abs=2 * q.u)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e3])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sweep_of_an_absurd_size_is_refused_or_warned_of(seed, scale):
+    network = loops.coupled(np.random.default_rng(seed), grid=loops.wide).network
+    try:
+        (result, *_) = characterize((network.f, scale * network.s[:, 0, 0]))
+    except InputError as refusal:
+        said = {refusal.code}
+    else:
+        said = codes(result) - {"cable-in-data"}
+    assert said

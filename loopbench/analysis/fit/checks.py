@@ -23,13 +23,15 @@ _VAGUEST_PART, _VAGUEST_OUTSIDE, _VAGUEST = 0.15, 0.03, 0.25  # The same for Q_L
 _LEAST_COVERED, _NEARLY_ALL = 0.1, 0.9  # Of the loaded bandwidth.
 _WILDEST_GAIN = 0.15  # An arc that puts the detuned point outside the chart by this, times its share, is misread.
 _WORST_SHARE, _WORST_MISFIT = 0.06, 0.05  # A circuit that misses by this share of the curve, or this much, is wrong.
+_FURTHEST = 10.0  # In scales. If the likeliest bench lies so far from the fitted values, no bench gives this sweep.
 _PLAIN = 0.02  # How near a trace must stay to an open, a short or a resistor to be called one.
 _LEAST_CABLE = (2e-9, 0.2)  # A delay and a loss in dB below which a fitted cable is only a connector.
 
 
 def judge(circuit: Circuit, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> list[Notice]:
     """The warnings that a fit earns. Raises `InputError` where its numbers could mislead even with their intervals."""
-    if not all(math.isfinite(each.value + each.u) for each in estimates.values()):
+    moved = np.abs(found.posterior.mean[: len(found.x)] - found.x).max()
+    if not (moved < _FURTHEST and all(math.isfinite(each.value + each.u) for each in estimates.values())):
         raise no_fit(found.trace)
     notices = list(_sampling(found, circuit.resonance(found), estimates)) if circuit.tuned else []
     notices += circuit.doubts(found, estimates, hints)
