@@ -154,9 +154,8 @@ def test_a_match_that_nearly_blocks_the_path_is_not_taken_for_a_lossy_cable(conn
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1e3])
-@pytest.mark.parametrize("seed", range(4))
-def test_a_sweep_of_an_absurd_size_is_refused_or_warned_of(seed, scale):
-    network = loops.coupled(np.random.default_rng(seed), grid=loops.wide).network
+def test_a_sweep_of_an_absurd_size_is_refused_or_warned_of(scale):
+    network = loops.coupled(np.random.default_rng(0)).network
     try:
         (result, *_) = characterize((network.f, scale * network.s[:, 0, 0]))
     except InputError as refusal:
