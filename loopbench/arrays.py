@@ -19,7 +19,7 @@ def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
     count, window = len(f) - 2 * side, range(2 * side + 1)
     gaps = {apart: np.asarray(f[apart:] - f[:-apart], dtype=float) for apart in window[1:]}
     # This is the highest divided difference of each window, over the size that it has for noise.
-    error, gain = np.asarray(s, dtype=complex), np.zeros(count)
+    error, gain = np.asarray(s, dtype=complex), np.zeros(f[:count].shape)
     for gap in gaps.values():
         error = (error[1:] - error[:-1]) * (1 / gap)
     for k in window:
