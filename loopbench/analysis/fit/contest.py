@@ -25,6 +25,7 @@ PLAUSIBLE = 0.05
 """The probability from which a circuit cannot be ruled out."""
 
 _STILL_IN = 2.0  # A fault can make up for a fit that is up to this many times further off than the winner.
+_OUTCLASSED = 3.0  # A model that misses by this many times a good fit's miss and the analyser's error has no chance.
 _FAR_OFF = 1.5  # Standard uncertainties from the usual bench, beyond which a fit is tried from there too.
 _HOPELESS = 0.1  # In S. A model that starts this much further off than a good fit ends is not tried.
 
@@ -56,9 +57,11 @@ def enter(circuits: Iterable[Circuit], stretch: Stretch) -> list[Entry]:
         before = len(entries)
         for plain in circuit.models(stretch, leader):
             model = reduce(lambda each, fault: fault(each), stretch.faults, plain)
-            if leader and leader.good and plain.start_error(stretch.sample) > _HOPELESS + 2 * leader.rms:
-                continue
-            entries += _entry(circuit, model, stretch)
+            if not (leader and leader.good):
+                entries += _entry(circuit, model, stretch)
+            # A model with accounts starts from the leader or from the pole, and so is never far off.
+            elif plain.accounts or plain.start_error(stretch.sample) < _HOPELESS + 2 * leader.rms:
+                entries += _entry(circuit, model, stretch, _outclassed_by(leader))
         leader = _likeliest(entries).fit if len(entries) > before else leader
     return entries
 
@@ -72,8 +75,8 @@ def enter_again(entries: Sequence[Entry], fault: Callable[[Model], Model]) -> li
     return [entry for circuit, model in again for entry in _entry(circuit, model, stretch)]
 
 
-def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
-    found = fit(model, stretch.trace)
+def _entry(circuit: Circuit, model: Model, stretch: Stretch, useless: float = np.inf) -> list[Entry]:
+    found = fit(model, stretch.trace, useless)
     if found is None:
         return []
     entries = [Entry(circuit, found, stretch)]
@@ -84,6 +87,12 @@ def _entry(circuit: Circuit, model: Model, stretch: Stretch) -> list[Entry]:
             again = found.recentred(model.starting_at({**found.solution, **suggested}).problem.start)
             entries += [Entry(circuit, again, stretch)] * (again is not found)
     return [_likeliest(entries)]
+
+
+def _outclassed_by(leader: Fit) -> float:
+    """The RMS miss from which a rival has no chance. Outliers count, since the rival has yet to leave them out."""
+    miss = leader.trace.s - leader.fitted
+    return _OUTCLASSED * math.sqrt(np.vdot(miss, miss).real / len(miss) + leader.trace.tolerance**2)
 
 
 def _likeliest(entries: Sequence[Entry]) -> Entry:

@@ -264,8 +264,11 @@ def resonator(p: Mapping[str, _Result], index: int) -> dict[str, _Result]:
     return {name.removesuffix(ending): value for name, value in p.items() if name.endswith(ending)}
 
 
-def fit(model: Model, trace: Trace) -> Fit | None:
-    """Fit in S, where noise is uniform, leaving out outliers. None if the model cannot follow the trace."""
+def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
+    """Fit in S, where noise is uniform, leaving out outliers.
+
+    None if the model cannot follow the trace, or misses it by an RMS of more than `useless`.
+    """
     problem = model.problem
     x, used, sigma = problem.start, ~trace.spikes, trace.noise
     if not used.all():
@@ -276,7 +279,9 @@ def fit(model: Model, trace: Trace) -> Fit | None:
             if 2 * used.sum() < np.count_nonzero(problem.precision == 0) + 4:
                 return None
             weighed_at = prior_sigma(trace, sigma)
-            x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at)
+            x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at, useless)
+            if np.vdot(left, left).real > useless**2 * len(left):
+                return None
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
             inverse = algebra.inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, inverse)

@@ -41,7 +41,7 @@ class LumpedCircuit(Circuit):
     a cable in it. One reactance gives at most 1.
     """
 
-    steepest = 2.0
+    steepest = 1.3
 
     @abstractmethod
     def impedance(self, f: Floats, p: Values) -> Phasor:

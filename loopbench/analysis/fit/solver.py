@@ -32,6 +32,7 @@ _BOLD = 1e-6  # With less damping than this, no step has failed of late.
 _NEAR = 400.0  # A step that gains up to this many slight ones may be the last.
 _LINEAR = 0.1  # The share of a slight gain that the model's bend may leave for another step.
 _SMALL = 0.2  # Of a prior's spread. What the sweep hardly shows can move far, and its slopes change, with no bend.
+_FIRST_STEPS = 2  # These only find the right damping, and say nothing of the pace.
 _CREEP = 0.01  # A gain in χ² that is not worth another step, however little noise there is.
 
 
@@ -99,8 +100,13 @@ class Problem:
         jacobian /= STEP
         return s, jacobian
 
-    def solve(self, f: Floats, s: Complexes, x: Floats, sigma: float) -> tuple[Floats, Floats, Complexes]:
-        """Minimise from `x`, weighing priors against noise `sigma`. Returns x, the last Jacobian and the residual."""
+    def solve(
+        self, f: Floats, s: Complexes, x: Floats, sigma: float, useless: float = np.inf
+    ) -> tuple[Floats, Floats, Complexes]:
+        """Minimise from `x`, weighing priors against noise `sigma`. Returns x, the last Jacobian and the residual.
+
+        It gives up early on a fit that, at its present pace, would end with an RMS residual above `useless`.
+        """
         weight = self.precision * sigma**2
 
         def assess(at: Floats, with_slopes: bool) -> _Point:
@@ -114,7 +120,7 @@ class Problem:
             return max(0.25 * cost / len(f), _CREEP * sigma**2)
 
         here, damping, creeping = assess(x, True), 1e-7, 0
-        for _ in range(MAX_STEPS):
+        for left in reversed(range(MAX_STEPS)):
             jacobian = self.linearised(f, here.x)[1] if here.jacobian is None else here.jacobian
             curvature, descent = jacobian.dot(jacobian.T), jacobian.dot(here.residual) - here.pull
             diagonal = curvature.diagonal() + weight
@@ -140,8 +146,9 @@ class Problem:
                 # A step over which the model was linear has landed on the minimum, and its slopes hold there.
                 bend = trial.residual - here.residual + step.dot(jacobian)
                 settled = bend.dot(bend) < _LINEAR * enough and abs(here.cost - trial.cost - step.dot(descent)) < enough
+            lost = trial.cost * (trial.cost / here.cost) ** left > useless**2 * len(f) if trial.cost else False
             here, damping = trial, max(damping / 10, 1e-12)
-            if settled:
+            if settled or (lost and left < MAX_STEPS - _FIRST_STEPS):
                 break
         return here.x, jacobian, here.residual.view(complex)
 

@@ -236,7 +236,7 @@ def _cells(found: Fit, feed: Feed, phase: Phase) -> tuple[Floats, float]:
     The likeliest value by the phase alone comes with them.
     """
     grid, step = feed.grid, float(feed.grid[1] - feed.grid[0])
-    (none, cable), prior = phase.densities(feed), feed.shares + 1e-200
+    (none, cable), prior = phase.densities(feed.reactances, feed.sign), feed.shares + 1e-200
     masses = np.array([prior * none + 1e-250, prior * cable, prior * phase.anyhow])
     loose = (found.model.parameters["log_x"].prior or (0.0, np.inf))[1]
     doubt = min(max(found.shown("log_x"), step), loose)

@@ -112,7 +112,7 @@ class FedCircuit(Circuit):
         poles = stretch.poles
         fall = 2 * np.pi * poles[0].frequency * (poles[0].delay + stretch.hints.delay)
         turn = float(np.angle(poles[0].detuned)) - 2 * np.pi * poles[0].frequency * stretch.hints.delay
-        none, cable = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(feed)
+        none, cable = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(feed.reactances, self.sign)
         log_x = float(feed.grid[np.argmax(feed.shares * (none + cable))])
         model = self._model(stretch, feed, poles, log_x)
         held = model.starting_at({}, log_x=model.parameters["log_x"]._replace(prior=(log_x, _NEAR_START)))
@@ -124,7 +124,9 @@ class FedCircuit(Circuit):
     def _like_the_leader(self, stretch: Stretch, feeds: list[Feed], leader: Fit) -> Iterator[Model]:
         """Feeds differ little in their curves, so start from one that fits, and only where the phase allows."""
         phase = Phase.of(leader)
-        odds = [float(feed.shares.dot(np.add(*phase.densities(feed)))) / phase.anyhow for feed in feeds]
+        none, cable = phase.densities(np.concatenate([feed.reactances for feed in feeds]), self.sign)
+        each = ((none + cable) / phase.anyhow).reshape(len(feeds), -1)
+        odds = [float(feed.shares.dot(density)) for feed, density in zip(feeds, each, strict=True)]
         left = [feeds[k] for k in sorted(range(len(feeds)), key=odds.__getitem__, reverse=True) if odds[k] > _RULED_OUT]
         if left and not stretch.hints.shared and leader.shown("log_x") > _UNSHOWN:
             left = [replace(left[0], families=[family for feed in left for family in feed.families])]

@@ -91,9 +91,9 @@ class Phase:
         """How likely this phase and fall are where the two have nothing in common."""
         return 1 / ((max(self.fall, 0) + 1 + self.doubt) * math.log(_LONGEST) * 2 * math.pi)
 
-    def densities(self, feed: Feed) -> tuple[Floats, Floats]:
-        """How likely this phase and fall are for each reactance on the feed's grid: with no cable, and with one."""
-        turn, length = self._left_for_cable(feed.reactances, feed.sign)
+    def densities(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
+        """How likely this phase and fall are for each reactance of the feed: with no cable, and with one."""
+        turn, length = self._left_for_cable(x, sign)
         mismatch = _wrap(length - turn)
         none = normal(_wrap(turn), _PHASE_ERROR, NO_CABLE) * normal(length, self.doubt)
         agrees = normal(mismatch + _LAPS, self.doubt, 2 * math.pi).sum(axis=0) if self.doubt < math.pi else 1.0
