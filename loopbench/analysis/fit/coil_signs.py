@@ -14,6 +14,7 @@ from loopbench.units import format_value
 
 _HIGHER = 1.2  # A winding's next resonance lies at least this many times above its first.
 _OPEN = 5.0  # At its self-resonance, a winding's impedance is at least this many loads.
+_INDUCTIVE = 10.0  # How many times its error a winding's susceptance must be, at the first point.
 _PORT_MATCH = 0.02  # How far an analyser's second port may be from a perfect load, in S.
 _NEAR_LOAD, _STILL_FLAT = 0.1, 0.2  # How near to the load the resistance must be at 0 Hz, and at the first point.
 
@@ -53,9 +54,8 @@ def winding_limit(trace: Trace) -> float:
     """
     if trace.connection is PROBES or len(trace) < 12:
         return np.inf
-    if not (trace.load / trace.connection.impedance(trace.s[:1], trace.z0)).imag < -10 * (
-        trace.tolerance + trace.noise
-    ):
+    start = trace.connection.reflection(trace.s[0])
+    if not 2 * start.imag > _INDUCTIVE * (trace.tolerance + trace.noise) * abs(1 + start) ** 2:
         return np.inf
     admittance = trace.load / trace.connection.impedance(trace.s, trace.z0)
     turned = np.flatnonzero(running_median(admittance.imag, 3, mirrored=False) > trace.tolerance + trace.noise)

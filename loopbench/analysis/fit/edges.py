@@ -1,6 +1,6 @@
 """Where the SWR crosses 2 on each side of its dip, as the analyser shows it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -41,9 +41,14 @@ class Crossings(NamedTuple):
 def crossings(mismatch: Mismatch, dip: float, width: float) -> Crossings | None:
     """None unless the SWR is below 2 at `dip`, and rises above it on both sides."""
     grid = dip * np.exp(_OUTWARDS * min(_REACH * width / dip, 1.0))
-    levels, near = mismatch(grid.ravel()).reshape(grid.shape), []
-    for f, level, first in zip(grid, levels, (levels > LEVEL).argmax(axis=1).tolist(), strict=True):
-        if not first:
+    return crossings_among(grid, mismatch(grid.ravel()).reshape(grid.shape))
+
+
+def crossings_among(grid: Iterable[Floats], levels: Iterable[Floats]) -> Crossings | None:
+    """The same from |S11| that is known already, on two rows of frequencies that lead down and up from the dip."""
+    near = []
+    for f, level in zip(grid, levels, strict=True):
+        if not (first := int((level > LEVEL).argmax())):
             return None
         share = (LEVEL - level[first - 1]) / (level[first] - level[first - 1])
         near += [f[first - 1] + (share + beyond) * (f[first] - f[first - 1]) for beyond in (0, _BESIDE)]

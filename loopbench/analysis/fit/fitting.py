@@ -71,6 +71,22 @@ class Model:
         return error if np.isfinite(error) else np.inf
 
 
+class Curvature(NamedTuple):
+    """The sweep's `information` on the parameters, the `weight` of their priors, and the `inverse` of the two together.
+
+    That is the parameters' covariance over the variance of the noise.
+    """
+
+    information: Floats
+    weight: Floats
+    inverse: Floats
+
+    @classmethod
+    def of(cls, jacobian: Floats, weight: Floats) -> "Curvature":
+        information = jacobian.dot(jacobian.T)
+        return cls(information, weight, algebra.inverse(information, weight))
+
+
 class Linear(NamedTuple):
     """Slopes, the covariance of what they belong to over the noise's variance, and the step to the exact minimum."""
 
@@ -93,6 +109,7 @@ class Fit:
     used: Mask
     fitted: Complexes
     jacobian: Floats
+    curvature: Curvature
     sigma: float
     focus: int = 0
     condensed: "Fit | None" = None
@@ -103,7 +120,7 @@ class Fit:
         if not (self.used.all() and (used := inliers(trace.s - fitted)).all()):
             return None
         sigma = self.sigma * np.sqrt(len(trace) / len(self.trace))
-        return Fit(self.model, trace, self.x, used, fitted, np.empty((0, 0)), sigma, self.focus, self)
+        return Fit(self.model, trace, self.x, used, fitted, np.empty((0, 0)), self.curvature, sigma, self.focus, self)
 
     def recentred(self, centre: Floats) -> "Fit":
         """Accounts take the model as linear. Where they move it too far for that, to `centre`, fit again from there."""
@@ -215,32 +232,20 @@ class Fit:
         every = np.concatenate([*causes.values(), pull * (problem.precision + 1e-300) ** -0.5], axis=1)
         return np.asarray(problem.scale * np.sqrt(np.einsum("ij,ij->i", every, every)))
 
-    @cached_property
-    def _weight(self) -> Floats:
-        return np.asarray(self.model.problem.precision * prior_sigma(self.trace, self.sigma) ** 2)
-
-    @cached_property
-    def _information(self) -> Floats:
-        return np.asarray(self.jacobian.dot(self.jacobian.T))
-
-    @cached_property
-    def inverse(self) -> Floats:
-        """The covariance of the parameters, over the variance of the noise."""
-        return algebra.inverse(self._information, self._weight)
-
     def linear(self, changes: Floats | None = None, noise: float = 0.0) -> Linear:
         """The fit near its end. `changes` are further rows that are free to move by one sigma, against `noise`."""
-        rows, inverse, pull = self.jacobian, self.inverse, self._weight * (self.x - self.model.problem.mean)
+        rows, (_, weight, inverse) = self.jacobian, self.curvature
+        pull = weight * (self.x - self.model.problem.mean)
         if changes is not None:
             rows, pull = np.concatenate([rows, changes]), np.pad(pull, (0, len(changes)))
-            inverse = algebra.inverse(rows.dot(rows.T), np.append(self._weight, [noise**2] * len(changes)))
+            inverse = Curvature.of(rows, np.append(weight, [noise**2] * len(changes))).inverse
         return Linear(rows, inverse, inverse.dot(rows.dot(self.residual.view(float)) - pull))
 
     @cached_property
     def _errors(self) -> tuple[dict[str, Floats], Floats]:
         """The causes of error in the trace, by budget line, and how far each prior pulls each parameter."""
-        trace, inverse = self.trace, self.inverse
-        causes = {"noise": self.sigma * inverse.dot(algebra.square_root(self._information))}
+        trace, (information, weight, inverse) = self.trace, self.curvature
+        causes = {"noise": self.sigma * inverse.dot(algebra.square_root(information))}
         at, jacobian = np.flatnonzero(self.used), self.jacobian
         if len(at) > _ERROR_POINTS:
             # Systematic errors are smooth, so each run of neighbours can share the error at its middle.
@@ -255,7 +260,7 @@ class Fit:
             causes["misfit"] = np.sqrt(shown**2 - trace.analyser_error**2) * unit
         for label, modes in trace.errors.items():
             causes[label] = pull @ np.ascontiguousarray(modes(trace.f[at], self.fitted[at])).view(float).T
-        return causes, inverse * self._weight
+        return causes, inverse * weight
 
 
 def resonator(p: Mapping[str, _Result], index: int) -> dict[str, _Result]:
@@ -283,8 +288,8 @@ def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
             if np.vdot(left, left).real > useless**2 * len(left):
                 return None
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
-            inverse = algebra.inverse(jacobian.dot(jacobian.T), problem.precision * weighed_at**2)
-            sigma = _effective_noise(left, jacobian, inverse)
+            curvature = Curvature.of(jacobian, problem.precision * weighed_at**2)
+            sigma = _effective_noise(left, jacobian, curvature.inverse)
             kept = inliers(trace.s - fitted)
             settled = (kept == used).all() and 1 / _SAME_NOISE < prior_sigma(trace, sigma) / weighed_at < _SAME_NOISE
             if settled or attempt == _MOST_PASSES - 1:
@@ -293,7 +298,7 @@ def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
     except algebra.BREAKDOWN:
         return None
     # A model that starts far off can get closer by shrinking its curve to nothing, from where it never comes back.
-    found = Fit(model, trace, x, used, fitted, jacobian, sigma)
+    found = Fit(model, trace, x, used, fitted, jacobian, curvature, sigma)
     return found if np.isfinite(sigma) and found.peak > _VANISHED * trace.peak else None
 
 

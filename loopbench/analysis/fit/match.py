@@ -6,13 +6,14 @@ import numpy as np
 
 from loopbench.analysis.fit.circuit import Resonance
 from loopbench.analysis.fit.connections import REFLECTION
-from loopbench.analysis.fit.edges import Crossings, crossings
+from loopbench.analysis.fit.edges import LEVEL, Crossings, crossings, crossings_among
 from loopbench.analysis.fit.fitting import Fit
 from loopbench.analysis.fit.solver import Real, Values
 from loopbench.arrays import Complexes, Floats
 
 _REACH = 4  # Loaded bandwidths on each side in which the dip is looked for.
 _ACROSS = np.linspace(-1, 1, 201)
+_MAY_CROSS = LEVEL + 0.05  # The lowest point of the search lies less than this far above the true dip.
 _STEP = 0.05  # Of the search's step. So close to the dip, the reflection is a parabola.
 
 
@@ -39,7 +40,12 @@ class Match(NamedTuple):
         at = dips[(np.abs(f[dips] - resonance.frequency) if found.model.resonators > 1 else level[dips]).argmin()]
         step = float(f[at + 1] - f[at - 1]) / 2
         centre = float(f[at] + step * _vertex(*level[at - 1 : at + 2] ** 2))
-        return cls(found, centre, _STEP * step, crossings(mismatch, centre, resonance.width))
+        edges = None
+        if max(level[at - 1], level[at + 1]) < LEVEL:  # Otherwise the edges may lie between the points.
+            edges = crossings_among((f[at::-1], f[at:]), (level[at::-1], level[at:]))
+        if edges is None and level[at] < _MAY_CROSS:
+            edges = crossings(mismatch, centre, resonance.width)
+        return cls(found, centre, _STEP * step, edges)
 
     def measure(self, p: Values) -> dict[str, Real]:
         """The match of a curve that is close to the fitted one."""
