@@ -126,6 +126,12 @@ def test_a_loosely_coupled_pair_is_not_taken_for_probes(index):
     assert q.value == pytest.approx(case.truth["Q_0"], abs=2 * q.u)
 
 
+@pytest.mark.parametrize(("name", "index"), [("smoothing", 79), ("smoothing", 82), ("broadcast stations", 44)])
+def test_a_second_resonator_that_is_not_there_does_not_cost_the_answer(name, index):
+    made = FAMILIES[name].make(np.random.default_rng([0, index]))
+    assert characterize(made.network)[0]["Q_0"].value == pytest.approx(made.truth["Q_0"], rel=0.04)
+
+
 def test_a_size_that_overrules_the_sweep_is_named(fixtures):
     (wrong,) = characterize(fixtures / "series.s1p", Loop(diameter="1m", conductor="22mm"))
     assert any(each.code == "inductance-disagrees" and "--circuit series" in each.message for each in wrong.warnings)

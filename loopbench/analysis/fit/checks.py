@@ -30,7 +30,9 @@ _LEAST_CABLE = (2e-9, 0.2)  # A delay and a loss in dB below which a fitted cabl
 
 def judge(circuit: Circuit, found: Fit, estimates: Mapping[str, Estimate], hints: Hints) -> list[Notice]:
     """The warnings that a fit earns. Raises `InputError` where its numbers could mislead even with their intervals."""
-    moved = np.abs(found.posterior.mean[: len(found.x)] - found.x).max()
+    # A faint neighbour's parameters are hardly fixed at all, and may move as they like.
+    shared = ["#" not in name for name in found.model.problem.names]
+    moved = np.abs(found.posterior.mean[: len(found.x)] - found.x)[shared].max()
     if not (moved < _FURTHEST and all(math.isfinite(each.value + each.u) for each in estimates.values())):
         raise no_fit(found.trace)
     notices = list(_sampling(found, circuit.resonance(found), estimates)) if circuit.tuned else []

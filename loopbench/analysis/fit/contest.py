@@ -59,8 +59,7 @@ def enter(circuits: Iterable[Circuit], stretch: Stretch) -> list[Entry]:
             model = reduce(lambda each, fault: fault(each), stretch.faults, plain)
             if not (leader and leader.good):
                 entries += _entry(circuit, model, stretch)
-            # A model with accounts starts from the leader or from the pole, and so is never far off.
-            elif plain.accounts or plain.start_error(stretch.sample) < _HOPELESS + 2 * leader.rms:
+            elif plain.start_error(stretch.sample) < _HOPELESS + 2 * leader.rms:
                 entries += _entry(circuit, model, stretch, _outclassed_by(leader))
         leader = _likeliest(entries).fit if len(entries) > before else leader
     return entries
