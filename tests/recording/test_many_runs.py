@@ -84,7 +84,7 @@ def test_no_argument_leads_outside_the_recording(tmp_path, fixtures, monkeypatch
     folder.manifest |= {"files": {}, "traffic": []}
     source = {"sweep": {"file": folder.put("a.s1p", (fixtures / "magloop.s1p").read_text()), "name": "a"}}
     monkeypatch.setattr(Path, "open", watched)
-    monkeypatch.setattr("loopbench.jobs.characterize.survey", stop)
+    monkeypatch.setattr("loopbench.jobs.loop_sweeps.survey", stop)
     for target in (str(outside), str(outside / "loop.s1p")):
         edits = [(key, target) for key in keys] + [("added", [["10pF", target]]), ("compare", [target])]
         edits += [("correction", {"correction": {each.name: target}}) for each in fields(Correction) if each.init]
