@@ -1,5 +1,6 @@
 """The array types that the package passes around, and what several layers do with them."""
 
+import math
 from functools import reduce
 from operator import mul
 
@@ -12,6 +13,11 @@ Mask = NDArray[np.bool_]
 
 RAYLEIGH_MEDIAN = 1.1774
 """The median size of complex noise, over the standard deviation of its real part."""
+
+
+def rms(values: Complexes) -> float:
+    """The root of the mean squared size."""
+    return math.sqrt(np.vdot(values, values).real / values.size)
 
 
 def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:

@@ -87,7 +87,7 @@ def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:
     u = float(uncertainty(x))
     variances: defaultdict[str, float] = defaultdict(float)
     if isinstance(x, UncertainReal):
-        # GTC's own budget is this list, but it takes five times as long to make, and a result has dozens.
+        # GTC's own budget is this list, but it is slow to make, and a result has dozens.
         least = _ROUNDING * u
         for cause, part in x._u_components.iteritems():
             if not -least < part < least:

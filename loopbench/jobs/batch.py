@@ -24,7 +24,7 @@ WORKER_START = {"spawn": 1.0, "fork": 0.1}
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WORKERS = 31
 _QUEUE = 2  # Shares that each worker holds: enough to keep it busy while this process does a file of its own.
-_SHARE = 0.25  # Seconds of work in a share. Handing out single files cost a quarter more time.
+_SHARE = 0.25  # Seconds of work in a share. Each share wakes the pool's threads, which interrupt this one.
 
 
 def run_batch(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from loopbench.arrays import rms
 from loopbench.bench.bench import OPTIONS, Bench
 from loopbench.drivers.instruments import Role
 from loopbench.errors import InstrumentError, LoopbenchError
@@ -80,4 +81,4 @@ def _repeats(bench: Bench, centre: float) -> str:
     first, second = (bench.sweep(0.9 * centre, 1.1 * centre, 21).s for _ in range(2))
     if np.array_equal(first, second):
         raise InstrumentError("stale-data", "Two sweeps are the same to the last digit, so the second may be old data.")
-    return f"they differ by {np.sqrt(np.mean(np.abs(first - second) ** 2)):.2g} in S"
+    return f"they differ by {rms(first - second):.2g} in S"

@@ -10,6 +10,7 @@ from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.loop import Loop
 from loopbench.analysis.measurement import origin_of
 from loopbench.analysis.results import Quantity, Result
+from loopbench.arrays import rms
 from loopbench.bands import parse_frequency
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
@@ -119,7 +120,7 @@ def _tuning(result: Result, wanted: float, analyser_error: float) -> Tuning:
         )
     if curves.frequency[0] <= wanted <= curves.frequency[-1]:
         size = np.sqrt(np.interp(wanted, curves.frequency, np.abs(curves.fitted) ** 2)).clip(max=0.999)
-        misfit = np.sqrt(np.mean(np.abs(curves.measured - curves.fitted) ** 2))
+        misfit = rms(curves.measured - curves.fitted)
         u = float(2 * np.hypot(misfit, analyser_error) / (1 - size) ** 2)
         added["swr_target"] = Quantity(float((1 + size) / (1 - size)), "", u, "measured", {"analyser": u})
     width, coupling = (

@@ -26,7 +26,7 @@ def to_json(outcomes: Sequence[Result | Failure]) -> str:
     """The text is ASCII, so that it survives any console or pipe."""
     document = {"format": FORMAT, "results": [_entry(each) for each in outcomes]}
     try:
-        # This is ten times as fast as `json`, which indents in Python.
+        # This is much faster than `json`, which indents in Python.
         text = pydantic_core.to_json(document, indent=1)
     except pydantic_core.PydanticSerializationError:  # A file's name need not be valid Unicode.
         return json.dumps(document, indent=1)

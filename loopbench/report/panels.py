@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from loopbench.analysis.results import Curves
-from loopbench.arrays import Complexes, Floats, Mask
+from loopbench.arrays import Complexes, Floats, Mask, rms
 from loopbench.formats.rounding import scale
 from loopbench.report.chart import BLUE, INK, ORANGE, RED, Chart, Marks
 
@@ -137,8 +137,8 @@ def _impedance(sweep: _Sweep, measured: Complexes, fitted: Complexes) -> Chart:
 def _residuals(sweep: _Sweep, name: str, curves: Curves) -> Chart:
     error = curves.measured - curves.fitted
     marks = sweep.dots(sweep.x, error.real, BLUE, "real") + sweep.dots(sweep.x, error.imag, ORANGE, "imaginary")
-    rms = np.sqrt(np.mean(np.abs(error[curves.used]) ** 2))
-    return replace(sweep.chart(f"Residuals: data − fit, {rms:.2g} RMS", marks, name), zero_line=True)
+    size = rms(error[curves.used])
+    return replace(sweep.chart(f"Residuals: data − fit, {size:.2g} RMS", marks, name), zero_line=True)
 
 
 def swr_of(s: Complexes | Floats) -> Floats:

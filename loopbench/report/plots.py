@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from skrf import Network
 
 from loopbench.analysis.results import Result
-from loopbench.arrays import Floats
+from loopbench.arrays import Floats, evenly_picked
 from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
@@ -89,7 +89,7 @@ def ground_figure(results: Sequence[Result]) -> Figure | None:
     sited = [result for result in results if result.ground is not None]
     if not sited:
         return None
-    chosen = [sited[round(at)] for at in np.linspace(0, len(sited) - 1, min(len(sited), _MOST_SITED))]
+    chosen = [sited[at] for at in evenly_picked(len(sited), _MOST_SITED)]
     fitted = list(fits(results[0])) if len(results) == 1 else []
     return _stacked([*fitted, *((ground_title(result), ground_charts(result)) for result in chosen)])
 

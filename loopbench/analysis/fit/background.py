@@ -12,7 +12,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model
 from loopbench.analysis.fit.line import IMPEDANCE_SPREAD, stepped
 from loopbench.analysis.fit.solver import Parameter, Real, Values
-from loopbench.arrays import Complexes, Floats
+from loopbench.arrays import Complexes, Floats, rms
 
 _DEGREE = 3
 _LONGER_THAN_A_COIL = 1.3  # A coil's phase falls with ln f by at most 1 radian, until it resonates.
@@ -30,8 +30,8 @@ class Background(Circuit):
             return
         trace, size = stretch.trace, stretch.trace.peak
         if leader and leader.used.all() and min(abs(pole.circle) for pole in stretch.poles) > _STRONG * size:
-            apart = leader.fitted - leader.fitted.sum() / len(trace)
-            if (np.vdot(apart, apart).real / len(trace)) ** 0.5 > _OBVIOUS * leader.rms + _STRONG * size / 2:
+            spread = rms(leader.fitted - leader.fitted.mean())
+            if spread > _OBVIOUS * leader.rms + _STRONG * size / 2:
                 return
         jump = int(np.argmax(np.abs(np.diff(trace.unwound, 3)))) + 1
         for edge in (None, float(trace.f[jump : jump + 2].mean())):

@@ -20,6 +20,7 @@ from loopbench.analysis.fit import algebra
 from loopbench.analysis.fit.circuit import IMPOSSIBLE, Circuit, Stretch
 from loopbench.analysis.fit.fitting import Fit, Model, fit, prior_sigma
 from loopbench.analysis.fit.outliers import FAR
+from loopbench.arrays import rms
 
 PLAUSIBLE = 0.05
 """The probability from which a circuit cannot be ruled out."""
@@ -90,8 +91,7 @@ def _entry(circuit: Circuit, model: Model, stretch: Stretch, useless: float = np
 
 def _outclassed_by(leader: Fit) -> float:
     """The RMS miss from which a rival has no chance. Outliers count, since the rival has yet to leave them out."""
-    miss = leader.trace.s - leader.fitted
-    return _OUTCLASSED * math.sqrt(np.vdot(miss, miss).real / len(miss) + leader.trace.tolerance**2)
+    return _OUTCLASSED * math.hypot(rms(leader.trace.s - leader.fitted), leader.trace.tolerance)
 
 
 def _likeliest(entries: Sequence[Entry]) -> Entry:

@@ -14,7 +14,7 @@ from loopbench.analysis.fit.outliers import inliers
 from loopbench.analysis.fit.posterior import Accounts, LoosePriors, Posterior, weigh
 from loopbench.analysis.fit.solver import STEP, Parameter, Problem, Real, Response, Slopes, Values, nudged
 from loopbench.analysis.fit.trace import NOISE_FLOOR, Trace
-from loopbench.arrays import Complexes, Floats, Mask, even_runs
+from loopbench.arrays import Complexes, Floats, Mask, even_runs, rms
 
 SYSTEMATIC_SHARE = 0.03
 """How much of the analyser's error can pass for one of the faint effects that the priors stand for."""
@@ -158,7 +158,7 @@ class Fit:
 
     @cached_property
     def rms(self) -> float:
-        return math.sqrt(np.vdot(self.residual, self.residual).real / len(self.residual))
+        return rms(self.residual)
 
     @cached_property
     def misfit(self) -> float:
@@ -285,7 +285,7 @@ def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
                 return None
             weighed_at = prior_sigma(trace, sigma)
             x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at, useless)
-            if np.vdot(left, left).real > useless**2 * len(left):
+            if rms(left) > useless:
                 return None
             fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
             curvature = Curvature.of(jacobian, problem.precision * weighed_at**2)

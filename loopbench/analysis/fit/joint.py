@@ -19,6 +19,7 @@ from loopbench.analysis.fit.poles import LOWEST_Q, Pole
 from loopbench.analysis.fit.reading import read
 from loopbench.analysis.fit.shared_cable import OTHER_CABLE, Cable, agreeing, predict, seen_in
 from loopbench.analysis.fit.trace import Trace
+from loopbench.arrays import rms
 from loopbench.errors import InputError, Notice, about
 from loopbench.theory.constants import DB_PER_NEPER
 from loopbench.units import format_value
@@ -141,7 +142,7 @@ def _pole(trace: Trace, delay: float) -> Pole | None:
         if 0 < LOWEST_Q * width < frequency:
             turn = np.exp(-2j * np.pi * delay * (frequency - middle))
             circle = (a + b * root.real) / (1 + c * root.real) - b / c
-            error = float(np.sqrt(np.mean(np.abs((a + b * t) / (1 + c * t) - s) ** 2)))
+            error = rms((a + b * t) / (1 + c * t) - s)
             return Pole(frequency, frequency / width, complex(turn * b / c), complex(turn * circle), delay, error)
     return None
 

@@ -14,9 +14,10 @@ def edges_of(dip: Dip, analyser_error: float) -> dict[str, Estimate]:
     found = crossings(partial(shape.size, skew=dip.skew), shape.frequency, shape.frequency / shape.q)
     if found is None:
         return {}
+    nominal = shape.size(found.f, dip.skew)
 
     def edges(shape: Shape, error: float = 0.0) -> dict[str, float]:
-        measured = found.measure(np.array([dip.shape.size(found.f, dip.skew), shape.size(found.f, dip.skew) + error]))
+        measured = found.measure(np.array([nominal, shape.size(found.f, dip.skew) + error]))
         return {name: float(np.ravel(each)[-1]) for name, each in measured.items()}
 
     pairs = {line: [(edges(up), edges(down)) for up, down in causes] for line, causes in dip.causes.items()}

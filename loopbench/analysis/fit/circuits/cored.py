@@ -19,7 +19,7 @@ from loopbench.analysis.fit.estimate import Estimate
 from loopbench.analysis.fit.fitting import Fit, Model, fit
 from loopbench.analysis.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.analysis.fit.trace import Trace
-from loopbench.arrays import Complexes, Floats, evenly_picked
+from loopbench.arrays import Complexes, Floats, evenly_picked, rms
 from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
@@ -199,7 +199,7 @@ class _Start:
             weights = nnls(matrix / size, np.concatenate([wanted.real, wanted.imag]), maxiter=2000)[0] / size
             winding = self.basis @ weights
             miss = measured - 1 + 2 * trace.load / (winding / (1 + shunt * winding) + trace.load)
-            error = abs(trace.connection.gain) * float(np.sqrt(np.mean(np.abs(miss) ** 2)))
+            error = abs(trace.connection.gain) * rms(miss)
             best = (error, weights) if error < best[0] else best
         return best
 
