@@ -24,7 +24,7 @@ from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.writing import tagged
 from loopbench.units import format_value
 
-Role = Literal["analyser", "generator", "receiver"]
+Role = Literal["analyser", "generator", "receiver", "scope"]
 DeviceCorrection = Literal["on", "off", "unknown"]
 
 TRIES = 3
