@@ -67,6 +67,8 @@ class Bench:
 
     Attributes:
         vna, generator, receiver: Their resources. One simulated instrument brings the others with it.
+        scope: An oscilloscope's resource. With the generator, it is the analyser.
+        sense, probe_capacitance: The resistor through which the generator feeds the loop, and the probe across that.
         start, stop: The range to search or to sweep.
         bandwidth, source_power: The analyser's IF bandwidth, and its level in dBm. By default they stay as they are.
         max_level: The most that the generator may make available to 50 Ω, in dBm.
@@ -81,6 +83,9 @@ class Bench:
     vna: str | None = None
     generator: str | None = None
     receiver: str | None = None
+    scope: str | None = None
+    sense: float | str | None = None
+    probe_capacitance: float | str | None = None
     start: float | str | None = None
     stop: float | str | None = None
     bandwidth: float | str | None = None

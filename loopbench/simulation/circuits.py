@@ -1,6 +1,6 @@
 """The circuits on the simulated bench, as plain impedances and chain matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,10 @@ class Device:
     mutual: float = 0.0
     core_resistance: float = 0.0
     air_inductance: float = 0.0
+
+    def across_winding(self) -> "Device":
+        """What probes meet. A link-fed winding is a tank, whose link is left open."""
+        return replace(self, circuit="parallel", feed_inductance=0.0) if self.circuit == "coupled" else self
 
     def impedance(self, f: Floats) -> Complexes:
         s, u = 2j * np.pi * f, f / self.frequency

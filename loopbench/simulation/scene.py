@@ -10,6 +10,7 @@ import numpy as np
 from loopbench.arrays import Complexes, Floats
 from loopbench.simulation.circuits import OPEN, Z0, Cable, Device, Fixture, in_series, in_shunt, scattering
 from loopbench.simulation.induction import Induction
+from loopbench.simulation.probing import Probing
 
 STANDARDS = {"short": 0.0, "open": OPEN, "load": Z0}
 _THERMAL = -174.0  # dBm in 1 Hz
@@ -32,6 +33,7 @@ class Scene:
         induction: The transmitting loop that "field" attaches, with the device on the second port.
         fixture: What holds the device. Standards are attached before it.
         first_point: What is added to the first point of each scan, as by a synthesiser that has not settled.
+        probing: The sense resistor and the probes, for an oscilloscope.
         timer: Seconds of real time. The scene's own time is that plus whatever has been `skipped`.
         settles_at: The scene's time at which the generator reaches its level.
     """
@@ -50,6 +52,7 @@ class Scene:
     induction: Induction | None = None
     fixture: Fixture | None = None
     first_point: complex = 0.0
+    probing: Probing = field(default_factory=Probing, kw_only=True)
     timer: Callable[[], float] = field(default=time.monotonic, kw_only=True)
     skipped: float = field(default=0.0, init=False)
     settles_at: float = field(default=-np.inf, init=False)
@@ -100,6 +103,28 @@ class Scene:
             volts = emf * (0.5 if transfer is None else abs(transfer(np.array([frequency]))[0]))
             wave += volts * np.sqrt(1e3 / Z0) * 2.0 ** -np.minimum(2 * ((f - frequency) / bandwidth) ** 2, 100)
         return np.asarray(20 * np.log10(np.abs(wave) + 1e-12))
+
+    def probed(self) -> tuple[float, complex, complex] | None:
+        """The generator's frequency and the peak phasors in volts on channels 1 and 2, or None while it is off.
+
+        The probes and the resistor are clipped straight to the device, with no cable. "thru" puts both probes on the
+        generator, and "open" leaves the resistor and the probes with no device.
+        """
+        if self.drive is None:
+            return None
+        f, peak = np.array([max(self.drive[0], 1.0)]), np.sqrt(2) * self.drive[1]
+        peak *= _UNSETTLED if self.now() < self.settles_at else 1
+        if self.attached == "thru":
+            tips = self.probing.joined(f)
+        elif self.attached == "field" and self.induction:
+            tips = self.probing.beyond(self.induction.chain(self.device, f), f)
+        elif self.attached == "device":
+            z = self.device.across_winding().impedance(f)
+            tips = self.probing.divided(self.fixture.holding(z, f) if self.fixture else z, f)
+        else:
+            tips = self.probing.divided(np.full(1, STANDARDS.get(self.attached, OPEN), dtype=complex), f)
+        first, second = (complex(peak * each[0]) for each in self.probing.passed_on(tips, f))
+        return float(f[0]), first, second
 
     def _chain(self, f: Floats) -> tuple[Complexes, bool]:
         """What hangs on the cable, and whether it leads on to the second port."""
