@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
@@ -28,7 +28,10 @@ Role = Literal["analyser", "generator", "receiver", "scope"]
 DeviceCorrection = Literal["on", "off", "unknown"]
 
 TRIES = 3
+LEVEL_TOLERANCE = 0.5  # dB
+VPP_AT_0_DBM = math.sqrt(8 * 50 * 1e-3)  # Across 50 Ω.
 _LEVEL_ROUNDING = 0.05  # dB
+_FREQUENCY_ROUNDING = 1e-6  # Some generators report only seven digits.
 _CREDIBLE = (-250.0, 30.0)  # dBm, at a receiver
 _LARGEST_S = 1e3  # Even a raw S parameter is far smaller, so a larger one is a garbled reply.
 # A point may miss its place by 1 Hz for each whole-hertz step, and by these shares of a step and of the stop frequency.
@@ -221,30 +224,45 @@ class Analyser(Instrument):
 
 @dataclass(eq=False)
 class Generator(Instrument):
-    """A sine source of 50 Ω. Its output is off from the start, after any fault in `emit`, and after `close`."""
+    """A sine source of 50 Ω. Its output is off from the start, after a fault in any call, and after `close`."""
 
     role: ClassVar[Role] = "generator"
+
+    _level: float | None = field(default=None, init=False)
+    """The level that was asked for in the last `emit` that succeeded."""
+    _on: bool = field(default=False, init=False)
 
     def emit(self, frequency: float, level: float, on: bool = True) -> Drive:
         """Set a sine that makes `level` dBm available to 50 Ω, and return what the generator says it is."""
         self.silence()
-        try:
+        with self._off_after_a_fault():
             if not level <= self.setup.max_level:
                 message = f"{level:g} dBm is above the bench's limit of {self.setup.max_level:g} dBm."
                 raise InputError("level-too-high", f"{message} Ask for less, or raise max_level in the bench file.")
             self._require_in_range(frequency)
-            drive = self._retry(lambda: self._set(frequency, level))
-            if not drive.level <= self.setup.max_level + _LEVEL_ROUNDING:
-                raise self.fault("level-too-high", f"it set {drive.level:g} dBm, which is above the bench's limit.")
+            drive = self._within_limit(self._retry(lambda: self._set(frequency, level)))
             self._retry(lambda: self._switch(on))
-        except BaseException:
-            self.silence()
-            raise
+            self._level, self._on = level, on
         return drive
+
+    def retune(self, frequency: float) -> Drive:
+        """Move the last `emit` to another frequency at the same level, and return what the generator says it is.
+
+        An output that is off stays off. One that is on stays on throughout, unless the driver has no safe way to do so.
+        """
+        if (level := self._level) is None:
+            raise InputError("bad-option", "The generator has no level yet. Call emit before retune.")
+        if self._on:
+            with self._off_after_a_fault():
+                self._require_in_range(frequency)
+                if drive := self._retry(lambda: self._tune(frequency, level)):
+                    return self._within_limit(drive)
+        return self.emit(frequency, level, self._on)
 
     def silence(self) -> None:
         """Ctrl-C waits until this is done. If it cannot be done, the error says that the output may be on."""
         with uninterrupted():
+            self._on = False
             try:
                 self._turn_off()
             except InstrumentError as error:
@@ -258,6 +276,27 @@ class Generator(Instrument):
                 self.link.close()
                 raise
             super().close()
+
+    @contextmanager
+    def _off_after_a_fault(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self.silence()
+            raise
+
+    def _within_limit(self, drive: Drive) -> Drive:
+        if not drive.level <= self.setup.max_level + _LEVEL_ROUNDING:
+            raise self.fault("level-too-high", f"it set {drive.level:g} dBm, which is above the bench's limit.")
+        return drive
+
+    def _as_asked(self, drive: Drive, frequency: float, level: float) -> Drive:
+        """Raise if the generator has put something else in place of what it cannot give."""
+        off_frequency = abs(drive.frequency - frequency) > 0.5 + _FREQUENCY_ROUNDING * frequency
+        if off_frequency or abs(drive.level - level) > LEVEL_TOLERANCE:
+            asked, got = (f"{dbm:.1f} dBm at {format_value(f, 'Hz')}" for f, dbm in ((frequency, level), drive))
+            raise self.fault("out-of-range", f"it set {got} when asked for {asked}. Keep within its range.")
+        return drive
 
     def _turn_off(self) -> None:
         """Getting back in step can be slow, or fail, so the command is first sent blind. A lost link is reopened."""
@@ -280,6 +319,13 @@ class Generator(Instrument):
     @abstractmethod
     def _set(self, frequency: float, level: float) -> Drive:
         """Set a sine while the output is off, and read it back."""
+
+    def _tune(self, frequency: float, level: float) -> Drive | None:
+        """Set only the frequency while the output is on, and read back the sine and the output.
+
+        None says that it cannot be done, or that the output is no longer on. Everything is then set afresh.
+        """
+        return None
 
     @abstractmethod
     def _switch(self, on: bool) -> None:

@@ -15,8 +15,6 @@ from loopbench.drivers.scpi.dialect import fill
 from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
-LEVEL_TOLERANCE = 0.5  # dB
-
 _NOT_RESTORED: Final = "not-restored"
 
 # A value that was read is later sent back, so it must not be able to carry a command of its own.

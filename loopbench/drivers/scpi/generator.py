@@ -3,15 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from loopbench.drivers.instruments import Drive, Generator
+from loopbench.drivers.instruments import VPP_AT_0_DBM, Drive, Generator
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
 from loopbench.drivers.scpi.dialect import fill
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
-from loopbench.units import format_value
+from loopbench.drivers.scpi.driver import Driver, decimal
 
-_VPP_AT_0_DBM = math.sqrt(8 * 50 * 1e-3)
-_FREQUENCY_ROUNDING = 1e-6  # Some report only seven digits.
 _MOST_LEVEL = 200.0  # No generator reports a larger number, in dBm or in volts.
 
 
@@ -51,7 +48,7 @@ class ScpiGenerator(Driver, Generator):
         settings, in_volts = self.dialect["settings"], self.dialect["level_unit"] == "Vpp"
         values = {
             "frequency": decimal(frequency),
-            "level": decimal(_VPP_AT_0_DBM * 10 ** (level / 20) if in_volts else level),
+            "level": decimal(VPP_AT_0_DBM * 10 ** (level / 20) if in_volts else level),
         }
         # The load, the unit and any offset come first, since they say what the numbers mean.
         for name, setting in self.dialect["hold"].items():
@@ -64,11 +61,18 @@ class ScpiGenerator(Driver, Generator):
                 if settings[name]["set"] not in self._undo:
                     self._remember(settings[name])
                 self._put(settings[name], value)
-        drive = self._drive(in_volts)
-        off_frequency = abs(drive.frequency - frequency) > 0.5 + _FREQUENCY_ROUNDING * frequency
-        if off_frequency or abs(drive.level - level) > LEVEL_TOLERANCE:
-            asked, got = (f"{dbm:.1f} dBm at {format_value(f, 'Hz')}" for f, dbm in ((frequency, level), drive))
-            raise self.fault("out-of-range", f"it set {got} when asked for {asked}. Keep within its range.")
+        return self._read_back(frequency, level)
+
+    def _tune(self, frequency: float, level: float) -> Drive | None:
+        """An `apply` command is not used, since it may interrupt the output."""
+        settings = self.dialect["settings"]
+        if "set" not in settings["frequency"] or not replies.truth(self._get(settings["output"])):
+            return None
+        self._put(settings["frequency"], decimal(frequency))
+        return self._read_back(frequency, level)
+
+    def _read_back(self, frequency: float, level: float) -> Drive:
+        drive = self._as_asked(self._drive(self.dialect["level_unit"] == "Vpp"), frequency, level)
         for name, setting in self.dialect["hold"].items():
             if "set" not in setting:
                 self._hold(name, setting)
@@ -80,4 +84,4 @@ class ScpiGenerator(Driver, Generator):
         frequency, level = (self._number(self.dialect["settings"][name]) for name in ("frequency", "level"))
         if in_volts and level <= 0:
             raise Glitch("it reports an amplitude of zero or less")
-        return Drive(frequency, 20 * math.log10(level / _VPP_AT_0_DBM) if in_volts else level)
+        return Drive(frequency, 20 * math.log10(level / VPP_AT_0_DBM) if in_volts else level)

@@ -8,12 +8,12 @@ from skrf import Network
 
 from loopbench.drivers.additions import State
 from loopbench.drivers.dialects import Addition
-from loopbench.drivers.instruments import TRIES, Analyser, DeviceCorrection, Points
+from loopbench.drivers.instruments import LEVEL_TOLERANCE, TRIES, Analyser, DeviceCorrection, Points
 from loopbench.drivers.link import Glitch
 from loopbench.drivers.scpi import replies
 from loopbench.drivers.scpi.coverage import Coverage, claim
 from loopbench.drivers.scpi.dialect import FEWEST_POINTS
-from loopbench.drivers.scpi.driver import LEVEL_TOLERANCE, Driver, decimal
+from loopbench.drivers.scpi.driver import Driver, decimal
 from loopbench.errors import BeyondRangeError, InputError, InstrumentError, Notice
 from loopbench.formats.carried import carrying
 from loopbench.units import format_value
