@@ -18,7 +18,7 @@ WarningCode = Literal[
     "near-self-resonance", "nearly-small", "no-core-loss", "no-extra-loss", "no-noise-floor", "no-reference",
     "no-resonance", "no-result", "noise-extrapolated", "non-linear", "non-passive", "not-measured", "not-small",
     "not-untuned", "open-stub", "option-unused", "other-dips", "outliers", "outside-tuning-range", "over-range",
-    "overlapping", "own-capacitance-unknown", "partly-corrected", "partly-fitted", "permeability-range",
+    "overlapping", "own-capacitance-unknown", "partly-corrected", "partly-fitted", "permeability-range", "phase-turned",
     "plane-misplaced", "plates-may-arc", "plates-unchecked", "points-dropped", "poor-connection", "poor-fit",
     "poor-verification", "port-impedance-ignored", "predicted-q", "probe-too-large", "q-above-ideal", "q-in-doubt",
     "q-of-another-loop", "radiation-disagrees", "rating-not-tested", "reference-differs", "repeats-differ",

@@ -9,11 +9,14 @@ import numpy as np
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.entries import Trace, sweep_of
+from loopbench.formats.gain import HOLDS, MAYBE_GAIN
 from loopbench.formats.headers import Header, entries_named, find_header, stated_reference
 from loopbench.formats.lines import PADDING, Lines, uncomment
 from loopbench.formats.samples import FREQUENCY_UNITS, RawSweep
 from loopbench.formats.table import Table, check_stray_text, find_separator
 from loopbench.formats.traces import LARGEST_REFLECTION, read_traces
+from loopbench.formats.volts import may_be_gain, read_volts, without_volts
+from loopbench.formats.writing import tagged
 
 _COLUMN_WORDS = re.compile(r"\b(?:[kmg]hz|db|deg|phase|mag|magnitude|v?swr|ohms?)\b", re.I)
 # Frequencies without a unit: below the first limit they are more likely kHz, MHz or GHz; above the second, only Hz.
@@ -30,10 +33,12 @@ def read_export(lines: Lines) -> RawSweep:
     z0 = stated_reference(preamble)
     if header := find_header(table):
         f = _frequencies(table, header, warnings)
-        traces = read_traces(table, header, z0)
+        if (sweep := read_volts(table, header, f, preamble)) is None:
+            header = without_volts(header)
+            comments = tagged(preamble, {HOLDS: MAYBE_GAIN}) if may_be_gain(header, preamble) else preamble
+            sweep = sweep_of(lines.path, f, read_traces(table, header, z0), comments, z0)
     else:
-        f, traces = _bare_columns(table, warnings)
-    sweep = sweep_of(lines.path, f, traces, preamble, z0)
+        sweep = sweep_of(lines.path, *_bare_columns(table, warnings), preamble, z0)
     return replace(
         sweep, warnings=warnings + sweep.warnings, line_numbers=lines.numbers, out_of_range=table.out_of_range
     )
@@ -86,7 +91,7 @@ def _lacking_header(table: Table) -> str:
     header = (table.separator or " ").join([f"Frequency ({unit})", name])
     return (
         f"no header says what the two columns hold. If it is true of them, put the line '{header}' above the data. "
-        "The unit may be Hz, kHz or MHz, and the second name SWR, Return loss (dB), S11 (dB) or S11 magnitude."
+        "The unit may be Hz, kHz or MHz, and the second name SWR, Return loss (dB), S11 (dB), S11 magnitude or Volts."
     )
 
 

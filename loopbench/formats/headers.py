@@ -56,6 +56,7 @@ _OTHER = {
     "mem",
 }
 _UNIT_WORDS = {*FREQUENCY_UNITS, "db", "deg", "rad", "ohm", "ohms", "ω", "°"}
+_OF_A_SCOPE = re.compile(r"[muµμ]?v(?:olts?|pp|rms|pk?)?|db(?:[muµμ]?v|m)|[muµμn]?s|v/v")
 _MOST_LINES = 200
 _REFERENCE = re.compile(
     r"\b(?:z[0o]|(?:ref(?:erence)?|system) impedance)(?: ?\(\w+\))?[\s:=,;\"]+([0-9]+(?:[.,][0-9]+)?)", re.I
@@ -78,8 +79,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Header:
+    """`columns` are those that may be a part of a sweep, and `names` are the headings of all."""
+
     line: Line
     columns: list[Column]
+    names: tuple[str, ...] = ()
 
 
 def find_header(table: Table) -> Header | None:
@@ -100,7 +104,7 @@ def find_header(table: Table) -> Header | None:
                 names = [f"{name} {unit}" for name, unit in zip(names, below + [""] * len(names), strict=False)]
             columns = [c for i, name in enumerate(names) if (c := _describe(i, name.strip(), table.is_complex(i)))]
             if any(column.part == "frequency" for column in columns):
-                return Header(line, columns)
+                return Header(line, columns, tuple(name.strip() for name in names))
     return None
 
 
@@ -133,7 +137,7 @@ def entries_named(text: str) -> set[str]:
 
 def _are_units(names: list[str]) -> bool:
     units = {name.strip(" ()[]-").lower() for name in names} - {""}
-    return bool(units) and units <= _UNIT_WORDS
+    return bool(units) and all(map(_OF_A_SCOPE.fullmatch, units - _UNIT_WORDS))
 
 
 def _splittings(text: str, table: Table) -> Iterator[list[str]]:

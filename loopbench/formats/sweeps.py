@@ -20,13 +20,12 @@ from loopbench.errors import InputError, Notice
 from loopbench.formats.antscope import is_antscope, read_antscope
 from loopbench.formats.carried import carried
 from loopbench.formats.citi import is_citi, read_citi
-from loopbench.formats.digits import noted
 from loopbench.formats.entries import without_false_phase
 from loopbench.formats.exports import read_export
 from loopbench.formats.foreign import read_known
 from loopbench.formats.hp4294a import is_4294a, read_4294a
 from loopbench.formats.lines import MAX_POINTS, sort_lines, too_many_points
-from loopbench.formats.magnitudes import Magnitudes
+from loopbench.formats.magnitudes import Phaseless, phaseless
 from loopbench.formats.samples import RawSweep
 from loopbench.formats.siglent import is_siglent, read_siglent
 from loopbench.formats.tidy import tidy
@@ -85,12 +84,12 @@ def source_name(source: Source) -> str:
 
 def read_sweep(path: str | os.PathLike[str]) -> Sweep:
     """Read a Touchstone file, or a CSV or text export. The content decides which it is."""
-    if isinstance(sweep := read_file(path), Magnitudes):
+    if isinstance(sweep := read_file(path), Phaseless):
         raise sweep.refusal()
     return sweep
 
 
-def read_file(path: str | os.PathLike[str]) -> Sweep | Magnitudes:
+def read_file(path: str | os.PathLike[str]) -> Sweep | Phaseless:
     """As `read_sweep`, for a job that can do without the phase."""
     with np.errstate(all="ignore"):  # what overflows is dropped, with a warning, when the sweep is tidied
         samples = read_known(path, lambda text: _samples(text, str(path)))
@@ -103,7 +102,7 @@ def read_file(path: str | os.PathLike[str]) -> Sweep | Magnitudes:
         samples = without_false_phase(tidy(samples, str(path)))
         if not samples.has_phase:
             warnings = (*samples.warnings, *carried(samples.comments))
-            return Magnitudes(str(path), samples.f, abs(samples.s[:, 0, 0]), warnings, noted(samples.comments))
+            return phaseless(str(path), samples.f, abs(samples.s[:, 0, 0]), warnings, samples.comments)
         return _sweep(samples, Path(path).name)
 
 
@@ -121,7 +120,7 @@ def _samples(text: str, path: str) -> RawSweep:
 
 def tidy_network(network: object) -> Sweep:
     """Check and clean a copy of `network` as if it had come from a file."""
-    if isinstance(network, Magnitudes):
+    if isinstance(network, Phaseless):
         raise network.refusal()
     if not isinstance(network, skrf.Network):
         wanted = "a path, an skrf.Network or a pair of arrays (frequencies in Hz, complex S)"

@@ -139,7 +139,7 @@ def _polar(table: Table, header: Header, parts: Parts, *, reflection: bool) -> C
     if size is None or "phase" not in parts:
         return None
     values = _linear(table, header, size, reflection=reflection)
-    return np.asarray(values * np.exp(1j * _radians(table, header, parts["phase"])))
+    return np.asarray(values * np.exp(1j * radians(table, header, parts["phase"])))
 
 
 def _linear(table: Table, header: Header, size: Column, *, reflection: bool) -> Floats:
@@ -165,7 +165,7 @@ def _linear(table: Table, header: Header, size: Column, *, reflection: bool) -> 
     return values
 
 
-def _radians(table: Table, header: Header, column: Column) -> Floats:
+def radians(table: Table, header: Header, column: Column) -> Floats:
     values = table.real(column.index)
     if column.words & {"rad", "radian", "radians"}:
         return values

@@ -19,7 +19,11 @@ _OF_THE_FILE = ("format", "points")
 
 def tags(network: Network) -> dict[str, str]:
     """What comments such as "loopbench instrument: NanoVNA-H" say of a sweep."""
-    return {key: text for key, text in _TAG.findall(network.comments or "") if key not in _OF_THE_FILE}
+    return tags_in(network.comments)
+
+
+def tags_in(comments: str | None) -> dict[str, str]:
+    return {key: text for key, text in _TAG.findall(comments or "") if key not in _OF_THE_FILE}
 
 
 def tagged(comments: str | None, new: dict[str, str]) -> str:

@@ -18,7 +18,7 @@ from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
-from loopbench.formats.magnitudes import Magnitudes, NoPhaseError, magnitudes_text
+from loopbench.formats.magnitudes import NoPhaseError, Phaseless
 from loopbench.formats.readings import Readings, read_readings, readings_text
 from loopbench.formats.sweeps import is_arrays, read_file, read_source, read_sweep, source_name
 from loopbench.formats.writing import tags, touchstone_text
@@ -82,8 +82,8 @@ class Encoder:
         if isinstance(item, Network):
             self.simulated |= "simulated" in tags(item)
             return {"sweep": {"file": self._file(item, f"sweep.s{item.nports}p", touchstone_text), "name": item.name}}
-        if isinstance(item, Magnitudes):
-            return {"magnitudes": {"file": self._file(item, "magnitudes.csv", magnitudes_text), "name": item.name}}
+        if isinstance(item, Phaseless):
+            return {"magnitudes": {"file": self._file(item, "magnitudes.csv", type(item).text), "name": item.name}}
         if isinstance(item, Readings):
             return {"readings": {"file": self._file(item, "readings.csv", readings_text), "name": item.name}}
         if isinstance(item, Calibration):
@@ -125,7 +125,7 @@ def decode(item: Any, folder: Folder) -> Any:
         network.name = content["name"]
         return network
     if kind == "magnitudes":
-        if not isinstance(magnitudes := read_file(folder.file(content["file"])), Magnitudes):
+        if not isinstance(magnitudes := read_file(folder.file(content["file"])), Phaseless):
             raise TypeError("a sweep with a phase stands for one with none")
         return replace(magnitudes, name=str(content["name"]))
     if kind == "readings":

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, cast
 from skrf import Network
 
 from loopbench.errors import InputError
-from loopbench.formats.magnitudes import Magnitudes
+from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.output import write_file
 from loopbench.formats.text import confined_to
 from loopbench.recording.arguments import in_memory
@@ -73,7 +73,7 @@ class Uploads:
                 read = in_memory(cast("Source", path))
         except InputError as error:
             raise InputError(error.code, self.plain(error.message)) from None
-        if isinstance(read, Magnitudes):
+        if isinstance(read, Phaseless):
             return replace(read, name=path.name)
         assert isinstance(read, Network)
         read.name = path.name
