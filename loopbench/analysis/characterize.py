@@ -47,6 +47,7 @@ _OTHER_READINGS = ("feed loss", "circuit", "calibration")  # Budget lines that d
 _OF_THE_LOOP = {"frequency": "frequency", "Q_0": "q0", "L_A": "inductance", "R_r": "radiation_resistance"}
 _OF_THE_LOOP |= {"C_self": "self_capacitance"}
 _OF_THE_FEED = ("coupling", "C_match", "voltage_share")
+_OF_A_MATCH = ("f_match", "coupling")  # Like any SWR, they mean nothing against a sense resistor.
 
 Quantities = Mapping[str, Quantity]
 
@@ -166,8 +167,9 @@ def curves_of(found: Fit) -> Curves:
     trace = found.trace
     if trace.connection is PROBES:
         return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, None, None)
-    beyond = found.model.beyond or (lambda f, p, s: s)
-    both = beyond(trace.f, found.values, np.array([trace.s, found.fitted]))
+    both = np.array([trace.s, found.fitted])
+    for take_out in filter(None, (found.model.device, found.model.beyond)):
+        both = take_out(trace.f, found.values, both)
     measured, fitted = trace.connection.impedance(both, trace.z0)
     return Curves(trace.f, trace.s, found.fitted, found.used, trace.z0, measured, fitted)
 
@@ -224,6 +226,8 @@ def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quan
         ].value > 3 * estimates["G_m"].u
         needs = "a wider sweep, or a second one without the core: near resonance series and shunt loss are one number"
         quantities["G_m"] = estimates["G_m"].quantity("S") if parted else unknown("S", needs)
+    if finding.fit.trace.divider:
+        return {name: each for name, each in quantities.items() if name not in _OF_A_MATCH and "swr" not in name}
     return quantities
 
 

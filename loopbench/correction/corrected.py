@@ -9,6 +9,7 @@ from skrf import Network
 
 from loopbench.arrays import Complexes, Floats, evenly_picked
 from loopbench.codes.names import BudgetLine
+from loopbench.correction.divider import Divider
 from loopbench.correction.steps import Step, error_modes, slope
 from loopbench.errors import Notice
 
@@ -17,17 +18,22 @@ _SAMPLES = 16  # A typical figure for a sweep is the median over so many of its 
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
-    """`before` is S as it was measured, and `raw` names a parameter that the calibration could not correct."""
+    """`before` is S as it was measured, and `raw` names a parameter that the calibration could not correct.
+
+    `divider` is the one that was taken out, if `before` is a gain.
+    """
 
     network: Network
     before: Complexes
     steps: tuple[Step, ...] = ()
     warnings: tuple[Notice, ...] = ()
     raw: str = ""
+    divider: Divider | None = None
 
     def errors(self, row: int) -> dict[BudgetLine, Callable[[Floats, Complexes], Complexes]]:
         """For each budget line, a function that gives independent one-sigma changes at some of the frequencies."""
-        return {step.label: partial(self._modes, step.label, row) for step in self.steps}
+        labels = (label for step in self.steps for label in (step.label, *step.lines.values()))
+        return {label: partial(self._modes, label, row) for label in labels}
 
     def level_error(self, row: int) -> float:
         """How far those errors together typically move the magnitude."""

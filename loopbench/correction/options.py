@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from skrf import Frequency, Network
 
-from loopbench.correction import steps
+from loopbench.correction import gains, steps
 from loopbench.correction.cable import MeasuredCable
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax, find_coax, is_in_table
@@ -56,6 +56,8 @@ class Correction:
             "auto" fits a cable left in the data, and "none" does not. By default one is fitted for the coupled and
             capacitive circuits, unless the cable was measured.
         analyser_error: The standard uncertainty of a full reflection after calibration: 0.004, or what `cal` says.
+        sense, probe_capacitance, probe_resistance: The divider through which an oscilloscope took a gain. They
+            override what the sweep says of it, and may have tolerances, as in "100kohm+-0.1%".
     """
 
     cal: Calibration | Path | None = None
@@ -67,6 +69,9 @@ class Correction:
     fixture_open: "Source | None" = None
     fixture_short: "Source | None" = None
     analyser_error: float | str | None = None
+    sense: float | str | None = None
+    probe_capacitance: float | str | None = None
+    probe_resistance: float | str | None = None
 
     measured_cable: MeasuredCable | None = field(default=None, init=False, repr=False)
     files: list[Path] = field(default_factory=list, init=False, repr=False)
@@ -99,6 +104,7 @@ class Correction:
             raise InputError(
                 "bad-option", f"--analyser-error is an error in S. Give 0 to {_MOST_ERROR}, such as 0.004."
             )
+        gains.described(self.given)
         self._add_cable()
         if isinstance(self.deembed, Network):
             self._add(*two_port_step(self.deembed))
@@ -150,6 +156,11 @@ class Correction:
 
         A device that was measured one way only is taken to be `symmetric`, or else its far end is an uncertainty.
         """
+        if gains.from_divider(sweep):
+            return gains.corrected_gain(sweep, self.given)
+        if unused := [name for name in gains.OPTIONS if name in self.given]:
+            message = f"{CORRECTION[unused[0]].flag} is for a gain from an oscilloscope, and this is a network"
+            raise InputError("bad-option", f"{message} analyser's sweep. Leave it out, or give a gain and its phase.")
         if self.fixture_is_live:
             message = "only verify-cap with --vna sweeps a fixture live."
             raise InputError("bad-option", f"{message} Give --fixture-open and --fixture-short as files.")

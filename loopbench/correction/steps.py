@@ -1,7 +1,7 @@
 """A correction as a chain of steps, each a function of its inputs at one frequency, and the errors that it leaves."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.units import format_value
 
 Z0 = 50.0
-"""The reference impedance of every correction."""
+"""The reference impedance of every correction but a divider's, which is referred to its resistor."""
 
 _BLOCK = 20_000  # A long sweep is corrected so many points at a time, to bound the memory.
 _NUDGE = 1e-6  # The change in S from which a derivative is taken.
@@ -28,7 +28,8 @@ class Step:
     """`remove` takes the inputs' values and S, as (points, ports, ports), and returns the corrected S.
 
     It must treat each point alone, and be analytic in its inputs. `label` is the line in a budget, and `name` what
-    messages call it. `scale` is the size of a full reflection in its measured inputs.
+    messages call it. `scale` is the size of a full reflection in its measured inputs. `lines` has the inputs
+    whose errors belong to other lines.
     """
 
     label: BudgetLine
@@ -36,6 +37,7 @@ class Step:
     inputs: Mapping[str, Input]
     remove: Callable[[Values, Complexes], Complexes]
     scale: float = 1.0
+    lines: Mapping[str, BudgetLine] = field(default_factory=dict)
 
     @property
     def measured(self) -> list[Measured]:
@@ -70,7 +72,10 @@ def apply(steps: Sequence[Step], f: Floats, s: Complexes) -> Complexes:
 def error_modes(steps: Sequence[Step], label: BudgetLine, f: Floats, s: Complexes, row: int) -> Complexes:
     """Independent one-sigma changes in the corrected S11 (`row` 0) or S21 (1), from the steps with this label."""
     causes = [
-        (k, name, each) for k, step in enumerate(steps) if step.label == label for name, each in step.inputs.items()
+        (k, name, each)
+        for k, step in enumerate(steps)
+        for name, each in step.inputs.items()
+        if step.lines.get(name, step.label) == label
     ]
     # One pass serves all the derivatives: each copy of the points but the first has one input nudged.
     copies = len(causes) + 1

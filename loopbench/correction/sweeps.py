@@ -7,13 +7,18 @@ from skrf import Network
 
 from loopbench.correction.steps import Z0, two_port
 from loopbench.errors import InputError
+from loopbench.formats.gain import is_gain
 from loopbench.formats.sweeps import Source, read_source
 from loopbench.units import format_value
 
 
 def load(source: Source, *, raw: bool = False) -> Network:
     """A tidy sweep of two points or more, referred to 50 Ω."""
-    network = at_50_ohm(read_source(source).network, raw=raw)
+    network = read_source(source).network
+    if is_gain(network):
+        message = f"{network.name}: this is a divider's gain, where a network analyser's sweep is needed."
+        raise InputError("wrong-file", f"{message} For an oscilloscope, run `loopbench calibrate` with --sense.")
+    network = at_50_ohm(network, raw=raw)
     if len(network.f) < 2:
         raise InputError("too-sparse", f"{network.name}: has only one point. Sweep a range of frequencies.")
     return network

@@ -6,6 +6,9 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 
+_PHASE_SHARE = 0.1  # An estimate, in radians for each unit of relative error in the gain.
+_MOST_RANGES = 3.0  # In nepers below the largest reading. The error stays within its limits however many ranges follow.
+
 
 @dataclass(frozen=True)
 class Connection:
@@ -38,6 +41,8 @@ class Connection:
         sweep in proportion to its relative width.
         """
         s = measured
+        if self is DIVIDER:
+            return _range_errors(s)
         modes = np.empty((2, 2, 2 if self is PROBES else 3, len(s)), dtype=complex)
         terms = modes[0, 0]
         if self is PROBES:
@@ -52,9 +57,18 @@ class Connection:
         return modes.reshape(-1, len(s))
 
 
+def _range_errors(gain: Complexes) -> Complexes:
+    """An oscilloscope's errors are shares of its reading, and change with the range. The phase changes far less."""
+    size = np.abs(gain) + 1e-12
+    level = gain * np.maximum(np.log(size / size.max()), -_MOST_RANGES) / 2
+    return np.array([gain, level, 1j * _PHASE_SHARE * gain, 1j * _PHASE_SHARE * level])
+
+
 REFLECTION = Connection("reflection", 0.0, 1.0, 1.0)
 SERIES_THROUGH = Connection("series-through", 0.5, -0.5, 2.0)
 SHUNT_THROUGH = Connection("shunt-through", 0.5, 0.5, 0.5)
 PROBES = Connection("probes", 0.0, 1.0, 1.0)
+DIVIDER = Connection("divider", 0.5, 0.5, 1.0)
+"""The gain of a sense resistor and the device, where z0 is the resistor."""
 
-BY_NAME = {connection.name: connection for connection in (REFLECTION, SERIES_THROUGH, SHUNT_THROUGH, PROBES)}
+BY_NAME = {each.name: each for each in (REFLECTION, SERIES_THROUGH, SHUNT_THROUGH, PROBES, DIVIDER)}

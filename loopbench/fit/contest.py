@@ -27,6 +27,7 @@ import numpy as np
 from loopbench.arrays import Floats, rms
 from loopbench.fit import algebra
 from loopbench.fit.circuit import IMPOSSIBLE, Circuit, Window
+from loopbench.fit.divided import behind_divider, starting_window
 from loopbench.fit.fitting import Fit, Model, fit, prior_sigma
 from loopbench.fit.outliers import FAR
 
@@ -72,10 +73,12 @@ def enter(circuits: Iterable[Circuit], window: Window) -> list[Entry]:
     entries: list[Entry] = []
     leader: Fit | None = None
     useless = np.inf if window.poles or window.hints.wanted else USELESS + 3 * window.trace.noise
+    start = starting_window(window)
     for circuit in circuits:
         before = len(entries)
         with suppress(*UNEVALUABLE):  # What the circuit has entered so far stays in.
-            for plain in circuit.models(window, leader):
+            for own in circuit.models(start, leader):
+                plain = behind_divider(own, window)
                 model = reduce(lambda each, fault: fault(each), window.faults, plain)
                 if not (leader and leader.good):
                     entries += _entry(circuit, model, window, useless)
@@ -110,7 +113,7 @@ def _entry(circuit: Circuit, model: Model, window: Window, useless: float = np.i
 
 def _outclassed_by(leader: Fit) -> float:
     """The RMS miss from which a rival has no chance. Outliers count, since the rival has yet to leave them out."""
-    return _OUTCLASSED * math.hypot(rms(leader.trace.s - leader.fitted), leader.trace.tolerance)
+    return _OUTCLASSED * math.hypot(rms(leader.trace.weighted(leader.trace.s - leader.fitted)), leader.trace.tolerance)
 
 
 def _likeliest(entries: Sequence[Entry]) -> Entry:
@@ -137,7 +140,7 @@ def noise_of(entries: Sequence[Entry]) -> float:
 
 def _score(found: Fit, sigma: float) -> float:
     problem, trace = found.model.problem, found.trace
-    modes = trace.error_modes.compress(found.used, axis=1).view(float) * trace.tolerance
+    modes = trace.weighted(trace.error_modes).compress(found.used, axis=1).view(float) * trace.tolerance
     if trace.level_error > trace.analyser_error:  # A rough correction leaves errors that no circuit may gain by either.
         known = (each(trace.f[found.used], trace.s[found.used]) for each in trace.errors.values())
         modes = np.concatenate([modes, *(np.ascontiguousarray(each).view(float) for each in known)])
@@ -155,7 +158,7 @@ def _score(found: Fit, sigma: float) -> float:
         curvature[held], curvature[:, held], curvature[held, held], descent[held] = 0, 0, 1, 0
     gain = descent.dot(np.linalg.solve(curvature, descent))
     # An outlier costs a fixed amount, so that a model gains nothing by leaving points out.
-    left_out = np.minimum(np.abs((trace.s - found.fitted)[~found.used]) / sigma, FAR)
+    left_out = np.minimum(np.abs(trace.weighted(trace.s - found.fitted)[~found.used]) / sigma, FAR)
     chi_square = residual.dot(residual) + left_out.dot(left_out) + offset.dot(offset) - gain
     log_odds = math.log(max(found.model.odds(found.solution), IMPOSSIBLE))
     if found.model.hypotheses:

@@ -7,7 +7,7 @@ from typing import Final
 from loopbench.errors import InputError, Notice
 from loopbench.fit import checks, rivals
 from loopbench.fit.circuit import Circuit, Hints, Resonance, Winding
-from loopbench.fit.connections import PROBES
+from loopbench.fit.connections import DIVIDER, PROBES
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit
 from loopbench.fit.lengths import EITHER, too_small_to_tell
@@ -53,7 +53,7 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
     circuit, found = reading.circuit, replace(reading.fit, focus=focus) if focus else reading.fit
     asked, hints = hints, replace(hints, frequency=circuit.working_frequency(found, hints.frequency))
     _require_inside(found, hints.frequency)
-    matched = circuit.tuned and found.trace.connection is not PROBES
+    matched = circuit.tuned and found.trace.connection not in (PROBES, DIVIDER)
     match = Match.of(found, circuit.resonance(found)) if matched else None
     estimates = found.estimate(lambda p: circuit.measure(found, p, hints) | (match.measure(p) if match else {}))
     alternatives = list(circuit.alternatives(found))

@@ -50,6 +50,7 @@ class Model:
     Attributes:
         slopes: `response` with its derivatives. Without them, they are found by differences.
         beyond: Takes a fitted cable out of S.
+        device: Takes a fitted divider out of S. It comes before `beyond`.
         unspoilt: The response without the faults of the sweep, where `response` imitates some.
         odds: How likely such a set-up is with the fitted values, before the sweep is seen.
         hypotheses: The ways in which a set-up can give the fitted values. They replace those values' priors.
@@ -67,6 +68,7 @@ class Model:
     hypotheses: "Callable[[Fit], Hypotheses] | None" = None
     resonators: int = 1
     line: BudgetLine = "circuit"
+    device: Callable[[Floats, Values, Complexes], Complexes] | None = None
 
     @cached_property
     def problem(self) -> Problem:
@@ -129,7 +131,7 @@ class Fit:
     def spread_over(self, trace: Trace) -> "Fit | None":
         """The same fit, set beside the points that its own are the means of. None if any of those is an outlier."""
         fitted = self.model.problem.evaluate(trace.f, self.x)
-        if not (self.used.all() and (used := inliers(trace.s - fitted)).all()):
+        if not (self.used.all() and (used := inliers(trace.weighted(trace.s - fitted))).all()):
             return None
         sigma = self.sigma * np.sqrt(len(trace) / len(self.trace))
         return Fit(self.model, trace, self.x, used, fitted, np.empty((0, 0)), self.curvature, sigma, self.focus, self)
@@ -140,8 +142,8 @@ class Fit:
         Each hypothesis is scored on the model linearised at the fit, so its values hold only near the fit.
         """
         problem, moved = self.model.problem, self.model.problem.bounded(centre[: len(self.x)])
-        linear = self.fitted[self.used] + ((moved - self.x) @ self.jacobian).view(complex)
-        bend = np.abs(problem.evaluate(self.trace.f[self.used], moved) - linear).max()
+        change = problem.evaluate(self.trace.f[self.used], moved) - self.fitted[self.used]
+        bend = np.abs(self.trace.weighted(change, self.used) - ((moved - self.x) @ self.jacobian).view(complex)).max()
         if not bend > _MOST_BEND * self.trace.tolerance + self.trace.noise / 2:
             return self
         model = self.model.starting_at(problem.values(moved))
@@ -168,8 +170,8 @@ class Fit:
 
     @cached_property
     def residual(self) -> Complexes:
-        """At the points that were used."""
-        return np.asarray((self.trace.s - self.fitted)[self.used])
+        """At the points that were used, and weighted as the Jacobian is."""
+        return np.asarray(self.trace.weighted(self.trace.s - self.fitted)[self.used])
 
     @cached_property
     def rms(self) -> float:
@@ -196,6 +198,9 @@ class Fit:
     @cached_property
     def excess(self) -> float:
         """How far the fitted curve, or the detuned point that it implies, lies outside what a passive device gives."""
+        if self.model.device:
+            device = self.model.device(self.trace.f, self.solution, self.fitted)
+            return max(float(np.abs(device).max()) - 1, 0.0)
         detuned = np.exp(-self.solution.get("loss", 0.0))
         return max(max(self.peak, float(detuned)) - 1 - 2 * self.trace.level_error, 0.0)
 
@@ -269,13 +274,14 @@ class Fit:
             at, jacobian = at[starts + (sizes - 1) // 2], np.add.reduceat(jacobian.view(complex), starts, axis=1)
         pull = inverse.dot(jacobian.view(float))
         # A trace that is not passive, or that the circuit misses, shows that the errors are at least that large.
-        shown = max(trace.analyser_error, self.excess / 2, self.misfit)
-        unit = pull.dot(trace.error_modes.take(at, axis=1).view(float).T)
+        shown = max(trace.analyser_error, self.excess / 2, self.misfit / (self.peak if trace.divider else 1.0))
+        unit = pull.dot(trace.weighted(trace.error_modes.take(at, axis=1), at).view(float).T)
         causes["analyser"] = trace.analyser_error * unit
         if shown > trace.analyser_error:
             causes["misfit"] = np.sqrt(shown**2 - trace.analyser_error**2) * unit
         for label, modes in trace.errors.items():
-            causes[label] = pull @ np.ascontiguousarray(modes(trace.f[at], self.fitted[at])).view(float).T
+            changes = trace.weighted(modes(trace.f[at], self.fitted[at]), at)
+            causes[label] = pull @ np.ascontiguousarray(changes).view(float).T
         return causes, inverse * weight
 
 
@@ -286,7 +292,7 @@ def resonator(p: Mapping[str, _Result], index: int) -> dict[str, _Result]:
 
 
 def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
-    """Fit in S, where noise is uniform, leaving out outliers.
+    """Fit in S, weighted so that noise is uniform, leaving out outliers.
 
     None if the model cannot follow the trace, or misses it by an RMS of more than `useless`.
     """
@@ -300,13 +306,14 @@ def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
             if 2 * used.sum() < np.count_nonzero(problem.precision == 0) + 4:
                 return None
             weighed_at = prior_sigma(trace, sigma)
-            x, jacobian, left = problem.solve(trace.f[used], trace.s[used], x, weighed_at, useless)
+            weighted = problem if trace.weights is None else problem.weighted(trace.weights[used])
+            x, jacobian, left = weighted.solve(trace.f[used], trace.s[used], x, weighed_at, useless)
             if rms(left) > useless:
                 return None
-            fitted = trace.s - left if used.all() else problem.evaluate(trace.f, x)
+            fitted = trace.s - left if used.all() and weighted is problem else problem.evaluate(trace.f, x)
             curvature = Curvature.of(jacobian, problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, curvature.inverse)
-            kept = inliers(trace.s - fitted)
+            kept = inliers(trace.weighted(trace.s - fitted))
             settled = (kept == used).all() and 1 / _SAME_NOISE < prior_sigma(trace, sigma) / weighed_at < _SAME_NOISE
             if settled or attempt == _MOST_PASSES - 1:
                 break

@@ -159,9 +159,9 @@ def seen_as_a_coil(resonance: float, trace: Trace) -> bool:
 
 
 def capacitance_at(p: Values, z0: float, frequency: float) -> float:
-    """A coil's own capacitance, with that of a line which is too short at this frequency to be told from it."""
+    """A coil's own capacitance, with a probe's, and that of a line too short at this frequency to be told from it."""
     delay = float(line_of(p, frequency).get("cable_delay", 0.0))
-    return float(p["C"]) + delay / (2 * z0) * (delay * frequency < _SHORT_LINE)
+    return float(p["C"] + p.get("shunt", 0.0)) + delay / (2 * z0) * (delay * frequency < _SHORT_LINE)
 
 
 def law_of(trace: Trace, law: Law) -> tuple[float, float, float]:

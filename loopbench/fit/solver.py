@@ -12,6 +12,7 @@ there while the descent points outwards. With ten parameters, a step costs a fra
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,10 +73,17 @@ class Problem:
     ) -> None:
         self.response, self.slopes, self.fixed = response, slopes, fixed or {}
         self.names = tuple(parameters)
+        self.weights: Floats | None = None
         table = np.array([(p.scale, p.start, p.low, p.high, *(p.prior or (0.0, np.inf))) for p in parameters.values()])
         self.scale: Floats = table[:, 0].copy()
         start, self.low, self.high, self.mean, spread = table.T[1:] / self.scale
         self.start, self.precision = self.bounded(start), spread**-2
+
+    def weighted(self, weights: Floats) -> "Problem":
+        """The same, with each point's residual and slopes multiplied by its weight."""
+        scaled = copy(self)
+        scaled.weights = weights
+        return scaled
 
     def bounded(self, x: Floats) -> Floats:
         return np.asarray(np.minimum(np.maximum(x, self.low), self.high))
@@ -100,14 +108,17 @@ class Problem:
                     if name in slopes:
                         rows[row, block] = slopes[name]
             jacobian *= self.scale[:, None]
-            return s, jacobian
+            return s, self._weighted(jacobian)
         columns = {**self.fixed, **nudged(self.names, x, self.scale)}
         for block in blocks(f):
             each = self.response(f[block], columns)
             s[block] = each[0]
             np.subtract(each[1:], each[0], out=rows[:, block])
         jacobian /= STEP
-        return s, jacobian
+        return s, self._weighted(jacobian)
+
+    def _weighted(self, jacobian: Floats) -> Floats:
+        return jacobian if self.weights is None else jacobian * self.weights.repeat(2)
 
     def solve(
         self, f: Floats, s: Complexes, x: Floats, sigma: float, useless: float = np.inf
@@ -121,7 +132,8 @@ class Problem:
 
         def assess(at: Floats, with_slopes: bool) -> _Point:
             fitted, jacobian = self.linearised(f, at) if with_slopes else (self.evaluate(f, at), None)
-            residual, offset = (s - fitted).view(float), at - self.mean
+            miss = s - fitted if self.weights is None else (s - fitted) * self.weights
+            residual, offset = miss.view(float), at - self.mean
             pull = weight * offset
             return _Point(at, residual, pull, float(residual.dot(residual) + pull.dot(offset)), jacobian)
 

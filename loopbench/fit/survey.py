@@ -46,6 +46,8 @@ def survey(trace: Trace, hints: Hints) -> list[Finding]:
     if len(trace) < FEWEST_POINTS:
         message = f"{len(trace)} points are too few to fit a circuit. Sweep the resonance with 101 points or more."
         raise InputError("too-sparse", message)
+    if trace.divider:  # A probe stands at the loop itself.
+        hints = replace(hints, cable=False)
     # The search tries wild values on purpose; what comes of them is judged by whether it is finite and fits.
     with np.errstate(all="ignore"):
         try:

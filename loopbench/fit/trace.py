@@ -19,6 +19,7 @@ from loopbench.arrays import (
     running_median,
 )
 from loopbench.codes.names import BudgetLine
+from loopbench.correction.divider import Divider
 from loopbench.fit.connections import REFLECTION, Connection
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
@@ -28,6 +29,7 @@ NOISE_FLOOR = 1e-9
 _MOST_TOLERATED = 0.02  # In S. However uncertain a correction is, it excuses no larger miss than this.
 _ROUGH = 4.5  # If no point is this many standard deviations off its neighbours' cubic, there is no spike to look for.
 _LEAP, _STEPS = 6.0, 4.0  # A spike leaps by this many standard deviations, plus this many of its neighbours' steps.
+_LEAST_RANGED = 0.2  # Of the largest gain. Noise stops falling with the reading there, as if the ranges had run out.
 _ROUNDING = 0.005  # The error that averaging leaves, as a share of the averaged curve's fourth difference.
 
 
@@ -36,6 +38,7 @@ class Trace:
     """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one.
 
     `level_error` is how far those together may move |S|. `overview` is a wider sweep of the same device.
+    A gain has its `divider` still in it, to be fitted with the circuit.
     """
 
     f: Floats
@@ -46,6 +49,7 @@ class Trace:
     errors: Mapping[BudgetLine, ErrorModes] = field(default_factory=dict)
     level_error: float = 0.0
     overview: "Trace | None" = None
+    divider: Divider | None = None
 
     def __len__(self) -> int:
         return len(self.f)
@@ -64,6 +68,20 @@ class Trace:
     def peak(self) -> float:
         """The largest |S|."""
         return float(np.abs(self.s).max())
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """The noise of the largest reading over that of each, or None where it is uniform, as a network analyser's is.
+
+        An oscilloscope changes its range with the reading, so its noise is nearer a share of that.
+        """
+        if self.divider is None:
+            return None
+        return np.asarray(math.hypot(1, _LEAST_RANGED) / np.hypot(np.abs(self.s) / self.peak, _LEAST_RANGED))
+
+    def weighted(self, changes: Complexes, at: Mask | NDArray[np.intp] | slice = slice(None)) -> Complexes:
+        """Changes in S at the points `at`, scaled so that their noise is uniform."""
+        return changes if self.weights is None else np.asarray(changes * self.weights[at])
 
     @property
     def tolerance(self) -> float:

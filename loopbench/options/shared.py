@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from loopbench.options.kinds import FILE, FLAG, FREQUENCY, NAME, RESOURCE, SHARE
+from loopbench.options.kinds import CAPACITANCE, FILE, FLAG, FREQUENCY, NAME, RESISTANCE, RESOURCE, SHARE
 from loopbench.options.option import Kind, Option, group
 
 # fmt: off
@@ -42,6 +42,12 @@ CORRECTION = group(
     Option("fixture_short", FILE, "The fixture, shorted. verify-cap also takes live"),
     Option("analyser_error", SHARE._replace(placeholder="VALUE"), "Error in S after calibration",
            otherwise="0.004, or what --cal says", range=(0, 0.5)),
+    Option("sense", RESISTANCE, "For an oscilloscope, the resistor between generator and loop", "100kohm",
+           range=(0.1, 1e8), tolerance=0.01, line="sense resistor"),
+    Option("probe_capacitance", CAPACITANCE, "That of the probe across the loop", otherwise="15pF, or 100pF at 1x",
+           range=(0, 1e-8), tolerance=0.15, line="probe capacitance"),
+    Option("probe_resistance", RESISTANCE, "Its resistance, which is 1Mohm at 1x", otherwise="10Mohm",
+           range=(10, 1e12), tolerance=0.02, line="probe loading"),
 )
 RECORD = group(
     "Output",

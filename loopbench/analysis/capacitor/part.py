@@ -1,7 +1,7 @@
 """One sweep of a capacitor, fitted as C, its leads and its loss up to about the first self-resonance."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -78,9 +78,11 @@ def fit_part(
         raise InputError("wrong-connection", f"two probes cannot measure a capacitor. Give --connection {ways}.")
     if len(trace) < FEWEST_POINTS:
         raise InputError("too-sparse", f"{len(trace)} points are too few. Sweep 101 or more, from 1 to 30 MHz or so.")
+    direct = direct or trace.divider is not None  # A probe stands at the part itself.
     with np.errstate(all="ignore"):
         whole, notices = usable(trace)
-        rough = rough_capacitance(whole)
+        alone = replace(whole, s=whole.divider.ideal(whole.f, whole.s)) if whole.divider else whole
+        rough = rough_capacitance(alone)
         clearest = float(np.clip(float(f"{1 / (2 * np.pi * rough * whole.load):.2g}"), whole.f[0], whole.f[-1]))
         at = frequency or clearest
         circuits = _circuits(whole, rough, at, emptied, direct)
@@ -191,7 +193,7 @@ def _doubts(found: Fit, capacitance: Estimate, at: float, direct: bool) -> Itera
         fitted = " to ".join(format_value(f, "Hz", 3) for f in (low, high))
         yield Notice("extrapolated", f"The loss at {format_value(at, 'Hz')} is extrapolated from {fitted}.")
     behind_line = found.model.beyond and found.trace.connection is REFLECTION
-    if capacitance.u > _POORLY * capacitance.value and not behind_line:
+    if capacitance.u > _POORLY * capacitance.value and not (behind_line or found.trace.divider):
         small = capacitance.value < _SMALL
         better = "series-through, or higher frequencies" if small else "shunt-through, or lower frequencies"
         message = f"This sweep shows so {'small' if small else 'large'} a capacitor poorly. Use {better}."

@@ -8,6 +8,8 @@ from skrf import Network
 
 from loopbench.analysis.sweeps.rounded import with_rounding
 from loopbench.analysis.sweeps.wiring import EACH_PORT, evident_connection, with_other_port_open
+from loopbench.correction.divider import RANGE_ERROR
+from loopbench.correction.gains import from_divider
 from loopbench.correction.options import Correction
 from loopbench.correction.steps import Z0, two_port
 from loopbench.correction.sweeps import at_50_ohm
@@ -69,7 +71,7 @@ def read_measurement(
         (trace, *others), warnings = _traces(reading.network, connection, correction, errors)
     trace, *others = (with_rounding(each, reading.network.comments) for each in (trace, *others))
     said = tags(reading.network)
-    if said.get("device-correction") == "off" and not (correction.calibration or "calibrated" in said):
+    if said.get("device-correction") == "off" and not (correction.calibration or "calibrated" in said or trace.divider):
         warnings.append(UNCALIBRATED)
         if correction.analyser_error is None:
             trace, *others = (replace(each, analyser_error=RAW_ERROR) for each in (trace, *others))
@@ -96,9 +98,23 @@ def _on_port(port: int) -> Notice:
     )
 
 
+def _gain(network: Network, connection: str | None, correction: Correction) -> tuple[list[Trace], list[Notice]]:
+    """The gain as it was read, with the divider that the fit is to take out."""
+    if connection not in (None, "reflection", connections.DIVIDER.name):
+        message = f"--connection {connection} is for a network analyser, and this is a divider's gain. Leave it out."
+        raise InputError("wrong-connection", message)
+    corrected = correction.apply(network)
+    divider, gain = corrected.divider, (corrected.before[:, 0, 0] + 1) / 2
+    assert divider is not None
+    error = RANGE_ERROR if correction.analyser_error is None else correction.residual_error
+    return [Trace(network.f, gain, divider.sense, connections.DIVIDER, error, divider=divider)], [*corrected.warnings]
+
+
 def _traces(
     network: Network, connection: str | None, correction: Correction, errors: bool
 ) -> tuple[list[Trace], list[Notice]]:
+    if from_divider(network):
+        return _gain(network, connection, correction)
     warnings = []
     if connection not in (None, "reflection") and network.nports == 1:
         message = f"The file holds one trace, which was taken as S21 ({connection}). Check that it is not a reflection."

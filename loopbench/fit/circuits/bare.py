@@ -46,6 +46,7 @@ _LOSSIEST_FEED = 0.85  # In |S|. A feed that takes a quarter of the power by its
 _LOSS_LAWS = {"R_steady": 0.0, "R_skin": 0.5, "R_cube": 3.0, "R_magnetic": 4.0, "R_electric": 6.0}
 _RADIATION_LAWS = ("R_magnetic", "R_electric")
 _LOSSIEST = 0.7  # G·ωL. A conductance that takes over from the inductance is a core's relaxation.
+_PLACES, _NEARLY_AS_WELL = 16, 1.25  # The frequencies at which a loss is compared, and a ratio of its uncertainties.
 _CLEAR = 4.0  # Standard uncertainties from which a fitted radiation resistance or conductance is believed.
 
 
@@ -82,7 +83,7 @@ class Bare(LumpedCircuit):
         """
         sample = window.sample
         _, a, b = law_of(sample, self.law._replace(rising=True))
-        seen = a / (2 * np.pi * sample.load)
+        seen = a / (2 * np.pi * sample.load) - (sample.divider.shunt if sample.divider else 0.0)
         if b > 0 and seen > MOST_STRAY_CAPACITANCE and not window.hints.cable:
             for model in self.closest(sample, None, window):
                 large = model.starting_at({}, C=model.parameters["C"]._replace(start=seen, prior=(0.0, seen)))
@@ -100,11 +101,13 @@ class Bare(LumpedCircuit):
         _, a, b = law_of(trace, self.law._replace(rising=True))
         starts = [(load / b, a / load)] if b > 0 else []
         starts.append((float(np.median(trace.connection.impedance(trace.s, trace.z0).imag / trace.f)), 0.0))
-        return [_parameters(x / (2 * np.pi), y / (2 * np.pi), top, load) for x, y in starts if x > 0]
+        probe = trace.divider.shunt if trace.divider else 0.0
+        return [_parameters(x / (2 * np.pi), y / (2 * np.pi) - probe, top, load) for x, y in starts if x > 0]
 
     def odds(self, p: Values, window: Window) -> float:
         asked = window.hints.frequency
-        if (swept_round(float(_self_resonance(p)), window) and not asked) or _has_core(p, window):
+        seen = float(_self_resonance({**p, "C": p["C"] + p.get("shunt", 0.0)}))
+        if (swept_round(seen, window) and not asked) or _has_core(p, window):
             return IMPOSSIBLE
         least = priors.LEAST_COIL_BEHIND_LINE if has_line(p) else priors.LEAST_COIL
         most = priors.MOST_REACTANCE * window.trace.load / (2 * np.pi * window.trace.f[0])
@@ -145,13 +148,26 @@ class Bare(LumpedCircuit):
 
     def working_frequency(self, found: Fit, asked: float | None) -> float | None:
         """Where the sweep shows L and Q best, which is where the reactance is the load's."""
+        if found.trace.divider and not asked:
+            return self._where_loss_shows(found)
         return asked or _load_point(found.trace, found.values["L"])
+
+    def _where_loss_shows(self, found: Fit) -> float:
+        """An oscilloscope reads a small voltage as well as a large one, so a coil's loss shows best where Q is low.
+
+        This is the highest round frequency at which it shows nearly as well as anywhere in the sweep.
+        """
+        low, high = found.trace.f[[0, -1]]
+        grid = np.geomspace(low, max(low, min(high, self.resonance(found).frequency / 2)), _PLACES)
+        places = {f"{each:.2g}": float(np.clip(float(f"{each:.2g}"), low, high)) for each in grid}
+        loss = found.estimate(lambda p: {name: _damping(at, p) for name, at in places.items()})
+        doubt = {places[name]: each.u / max(each.value, 1e-12) for name, each in loss.items()}
+        return max(at for at, each in doubt.items() if each <= _NEARLY_AS_WELL * min(doubt.values()))
 
     def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         at = frequency or p["f_ref"]
         u = at / p["f_ref"]
-        coil = _resistance(u, p) + 2j * np.pi * at * p["L"]
-        coil = coil / (1 + p["G"] * coil)
+        coil = _coil(at, p)
         damping = coil.real / coil.imag
         return {
             "frequency": at,
@@ -255,6 +271,17 @@ def _impedance(f: Real, p: Values) -> Phasor:
     s, inside = 2j * np.pi * f, 1 - p["spread"]
     coil = _resistance(f / p["f_ref"], p) + s * p["L"] * inside
     return np.asarray(s * p["L"] * p["spread"] + coil / (1 + (s * p["C"] + p["G"] / inside) / inside * coil))
+
+
+def _coil(f: float, p: Values) -> Phasor:
+    """The impedance without the coil's own capacitance."""
+    coil = _resistance(f / p["f_ref"], p) + 2j * np.pi * f * p["L"]
+    return np.asarray(coil / (1 + p["G"] * coil))
+
+
+def _damping(f: float, p: Values) -> Real:
+    coil = _coil(f, p)
+    return np.asarray(coil.real / coil.imag)
 
 
 def _resistance(u: Real, p: Values) -> Real:

@@ -15,7 +15,7 @@ from loopbench.arrays import Complexes, Floats
 from loopbench.fit import priors
 from loopbench.fit.circuit import IMPOSSIBLE, Part, Resonance, Window, resonator_quantities
 from loopbench.fit.circuits.coupled import Coupled, buildable_share
-from loopbench.fit.connections import REFLECTION, Connection
+from loopbench.fit.connections import DIVIDER, REFLECTION, Connection
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit, Model
 from loopbench.fit.lengths import has_line
@@ -53,7 +53,7 @@ class Linked(LumpedCircuit):
     law = _Rational()
 
     def suits(self, connection: Connection) -> bool:
-        return connection is REFLECTION
+        return connection in (REFLECTION, DIVIDER)
 
     def models(self, window: Window, leader: Fit | None) -> Iterator[Model]:
         sharp = window.poles and window.poles[0].q > _SHARPEST
@@ -65,7 +65,7 @@ class Linked(LumpedCircuit):
         return np.asarray(p["R_feed"] + p["X"] * u * (1j + p["k_squared"] * u / loop))
 
     def guesses(self, trace: Trace, pole: Pole | None) -> list[dict[str, Parameter]]:
-        a_1, _, a_3, b_1, b_2 = self.law.fitted(trace.f, trace.s).tolist()
+        a_1, _, a_3, b_1, b_2 = self.law.fitted(trace.f, trace.connection.reflection(trace.s)).tolist()
         if not (a_1 > 0 and b_2 > 0):
             return []
         share = b_2**-0.5

@@ -27,6 +27,8 @@ from loopbench.fit.sizes import agreement
 from loopbench.fit.solver import Parameter, Phasor, Real, Values
 from loopbench.fit.trace import Trace
 
+_LEAST_OWN = 0.02  # The least share of the capacitance that is taken to be the tank's, and not the probe's.
+
 
 class Parallel(LumpedCircuit):
     name, title = "parallel", "parallel-tuned loop"
@@ -58,21 +60,21 @@ class Parallel(LumpedCircuit):
             q = pole.q * (1 + beta) + beta * x
             f_0, z_c = pole.frequency * float(np.sqrt(1 - beta * x / q)), total * beta * (1 + x * x) / q
             guesses.append(_parameters(f_0, z_c, 1 / q, lead, load))
-        return guesses
+        return [_without_probe(each, trace.divider.shunt) for each in guesses] if trace.divider else guesses
 
     def odds(self, p: Values, window: Window) -> float:
-        omega = 2 * np.pi * p["f_0"]
+        omega, seen = 2 * np.pi * p["f_0"], _shunted(p)["f_0"]
         # A coil and a tuned loop differ only in how large C is, and in how much of the sweep lies below resonance.
-        if 1 / (omega * p["Z_c"]) < MOST_STRAY_CAPACITANCE and not swept_round(p["f_0"], window):
+        if 1 / (omega * p["Z_c"]) < MOST_STRAY_CAPACITANCE and not swept_round(seen, window):
             return IMPOSSIBLE
         if window.hints.frequency and not window.poles:
             return IMPOSSIBLE  # --frequency asks for a coil, and a coil with its capacitance draws the same curve.
         leads = 1 / (1 + (_lead_share(p) / priors.TANK_LEADS) ** 4)
         size = agreement(window.hints, p["f_0"], p["Z_c"] / omega)
-        span = 1.0 if (window.wider or window.trace).f[0] > p["f_0"] / priors.FAR_BELOW else priors.TANK_FROM_FAR_BELOW
+        span = 1.0 if (window.wider or window.trace).f[0] > seen / priors.FAR_BELOW else priors.TANK_FROM_FAR_BELOW
         line = span / (1 + (priors.LOW_IMPEDANCE_TANK / p["Z_c"]) ** 2) if has_line(p) else 1.0
         built = 1 / (1 + (priors.LEAST_TANK_CAPACITANCE * omega * p["Z_c"]) ** 4)
-        return float(priors.PARALLEL * built * span * line * leads * size * if_it_resonates(p["f_0"], window))
+        return float(priors.PARALLEL * built * span * line * leads * size * if_it_resonates(seen, window))
 
     def loop(self, p: Values, load: float, frequency: float | None) -> dict[str, Real]:
         quantities = resonator_quantities(p["f_0"], p["damping"], 1 / (p["damping"] + _loading(p, load).real))
@@ -86,7 +88,7 @@ class Parallel(LumpedCircuit):
         }
 
     def resonance(self, found: Fit) -> Resonance:
-        p = found.solution
+        p = _shunted(found.solution)
         loading = _loading(p, found.trace.load)
         return Resonance(p["f_0"] / np.sqrt(max(1 + loading.imag, 0.1)), p["f_0"] * abs(p["damping"] + loading.real))
 
@@ -99,6 +101,19 @@ class Parallel(LumpedCircuit):
             ("L_A", "c", "ref", p["Z_c"] / omega),
             ("C_r", "b", "ref", 1 / (omega * p["Z_c"])),
         ]
+
+
+def _shunted(p: Values) -> Values:
+    """The tank as it resonates with a probe across it."""
+    lower = (1 + 2 * np.pi * p["f_0"] * p["Z_c"] * p.get("shunt", 0.0)) ** -0.5
+    return {**p, "f_0": p["f_0"] * lower, "Z_c": p["Z_c"] * lower}
+
+
+def _without_probe(start: dict[str, Parameter], shunt: float) -> dict[str, Parameter]:
+    """Starting values for the tank alone, from those that it has with a probe across it."""
+    f_0, z_c = start["f_0"], start["Z_c"]
+    higher = max(1 - 2 * np.pi * f_0.start * z_c.start * shunt, _LEAST_OWN) ** -0.5
+    return start | {"f_0": f_0._replace(start=f_0.start * higher), "Z_c": z_c._replace(start=z_c.start * higher)}
 
 
 def _loading(p: Values, load: float) -> Phasor:
