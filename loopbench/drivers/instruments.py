@@ -51,6 +51,7 @@ class Setup:
         power: An analyser's source power in dBm, where it has such a setting. None leaves it.
         max_level: The most that a generator may make available to 50 Ω, in dBm.
         dialects: Users' SCPI dialects, as read from their files. They are tried before the built-in ones.
+        seeks_dds: Whether a serial port is asked for a JDS6600 or an FY6900. Older transcripts replay without it.
     """
 
     timeout: float = 3.0
@@ -58,6 +59,7 @@ class Setup:
     power: float | None = None
     max_level: float = 0.0
     dialects: tuple[Dialect, ...] = ()
+    seeks_dds: bool = True
 
 
 @dataclass(frozen=True)

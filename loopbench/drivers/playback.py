@@ -57,7 +57,7 @@ class _Playback:
     def drain(self, quiet: float = 0.05) -> bytes:
         return self._expect("drain", None)
 
-    def set_baud(self, rate: int) -> None:
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
         self._expect("set_baud", rate)
 
     def reopen(self) -> None:
@@ -138,7 +138,7 @@ def _difference(session: _Session, driver: str | None) -> Iterator[Difference]:
 def _play(link: _Playback, session: _Session) -> None:
     head, events = session
     instrument = None
-    setup = Setup(**head["setup"] | {"dialects": tuple(head["setup"]["dialects"])})
+    setup = Setup(**{"seeks_dds": False} | head["setup"] | {"dialects": tuple(head["setup"]["dialects"])})
     while events:
         call = events.popleft()
         end = next((event for event in events if "call" in event or _ENDS & event.keys()), {})

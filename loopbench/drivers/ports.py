@@ -37,7 +37,7 @@ class Port(Protocol):
     def read(self, count: int, end: int | None, timeout: float) -> Piece:
         """The next bytes, for a reader that lacks `count` of them or waits for `end`. There may be more, or fewer."""
 
-    def set_baud(self, rate: int) -> None: ...
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None: ...
 
     def close(self) -> None: ...
 
@@ -70,9 +70,11 @@ class SerialPort:
         """Drop the bytes that are waiting."""
         self._port.read(self._port.in_waiting)
 
-    def set_baud(self, rate: int) -> None:
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
         if rate != self._port.baudrate:
             self._port.baudrate = rate
+        if stop_bits != self._port.stopbits:
+            self._port.stopbits = stop_bits
 
     def close(self) -> None:
         self._port.close()
@@ -116,7 +118,7 @@ class SocketPort:
         while self._has_bytes(0) and time.monotonic() < deadline:
             self.read(1, None, 0)
 
-    def set_baud(self, rate: int) -> None:
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
         """A socket has no speed."""
 
     def close(self) -> None:
@@ -140,11 +142,13 @@ class VisaPort:
         with self._within(_WRITE_TIMEOUT):
             self._resource.write_raw(data)
 
-    def set_baud(self, rate: int) -> None:
-        from pyvisa.constants import ResourceAttribute
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
+        from pyvisa.constants import ResourceAttribute, StopBits
 
         if self._serial:
             self._resource.set_visa_attribute(ResourceAttribute.asrl_baud_rate, rate)
+            bits = StopBits.two if stop_bits == 2 else StopBits.one
+            self._resource.set_visa_attribute(ResourceAttribute.asrl_stop_bits, bits)
 
     def close(self) -> None:
         self._resource.close()

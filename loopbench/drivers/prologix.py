@@ -59,7 +59,7 @@ class PrologixPort:
                     raise
                 self._listening = False
 
-    def set_baud(self, rate: int) -> None:
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
         """The bus has no speed to set."""
 
     def close(self) -> None:

@@ -12,7 +12,7 @@ FIRST = 1
 OWN_DIALECT = "own dialect"
 """Stands for the SCPI driver as it runs any dialect file of a user's."""
 
-SERIAL = {"nanovna": 3, "nanovna-v2": 2, "rigexpert": 2, "tinysa": 3}
+SERIAL = {"fy6900": 1, "jds6600": 1, "nanovna": 3, "nanovna-v2": 2, "rigexpert": 2, "tinysa": 3}
 SCPI = {
     "33500": 2,
     "cmt": 3,

@@ -60,8 +60,8 @@ class Tap:
     def pause(self, seconds: float) -> None:
         self._link.pause(seconds)
 
-    def set_baud(self, rate: int) -> None:
-        self._pass("set_baud", rate, lambda: self._link.set_baud(rate))
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
+        self._pass("set_baud", rate, lambda: self._link.set_baud(rate, stop_bits))
 
     def reopen(self) -> None:
         self._pass("reopen", None, self._link.reopen)

@@ -45,7 +45,7 @@ class VisaLink:
         self.resource, self._library = str(resource), library
         self._wait = resource.wait if isinstance(resource, Clocked) else time.sleep
         self._name, self.serial = visa_name(resource)
-        self._baud: int | None = None
+        self._framing: tuple[int, int] | None = None
         self._port: Port | None = None
         self._unread = bytearray()
         self._ended = False  # Whether a message ends with what is unread, and no reader has been told so.
@@ -87,16 +87,16 @@ class VisaLink:
     def pause(self, seconds: float) -> None:
         self._wait(seconds)
 
-    def set_baud(self, rate: int) -> None:
-        self._baud = rate
+    def set_baud(self, rate: int, stop_bits: int = 1) -> None:
+        self._framing = rate, stop_bits
         with self._faults("its speed cannot be set") as port:
-            port.set_baud(rate)
+            port.set_baud(rate, stop_bits)
 
     def reopen(self) -> None:
         self.close()
         self._open()
-        if self._baud:
-            self.set_baud(self._baud)
+        if self._framing:
+            self.set_baud(*self._framing)
 
     def close(self) -> None:
         port, self._port = self._port, None

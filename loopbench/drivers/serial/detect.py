@@ -4,11 +4,11 @@ from contextlib import suppress
 
 from loopbench.drivers.instruments import TRIES, Instrument, Role, Setup
 from loopbench.drivers.link import Glitch, Link
-from loopbench.drivers.serial import nanovna, nanovna_models, nanovna_v2, rigexpert, tinysa
+from loopbench.drivers.serial import dds, fy6900, jds6600, nanovna, nanovna_models, nanovna_v2, rigexpert, tinysa
 from loopbench.drivers.serial.shell import PROMPT, Shell
 from loopbench.errors import InstrumentError
 
-# A V2 takes text for opcodes, so it gets two chances to answer before any is sent. Only a RigExpert minds the speed.
+# A V2 takes text for opcodes, so it gets two chances to answer before any is sent. USB shells ignore the speed.
 _PROBES = (
     (38400, b"\r", 0.25),
     (38400, nanovna_v2.PADDING + b"\r", 0.25),
@@ -17,7 +17,16 @@ _PROBES = (
     (38400, rigexpert.ASK_VERSION, 0.8),
     (115200, rigexpert.ASK_VERSION, 0.8),
 )
-_Found = nanovna.NanoVna | nanovna_v2.NanoVnaV2 | rigexpert.RigExpert | tinysa.TinySaGenerator | tinysa.TinySaReceiver
+# Both only read, and neither holds an opcode with which a V2 writes.
+_JDS, _FY = (dds.BAUD, jds6600.ASK_MODEL, 0.2), (dds.BAUD, fy6900.ASK_MODEL, 0.3)
+_Found = (
+    nanovna.NanoVna
+    | nanovna_v2.NanoVnaV2
+    | rigexpert.RigExpert
+    | tinysa.TinySaGenerator
+    | tinysa.TinySaReceiver
+    | dds.DdsGenerator
+)
 
 
 def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
@@ -40,18 +49,34 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
     return found
 
 
+def _probes(role: Role | None, setup: Setup) -> tuple[tuple[int, bytes, float], ...]:
+    """Where a generator is expected, it is asked early, which spares it a long run of bytes at the wrong speed.
+
+    It is asked twice, since the first line may only end the noise that came before it. It is always asked last, so that
+    one on the wrong port is named.
+    """
+    if not setup.seeks_dds:
+        return _PROBES
+    early = (_JDS, _JDS, _FY, _FY) if role == "generator" else ()
+    return (_PROBES[0], *early, *_PROBES[1:], _JDS, _JDS, _FY)
+
+
 def _detect(link: Link, role: Role | None, setup: Setup) -> _Found:
     cause, failures, textual = "nothing answers", 0, True
-    for baud, probe, wait in _PROBES:
-        if probe == rigexpert.ASK_VERSION and not textual:
+    for baud, probe, wait in _probes(role, setup):
+        if not textual and probe in (rigexpert.ASK_VERSION, jds6600.ASK_MODEL, fy6900.ASK_MODEL):
             probe = nanovna_v2.PADDING + b"\r"
-        link.set_baud(baud)
+        link.set_baud(baud, fy6900.STOP_BITS if probe == fy6900.ASK_MODEL else 1)
         answer = _answer(link, probe, wait)
         try:
             if PROMPT in answer:
                 return _on_shell(Shell(link, setup.timeout), role, setup)
             if probe == rigexpert.ASK_VERSION and (version := rigexpert.version_in(answer)):
                 return rigexpert.identify(link, setup, version, baud)
+            if probe == jds6600.ASK_MODEL and (megahertz := jds6600.megahertz_in(answer)):
+                return jds6600.identify(link, setup, megahertz)
+            if probe == fy6900.ASK_MODEL and (model := fy6900.model_in(answer)):
+                return fy6900.identify(link, setup, model)
             if answer.endswith(nanovna_v2.SIGNATURE):  # Records that were owed to an earlier program may come first.
                 textual = False
                 return nanovna_v2.identify(link, setup)

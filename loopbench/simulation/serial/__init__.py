@@ -5,6 +5,8 @@ from functools import partial
 
 from loopbench.simulation.instrument import Instrument
 from loopbench.simulation.scene import Scene
+from loopbench.simulation.serial.fy6900 import EarlyFy6900, Fy6900
+from loopbench.simulation.serial.jds6600 import Jds6600
 from loopbench.simulation.serial.nanovna_f import SV, JNCRadio, NanoVNAF, Scanning
 from loopbench.simulation.serial.nanovna_h import DiSlord, EarlyDiSlord, Edy555
 from loopbench.simulation.serial.nanovna_v2 import EarlyV2, FirstV2, LiteVNA, NanoVNAV2
@@ -30,4 +32,7 @@ MODELS: dict[str, Callable[[Scene], Instrument]] = {
     "tinysa": TinySA,
     "tinysa-old": OldTinySA,
     "tinysa-ultra": TinySAUltra,
+    "jds6600": Jds6600,
+    "fy6900": Fy6900,
+    "fy6900-old": EarlyFy6900,
 }

@@ -139,7 +139,7 @@ def test_frozen_trace_is_never_taken_for_a_sweep(scene, connect, monkeypatch):
 def test_rigexpert_at_115200_baud_has_one_port(serve, check, monkeypatch):
     _, link = serve("rigexpert")
     write = link.write
-    monkeypatch.setattr(link, "write", lambda data: write(data) if link._baud == 115200 else None)
+    monkeypatch.setattr(link, "write", lambda data: write(data) if link._framing == (115200, 1) else None)
     vna = attach(link, None, Setup())
     assert vna.settings["baud"] == 115200
     check(vna.sweep(*SPAN, 11))

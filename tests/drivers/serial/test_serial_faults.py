@@ -76,6 +76,9 @@ def session(link):
     instrument = attach(link, None, Setup(bandwidth=300))
     if instrument.role == "receiver":
         instrument.level(14.1e6)
+    elif instrument.role == "generator":
+        instrument.emit(1e6, -10)
+        instrument.retune(2e6)
     else:
         instrument.sweep(14e6, 14.2e6, 5, transmission=instrument.transmits, raw=True)
     instrument.close()
