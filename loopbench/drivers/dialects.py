@@ -26,15 +26,16 @@ class TraceCommands(TypedDict, total=False):
     data: str
 
 
-class Status(TypedDict):
+class Status(TypedDict, total=False):
     query: str
     mask: int
+    stopped: list[str]
 
 
 class Dialect(TypedDict, total=False):
     name: str
     based_on: str
-    role: Literal["analyser", "generator", "receiver"]
+    role: Literal["analyser", "generator", "receiver", "scope"]
     identities: list[str]
     errors: str
     hold: dict[str, Setting]
@@ -58,3 +59,20 @@ class Dialect(TypedDict, total=False):
     apply: str
     levels: str
     sweeping: Status
+    keep: dict[str, Setting]
+    run: list[str]
+    stop: list[str]
+    force: list[str]
+    acquired: Status
+    settle: float
+    divisions: int
+    least_scale: float
+    most_scale: float
+    probe: str
+    transfer: list[str]
+    scaling: Literal["rigol", "keysight", "wavedesc", "divisions"]
+    preamble: str
+    sample_rate: str
+    sample_count: str
+    codes_per_division: float
+    data: str

@@ -1,4 +1,4 @@
-"""Drivers for SCPI analysers, generators and receivers. What differs between makes is in tables, called dialects."""
+"""Drivers for SCPI instruments. What differs between makes is in tables, called dialects."""
 
 from loopbench.drivers.scpi.detect import attach
 from loopbench.drivers.scpi.dialect import read_dialect

@@ -8,13 +8,19 @@ from loopbench.drivers.scpi.dialect import built_in, find
 from loopbench.drivers.scpi.driver import Driver
 from loopbench.drivers.scpi.generator import ScpiGenerator
 from loopbench.drivers.scpi.librevna import LIBREVNA, LibreVna
+from loopbench.drivers.scpi.oscilloscope import ScpiOscilloscope
 from loopbench.drivers.scpi.receiver import ScpiReceiver
 from loopbench.drivers.scpi.session import Session
 from loopbench.errors import InstrumentError
 
 _LONGEST_IDENTITY = 200
-_NOUNS = {"analyser": "an analyser", "generator": "a generator", "receiver": "a receiver"}
-_DRIVERS: dict[Role, type[Driver]] = {"analyser": ScpiAnalyser, "generator": ScpiGenerator, "receiver": ScpiReceiver}
+_NOUNS = {"analyser": "an analyser", "generator": "a generator", "receiver": "a receiver", "scope": "an oscilloscope"}
+_DRIVERS: dict[Role, type[Driver]] = {
+    "analyser": ScpiAnalyser,
+    "generator": ScpiGenerator,
+    "receiver": ScpiReceiver,
+    "scope": ScpiOscilloscope,
+}
 
 
 def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
@@ -40,7 +46,8 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
         dialect = built_in("rf-source")
     if role not in (None, dialect["role"]):
         message = f"{link.resource}: this is {_NOUNS[dialect['role']]}, {name}, and {_NOUNS[str(role)]} is needed."
-        raise InstrumentError("wrong-instrument", f"{message} Check the address.")
+        other = ", or give it as --scope, beside a --generator" if dialect["role"] == "scope" else ""
+        raise InstrumentError("wrong-instrument", f"{message} Check the address{other}.")
     session.error_query = dialect.get("errors", "")
     identity = Identity(dialect["name"], name, firmware, serial)
     kind = _DRIVERS[dialect["role"]]

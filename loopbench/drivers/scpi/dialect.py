@@ -1,5 +1,6 @@
 """Dialects: the tables that say which commands an instrument takes."""
 
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -22,18 +23,26 @@ _BLANK = re.compile(r"\{(\w+)\}")
 _SETTING = get_type_hints(Setting)
 _TRACE = get_type_hints(TraceCommands) | {"define": _SETTING}
 _SETTINGS = ("start", "stop", "points", "bandwidth", "power", "correction", "traces", "selected")
+_SCOPE_SETTINGS = ("mode", "timebase", "scale", "stride", "first")
+_PER_CHANNEL = ("transfer", "probe", "preamble", "sample_rate", "sample_count", "data")
+_POSITIVE = ("divisions", "least_scale", "most_scale", "codes_per_division")
+_LONGEST_SETTLING = 10.0  # s
 _KEYS = get_type_hints(Dialect) | {
     "hold": {ANY_KEY: _SETTING},
+    "keep": {ANY_KEY: _SETTING},
     "additions": {ANY_KEY: get_type_hints(Addition)},
-    "settings": dict.fromkeys((*_SETTINGS, "frequency", "level", "output"), _SETTING),
+    "settings": dict.fromkeys((*_SETTINGS, *_SCOPE_SETTINGS, "frequency", "level", "output"), _SETTING),
     "s11": _TRACE,
     "s21": _TRACE,
     "sweeping": get_type_hints(Status),
+    "acquired": get_type_hints(Status),
 }
 _NEEDED = {
     "analyser": "most_points encoding trigger s11.data settings.start settings.stop settings.points",
     "generator": "level_unit settings.frequency settings.level settings.output",
     "receiver": "trigger levels settings.frequency",
+    "scope": "run stop sweeping divisions least_scale most_scale probe scaling data settings.mode settings.timebase "
+    "settings.scale",
 }
 
 
@@ -87,6 +96,7 @@ def _tables(dialect: Dialect) -> dict[str, Mapping[str, Setting]]:
     """Those whose entries are settings."""
     return {
         "hold": dialect.get("hold", {}),
+        "keep": dialect.get("keep", {}),
         "settings": dialect.get("settings", {}),
         "additions": dialect.get("additions", {}),
     }
@@ -104,14 +114,30 @@ def _problems(dialect: Dialect) -> Iterator[str]:
     if dialect.get("identities") is None:
         yield 'Add identities = ["maker,model"], as *IDN? gives them. * stands for any text.'
     needed = ["role", *_NEEDED.get(dialect.get("role", ""), "").split(), *["s21.data"] * bool(dialect.get("s21"))]
-    needed += ["sweeping.query", "sweeping.mask"] * ("sweeping" in dialect)
+    scope = dialect.get("role") == "scope"
+    if "sweeping" in dialect:
+        needed += ["sweeping.query", *["sweeping.mask"] * (not scope or not dialect["sweeping"].get("stopped"))]
+    if scope:
+        needed += ["acquired.query", "acquired.mask"] if dialect.get("acquired") else ["trigger", "force"]
+        by_divisions = dialect.get("scaling") == "divisions"
+        needed += ["sample_rate", "sample_count", "codes_per_division"] if by_divisions else ["preamble"]
     for key in needed:
         if not any(value != "" and f"{leaf}.".startswith(f"{key}.") for leaf, value in leaves.items()):
             yield f"{key} is missing. Add it, or name a built-in dialect in based_on."
     if dialect.get("most_points", FEWEST_POINTS) < FEWEST_POINTS:
         yield f"most_points must be {FEWEST_POINTS} or more."
+    if not 0 <= dialect.get("settle", 0) <= _LONGEST_SETTLING:
+        yield f"settle must be from 0 to {_LONGEST_SETTLING:g} seconds."
+    if scope and "{channel}" not in dialect["settings"].get("scale", {}).get("query", ""):
+        yield "settings.scale must have {channel} in place of the channel's number."
+    if scope and "{channel}" not in "".join([*dialect.get("transfer", []), dialect.get("data", "")]):
+        yield "transfer or data must have {channel} in place of the channel's number."
     for key, value in leaves.items():
+        if key in _POSITIVE and not 0 < cast(float, value) < math.inf:
+            yield f"{key} must be above 0."
         if isinstance(value, str) and key != "name":
+            if scope and key.startswith(("hold.", "keep.", "settings.scale.", *_PER_CHANNEL)):
+                value = value.replace("{channel}", "1")
             blanks = ["value"] if key.endswith(".set") else ["frequency", "level"] if key == "apply" else []
             if re.search(r"[^ -~]", value):
                 yield f"{key} must be one line of plain ASCII."
@@ -123,9 +149,9 @@ def _problems(dialect: Dialect) -> Iterator[str]:
     settings |= {f"{key}.define": trace["define"] for key, trace in traces.items() if "define" in trace}
     for key, setting in settings.items():
         applied = "apply" in dialect and (key.startswith("hold.") or key in ("settings.frequency", "settings.level"))
-        if not setting.get("query") or not (applied or "set" in setting):
+        if not setting.get("query") or not (applied or "set" in setting or (scope and key.startswith("hold."))):
             yield f"{key} needs a header, or both set and query."
-        if key.startswith("settings.") == ("value" in setting):
+        if key.startswith(("settings.", "keep.")) == ("value" in setting):
             yield f"{key} {'takes no' if 'value' in setting else 'needs a'} value."
         if isinstance(item := setting.get("item"), int) and item < 1:
             yield f"{key}.item counts from 1."

@@ -11,6 +11,9 @@ _NUMBER = r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[Ee][+-]?0?[0
 _QUANTITY = re.compile(rf"({_NUMBER})(?:HZ|VPP|V|DBM)?", re.IGNORECASE)
 _PLAIN = re.compile(rf"\s*{_NUMBER}\s*")
 _HEADER = re.compile(r"^(?:\w+:\w+ |[A-Z_]+ (?=[A-Z]))")  # With a channel, as in `C1:OUTP OFF`, or without one.
+_ECHO = re.compile(r"^[A-Z][\w:]* ")
+_MEASURE = re.compile(rf"({_NUMBER}) ?([pnumkKMG]?|[PNU](?=S))(V|[sS]|Sa|Sa/s|pts)?")
+_POWERS = {"p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
 _TRUTHS = {"ON": True, "TRUE": True, "1": True, "+1": True, "OFF": False, "FALSE": False, "0": False, "+0": False}
 
 
@@ -49,6 +52,19 @@ def part(reply: str, which: int | str) -> str:
         raise unexpected(reply, f"a list with item {which}")
     quantity = _QUANTITY.fullmatch(items[index])
     return quantity[1] if quantity else items[index]
+
+
+def bare(reply: str, numeric: bool = False) -> str:
+    """A reply without the header that echoes its query, and with a quantity such as `3.5ns` as a plain number.
+
+    A prefix with no unit counts only if the reply is known to be `numeric`, since `20M` can be the name of a choice.
+    """
+    reply = _ECHO.sub("", reply)
+    measure = _MEASURE.fullmatch(reply)
+    if not measure or not (measure[3] or numeric):
+        return reply
+    prefix = measure[2].lower() if measure[3] in ("s", "S") else measure[2]
+    return f"{float(measure[1]) * 10.0 ** _POWERS[prefix]:.6E}" if prefix else measure[1]
 
 
 def agree(one: str, other: str) -> bool:

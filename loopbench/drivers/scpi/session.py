@@ -12,6 +12,8 @@ from loopbench.drivers.scpi import replies
 _LONGEST_QUEUE = 120
 _MOST_STALE_LINES = 200
 _EVENT_ERRORS = 0b111100  # The four bits of *ESR? that stand for errors.
+_LONGEST_RECORD = 30_000_000  # bytes
+_SLOWEST_TRANSFER = 200e3  # bytes a second
 _LARGEST_VALUE = 1e15  # No frequency or S parameter is this large, but bytes read out of step often are.
 
 
@@ -25,6 +27,8 @@ class Session:
     error_query: str = ""
     _halted: float = field(default=0.0, init=False)
     """For how many seconds an operation that has not been seen to end may keep the instrument from answering."""
+    _padded: bool = field(default=False, init=False)
+    """Whether the last reply may have ended with a second line feed, which is then still to be read."""
 
     def send(self, *commands: str) -> None:
         for command in commands:
@@ -32,7 +36,11 @@ class Session:
 
     def ask(self, query: str, extra_time: float = 0.0) -> str:
         self.send(query)
-        return replies.text(self.link.read_until(b"\n", self.timeout + extra_time))
+        padded, self._padded = self._padded, False
+        reply = replies.text(self.link.read_until(b"\n", self.timeout + extra_time))
+        if padded and not reply:
+            return replies.text(self.link.read_until(b"\n", self.timeout + extra_time))
+        return reply
 
     def complete(self, commands: list[str], seconds: float) -> None:
         """Start a sweep that may take so long, and wait for its end. Until then the instrument obeys nothing else."""
@@ -70,6 +78,22 @@ class Session:
             if not (np.abs(values) < _LARGEST_VALUE).all():
                 raise Glitch(IMPOSSIBLE_VALUES)
         return values
+
+    def record(self, query: str) -> bytes:
+        """A block of any length, as an oscilloscope sends it: perhaps after a header, and before two line feeds."""
+        self.send(query)
+        head = self.link.read_until(b"#", self.timeout)
+        head += (digits := self.link.read_exactly(1, self.timeout))
+        if not re.fullmatch(rb"\s?[\w:, ]{0,40}#[1-9]", head):
+            raise replies.unexpected(head, "a block of data")
+        length = self.link.read_exactly(int(digits), self.timeout)
+        if not length.isdigit() or not 0 < int(length) <= _LONGEST_RECORD:
+            raise replies.unexpected(head + length, "a record")
+        payload = self.link.read_exactly(int(length), self.timeout + int(length) / _SLOWEST_TRANSFER)
+        if self.link.read_until(b"\n", self.timeout) not in (b"\n", b"\r\n"):
+            raise Glitch("its block of data is not as long as it said")
+        self._padded = True
+        return payload
 
     def errors(self) -> list[str]:
         """Empty the error queue, and return what was in it."""

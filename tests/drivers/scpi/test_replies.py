@@ -55,6 +55,8 @@ def work(link, model):
             return driver.emit(7e6, -10)
         if driver.role == "receiver":
             return driver.level(7e6)
+        if driver.role == "scope":
+            return driver.capture(2e-5, (1, 1)).volts.tolist()
         return driver.sweep(14e6, 14.2e6, 5, transmission=True, raw=True).s.tolist()
     finally:
         driver.close()
