@@ -182,12 +182,10 @@ class SiglentSds2000xPlus(_Siglent):
                 probe="CHANnel#:PROBe",
                 skew="CHANnel#:SKEW",
             ),
-            "CHANnel#:PROBe": self._set_probe,
             **self.setting("TIMebase:WINDow", "zoom", False, _ON_OFF),
             **self.setting("ACQuire:MODE", "mode", "YT", choice("YT", "XY", "ROLL")),
             **self.setting("ACQuire:SEQuence", "sequence", False, _ON_OFF),
             **self.setting("ACQuire:MDEPth", "depth", "2M", WORD),
-            "ACQuire:TYPE": self._set_acquisition,
             "ACQuire:TYPE?": lambda: self.state["acquisition"],
             "ACQuire:POINts?": lambda: f"{self.sampling(None, self.depth)[0]:.2E}",
             "ACQuire:SRATe?": lambda: f"{1 / self.sampling(None, self.depth)[1]:.2E}",
@@ -206,6 +204,7 @@ class SiglentSds2000xPlus(_Siglent):
             "WAVeform:PREamble?": self._preamble,
             "WAVeform:DATA?": self._data,
         }
+        table["CHANnel#:PROBe"], table["ACQuire:TYPE"] = self._set_probe, self._set_acquisition
         return table
 
     def ignores(self, channel: int, name: str) -> bool:

@@ -12,6 +12,8 @@ from loopbench.errors import InstrumentError
 from loopbench.simulation.scpi import MODELS
 
 JUNK = [b"", b"0", b"-1", b"nan", b"1e999", b"9e99", b"1e-99", b"#9999999999", b"[]", b",", b'"', b"\xff", b"1;*RST"]
+# One is refused, and the others answer as a sister model does.
+LEFT_OUT = ("librevna-1.5", "dho800", "dho4000", "sds1000x", "sds800x-hd")
 
 
 class Fake:
@@ -68,7 +70,7 @@ def spoil(reply, rng):
     return rng.choice([junk + b"\n", reply[:at], reply * 2, reply[:at] + junk + reply[at + len(junk) :]])
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if name != "librevna-1.5"])
+@pytest.mark.parametrize("model", [name for name in MODELS if name not in LEFT_OUT])
 def test_replay_is_exact_and_no_spoilt_reply_escapes_as_another_error(scene, model):
     instrument = MODELS[model](scene)
     recorded = Fake(lambda _, data: b"".join(reply.data for reply in instrument.receive(data)))
@@ -78,7 +80,8 @@ def test_replay_is_exact_and_no_spoilt_reply_escapes_as_another_error(scene, mod
 
     rng = random.Random(5)
     by_command = dict(zip(recorded.written, recorded.replies, strict=True))
-    for target in [n for n, reply in enumerate(recorded.replies) if reply] * 4:
+    targets = [n for n, reply in enumerate(recorded.replies) if reply]
+    for target in targets * (1 if hasattr(instrument, "frame") else 4):  # An oscilloscope has many more replies.
 
         def answer(n, data, target=target):
             in_step = n < len(recorded.written) and recorded.written[n] == data
