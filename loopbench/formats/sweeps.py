@@ -30,6 +30,7 @@ from loopbench.formats.samples import RawSweep
 from loopbench.formats.siglent import is_siglent, read_siglent
 from loopbench.formats.tidy import tidy
 from loopbench.formats.touchstone import is_touchstone, read_touchstone
+from loopbench.formats.waveform import Waveform, read_waveform
 
 Arrays: TypeAlias = tuple[ArrayLike, ArrayLike]
 """Frequencies in hertz, and the complex S at each of them, referred to 50 Ω."""
@@ -93,6 +94,8 @@ def read_file(path: str | os.PathLike[str]) -> Sweep | Phaseless:
     """As `read_sweep`, for a job that can do without the phase."""
     with np.errstate(all="ignore"):  # what overflows is dropped, with a warning, when the sweep is tidied
         samples = read_known(path, lambda text: _samples(text, str(path)))
+        if isinstance(samples, Waveform):
+            return samples
         stated = _STATED_POINTS.search(samples.comments)
         if stated and int(stated[1]) > len(samples.f):
             message = (
@@ -106,11 +109,13 @@ def read_file(path: str | os.PathLike[str]) -> Sweep | Phaseless:
         return _sweep(samples, Path(path).name)
 
 
-def _samples(text: str, path: str) -> RawSweep:
+def _samples(text: str, path: str) -> RawSweep | Waveform:
     if is_antscope(text):
         return read_antscope(text, path)
     if is_citi(text):
         return read_citi(text, path)
+    if waveform := read_waveform(text, path):
+        return waveform
     lines = sort_lines(text, path)
     for is_one, read in ((is_touchstone, read_touchstone), (is_4294a, read_4294a), (is_siglent, read_siglent)):
         if is_one(lines):

@@ -1,13 +1,17 @@
-"""The part of `characterize` that takes sweeps and readings with no phase."""
+"""The part of `characterize` that takes sweeps, readings and records with no phase."""
 
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.scalar.cable import require_no_phase_needed
+from loopbench.analysis.scalar.levels import fit_levels
+from loopbench.analysis.scalar.loading import THROUGH, require_wiring_of_volts, result_of_response
 from loopbench.analysis.scalar.result import require_fed_reflection, result_of_dip
+from loopbench.analysis.scalar.ring_down import fit_ring_down
 from loopbench.analysis.scalar.sweep import fit_sweep
 from loopbench.analysis.scalar.typed import SOURCE, TypedReadings, fit_readings
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, about
-from loopbench.formats.magnitudes import Magnitudes, Phaseless
+from loopbench.formats.magnitudes import Levels, Magnitudes, Phaseless
+from loopbench.formats.waveform import Waveform
 from loopbench.results.result import Result
 
 
@@ -19,8 +23,15 @@ def analyse_dip(
         if not alone:
             message = "--same-cable and second experiments need the phase, and these readings have none."
             raise InputError("no-phase", f"{message} Leave them out, or export each sweep as Touchstone (.s1p).")
-        if not isinstance(given, Magnitudes | TypedReadings):
-            raise InputError("no-phase", "volts alone are not a reflection. Add the drive's volts and the phase.")
+        wired = conditions.connection in THROUGH or correction.sense is not None
+        if isinstance(given, Magnitudes) and given.unnamed and wired:
+            # Nothing says that its unit is a gain, so only its shape is used.
+            given = Levels(given.name, given.f, given.size, given.warnings, given.rounding)
+        if isinstance(given, Levels | Waveform):
+            require_wiring_of_volts(conditions, correction)
+            found = fit_levels(given) if isinstance(given, Levels) else fit_ring_down(given)
+            return result_of_response(found, conditions, correction)
+        assert isinstance(given, Magnitudes | TypedReadings)
         require_no_phase_needed(correction)
         require_fed_reflection(conditions)
         dip = fit_sweep(given, correction) if isinstance(given, Magnitudes) else fit_readings(given, correction)

@@ -25,6 +25,7 @@ from loopbench.report.series import series_figure
 from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, only_results, short_names
 from loopbench.report.swr_panels import swr_charts
 from loopbench.report.text import printable
+from loopbench.report.volt_panels import volt_charts
 from loopbench.results.result import Result
 
 # Beyond these counts a figure grows too tall to read, or the names of its points overprint.
@@ -119,6 +120,8 @@ def fits(result: Result) -> Iterator[tuple[str, list[Chart]]]:
         yield title, panels.fit_charts(result.curves, reflection=result.connection in (None, "reflection"))
     elif result.swr_curves is not None:
         yield title, swr_charts(result.swr_curves)
+    elif result.volt_curves is not None:
+        yield title, volt_charts(result.volt_curves)
     for title, (curves, reflection) in result.resonances.items():
         yield title, panels.fit_charts(curves, reflection=reflection)
 

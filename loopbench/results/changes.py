@@ -15,6 +15,7 @@ CHANGE = "change in "
 # What a comparison judges, and the way in which it is worse: lower (−1), higher (1) or either (0).
 _WATCHED = {"Q_0": -1, "Q": -1, "effective_area": -1, "antenna_factor": 1, "L_A": 0, "C": 0, "C_min": 1, "C_max": -1}
 _DISTANCES = {"distance_public": 1, "distance_occupational": 1}  # An exposure estimate is judged by these alone.
+_LOADED = {"Q_L": -1}  # It stands in for Q_0 where neither result has that.
 _JUDGED = _WATCHED | _DISTANCES
 _TELLING = ("Q_0", "Q", "C", "C_max", "antenna_factor")  # A comparison with none of these is inconclusive.
 _RESONANCES = ("frequency", "f_match", "f_0", "f_self")
@@ -41,6 +42,8 @@ def changes(result: Result, earlier: Sequence[Result]) -> Iterator[Check]:
     names = [name for group in grouped(list(result)).values() for name in group if name in before]
     of_exposure = result.kind == "exposure"
     watched, telling = (_DISTANCES, tuple(_DISTANCES)) if of_exposure else (_WATCHED, _TELLING)
+    if result.is_only_loaded and before.is_only_loaded:  # The same set-up is taken to load both.
+        watched, telling = watched | _LOADED, (*telling, *_LOADED)
     judged = [name for name in watched if name in names and _can_judge(name, before, result)]
     yield from (_judged(name, before, result, shared) for name in judged)
     if not any(name in judged and result[name].value for name in telling):
@@ -54,7 +57,7 @@ def changes(result: Result, earlier: Sequence[Result]) -> Iterator[Check]:
 def shown_verdict(check: Check) -> str:
     """The word for people. A change that is not judged passes, but is no cause for comfort, so it reads as a note."""
     unjudged = check.name.startswith(CHANGE) and check.name.removeprefix(CHANGE) not in _JUDGED
-    return "note" if unjudged else check.verdict
+    return "note" if unjudged and check.verdict == "pass" else check.verdict
 
 
 def _can_judge(name: str, before: Result, result: Result) -> bool:
@@ -69,7 +72,7 @@ def _judged(name: str, before: Result, result: Result, shared: frozenset[str]) -
     said = _went(name, before, result)
     if abs(change) <= reach:
         return Check(CHANGE + name, "pass", f"{said}, within the {reach:.1%} that the two can tell apart.")
-    worse = change * _JUDGED[name] >= 0
+    worse = change * (_JUDGED | _LOADED)[name] >= 0
     said += f", which is clearly {'worse' if worse else 'better'}."
     if abs(change) <= COVERAGE * u_of_change(old, new, frozenset()) / abs(float(old)):
         said += f" Errors that both share cancel, so the two can tell {reach:.1%} apart."

@@ -40,6 +40,20 @@ class SwrCurves:
 
 
 @dataclass(frozen=True, eq=False)
+class VoltCurves:
+    """Volts or a gain against `x`, which is in hertz or in seconds. The rest is as in `SwrCurves`."""
+
+    x: Floats
+    measured: Floats
+    used: Mask
+    grid: Floats
+    line: Floats
+    fitted: Floats
+    x_unit: str
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
 class Pattern:
     """Directivity in two cuts: in the loop's plane from the gap, and from the loop's axis towards the gap."""
 

@@ -12,7 +12,7 @@ from loopbench.codes.names import ErrorCode
 from loopbench.errors import InputError, Notice
 from loopbench.formats.notebook import html_table
 from loopbench.formats.rounding import finite, format_brief, format_interval, format_number, scale
-from loopbench.results.curves import Curves, ExposureMap, GroundCurves, Pattern, SwrCurves
+from loopbench.results.curves import Curves, ExposureMap, GroundCurves, Pattern, SwrCurves, VoltCurves
 from loopbench.results.glossary import (
     AS_BUILT,
     AT_BEST,
@@ -194,6 +194,7 @@ class Result:
     """The options of the `Loop` that it was made with, as they were typed."""
     site: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The options that say where the loop stands, as they were typed."""
+    volt_curves: VoltCurves | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.kind is None:
@@ -211,6 +212,11 @@ class Result:
     def is_best_possible(self) -> bool:
         """Whether it is a prediction whose Q_0, and all that follows from it, leaves out losses of a built loop."""
         return "Q_built" in self or any(each.code == "no-extra-loss" for each in self.warnings)
+
+    @property
+    def is_only_loaded(self) -> bool:
+        """Whether it comes from volts that give the loaded Q, and for Q_0 only a bound."""
+        return self.circuit == WITHOUT_PHASE and "Q_L" in self and "Q_0" in self and self["Q_0"].value is None
 
     def label(self, name: str) -> str:
         """What a quantity is called in this result."""
@@ -253,7 +259,8 @@ class Result:
 
     def headlines(self) -> list[str]:
         """The names of the few quantities that say most about it."""
-        return [name for name in HEADLINES if self.shown(name)][:_MOST_HEADLINES]
+        names = ("Q_L" if name == "Q_0" and self.is_only_loaded else name for name in HEADLINES)
+        return [name for name in names if self.shown(name)][:_MOST_HEADLINES]
 
     def lead(self, *, as_shown: bool = False) -> dict[str, str]:
         """What to read first, as labels and briefly rounded values. A tuned loop's C_tune and f_self are left out.
@@ -268,6 +275,8 @@ class Result:
         wanted = UNTUNED_LEAD if self.kind == "coil" else LEAD
         known = {words: next(filter(self.shown, names), None) for words, names in wanted.items()}
         needless = {name for name, beside in (("C_tune", "f_match"), ("f_self", "f_0")) if self.shown(beside)}
+        if self.is_only_loaded:
+            known = {"Resonance": "f_0", label("Q_L"): "Q_L"} | known
         renamed = AT_BEST if as_shown and self.is_best_possible else {}
         return {
             renamed.get(name, words): self._brief(name)
