@@ -13,7 +13,7 @@ WarningCode = Literal[
     "extrapolated", "feed-disagrees", "fixture-included", "frequencies-merged", "frequencies-restored",
     "ground-lowers-resistance", "ground-not-covered", "higher-resonance", "incomplete-geometry", "inductance-disagrees",
     "interference", "jitter", "likely-slip", "line-fitted", "linearity-unchecked", "litz-choice", "litz-unchecked",
-    "loaded-feed", "loaded-q", "long-fixture", "loop-too-large", "lopsided", "loss-below-conductor",
+    "loaded-feed", "loaded-q", "long-fixture", "loop-too-large", "loop-tuned", "lopsided", "loss-below-conductor",
     "loss-below-ground", "loss-unresolved", "lossy-path", "lower-power", "maybe-cut-off", "narrow", "near-noise-floor",
     "near-self-resonance", "nearly-small", "no-core-loss", "no-extra-loss", "no-noise-floor", "no-reference",
     "no-resonance", "no-result", "noise-extrapolated", "non-linear", "non-passive", "not-measured", "not-small",

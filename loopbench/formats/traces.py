@@ -56,8 +56,8 @@ def read_traces(table: Table, header: Header, z0: float) -> dict[str, Trace]:
     raise _ambiguous(
         table,
         header,
-        "the columns do not say what they hold. Name them, as in 'Freq (Hz), S11 real, S11 imag', "
-        "or export Touchstone (.s1p).",
+        "the columns do not say what they hold. Name them, as in 'Freq (Hz), S11 real, S11 imag' or "
+        "'Freq (Hz), Level (V)', or export Touchstone (.s1p).",
     )
 
 
@@ -160,7 +160,8 @@ def _linear(table: Table, header: Header, size: Column, *, reflection: bool) -> 
         raise _ambiguous(
             table,
             header,
-            f"{size.name!r} is too large for a reflection. If it is a return loss, name it 'Return loss (dB)'.",
+            f"{size.name!r} is too large for a reflection. If it is a return loss, name it 'Return loss (dB)'. "
+            "If it is volts, add its unit, as in (mV).",
         )
     return values
 

@@ -9,6 +9,7 @@ from GTC import exp, uncertainty, value
 from loopbench.analysis.field.area import AreaFit, Circuit, Mode, fit_response
 from loopbench.analysis.field.levels import NEPER, Transfer
 from loopbench.analysis.field.setup import USUAL_WIRE, ProbeSetup, lengths, outline, sizes
+from loopbench.analysis.field.tuned import Resonance, fit_tuned, peak_of, resonance_in
 from loopbench.arrays import Floats, Mask
 from loopbench.codes.names import BudgetLine
 from loopbench.errors import Notice
@@ -39,6 +40,7 @@ _MOST_RESISTANCE, _MOST_SELF_CAPACITANCE, _MOST_LOAD_CAPACITANCE, _MOST_CORE_LOS
 _USEFUL = 0.15  # Relative uncertainty up to which a straight-line budget means something.
 _UNTUNED = "readings at the loop's own two ends, with no capacitor or feed, well below its self-resonance"
 _INDUCTANCE = "--inductance, or readings down to where the loop's reactance is below the load, or --load high-z"
+_BOTH_SKIRTS = "readings on both sides of the resonance, or well below it"
 _UNITS = {"effective_area": "m²", "mu_eff": "", "R_r": "ohm"}
 
 
@@ -57,15 +59,24 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
 
     basis: Basis = "mixed"
     fit, needs, narrow = None, _UNTUNED, low.sum() < _FEWEST or f[low].max() < _OCTAVE * f[0]
-    if low.any() and loop.capacitance is None and loop.matching_capacitor is None:
-        fit, basis = _best_fit(f, log, transfer.noise, modes, circuit, known, low, notices)
-    if fit is None or not fit.fits:
+    peak, tuned = peak_of(f, log, known), None
+    if setup.high_z and loop.matching_capacitor is None:
+        tuned = resonance_in(f, log, circuit, known)
+    if tuned:
+        fit, basis, low = fit_tuned(f, log, transfer.noise, modes, circuit, tuned), "measured", f > 0
+    elif low.any() and loop.capacitance is None and loop.matching_capacitor is None:
+        fit, basis = _best_fit(f, log, transfer.noise, modes, circuit, known, low, notices, narrow)
+    if tuned and fit and fit.fits:
+        notices.append(_tuned(tuned, bool(peak)))
+    elif fit is None or not fit.fits:
         message = "The loop is tuned, matched or near its self-resonance, so only its antenna factor is given."
         notices.append(Notice("not-untuned", f"{message} For its effective area, take {_UNTUNED}."))
         fit = None
     noise = transfer.noise * (fit.scatter if fit else 1)
     u = np.sqrt(noise**2 + sum(mode.change**2 for mode in modes))
-    at = int(np.argmax(log)) if fit is None else int(np.argmin(np.abs(np.log(f) - np.log(f[low][[0, -1]]).mean())))
+    at = int(np.argmax(log))
+    if fit and not tuned:
+        at = int(np.argmin(np.abs(np.log(f) - np.log(f[low][[0, -1]]).mean())))
     errors = (m.change[at] * (m.input - value(m.input)) / uncertainty(m.input) for m in modes)
     factor = exp(-float(log[at]) - sum(errors, source(noise[at], "noise")))
     quantities = {
@@ -73,25 +84,31 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
         "antenna_factor": quantity(ETA_0 * factor, "1/m", "measured"),
         "antenna_factor_db": in_decibels(quantity(ETA_0 * factor, "1/m", "measured"), "dB/m", 20),
         "antenna_factor_magnetic": quantity(factor, "S/m", "measured"),
+        **(peak if tuned or fit is None else {}),
     }
     series = {
         "antenna_factor": Series(f, ETA_0 * np.exp(-log), ETA_0 * np.exp(-log) * u, "1/m"),
         "antenna_factor_db": Series(f, DB_PER_NEPER * (math.log(ETA_0) - log), DB_PER_NEPER * u, "dB/m"),
         "antenna_factor_magnetic": Series(f, np.exp(-log), np.exp(-log) * u, "S/m"),
     }
-    if fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and (narrow or _rests_on_a_guess(fit)))):
+    if fit and tuned:
+        if _fit_doubt(fit) > _USEFUL / 2:
+            fit, needs = None, _BOTH_SKIRTS
+    elif fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and (narrow or _rests_on_a_guess(fit)))):
         fit, needs = None, _INDUCTANCE
     if fit is None:
         quantities |= {key: unknown(unit, needs) for key, unit in _UNITS.items()}
     else:
-        if narrow:
+        if narrow and not tuned:
             message = (
                 "So few or close frequencies cannot show that the loop is untuned, which the effective area assumes."
             )
             notices.append(Notice("untuned-assumed", f"{message} Read five or more, over an octave at least."))
         turn = lift(lambda *x: getattr(outline(loop, *x), "area", 0.0), *size)
         quantities |= _from_area(fit.area, loop.turns * turn if size else None, float(f[at]), basis)
-        if basis == "measured" and _relative(fit.inductance) < _USEFUL:
+        if tuned and known is not None:
+            quantities["L_A"] = quantity(known, "H", "calculated" if given is None else "given")
+        elif not tuned and basis == "measured" and _relative(fit.inductance) < _USEFUL:
             quantities["L_A"] = quantity(fit.inductance, "H", "measured")
             if expected.inductance is not None:
                 quantities["L_A_predicted"] = quantity(expected.inductance, "H", "calculated")
@@ -104,7 +121,7 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
         )
         quantities |= {f"{key}_predicted": each for key, each in predicted.items()}
         if fit and known is not None:
-            series |= _predicted_series(f[low], area, known, circuit)
+            series |= {} if tuned else _predicted_series(f[low], area, known, circuit)
             notices += _disagreement(fit.area, area)
     return Result(name, None, quantities, tuple(notices), series=series, kind="field")
 
@@ -184,14 +201,20 @@ def _best_fit(
     known: Uncertain | None,
     low: Mask,
     notices: list[Notice],
-) -> tuple[AreaFit, Basis]:
-    """The inductance comes from the response alone if that fixes it better, or contradicts the known one."""
+    narrow: bool,
+) -> tuple[AreaFit | None, Basis]:
+    """The inductance comes from the response alone if that fixes it better, or contradicts the known one.
+
+    A `narrow` response that contradicts it is more likely the skirt of a tuned loop, and gives no fit.
+    """
     data = (f[low], log[low], noise[low], [Mode(mode.input, mode.change[low]) for mode in modes], circuit)
     free = fit_response(*data, None)
     if known is None:
         return free, "measured"
     if free.fits and _relative(free.inductance) < _USEFUL:
         if _differ(free.inductance, known):
+            if narrow:
+                return None, "mixed"
             found, other = (format_value(value(x), "H", 3) for x in (free.inductance, known))
             message = f"The response shows an inductance of {found}, which was used, and not {other}."
             notices.append(Notice("inductance-disagrees", f"{message} Check the loop's values, and --load."))
@@ -199,6 +222,24 @@ def _best_fit(
         if _relative(free.inductance) < _relative(known):
             return free, "measured"
     return fit_response(*data, known), "mixed"
+
+
+def _tuned(found: Resonance, traced: bool) -> Notice:
+    message = (
+        f"The loop is tuned, near {format_value(found.frequency, 'Hz', 3)}, so the readings do not measure its "
+        "inductance. The effective area takes the receiver to be across the whole winding, with no tap or link."
+    )
+    if traced:
+        return Notice("loop-tuned", f"{message} Q_L is loaded by the receiver. `characterize` gives Q_0.")
+    return Notice("loop-tuned", f"{message} For its Q and its best antenna factor, take close readings over the peak.")
+
+
+def _fit_doubt(fit: AreaFit) -> float:
+    """The share of a tuned loop's area that the shape of its response leaves open."""
+    budget = quantity(fit.area, "", "measured").budget
+    return math.hypot(*(budget.get(line, 0) for line in ("noise", "capacitance", "loop's resistance"))) / value(
+        fit.area
+    )
 
 
 def _rests_on_a_guess(fit: AreaFit) -> bool:

@@ -1,4 +1,4 @@
-"""Where a record rings freely: its frequency, and each stretch from the end of a drive to the next drive or the noise."""
+"""Where a record rings freely: its frequency, and each stretch from the end of a drive to the next, or to the noise."""
 
 import math
 from collections.abc import Iterator

@@ -2,7 +2,7 @@
 
 With u = f / f_0 and x = Q_L (u − 1/u), a peak is uⁿ / |1 + jx|, and a notch is uⁿ |ρ + jx| / |1 + j(x − s)|. The power
 n depends on where the volts are taken: −1 across a series capacitor, 0 across a tank, and more through a link. The skew
-s comes from a stray reactance. The detector may bend the levels, and add its noise or the generator's harmonics to them.
+s comes from a stray reactance. The detector may bend the levels, and add noise or the generator's harmonics to them.
 Those are fitted too, each held to its usual size, and so reach the budget.
 """
 
@@ -183,12 +183,10 @@ def _judge(found: _Fit, f: Floats, size: Floats) -> Iterator[Notice]:
     if wild := np.count_nonzero(~found.used):
         yield Notice("outliers", f"{wild} of {len(found.f)} readings lie far from the fit, and were left out.")
     for side in (f < found.f[0], f > found.f[-1]):
-        if side.sum() >= _FEWEST and (other := _first_guess(form, f[side], size[side])):
-            if np.ptp(other.size) > np.ptp(found.size) / 4:
-                where = format_value(other.centre, "Hz")
-                yield Notice(
-                    "other-dips", f"Only the strongest {form} was fitted. Take the one near {where} by itself."
-                )
+        other = _first_guess(form, f[side], size[side]) if side.sum() >= _FEWEST else None
+        if other and np.ptp(other.size) > np.ptp(found.size) / 4:
+            where = format_value(other.centre, "Hz")
+            yield Notice("other-dips", f"Only the strongest {form} was fitted. Take the one near {where} by itself.")
 
 
 def _no_resonance(f: Floats, size: Floats) -> InputError:
@@ -196,7 +194,7 @@ def _no_resonance(f: Floats, size: Floats) -> InputError:
     return InputError(
         "no-resonance",
         f"the level is highest at {where}, and shows no peak or notch with both of its sides. Take readings further "
-        "out, until the level has halved on each side. An untuned coil needs both channels' volts, the phase and --sense.",
+        "out, until the level has halved on each side. An untuned coil needs two channels, a phase and --sense.",
     )
 
 

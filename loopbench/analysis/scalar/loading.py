@@ -33,7 +33,7 @@ _FOR_A_TANK = "both channels' volts across a resistor near the tank's own resist
 _NEEDS = {
     "peak": _FOR_A_TANK,
     "ring-down": f"a sweep of {_FOR_A_TANK}",
-    "notch": "the wiring: --connection shunt-through or --sense for a series trap, or series-through for a tank in line",
+    "notch": "the wiring: --connection shunt-through or --sense for a series trap, or series-through for a tank",
 }
 
 
@@ -145,8 +145,8 @@ def _passive(gain: Uncertain | None) -> Uncertain | None:
     if gain is not None and value(gain) > 1 + DISAGREE * uncertainty(gain):
         raise InputError(
             "wrong-connection",
-            f"the gain at resonance is {value(gain):.3g}, and this wiring cannot give more than 1. Check that channel 1 "
-            "is at the generator, and each probe's 1x or 10x. Without the wiring's option, the loaded Q is given.",
+            f"the gain at resonance is {value(gain):.3g}, and this wiring cannot give more than 1. Check that "
+            "channel 1 is at the generator, and each probe's 1x or 10x. With no wiring given, you get Q_L.",
         )
     return gain
 
