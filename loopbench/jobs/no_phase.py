@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.scalar.cable import require_no_phase_needed
-from loopbench.analysis.scalar.levels import fit_levels
 from loopbench.analysis.scalar.loading import THROUGH, require_wiring_of_volts, result_of_response
 from loopbench.analysis.scalar.result import require_fed_reflection, result_of_dip
-from loopbench.analysis.scalar.ring_down import fit_ring_down
 from loopbench.analysis.scalar.sweep import fit_sweep
 from loopbench.analysis.scalar.typed import SOURCE, TypedReadings, fit_readings
+from loopbench.analysis.volts.levels import fit_levels
+from loopbench.analysis.volts.ring_down import fit_ring_down
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about
 from loopbench.formats.magnitudes import Levels, Magnitudes, Phaseless

@@ -7,8 +7,8 @@ import pytest
 from scipy import signal
 
 from loopbench import Correction, Loop, characterize, field, replay
-from loopbench.analysis.scalar.levels import fit_levels
-from loopbench.analysis.scalar.ring_down import fit_ring_down
+from loopbench.analysis.volts.levels import fit_levels
+from loopbench.analysis.volts.ring_down import fit_ring_down
 from loopbench.errors import InputError
 from loopbench.formats.magnitudes import Levels
 from loopbench.formats.sweeps import read_file

@@ -12,7 +12,7 @@ import numpy as np
 from GTC import uncertainty, value
 
 from loopbench.analysis.field.area import AreaFit, Circuit, Mode, fit_response
-from loopbench.analysis.scalar.levels import fit_levels
+from loopbench.analysis.volts.levels import fit_levels
 from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.formats.magnitudes import Levels
@@ -55,7 +55,7 @@ def resonance_in(f: Floats, log: Floats, circuit: Circuit, known: Uncertain | No
 
 
 def fit_tuned(f: Floats, log: Floats, noise: Floats, modes: list[Mode], circuit: Circuit, found: Resonance) -> AreaFit:
-    """The area, with the capacitance and the loss free. The fit's inductance is a stand-in that the load cannot damp."""
+    """The area, with the capacitance and the loss free. The inductance is a stand-in that the load cannot damp."""
     omega = 2 * math.pi * found.frequency
     reactance = value(circuit.load) / (100 * found.q)
     resistance = reactance / found.q * (1 + source(10 * _WIDE, "loop's resistance"))

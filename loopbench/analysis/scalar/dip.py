@@ -18,9 +18,6 @@ from loopbench.codes.names import BudgetLine
 from loopbench.errors import Notice
 from loopbench.results.curves import SwrCurves
 
-ROUGHEST_Q = 0.25
-"""The largest relative uncertainty of Q_L for which a straight-line budget holds."""
-
 
 class Shape(NamedTuple):
     """`floor` is ρ², which stays smooth through a perfect match. `q` is the loaded Q."""

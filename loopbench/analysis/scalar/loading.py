@@ -13,8 +13,7 @@ from GTC import uncertainty, value
 
 from loopbench.analysis.characterize import FREQUENCY_UNUSED
 from loopbench.analysis.conditions import Conditions
-from loopbench.analysis.scalar.dip import ROUGHEST_Q
-from loopbench.analysis.scalar.response import Response
+from loopbench.analysis.volts.response import ROUGHEST_Q, Response
 from loopbench.correction import gains
 from loopbench.correction.divider import LINES, Divider
 from loopbench.correction.options import Correction

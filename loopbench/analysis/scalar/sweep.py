@@ -7,8 +7,9 @@ import numpy as np
 from scipy import optimize
 
 from loopbench.analysis.scalar.cable import CABLE_UNKNOWN, Loss, stated_loss
-from loopbench.analysis.scalar.dip import ROUGHEST_Q, Dip, Shape, Shown
+from loopbench.analysis.scalar.dip import Dip, Shape, Shown
 from loopbench.analysis.scalar.display import clipped, rounding
+from loopbench.analysis.volts.response import ROUGHEST_Q
 from loopbench.arrays import Floats, Mask
 from loopbench.codes.names import BudgetLine, ErrorCode
 from loopbench.correction.options import Correction

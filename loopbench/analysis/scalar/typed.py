@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from loopbench.analysis.scalar.cable import CABLE_UNKNOWN, stated_loss
-from loopbench.analysis.scalar.dip import ROUGHEST_Q, Dip, Shape, size_of
+from loopbench.analysis.scalar.dip import Dip, Shape, size_of
+from loopbench.analysis.volts.response import ROUGHEST_Q
 from loopbench.codes.names import BudgetLine
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice

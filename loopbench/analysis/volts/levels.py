@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from loopbench.analysis.scalar.dip import ROUGHEST_Q
-from loopbench.analysis.scalar.response import Form, Response
+from loopbench.analysis.volts.response import ROUGHEST_Q, Form, Response
 from loopbench.arrays import Floats, Mask
 from loopbench.codes.names import BudgetLine, ErrorCode
 from loopbench.errors import InputError, Notice

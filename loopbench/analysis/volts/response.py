@@ -7,6 +7,9 @@ from loopbench.errors import Notice
 from loopbench.results.curves import VoltCurves
 from loopbench.results.uncertain import Uncertain
 
+ROUGHEST_Q = 0.25
+"""The largest relative uncertainty of Q_L for which a straight-line budget holds."""
+
 Form = Literal["peak", "notch", "ring-down"]
 
 

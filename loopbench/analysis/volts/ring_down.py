@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, optimize
 
-from loopbench.analysis.scalar.decays import Ringing, cycles_in, decays, ringing
-from loopbench.analysis.scalar.dip import ROUGHEST_Q
-from loopbench.analysis.scalar.levels import CLOCK
-from loopbench.analysis.scalar.response import Response
+from loopbench.analysis.volts.decays import Ringing, cycles_in, decays, ringing
+from loopbench.analysis.volts.levels import CLOCK
+from loopbench.analysis.volts.response import ROUGHEST_Q, Response
 from loopbench.arrays import Floats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.waveform import Waveform
