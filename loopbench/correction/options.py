@@ -19,6 +19,7 @@ from loopbench.correction.sweeps import at_50_ohm, grid, load, require_one_grid
 from loopbench.errors import InputError, Notice, about, require_type
 from loopbench.formats.carried import carried, carrying
 from loopbench.formats.entries import measured
+from loopbench.formats.gain import as_gain
 from loopbench.formats.sweeps import Source
 from loopbench.formats.writing import tagged, tags
 from loopbench.options.docstrings import documented
@@ -156,6 +157,8 @@ class Correction:
 
         A device that was measured one way only is taken to be `symmetric`, or else its far end is an uncertainty.
         """
+        if self.sense is not None:
+            sweep = as_gain(sweep)
         if gains.from_divider(sweep):
             return gains.corrected_gain(sweep, self.given)
         if unused := [name for name in gains.OPTIONS if name in self.given]:

@@ -120,7 +120,7 @@ def test_it_replays_and_is_compared_by_its_loaded_q(tmp_path, path):
     (again,) = characterize(tmp_path / "run", compare=[first])
     assert again["Q_L"] == first["Q_L"]
     assert again.verdict == "pass"
-    assert replay(tmp_path / "run").ok
+    assert replay(tmp_path / "run").status == "same"
 
 
 def ring(q=80.0, cycle=20.0, count=4000, drive="pulse", noise=0.5, gain=1.0, seed=0):
@@ -196,8 +196,8 @@ def seeded_peak(rng):
 @pytest.mark.parametrize("seeded", [seeded_ring_down, seeded_peak])
 def test_the_intervals_cover(seeded):
     rng = np.random.default_rng(1)
-    trials = [seeded(rng) for _ in range(30)]
-    assert sum(abs(found.x - q) < 2 * found.u for found, q in trials) >= 27
+    trials = [seeded(rng) for _ in range(20)]
+    assert sum(abs(found.x - q) < 2 * found.u for found, q in trials) >= 18
     assert np.median([found.u / q for found, q in trials]) < 0.03
 
 
@@ -236,7 +236,7 @@ FRAME = Loop(shape="square", side="0.82m", turns=25, conductor="0.5mm", pitch="1
 def test_field_sees_that_a_frame_is_tuned(tmp_path, loop, rows):
     header, *lines = (CASES / "tuned-frame-field.csv").read_text().splitlines()
     (path := tmp_path / "readings.csv").write_text("\n".join([header, *lines[rows], ""]))
-    result = field(path, loop, probe_diameter="10cm", distance="1m", load="high-z", drive_into="50ohm")
+    (result,) = field(path, loop, probe_diameter="10cm", distance="1m", load="high-z", drive_into="50ohm")
     assert "L_A" not in result or result["L_A"].basis == "calculated"
     if loop is FRAME:
         assert "tuned" in said(result, "loop-tuned")

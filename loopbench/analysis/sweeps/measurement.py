@@ -17,6 +17,7 @@ from loopbench.errors import InputError, Notice, about
 from loopbench.fit import connections
 from loopbench.fit.trace import Trace
 from loopbench.formats.carried import DEVICE_ADDITIONS, DEVICE_CALIBRATION
+from loopbench.formats.gain import as_gain
 from loopbench.formats.sweeps import Source, read_source, source_name
 from loopbench.formats.writing import tags
 from loopbench.results.result import Quantity
@@ -113,6 +114,8 @@ def _gain(network: Network, connection: str | None, correction: Correction) -> t
 def _traces(
     network: Network, connection: str | None, correction: Correction, errors: bool
 ) -> tuple[list[Trace], list[Notice]]:
+    if correction.sense is not None:
+        network = as_gain(network)
     if from_divider(network):
         return _gain(network, connection, correction)
     warnings = []

@@ -66,7 +66,8 @@ def evident_connection(f: Floats, s: Complexes) -> str:
     raise InputError(
         "connection-unknown",
         "the file has a transmission trace, and it does not show how the loop was wired. "
-        "Give --connection reflection, series-through, shunt-through or probes.",
+        "Give --connection reflection, series-through, shunt-through or probes. For an oscilloscope's gain, give "
+        "--sense.",
     )
 
 

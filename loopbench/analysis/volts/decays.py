@@ -67,13 +67,17 @@ def decays(record: Ringing) -> Iterator[slice]:
     """The free decays, the strongest first. A sine that does not decay gives an empty one."""
     envelope, cycle = record.envelope, math.ceil(record.cycle)
     left, strongest = envelope.copy(), float(envelope.max())
+    taken = np.zeros(len(envelope), dtype=bool)
     for _ in range(_MOST_REPEATS):
         at = int(left.argmax())
         if (top := float(left[at])) <= _REPEAT * strongest:
             return
         end = at + _until_driven(envelope[at:], record.noise)
-        begin = at - _until_driven(envelope[at::-1], record.noise)
-        left[begin : end + 1] = 0
+        begin = max(at - _until_driven(envelope[at::-1], record.noise), 0)
+        fresh = taken[at:end].sum() == 0
+        left[begin : end + 1], taken[at:end] = 0, True
+        if not fresh:
+            continue
         if end < len(envelope):  # The envelope feels the next drive before it comes.
             end = max(at + int(envelope[at:end].argmin()) - cycle, at)
         start = at + int(np.flatnonzero(envelope[at : end + 1] >= _FREE * top)[-1]) + cycle // 2

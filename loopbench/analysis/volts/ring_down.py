@@ -26,7 +26,7 @@ _LEAST_FALL = 0.2  # Nepers. A smaller fall could be the drive's or the oscillos
 _LINEARITY = 0.005  # An eight-bit channel bends a full trace by about one step, which moves Q by this share.
 _POOR, _USELESS = 0.05, 0.2  # What is left beyond the noise, as a share of the ringing, for a warning and a refusal.
 _BINS = 12  # At least so many bins of the residuals' spectrum, on each side of the ringing, give its noise.
-_CHANGING = 0.03  # A damping that changes by this share along the decay earns a warning.
+_CHANGING, _NO_DECAY = 0.03, 0.5  # The share by which the damping may change along the decay, for the same two.
 _SAME = 0.05  # Channels that ring within this share of one frequency show one resonance.
 _SAVE = "Save the decay from its start until it has fallen to a tenth, with ten samples or more in each cycle."
 
@@ -74,6 +74,8 @@ def fit_ring_down(waveform: Waveform) -> Response:
     best = max(found, key=lambda each: each.merit)
     (damping, turning), (u_damping, u_turning) = _mean(best.decays)
     change, step = _change(best), waveform.interval * best.record.block
+    if change > _NO_DECAY:
+        raise _not_one(format_value(1 / (best.cycle * waveform.interval), "Hz", 3))
     alpha = damping * (1 + source(_LINEARITY, "detector") + source(change / 2, "uneven decay")) + source(
         u_damping, "noise"
     )
@@ -105,15 +107,13 @@ def _judged(record: Ringing, span: slice, interval: float) -> _Decay | InputErro
         f"wave, and trigger on its end. Otherwise choose a slower time base. {_SAVE}",
     )
     if length < max(_FEWEST_CYCLES * record.cycle, _FEWEST_SAMPLES):
-        if np.median(record.envelope) > record.envelope.max() / 2 > 3 * record.noise:
+        lasting = np.median(record.envelope) > record.envelope.max() / 2 > 3 * record.noise
+        if lasting and len(record.volts) > 2 * _FEWEST_CYCLES * record.cycle:
             return steady
         return InputError("no-resonance", f"nothing rings freely for {_FEWEST_CYCLES} cycles above the noise. {_SAVE}")
     decay = _fit(record, span)
     if decay.misfit > _USELESS:
-        message = (
-            f"the ringing near {near} is not one damped sine. Look for a second resonance, or a drive that is still on."
-        )
-        return InputError("poor-fit", message)
+        return _not_one(near)
     if decay.pole[0] * length < _LEAST_FALL:
         return steady
     if decay.u[0] > ROUGHEST_Q / 2 * decay.pole[0]:
@@ -121,6 +121,11 @@ def _judged(record: Ringing, span: slice, interval: float) -> _Decay | InputErro
             "too-weak", f"the ringing near {near} is too weak beside the noise. Drive harder, or average."
         )
     return decay
+
+
+def _not_one(near: str) -> InputError:
+    message = "is not one damped sine. Look for a second resonance, or a drive that is still on."
+    return InputError("poor-fit", f"the ringing near {near} {message}")
 
 
 def _fit(record: Ringing, span: slice) -> _Decay:
