@@ -23,9 +23,10 @@ _RECORD = Content("record", "Save it from the oscilloscope as CSV.", "Save the w
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 40_000
 _NUMBER = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _DATA = re.compile(r"[-+−.,0-9eE\s:/;|\"'’]*[0-9][-+−.,0-9eE\s:/;|\"'’]*")
-_TIME = re.compile(r"(?:t|time|zeit|temps|tiempo|tempo|seconds?|x-axis|in s)\b.*|\(?[munp]?s\)?")
+_TIME = re.compile(r"(?:t|time|zeit|temps|tiempo|tempo|seconds?|x-axis|in s)\b.*|[(\[][munp]?s[)\]]")
 _INDEX = re.compile(r"x|sequence|index|samples?|points?|n|nr|no|#|")
 _OF_A_SWEEP = re.compile(r"freq|hz\b|\bf\b|\bs[12][12]\b|swr|\bdb")
+_OPTION_LINE = re.compile(r"\s*#(?:\s*(?:[kmg]?hz|[syz]|ri|ma|db|r|[0-9.]+)\b)+\s*(?:!|$)", re.IGNORECASE)
 _STEP = re.compile(
     rf"(?:tinc|x ?increment|sample interval|sampling period|time interval|delta t|\bdt)(?: ?\(s\))?"
     rf"[\s,;|:=\"]+(?:ch[0-9]?:)?({_NUMBER}) ?([munp](?=s\b))?"
@@ -111,7 +112,7 @@ def _layout(head: list[str]) -> _Layout | None:
     above = [uncomment(line) if is_comment(line) else line for _, line in filled[:first]]
     if not above:
         return _unnamed(top, [line for _, line in filled[:-1]])
-    if _OF_A_SWEEP.search(plain(above[-1])):
+    if _OF_A_SWEEP.search(plain(above[-1])) or any(_OPTION_LINE.match(line) for line in head[:top]):
         return None
     names = _names(above[-1], row)
     upper = _names(above[-2], row) if len(above) > 1 else []
@@ -128,12 +129,13 @@ def _layout(head: list[str]) -> _Layout | None:
         )
     if len(upper) == len(names) and all(re.fullmatch(r"\W*(?:[mun]?[sv]|second|volt|)s?\W*", plain(x)) for x in names):
         names = [f"{name} ({unit.strip('()[] ')})" for name, unit in zip(upper, names, strict=True)]
-    if any(re.fullmatch(rf"{_NUMBER}|[0-9:/ -]{{5,}}", name) for name in names[1:]) and len(names) < 3 and not step:
+    if any(re.fullmatch(rf"{_NUMBER}|[0-9:/ -]{{5,}}", name) for name in names[1:]) and not step:
         return None  # A setting such as "Time, 12:00" is no heading.
     start = re.search(rf"t0 ?= ?({_NUMBER})", plain(above[-1]))
     names = [name for name in names if not _SETTING.match(plain(name))]
     timed = [i for i, name in enumerate(names[:2]) if _TIME.fullmatch(text := plain(name)) or "(second" in text]
-    if timed and ":" not in row and len(names) > 1 and not any(_OF_A_SWEEP.search(plain(name)) for name in names):
+    fits = len(names) == len(_names(row, row)) > 1 and ":" not in row
+    if timed and fits and not any(_OF_A_SWEEP.search(plain(name)) for name in names):
         return _Layout(top, names, timed[0], step)
     if step:
         return _Layout(top, names, None, step, _number(start[1]) if start else 0.0)

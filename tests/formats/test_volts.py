@@ -89,3 +89,9 @@ def test_volts_are_never_a_reflection(tmp_path, name):
 def test_two_columns_of_volts_must_say_which_is_the_drive(tmp_path):
     with pytest.raises(InputError, match="which column is the drive"):
         read_file(write(tmp_path, "f (Hz),red (V),blue (V),phase (deg)", F, ONE, SIZE, DEG))
+
+
+@pytest.mark.parametrize("head", ["# Hz S RI R 50\n! time of day", "! Time, 12:00, Monday"])
+def test_a_comment_on_the_time_does_not_make_a_sweep_a_record(tmp_path, head):
+    (path := tmp_path / "sweep.txt").write_text("\n".join([head, *(f"{7e6 + n:.0f} 0.1 0.2" for n in range(20)), ""]))
+    assert read_sweep(path).network.s[0, 0, 0] == 0.1 + 0.2j
