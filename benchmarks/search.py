@@ -47,12 +47,10 @@ class DirectBench(Bench):
     def __init__(self, scene: Scene, **options: Any) -> None:
         super().__init__(**{"start": LOW, "stop": HIGH} | options)
         self.direct = _Direct(None, Setup(), Identity("direct", "simulated"), 1e4, 1e9, scene=scene)
+        self.rack.call = lambda role, name, **arguments: getattr(self.direct, name)(**arguments)
 
     def instrument(self, role: str) -> Analyser:
         return self.direct
-
-    def _call(self, role: str, name: str, arguments: dict[str, Any]) -> Any:
-        return getattr(self.direct, name)(**arguments)
 
 
 @dataclass(eq=False)

@@ -2,51 +2,41 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from skrf import Network
 
-from loopbench.bench.endings import Guard
+from loopbench.arrays import Floats
 from loopbench.bench.instruction import Instruction
-from loopbench.bench.reconnect import Reconnector, may_be_usb
-from loopbench.drivers.detect import attach
+from loopbench.bench.pair import FINE, Pair
+from loopbench.bench.rack import OPTIONS, Rack, Watcher
+from loopbench.bench.reconnect import Reconnector
+from loopbench.bench.tones import Voltmeter
 from loopbench.drivers.instruments import Analyser, Drive, Instrument, Role, Setup
-from loopbench.drivers.traffic import Tap
-from loopbench.drivers.visa import VisaLink, visa_name
-from loopbench.errors import InputError, InstrumentError, LoopbenchError, about, require_type
+from loopbench.drivers.oscilloscope import Oscilloscope
+from loopbench.drivers.visa import visa_name
+from loopbench.errors import InputError, about, require_type
+from loopbench.formats.gain import PROBE_CAPACITANCE, SENSE
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.formats.toml import read_toml
 from loopbench.formats.writing import tagged
-from loopbench.simulation.workshop import USUAL_MODELS, Workshop, is_simulated, split
+from loopbench.simulation.workshop import Workshop, is_simulated, split
 from loopbench.units import parse_count, parse_positive, parse_value
 
 if TYPE_CHECKING:
     from types import TracebackType
 
-    from loopbench.simulation.server import Server
-
-OPTIONS: dict[Role, str] = {"analyser": "vna", "generator": "generator", "receiver": "receiver"}
 LOWEST_FREQUENCY = 1e3
 """Hz. No sweep goes lower, and a lower --start or --stop is nearly always one that was typed without its unit."""
 
 _HIGHEST_START = 1e12  # Hz. No analyser reaches it.
 _LONGEST_TIMEOUT = 3600.0  # Seconds. An hour is as good as for ever, and far larger values overflow VISA's timer.
 _NOT_IN_FILES = ("prompt", "say")
-
-
-class Watcher(Protocol):
-    """A listener, such as a recording, that is told of each sweep, line of traffic and instrument as it comes."""
-
-    def swept(self, sweep: Network) -> None: ...
-
-    def heard(self, role: str, line: str) -> None: ...
-
-    def met(self, role: str, instrument: Mapping[str, Any]) -> None: ...
 
 
 def _at_the_keyboard(message: str) -> str:
@@ -71,6 +61,7 @@ class Bench:
         sense, probe_capacitance: The resistor through which the generator feeds the loop, and the probe across that.
         start, stop: The range to search or to sweep.
         bandwidth, source_power: The analyser's IF bandwidth, and its level in dBm. By default they stay as they are.
+            Where a generator and an oscilloscope are the analyser, the level is the generator's, 0 dBm by default.
         max_level: The most that the generator may make available to 50 Ω, in dBm.
         timeout: Seconds to wait for a reply, on top of the time that a sweep should take.
         visa_library: "@py" for pyvisa-py, "@ivi" for a vendor's library, or its path.
@@ -127,24 +118,30 @@ class Bench:
             )
         for resource in () if devices else named:
             visa_name(resource)
-        self._device = min(devices, default=None)
-        self.workshop = None if self._device is None else Workshop(self._device)
-        self.transcripts: dict[str, list[str]] = {}
+        self.workshop = Workshop(min(devices)) if devices else None
         self.cautions: list[str] = []  # What was said that still matters when the work is over.
-        self._watchers: list[Watcher] = []
         self._attendant: Callable[[Instruction], str] | None = None
-        self._open: dict[Role, tuple[Any, Tap]] = {}
-        self._servers: dict[Role, Server] = {}
+        self.rack = rack = Rack(
+            resource=lambda role: getattr(self, OPTIONS[role]),
+            library=lambda: self.visa_library,
+            setup=self._setup,
+            workshop=self.workshop,
+            warn=self._warn,
+        )
+        self.transcripts = rack.transcripts
         self._reconnector = Reconnector(
-            may_return=self._may_return,
-            release=partial(self._open.pop, "analyser"),
-            connect=partial(self._connect, "analyser"),
+            may_return=partial(rack.may_return, "analyser"),
+            release=partial(rack.opened.pop, "analyser"),
+            connect=partial(rack.connect, "analyser"),
             timeout=self._setup.timeout,
             say=lambda message: self.say(message),  # `say` may be replaced later.
             caution=self.cautions.append,
         )
-        self._guard = Guard(partial(self._close, failing=True))
+        self._pair: Pair | None = None
+        self._meter: Voltmeter | None = None
+        self._typed: dict[str, str] = {}
         self._depth = 0
+        self.hook_up(self.sense, self.probe_capacitance)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
@@ -158,7 +155,7 @@ class Bench:
             return cls(**values | overrides)
 
     def __enter__(self) -> Self:
-        self._guard.arm()
+        self.rack.guard.arm()
         self._depth += 1
         return self
 
@@ -166,23 +163,8 @@ class Bench:
         self._depth -= 1
         if self._depth:
             return
-        try:
-            self._close("generator", error is not None)
-        except BaseException:
-            # This error may warn that the generator is still on, so no later one may replace it.
-            with suppress(LoopbenchError, KeyboardInterrupt):
-                self._close_the_rest(True)
-            raise
-        # Ctrl-C is not a fault, so an error in closing is still raised after it.
-        self._close_the_rest(isinstance(error, Exception))
-
-    def _close_the_rest(self, failing: bool) -> None:
-        with ExitStack() as stack:
-            stack.callback(lambda: None if self._open else self._guard.disarm())
-            if self.workshop:
-                stack.callback(self.workshop.close)
-            for role in list(self._open):
-                stack.callback(self._close, role, failing)
+        self._pair = self._meter = None
+        self.rack.close(error)
 
     @property
     def highest_level(self) -> float:
@@ -191,14 +173,14 @@ class Bench:
     @contextmanager
     def watched_by(self, watcher: Watcher) -> Iterator[None]:
         """Traffic replays only from its start, so the watcher first hears all that open instruments have said."""
-        for role in self._open:
+        for role in self.rack.opened:
             for line in self.transcripts[role]:
                 watcher.heard(role, line)
-        self._watchers.append(watcher)
+        self.rack.watchers.append(watcher)
         try:
             yield
         finally:
-            self._watchers.remove(watcher)
+            self.rack.watchers.remove(watcher)
 
     @contextmanager
     def attended_by(self, attendant: Callable[[Instruction], str]) -> Iterator[None]:
@@ -212,50 +194,92 @@ class Bench:
     def has(self, role: Role) -> bool:
         return getattr(self, OPTIONS[role]) is not None
 
+    @property
+    def paired(self) -> bool:
+        """Whether the generator and the oscilloscope are the analyser. Beside a VNA, a sense resistor says so."""
+        if SENSE in self._typed:
+            return self.has("scope") or (self.has("generator") and not self.has("analyser"))
+        return self.has("scope") and not self.has("analyser")
+
+    def hook_up(self, sense: float | str | None, probe_capacitance: float | str | None) -> None:
+        """Note the resistor and the probe, where they are given. A simulated bench then uses such parts."""
+        for tag, typed, unit in ((SENSE, sense, "ohm"), (PROBE_CAPACITANCE, probe_capacitance, "F")):
+            if typed is None:
+                continue
+            value = (parse_positive if tag == SENSE else parse_value)(typed, unit, f"--{tag}").value
+            text = typed if isinstance(typed, str) else f"{value!r}{unit}"
+            if self._typed.get(tag) != text and self.workshop:
+                self.workshop.fit(**{tag.replace("-", "_"): value})
+            self._typed[tag] = text
+
     def instrument(self, role: Role) -> Instrument:
-        if role not in self._open:
-            if self.workshop:
-                resource = getattr(self, OPTIONS[role])
-                self._servers[role] = self.workshop.serve((resource and split(resource)[1]) or USUAL_MODELS[role])
-            self.transcripts.pop(role, None)
-            if role == "analyser":
-                self._reconnector.start_afresh()
-            self._connect(role)
-        return cast(Instrument, self._open[role][0])
+        if role == "analyser" and role not in self.rack.opened:
+            self._reconnector.start_afresh()
+        return self.rack.instrument(role)
 
     @property
     def analyser(self) -> Analyser:
-        return cast(Analyser, self.instrument("analyser"))
+        return self.pair if self.paired else cast(Analyser, self.instrument("analyser"))
+
+    @property
+    def pair(self) -> Pair:
+        if self._pair is None:
+            if self._setup.bandwidth is not None:
+                raise InputError("bad-option", "--bandwidth is a VNA's. Leave it out with a generator and a scope.")
+            self._pair = Pair.of(self.rack, self._typed)
+        return self._pair
+
+    @property
+    def receiving(self) -> Role:
+        """The role of the instrument that reads levels. An oscilloscope does so where no receiver is named."""
+        return "scope" if self.has("scope") and not self.has("receiver") else "receiver"
+
+    @property
+    def voltmeter(self) -> Voltmeter | None:
+        """The instrument that reads levels, if it is an oscilloscope."""
+        if self._meter is None and isinstance(self.instrument(self.receiving), Oscilloscope):
+            self._meter = Voltmeter(self.rack, self.receiving)
+        return self._meter
 
     def sweep(
         self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
     ) -> Network:
         """A fresh sweep: S11, or S11 and S21. `raw` leaves out the analyser's own calibration where it can."""
         with self:
-            asked = {
+            asked: dict[str, Any] = {
                 "start": parse_positive(start, "Hz", "--start").value,
                 "stop": parse_positive(stop, "Hz", "--stop").value,
                 "points": parse_count(points, "--points", 2, MAX_POINTS),
                 "transmission": transmission,
                 "raw": raw,
             }
-            return self._reconnector.sweep(self.analyser, partial(self._sweep_once, asked), raw)
+            if self.paired:
+                return self._kept(partial(self.pair.sweep, **asked))
+            take = partial(self._kept, partial(self.rack.call, "analyser", "sweep", **asked))
+            return self._reconnector.sweep(self.analyser, take, raw)
+
+    def sweep_at(self, frequencies: Floats, bound: float | None = None, enough: float = FINE) -> Network:
+        """A fresh sweep of freely placed points, as `Pair.at` takes it."""
+        with self:
+            return self._kept(partial(self.pair.at, frequencies, bound, enough))
 
     def emit(self, frequency: float, level: float, *, on: bool = True) -> Drive:
         """Set the generator to a sine that makes `level` dBm available to 50 Ω. It stays on until the `with` ends."""
         with self:
             return cast(
-                Drive, self._call("generator", "emit", {"frequency": float(frequency), "level": float(level), "on": on})
+                Drive, self.rack.call("generator", "emit", frequency=float(frequency), level=float(level), on=on)
             )
 
     def silence(self) -> None:
         with self:
-            self._call("generator", "silence", {})
+            self.rack.call("generator", "silence")
 
     def level(self, frequency: float) -> float:
-        """What the receiver reads, in dBm."""
+        """What the receiver reads, in dBm. An oscilloscope gives channel 2's voltage as if it were across 50 Ω."""
         with self:
-            return cast(float, self._call("receiver", "level", {"frequency": float(frequency)}))
+            if meter := self.voltmeter:
+                return meter.level(float(frequency))
+            return cast(float, self.rack.call("receiver", "level", frequency=float(frequency)))
 
     def ask(self, message: str, action: str | None = None, instruction: Instruction | None = None) -> str:
         """Have something done, and return what was typed. On a simulated bench, `action` does it."""
@@ -281,86 +305,28 @@ class Bench:
         if self.workshop:
             self.workshop.do("device")
 
-    def _connect(self, role: Role) -> Instrument:
-        """Each connection has a header of its own in the transcript, and so replays from its start."""
-        with self._guard.turn(role), ExitStack() as on_failure:
-            link = VisaLink(self._address(role), self.visa_library)
-            on_failure.callback(link.close)
-            link.resource = getattr(self, OPTIONS[role]) or f"sim:{self._device}"
-            tap = Tap(link, role, self._setup, partial(self._heard, role))
-            self._open[role] = (tap.call("attach", {}, partial(attach, tap, role, self._setup)), tap)
-            on_failure.pop_all()
-            self._guard.arm()
-            return cast(Instrument, self._open[role][0])
-
-    def _sweep_once(self, asked: dict[str, Any]) -> Network:
+    def _kept(self, take: Callable[[], Network]) -> Network:
         """After a fault, the part of the sweep that was finished is still kept."""
         analyser = self.analyser
         try:
-            return self._keep(self._call("analyser", "sweep", asked))
+            return self._keep(take())
         finally:
             if analyser.unfinished is not None:
                 self._keep(analyser.unfinished)
                 analyser.unfinished = None
 
-    def _may_return(self) -> bool:
-        return self._servers["analyser"].plugged if self.workshop else may_be_usb(self._address("analyser"))
-
-    def _address(self, role: Role) -> str:
-        resource: str | None = getattr(self, OPTIONS[role])
-        if self.workshop:
-            return self._servers[role].address
-        if resource is None:
-            raise InputError(
-                "no-instrument", f"This needs the {role}. Give --{OPTIONS[role]}, or name it in a --bench file."
-            )
-        return resource
-
-    def _call(self, role: Role, name: str, arguments: dict[str, Any]) -> Any:
-        with self._guard.turn(role):
-            instrument = self.instrument(role)
-            result = self._open[role][1].call(name, arguments, partial(getattr(instrument, name), **arguments))
-        for watcher in self._watchers if name != "close" else ():
-            watcher.met(
-                role,
-                {"resource": instrument.link.resource, **asdict(instrument.identity), "settings": instrument.settings},
-            )
-        return result
-
-    def _close(self, role: Role, failing: bool) -> None:
-        """Close one instrument, if it is open.
-
-        If the work is already `failing`, an error in closing is not raised, since it would hide the first one. A
-        generator's error is always raised, because its output may still be on.
-        """
-        with self._guard.turn(role):
-            if role not in self._open:
-                return
-            try:
-                self._call(role, "close", {})
-            except InstrumentError as error:
-                if role == "generator" or not failing:
-                    raise
-                if error.code == "not-restored":
-                    self.say(error.message)
-                    self.cautions.append(error.message)
-            finally:
-                if opened := self._open.pop(role, None):
-                    opened[1].close()  # A watcher's fault, such as a full disk, may have kept the driver from doing so.
-
     def _keep(self, sweep: Network) -> Network:
-        sweep.name = self.vna or f"sim:{self._device}"
+        sweep.name = self.rack.name("scope" if self.paired else "analyser")
         if self.workshop:
             sweep.comments = tagged(sweep.comments, {"simulated": "yes, no instrument measured this"})
         self.sweeps.append(sweep)
-        for watcher in self._watchers:
+        for watcher in self.rack.watchers:
             watcher.swept(sweep)
         return sweep
 
-    def _heard(self, role: str, line: str) -> None:
-        self.transcripts.setdefault(role, []).append(line)
-        for watcher in self._watchers:
-            watcher.heard(role, line)
+    def _warn(self, message: str) -> None:
+        self.say(message)
+        self.cautions.append(message)
 
     @staticmethod
     def _dialect(path: str | os.PathLike[str]) -> Any:

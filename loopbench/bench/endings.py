@@ -23,7 +23,7 @@ from loopbench.errors import LoopbenchError
 
 Handler = Callable[[int, FrameType | None], object]
 
-_ORDER: tuple[Role, ...] = ("generator", "analyser", "receiver")
+_ORDER: tuple[Role, ...] = ("generator", "analyser", "receiver", "scope")
 _CONTROL_C_EXIT = 0xC000013A - 2**32  # The status with which Windows ends a console's program, as a signed number.
 
 

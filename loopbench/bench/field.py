@@ -10,21 +10,23 @@ from loopbench.analysis.field.setup import ProbeSetup
 from loopbench.arrays import Floats
 from loopbench.bands import Frequencies, parse_frequencies
 from loopbench.bench.bench import Bench
+from loopbench.bench.pair import LEVELS
 from loopbench.bench.scanner import OPEN_END_RATIO, Scanner
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, InstrumentError
 from loopbench.formats.readings import Readings
 from loopbench.loop.description import Loop
+from loopbench.options.measuring import means_high_z
 from loopbench.units import format_value, parse_value
 
 _CORED, _AIR = (20e3, 1e6), (300e3, 10e6)  # Hz. The usual ranges, which lie below such a loop's self-resonance.
 _POINTS = 25  # Few are enough, since the response is smooth and each reading is slow.
 _SEGMENT_RATIO = 1.6  # Short segments space an analyser's points almost evenly in log f.
 _ANALYSER_STARTS = (100e3, 300e3)  # Hz. The ranges of many analysers begin at one of these.
-_LEVELS = (0.0, -10.0, -20.0)  # dBm. The first that the generator can give is used.
 _THRU_LEVEL = -20.0  # dBm. With the cables joined the receiver gets all of the power, and more could overload it.
 _SECOND_LEVEL = -10.0  # dB. A second reading this much weaker shows whether the response is linear.
 _JOIN = "Join the two cables, with neither loop, and press Enter."
+_PROBE = "Put channel 2's probe on the generator's cable, with neither loop, and press Enter."
 _WIRE = "Connect {} to the transmitting loop and {} to the loop under test, step away, and press Enter."
 
 
@@ -42,13 +44,14 @@ def take_readings(
             bench.silence()
         return np.array([pair[0] for pair in pairs]), np.array([pair[1] for pair in pairs])
 
-    bench.ask(_JOIN, "thru")
+    probed = bench.voltmeter is not None
+    bench.ask(_PROBE if probed else _JOIN, "thru")
     thru = read(min(drive, _THRU_LEVEL))
-    bench.ask(_WIRE.format("the generator", "the receiver"), "field")
+    bench.ask(_WIRE.format("the generator", "channel 2's probe" if probed else "the receiver"), "field")
     bench.say(f"Reading {len(f)} frequencies with the generator off, and at two levels up to {drive:g} dBm")
     floor = np.array([bench.level(each) for each in f.tolist()])
     first, second = read(drive), read(drive + _SECOND_LEVEL)
-    name = str(bench.generator or bench.receiver)
+    name = str(bench.generator or bench.receiver or bench.scope)
     return Readings(f, *first, floor, *second, *thru, name=name, simulated=bench.workshop is not None)
 
 
@@ -92,7 +95,7 @@ def usual_range(bench: Bench, loop: Loop) -> tuple[float, float]:
 
 
 def _frequencies(bench: Bench, usual: tuple[float, float], typed: "Frequencies | None") -> Floats:
-    both = [bench.instrument("generator"), bench.instrument("receiver")]
+    both = [bench.instrument("generator"), bench.instrument(bench.receiving)]
     least, most = max(each.lowest for each in both), min(each.highest for each in both)
     if typed is None:
         start, stop = bench.limits
@@ -118,11 +121,23 @@ def _level(bench: Bench, frequency: float, typed: float | str | None) -> float:
 
     if typed is not None:
         return tried(parse_value(typed, "dBm", "--level").value)
-    *higher, lowest = (min(each, bench.highest_level) for each in _LEVELS)
+    *higher, lowest = (min(each, bench.highest_level) for each in LEVELS)
     for each in higher:
         with suppress(InputError):
             return tried(each)
     return tried(lowest)
+
+
+def with_receivers_load(bench: Bench, setup: ProbeSetup) -> ProbeSetup:
+    """An oscilloscope loads the loop with its probe, unless the user knows better, as of a terminator."""
+    if (meter := bench.voltmeter) is None:
+        if setup.high_z:
+            message = "--load high-z is for a CSV of readings or an oscilloscope. Leave it out with this receiver."
+            raise InputError("bad-option", message)
+        return setup
+    if setup.load is not None and not means_high_z(setup.load):
+        return setup
+    return replace(setup, load=format_value(meter.load, "ohm"))
 
 
 def with_simulated_probe(bench: Bench, setup: ProbeSetup) -> ProbeSetup:

@@ -15,6 +15,7 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.plan import Window, group_window, repeat_window, resolves
 from loopbench.bench.scanner import FERRITE, HF, Scanner
 from loopbench.bench.search import MOST_RESONANCES, SEGMENT_RATIOS, Resonance, Sighting, candidates, close_in, search
+from loopbench.bench.sparse import SparsePlan
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
 from loopbench.fit.circuit import Hints
@@ -58,7 +59,7 @@ def with_simulated_loop(bench: Bench, loop: Loop) -> Loop:
         return replace(loop, **bench.workshop.description.loop)
     except TypeError:
         raise InputError(
-            "bad-key", f"{bench.vna}: [loop] takes the keys of a loop file. Check their spelling."
+            "bad-key", f"sim:{bench.workshop.name}: [loop] takes the keys of a loop file. Check their spelling."
         ) from None
 
 
@@ -84,7 +85,17 @@ def _unless_all_unsteady(measured: list[RepeatedSweep]) -> list[RepeatedSweep]:
 
 def _acquire(scanner: Scanner, conditions: Conditions, precision: float, most: int) -> list[RepeatedSweep]:
     scanner.points = 0
-    if (circuit := named(conditions.circuit)) and not circuit.tuned:
+    circuit = named(conditions.circuit)
+    if scanner.pointwise:
+        hints = conditions.hints(scanner.correction)
+
+        def enough(sweeps: Sequence[Network]) -> bool:
+            """Points are costly, so more are taken only for a precision that was asked for."""
+            finding = fit_live(scanner, joined(sweeps), hints) if precision < USUAL_PRECISION else None
+            return finding is None or _is_enough(finding.estimates["Q_0"], precision)
+
+        return [SparsePlan(scanner).measure(circuit.tuned if circuit else None, hints.frequency, enough)]
+    if circuit and not circuit.tuned:
         return [RepeatedSweep((scanner.survey(SEGMENT_RATIOS[0]),))]
     sightings, overview = search(scanner, most)
     sightings.sort(key=lambda each: -each.resonance.depth)
@@ -133,12 +144,7 @@ def _follow(scanner: Scanner, first: Sighting, goal: _Goal, overview: Network) -
             return RepeatedSweep(sweeps, overview, sweeping=SWEEPING)
         scanner.bench.say("The resonance has moved")
         at = next(candidates(scanner, at.resonance, at.resonance.frequency), None)
-    message = (
-        f"The resonance near {format_value(first.resonance.frequency, 'Hz', 4)} "
-        f"{'kept moving' if at else 'vanished'} while it was measured. Check the connections and the capacitor's "
-        "contacts, keep the loop and yourself still, and measure again. `loopbench tune` shows it as it moves."
-    )
-    return RepeatedSweep((overview,), unsteady=message)
+    return RepeatedSweep.lost(overview, first.resonance.frequency, moving=at is not None)
 
 
 def _repeat(scanner: Scanner, sighting: Sighting, goal: _Goal) -> tuple[Network, ...]:

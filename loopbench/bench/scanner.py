@@ -9,7 +9,9 @@ from skrf import Network
 
 from loopbench.analysis.sweeps.measurement import read_measurement
 from loopbench.analysis.sweeps.repeats import joined
+from loopbench.arrays import Floats
 from loopbench.bench.bench import LOWEST_FREQUENCY, Bench
+from loopbench.bench.pair import FINE
 from loopbench.bench.scans import from_start, settled
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
@@ -18,26 +20,41 @@ from loopbench.units import format_value
 
 HF = (1e6, 32e6)
 FERRITE = (100e3, 10e6)
+PROBED = (5e3, 20e6)
+"""The range of an analyser that takes a few points to a decade. It covers rods, frames and coils alike."""
 
 OPEN_END_RATIO = 3.0
 """Where only one end of a range is given, the other is at least this ratio away, so that a trend can show."""
 
 _LEAST_OVERLAP = 1.5  # The ratio of frequencies that the usual range must share with a correction to be searched.
+_BELOW, _ABOVE = 1.5, 1.1  # A search reaches at least these factors below and above a frequency that is wanted.
 _ROUNDING = 1e-4  # A typed limit may pass what is covered by this share, as a rounded copy of that limit would.
 _FURTHEST = 2.1  # The fit trusts a lumped circuit only to this ratio from its resonance, so no scan goes further.
 _SEGMENT_POINTS = 101  # The most that the original NanoVNA takes in one scan.
+_COSTLY_POINTS = 41  # For a whole survey, where each point is costly.
 _SOUND_VALUE = 0.3 + 0.4j  # An S parameter that is passive, and far from a short, an open and a load.
 
 
 @dataclass(eq=False)
 class Scanner:
-    """`usual` is the range to search where the bench names none. `points` counts what has been measured."""
+    """`usual` is the range to search where the bench names none. It is widened to show the frequency `wanted`.
+
+    `points` counts what has been measured.
+    """
 
     bench: Bench
     correction: Correction
     connection: str = "reflection"
     usual: tuple[float, float] = HF
     points: int = 0
+    wanted: float | None = None
+
+    def __post_init__(self) -> None:
+        self.bench.hook_up(self.correction.sense, self.correction.probe_capacitance)
+
+    @property
+    def pointwise(self) -> bool:
+        return self.bench.analyser.pointwise
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -52,8 +69,11 @@ class Scanner:
         A correction that lies mostly outside `usual` shows that the user works elsewhere, so all of it is searched.
         """
         (start, stop), (least, most) = self.bench.limits, self.reach
-        overlaps = min(most, self.usual[1]) > _LEAST_OVERLAP * max(least, self.usual[0])
-        low, high = self.usual if overlaps else self.reach
+        low, high = PROBED if self.pointwise else self.usual
+        if self.wanted:
+            low, high = min(low, self.wanted / _BELOW), max(high, self.wanted * _ABOVE)
+        if not min(most, high) > _LEAST_OVERLAP * max(least, low):
+            low, high = self.reach
         low = start or max(min(low, (stop or np.inf) / OPEN_END_RATIO), least)
         high = stop or min(max(high, OPEN_END_RATIO * (start or 0)), most)
         if not _inside(low, high, least, most):
@@ -77,12 +97,21 @@ class Scanner:
         high = float(np.floor(np.clip(high, low + points, self.reach[1])))
         return settled(self._scan, low, high, points, self.bench.analyser.most_points)
 
+    def at(self, frequencies: Floats, bound: float | None = None, enough: float = FINE) -> Network:
+        """Freely placed points from a `pointwise` analyser, cut to `reach`. The rest is as for `Pair.at`."""
+        self.bench.pair.require_sense()
+        sweep = self.bench.sweep_at(np.clip(frequencies, *self.reach), bound, enough)
+        self.points += len(sweep.f)
+        return sweep
+
     def around(self, centre: float, reach: float, points: int) -> Network:
         return self.take(max(centre - reach, centre / _FURTHEST), min(centre + reach, _FURTHEST * centre), points)
 
     def survey(self, ratio: float) -> Network:
         """The whole range in segments of at most this ratio, since a loop's bandwidth grows with its frequency."""
         low, high = self.range
+        if self.pointwise:
+            return self.at(np.geomspace(low, high, _COSTLY_POINTS))
         edges = np.geomspace(low, high, int(np.ceil(np.log(high / low) / np.log(ratio))) + 1)
         segments = [self.take(a, b, _SEGMENT_POINTS) for a, b in pairwise(edges)]
         return from_start(self._scan, np.ceil(low), joined(segments))

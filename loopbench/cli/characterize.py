@@ -36,7 +36,9 @@ def characterize(
     loopbench characterize --vna sim:magloop --report loop.html
     """
     by_hand = not asked.keys().isdisjoint(["dip", "dip_swr", "edges", "edge_swr"])
-    sources = [] if by_hand and not (files or asked.of(BENCH)) else files_or_bench(files, asked, "sim:magloop")
+    sources = (
+        [] if by_hand and not (files or asked.of(BENCH) or asked.live) else files_or_bench(files, asked, "sim:magloop")
+    )
     prepare(asked, sources)
 
     from loopbench.correction.options import LIVE

@@ -41,7 +41,7 @@ def field(
 
     request = FieldRequest.from_options(
         asked,
-        source=asked.bench() if file is None else file,
+        source=asked.bench(analyser=False) if file is None else file,
         loop=asked.loop(),
         correction=asked.correction() if asked.of(CORRECTION) else None,
     )

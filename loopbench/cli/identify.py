@@ -24,7 +24,7 @@ def identify(asked: Asked) -> None:
 
     from loopbench.jobs.identify import identify as test
 
-    with working(asked.bench(), record) as live:
+    with working(asked.bench(analyser=False), record) as live:
         try:
             tests = test(live, record=record)
         finally:

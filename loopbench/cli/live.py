@@ -11,6 +11,7 @@ from loopbench.cli.options import Asked
 from loopbench.cli.paths import expand
 from loopbench.cli.rescue import rescue
 from loopbench.errors import InputError, InstrumentError
+from loopbench.options.shared import PAIR
 
 if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
@@ -26,7 +27,9 @@ def files_or_bench(files: list[str] | None, asked: Asked, simulator: str) -> lis
                 "bad-option", f"{name} stands alone. Put a unit right after its number, as in 22mm or 7.1MHz."
             )
     if files and asked.live:
-        raise InputError("bad-option", f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --vna.")
+        named = next((name for name in PAIR if name in asked), "vna")
+        message = f"Give saved sweeps or an analyser, not both. Leave out {files[0]} or --{named}."
+        raise InputError("bad-option", message)
     if not files and not asked.live:
         raise InputError("bad-option", f"Give a saved sweep, or an analyser: --vna COM3. To try it: --vna {simulator}")
     if files and len(files) == 1 and _is_analyser(files[0]):

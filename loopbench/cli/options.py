@@ -18,7 +18,7 @@ from loopbench.formats.ledger import will_read
 from loopbench.options import COMMANDS
 from loopbench.options.loop import DESCRIPTION
 from loopbench.options.option import Group, Option
-from loopbench.options.shared import BENCH, CORRECTION, GENERATOR_AND_RECEIVER
+from loopbench.options.shared import BENCH, CORRECTION, GENERATOR_AND_RECEIVER, PAIR
 
 if TYPE_CHECKING:
     from loopbench.bench.bench import Bench
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 MOST_USED = "Most used"
 
+_HOOK_UP = ("sense", "probe_capacitance")  # A correction's options, which a bench needs too.
 _Command = Callable[..., None]
 
 
@@ -50,12 +51,24 @@ class Asked(dict[str, Any]):
         if unused := next(iter(self.of(BENCH)), None):
             raise InputError("bad-option", f"{BENCH[unused].flag} {reason}")
 
-    def bench(self) -> "Bench":
-        """No instrument is opened until it is needed."""
+    def bench(self, *, analyser: bool = True) -> "Bench":
+        """No instrument is opened until it is needed. Where the job needs an `analyser`, a generator is half of one."""
         from loopbench.bench.bench import Bench
 
-        given = self.of(BENCH | GENERATOR_AND_RECEIVER)
-        return Bench.load(given.pop("bench"), **given, say=tell) if "bench" in given else Bench(**given, say=tell)
+        given = self.of(BENCH | GENERATOR_AND_RECEIVER) | {name: self[name] for name in _HOOK_UP if name in self}
+        bench = Bench.load(given.pop("bench"), **given, say=tell) if "bench" in given else Bench(**given, say=tell)
+        if analyser and (pair := self.of(PAIR)):
+            if "vna" in self:
+                raise InputError(
+                    "bad-option",
+                    f"Give one analyser: --vna, or --generator with --scope. Leave out --{next(iter(pair))} or --vna.",
+                )
+            if not bench.paired:
+                message = "A generator measures a loop with an oscilloscope, through a resistor"
+                raise InputError("bad-option", f"{message}: --generator ADDRESS --scope ADDRESS --sense 100kohm.")
+        elif analyser and "vna" in self and bench.paired:  # The option overrides the bench file's pair.
+            bench.scope = None
+        return bench
 
     def correction(self) -> "Correction":
         from loopbench.correction.options import Correction

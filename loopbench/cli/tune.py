@@ -47,7 +47,8 @@ def tune(asked: Asked) -> None:
             if live.workshop and tuning:
                 if tuning.turn == "stop" and count is None:
                     break
-                offset, match = (tuning.result[name].value or 0.0 for name in ("f_offset", "f_match"))
+                tuned = "f_match" if "f_match" in tuning.result else "f_0"
+                offset, match = (tuning.result[name].value or 0.0 for name in ("f_offset", tuned))
                 change = live.workshop.scene.device.capacitance * ((match / (match - offset)) ** 2 - 1)
                 live.workshop.do(f"turn {_SIMULATED_HAND * change}")
                 time.sleep(_SIMULATED_PAUSE if screen else 0)

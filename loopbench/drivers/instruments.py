@@ -150,6 +150,8 @@ class Analyser(Instrument):
     """`most_points` is for one sweep on the instrument. `transmits` says whether it measures S21."""
 
     role: ClassVar[Role] = "analyser"
+    pointwise: ClassVar[bool] = False
+    """Whether each point is costly, may lie anywhere, and is good to a share of its own size."""
 
     most_points: int = 101
     transmits: bool = True
@@ -167,12 +169,7 @@ class Analyser(Instrument):
         `raw` leaves out the analyser's own calibration where it can be left out. The comments say whether it was.
         Whatever else the analyser would add is always left out, and the comments say where that could not be done.
         """
-        if not 2 <= points <= MAX_POINTS or not 0 < start <= stop - (points - 1):
-            message = f"A sweep needs 2 to {MAX_POINTS:,} points, at least 1 Hz apart, from --start up to --stop."
-            raise InputError("bad-option", message)
-        if transmission and not self.transmits:
-            raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")
-        self._require_in_range(start, stop)
+        self._require_sweep(start, stop, points, transmission)
         grids = np.array_split(np.linspace(start, stop, points).round(), math.ceil(points / self.most_points))
         parts: list[Points] = []
         self.unfinished = None
@@ -186,6 +183,14 @@ class Analyser(Instrument):
             self.unfinished = self._network(parts, transmission) if parts else None
             raise
         return self._network(parts, transmission)
+
+    def _require_sweep(self, start: float, stop: float, points: int, transmission: bool) -> None:
+        if not 2 <= points <= MAX_POINTS or not 0 < start <= stop - (points - 1):
+            message = f"A sweep needs 2 to {MAX_POINTS:,} points, at least 1 Hz apart, from --start up to --stop."
+            raise InputError("bad-option", message)
+        if transmission and not self.transmits:
+            raise InputError("wrong-connection", f"The {self.identity.model} has one port. Measure by reflection.")
+        self._require_in_range(start, stop)
 
     def _network(self, parts: list[Points], transmission: bool) -> Network:
         f, first = np.unique(np.concatenate([part.f for part in parts]), return_index=True)

@@ -15,7 +15,7 @@ from loopbench.drivers.traffic import FORMAT, digest
 from loopbench.errors import InputError, InstrumentError, LoopbenchError
 from loopbench.formats.stored import check_format
 
-_CALLS = ("sweep", "emit", "silence", "level", "close")
+_CALLS = ("sweep", "emit", "retune", "silence", "level", "capture", "close")
 _ENDS = {"returned", "raised"}
 _UNPLAYABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError)
 

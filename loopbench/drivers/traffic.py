@@ -12,6 +12,7 @@ from skrf import Network
 
 from loopbench.drivers.instruments import Role, Setup
 from loopbench.drivers.link import Link
+from loopbench.drivers.oscilloscope import Capture
 from loopbench.drivers.revisions import revisions
 from loopbench.errors import InstrumentError, LoopbenchError
 from loopbench.formats.writing import tags
@@ -107,6 +108,10 @@ def digest(result: object) -> object:
         weight = np.linspace(1, 2, len(result.f))
         sums = [weight @ result.f, *(weight @ result.s[:, :, 0]).view(float)]
         return [len(result.f), tags(result).get("device-correction"), *map(float, sums)]
+    if isinstance(result, Capture):
+        weight = np.linspace(1, 2, result.volts.shape[1])
+        sums = [*(result.volts @ weight), *(result.volts**2 @ weight)]
+        return [len(weight), *map(float, (result.interval, *result.spans, *sums)), *map(bool, result.clipped)]
     if hasattr(result, "identity"):
         return str(result.identity)
     return list(result) if isinstance(result, tuple) else result

@@ -12,7 +12,7 @@ from loopbench.analysis.field.setup import ProbeSetup
 from loopbench.analysis.sweeps.measurement import SIMULATED, UNCALIBRATED, read_measurement
 from loopbench.bands import Frequencies
 from loopbench.bench.bench import Bench
-from loopbench.bench.field import take_readings, take_sweeps, usual_range, with_simulated_probe
+from loopbench.bench.field import take_readings, take_sweeps, usual_range, with_receivers_load, with_simulated_probe
 from loopbench.bench.live import with_simulated_loop
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, about, require_type
@@ -138,14 +138,15 @@ class FieldRequest(AnalysisRequest):
         return [replace(result, warnings=(*warnings, *result.warnings), inputs=origin)]
 
     def _on_bench(self, bench: Bench) -> Self:
-        generated = bench.has("generator") or bench.has("receiver")
+        generated = bench.has("generator") or bench.has(bench.receiving)
         self._check(_GENERATOR if generated else _ANALYSER)
         with bench:
             usual = usual_range(bench, self.loop)
             if generated:
+                setup = with_receivers_load(bench, self.setup)
                 readings = take_readings(bench, usual, self.frequency, self.level)
-                both = f"{bench.instrument('generator').identity} and {bench.instrument('receiver').identity}"
-                done = replace(self, source=readings, level=None, frequency=None, instruments=both)
+                both = f"{bench.instrument('generator').identity} and {bench.instrument(bench.receiving).identity}"
+                done = replace(self, source=readings, setup=setup, level=None, frequency=None, instruments=both)
             else:
                 sweep, thru, isolation = take_sweeps(bench, usual, self.correction or Correction())
                 done = replace(self, source=sweep, thru=thru, isolation=isolation)
@@ -160,7 +161,7 @@ class FieldRequest(AnalysisRequest):
             ("--drive-into", self.drive_into is not None, (_TABLE,)),
             ("--volts", self.volts is not None, (_TABLE,)),
             ("--thru", self.thru is not None or self.isolation is not None, (_SWEEP,)),
-            ("--load high-z", self.setup.high_z, (_TABLE,)),
+            ("--load high-z", self.setup.high_z, (_TABLE, _GENERATOR)),
             ("A correction", self.correction is not None, (_SWEEP, _ANALYSER)),
         ):
             if used and kind not in kinds:

@@ -50,6 +50,8 @@ class SweepRequest(Request[Sweep]):
     def run(self, record: Record = None) -> Sweep:
         with recording(record, self.name, self.bench) as recorder, self.bench as bench:
             scanner = Scanner(bench, self.correction)
+            if scanner.pointwise:
+                bench.pair.require_sense()
             taken = bench.sweep(
                 *scanner.range, self.points, transmission=self.transmission, raw=self.raw or scanner.raw
             )

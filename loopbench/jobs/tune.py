@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
+from skrf import Network
 
 from loopbench.analysis.characterize import result_of
 from loopbench.analysis.conditions import Conditions
@@ -14,6 +15,7 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.live import fit_live, scanner_for, with_simulated_loop
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.search import Resonance, candidates
+from loopbench.bench.sparse import SparsePlan
 from loopbench.correction.options import Correction
 from loopbench.errors import LoopbenchError, Notice, require_type
 from loopbench.fit.fitting import Fit
@@ -28,7 +30,6 @@ from loopbench.units import format_value
 
 _POINTS = 51  # Few enough for several looks a second.
 _REACH = 3  # How many bandwidths a look reaches to each side, so that a turn seldom loses the resonance.
-_BELOW, _ABOVE = 1.5, 1.1  # The first search reaches at least these factors below and above the target.
 _SWEEPS_KEPT = 10  # Tuning can go on for hours, so the bench keeps only its last sweeps.
 _ON_TARGET = 0.1  # The share of the bandwidth within which a matched loop's SWR stays near 1.2 or below.
 _MATCHED = 1.2  # Below this SWR the feed is not worth changing.
@@ -39,7 +40,8 @@ class Tuning:
     """One look at the loop. Its `result` is that of `characterize`, with `f_offset`, `C_add` and `swr_target`.
 
     `turn` is "more" or "less" capacitance, or "stop" within a tenth of the bandwidth. `match` is "over" or "under"
-    coupled, or "matched" within SWR 1.2.
+    coupled, or "matched" within SWR 1.2. Through a sense resistor it is empty, and the offset is that of `f_0`,
+    where the loop will resonate once the probe is gone.
     """
 
     result: Result
@@ -90,57 +92,61 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
         bench, wanted = self.bench, parse_frequency(self.target, "--target")
         conditions = Conditions(with_simulated_loop(bench, self.loop), self.circuit)
         scanner = scanner_for(bench, conditions, self.correction)
-        scanner.usual = (min(scanner.usual[0], wanted / _BELOW), max(scanner.usual[1], wanted * _ABOVE))
+        scanner.wanted = wanted
         hints, arguments = conditions.hints(self.correction), replace(self, loop=conditions.loop).arguments()
         with recording(record, self.name, bench), bench:
             if not (analyser := bench.analyser).lowest <= wanted <= analyser.highest:
                 message = f"--target {format_value(wanted, 'Hz')} is outside the analyser's range. Check its unit."
                 raise analyser.range_error("out-of-range", message)
 
-            def look(at: Resonance) -> tuple[Tuning, Resonance] | None:
-                sweep = scanner.around(at.frequency, _REACH * at.width, _POINTS)
+            def read(sweep: Network) -> tuple[Tuning, Resonance] | None:
                 finding = fit_live(scanner, sweep, hints, errors=True)
-                if finding is None or "f_match" not in finding.estimates:
+                if finding is None or not (scanner.pointwise or "f_match" in finding.estimates):
                     return None
                 result = result_of(finding, str(sweep.name), conditions)
                 warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
                 result = replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep)))
                 return _tuning(result, wanted, finding.fit), Resonance(*finding.resonance)
 
-            yield from _follow(scanner, wanted, look)
+            yield from _follow(scanner, wanted, read)
 
 
 def _follow(
-    scanner: Scanner, wanted: float, look: Callable[[Resonance], tuple[Tuning, Resonance] | None]
+    scanner: Scanner, wanted: float, read: Callable[[Network], tuple[Tuning, Resonance] | None]
 ) -> Iterator[Tuning | None]:
     """Look where the resonance last was, and then at each other candidate in turn, until one can be read."""
+    plan = SparsePlan(scanner).looks() if scanner.pointwise else None
 
-    def others(last: Resonance | None) -> Iterator[Resonance]:
-        return (each.resonance for each in candidates(scanner, last, wanted))
+    def looks(last: Resonance | None) -> Iterator[Network | None]:
+        """A plan of costly points follows the resonance by itself."""
+        if plan:
+            return plan
+        others = (each.resonance for each in candidates(scanner, last, wanted))
+        return (scanner.around(at.frequency, _REACH * at.width, _POINTS) for at in chain(filter(None, [last]), others))
 
-    bench, places, faults = scanner.bench, others(None), set[type]()
+    bench, sweeps, faults = scanner.bench, looks(None), set[type]()
     while True:
         del bench.sweeps[:-_SWEEPS_KEPT]
-        at = seen = None
+        sweep = seen = None
         try:
-            at = next(places, None)
-            seen = look(at) if at else None
+            sweep = next(sweeps, None)
+            seen = None if sweep is None else read(sweep)
         except LoopbenchError:
             raise
         except Exception as error:
+            plan = plan and SparsePlan(scanner).looks()
             if type(error) not in faults:
                 faults.add(type(error))
                 message = f"A reading was lost, as loopbench failed on its sweep ({type(error).__name__}: {error})."
                 bench.cautions.append(f"{message} Please report this, with a recording.")
-        if seen:
-            places = chain([seen[1]], others(seen[1]))
-        elif at is None:
-            places = others(None)
+        if seen or sweep is None or plan:
+            sweeps = looks(seen[1] if seen else None)
         yield seen[0] if seen else None
 
 
 def _tuning(result: Result, wanted: float, fit: Fit) -> Tuning:
-    match, total, curves = result["f_match"], result["C_r"], result.curves
+    fed = "f_match" in result  # Otherwise a sense resistor has fed it, and its own resonance is what is tuned.
+    match, total, curves = result["f_match" if fed else "f_0"], result["C_r"], result.curves
     assert match.value is not None
     assert curves is not None
     offset, share = match.value - wanted, (match.value / wanted) ** 2 - 1
@@ -154,14 +160,18 @@ def _tuning(result: Result, wanted: float, fit: Fit) -> Tuning:
         added["C_add"] = replace(
             total, value=share * total.value, u=float(np.linalg.norm([*budget.values()])), budget=budget
         )
-    if curves.frequency[0] <= wanted <= curves.frequency[-1]:
+    if fed and curves.frequency[0] <= wanted <= curves.frequency[-1]:
         added["swr_target"] = swr_at(fit, wanted).quantity("")
-    width, coupling = (
-        result["bandwidth"].value or result["bandwidth"].at_most or 0.0,
-        result["coupling"].value or np.inf,
-    )
+    if fed:
+        width, coupling = (
+            result["bandwidth"].value or result["bandwidth"].at_most or 0.0,
+            result["coupling"].value or np.inf,
+        )
+        feed = "matched" if 1 / _MATCHED <= coupling <= _MATCHED else "over" if coupling > 1 else "under"
+    else:
+        width, feed = match.value / (result["Q_0"].value or result["Q_0"].at_least or np.inf), ""
     return Tuning(
         replace(result, quantities={**result.quantities, **added}),
         "stop" if abs(offset) <= _ON_TARGET * width else "more" if offset > 0 else "less",
-        "matched" if 1 / _MATCHED <= coupling <= _MATCHED else "over" if coupling > 1 else "under",
+        feed,
     )

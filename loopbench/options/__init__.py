@@ -10,7 +10,7 @@ from loopbench.options.option import Group, Option
 from loopbench.options.shared import BENCH, CORRECTION, GENERATOR_AND_RECEIVER, OUTPUT, OUTPUT_WITHOUT_SPICE, SAVING
 from loopbench.units import Given
 
-_SWEPT = LOOP | CORRECTION | BENCH
+_SWEPT = LOOP | CORRECTION | BENCH | shared.PAIR
 _LOOP_SWEEP = measuring.CIRCUIT | measuring.READINGS | measuring.EXPERIMENTS
 _DESIGN = designing.USE | designing.CAPACITOR
 _PART = measuring.REQUIREMENTS | measuring.SERVICE | measuring.PART | measuring.RESONANCE
@@ -21,10 +21,10 @@ COMMANDS: dict[str, Group] = {
     "predict": _DESIGN | LOOP | GROUND | measuring.RECEIVING | OUTPUT_WITHOUT_SPICE | shared.DECK,
     "exposure": designing.TRANSMITTER | designing.STATION | LOOP | OUTPUT_WITHOUT_SPICE,
     "field": measuring.PROBE | measuring.LEVELS | _SWEPT | GENERATOR_AND_RECEIVER | OUTPUT_WITHOUT_SPICE,
-    "calibrate": tools.STANDARDS | tools.CALIBRATE | BENCH | SAVING,
+    "calibrate": tools.STANDARDS | tools.CALIBRATE | BENCH | shared.PAIR | SAVING,
     "convert": CORRECTION | SAVING,
-    "sweep": tools.SWEEP | BENCH | CORRECTION | SAVING,
-    "tune": tools.TUNE | BENCH | LOOP | CORRECTION | shared.RECORD,
+    "sweep": tools.SWEEP | BENCH | shared.PAIR | CORRECTION | SAVING,
+    "tune": tools.TUNE | BENCH | shared.PAIR | LOOP | CORRECTION | shared.RECORD,
     "replay": tools.REPLAY,
     "identify": BENCH | GENERATOR_AND_RECEIVER | tools.IDENTIFY | SAVING,
     "simulate": tools.SIMULATE,

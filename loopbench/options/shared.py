@@ -23,9 +23,13 @@ BENCH = group(
     Option("bandwidth", Kind("VALUE", "Hz"), "The analyser's IF bandwidth", otherwise="as it is"),
     Option("visa_library", NAME, "@py for pyvisa-py, @ivi for a vendor's, or a path", default="@py"),
 )
-GENERATOR_AND_RECEIVER = group(
+PAIR = group(
     "Bench",
     Option("generator", RESOURCE, "The signal generator"),
+    Option("scope", RESOURCE, "The oscilloscope that reads it"),
+)
+GENERATOR_AND_RECEIVER = PAIR | group(
+    "Bench",
     Option("receiver", RESOURCE, "The receiver"),
 )
 CORRECTION = group(

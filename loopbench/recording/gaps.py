@@ -11,7 +11,7 @@ from loopbench.recording.refusals import JUDGEMENTS
 from loopbench.results.result import Failure, Result
 
 _TRAFFIC_ONLY = ("identify", "tune")  # These commands record no job.
-_MEASUREMENTS = ("sweep", "emit", "level")
+_MEASUREMENTS = ("sweep", "emit", "level", "capture")
 
 
 def gaps(command: str, jobs: Sequence[Sequence[Result | Failure]], transcripts: Iterable[str]) -> Iterator[str]:

@@ -24,6 +24,7 @@ _MATCHES = {
     "over": "over-coupled: loosen the coupling",
     "under": "under-coupled: tighten the coupling",
     "matched": "matched",
+    "": "",
 }
 
 
@@ -40,7 +41,7 @@ def readings(tuning: Tuning) -> dict[str, str]:
     rows = {
         "Turn": _TURNS[tuning.turn],
         "Change C by": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",
-        "Resonance": brief("f_match", 6),
+        "Resonance": brief("f_match", 6) or brief("f_0", 6),
         "Offset": offset if offset.startswith("-") else f"+{offset}",
         "SWR": brief("swr_min", 3),
         "SWR at target": brief("swr_target", 3),

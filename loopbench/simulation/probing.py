@@ -1,5 +1,6 @@
 """A generator that feeds the device through a sense resistor, with an oscilloscope's probe on each side of that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,18 +14,22 @@ class Probe:
     """A passive probe, as its tip loads the circuit.
 
     Attributes:
+        series, tangent: The resistance of its cable, which is in series with its capacitance, and that one's loss.
         factor: What it passes on, over what the oscilloscope takes it to. It is 10 for a 1x probe on a 10x channel.
         compensation: The share by which its capacitive divider, which rules above `corner` hertz, passes too much.
     """
 
     resistance: float = 10e6
     capacitance: float = 15e-12
+    series: float = 50.0
+    tangent: float = 0.003
     factor: float = 1.0
     compensation: float = 0.0
     corner: float = 1.3e3
 
     def admittance(self, f: Floats) -> Complexes:
-        return np.asarray(1 / self.resistance + 2j * np.pi * f * self.capacitance)
+        lossy = 2j * np.pi * f * self.capacitance * (1 - 1j * self.tangent)
+        return np.asarray(1 / self.resistance + lossy / (1 + lossy * self.series))
 
     def response(self, f: Floats) -> Complexes:
         return np.asarray(self.factor * (1 + self.compensation * 1j * f / (self.corner + 1j * f)))
@@ -59,7 +64,7 @@ class Probing:
         emf = voltage + Z0 * (current + near * voltage)
         return voltage / emf, 1 / emf
 
-    def passed_on(self, tips: tuple[Complexes, Complexes], f: Floats) -> list[Complexes]:
+    def passed_on(self, tips: tuple[Complexes, Complexes], f: Floats) -> Sequence[Complexes]:
         """What channels 1 and 2 take to be at their tips."""
         seen = [tip * probe.response(f) for tip, probe in zip(tips, self.probes, strict=True)]
         return seen[::-1] if self.swapped else seen

@@ -14,12 +14,13 @@ from loopbench.simulation.server import Server
 from loopbench.units import parse_positive, parse_value
 
 PREFIX = "sim:"
-USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa"}
+USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa", "scope": "ds1000z"}
 ACTIONS = (
     "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore, "
     "dial 0.5, resonate, reference, empty, bridge"
 )
 
+_RESISTOR_OFF, _PROBE_OFF = 1.004, 0.96  # A part's value, over its marked one.
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
 _UNMESHED = 0.1  # A variable capacitor's least, over its greatest.
 # The coil that resonates with a capacitor: its Q, its stray capacitance, a reference capacitor's Q, and its link.
@@ -44,6 +45,7 @@ def models() -> dict[str, Callable[[Scene], Instrument]]:
 
 class Workshop:
     def __init__(self, name: str) -> None:
+        self.name = name
         self.description = describe(name)
         self.scene = self.description.scene
         self.servers: list[Server] = []
@@ -55,6 +57,16 @@ class Workshop:
         self.servers.append(Server(known[model](self.scene), port))
         self.servers[-1].restart = lambda: known[model](self.scene)
         return self.servers[-1]
+
+    def fit(self, sense: float | None = None, probe_capacitance: float | None = None) -> None:
+        """Use a resistor or probes that are marked with these values, and are a little off them."""
+        probing = self.scene.probing
+        if sense is not None:
+            probing = replace(probing, sense=_RESISTOR_OFF * sense)
+        if probe_capacitance is not None:
+            first, second = (replace(each, capacitance=_PROBE_OFF * probe_capacitance) for each in probing.probes)
+            probing = replace(probing, probes=(first, second))
+        self.scene.probing = probing
 
     def close(self) -> None:
         while self.servers:

@@ -44,6 +44,17 @@ class RepeatedSweep:
         if not (self.sweeps and all(isinstance(each, Network) for each in every)):
             raise TypeError("a repeat is not a sweep")
 
+    @classmethod
+    def lost(cls, overview: Network, frequency: float, moving: bool) -> "RepeatedSweep":
+        """A resonance that was seen at this frequency, and then kept `moving` or vanished."""
+        message = (
+            f"The resonance near {format_value(frequency, 'Hz', 4)} "
+            f"{'kept moving' if moving else 'vanished'} while it was measured. Check the connections and the "
+            "capacitor's contacts, keep the loop and yourself still, and measure again. `loopbench tune` shows it as "
+            "it moves."
+        )
+        return cls((overview,), unsteady=message)
+
     def require_steady(self) -> None:
         if self.unsteady is not None:
             raise InputError("unsteady", self.unsteady)

@@ -44,7 +44,7 @@ def attach(link: Link, role: Role | None, setup: Setup) -> Instrument:
         if role != "generator":
             raise unknown
         dialect = built_in("rf-source")
-    if role not in (None, dialect["role"]):
+    if role not in (None, dialect["role"]) and (role, dialect["role"]) != ("receiver", "scope"):  # It reads levels too.
         message = f"{link.resource}: this is {_NOUNS[dialect['role']]}, {name}, and {_NOUNS[str(role)]} is needed."
         other = ", or give it as --scope, beside a --generator" if dialect["role"] == "scope" else ""
         raise InstrumentError("wrong-instrument", f"{message} Check the address{other}.")
