@@ -10,6 +10,7 @@ class Setting(TypedDict, total=False):
     item: int | str
     value: str
     optional: bool
+    stopped: bool
 
 
 class Addition(Setting, total=False):

@@ -248,6 +248,14 @@ class ScpiOscilloscope(Driver, Oscilloscope):
         reply = replies.bare(super()._get({"query": setting["query"]}))
         return replies.part(reply, setting["item"]) if "item" in setting else reply
 
+    def _put(self, setting: Setting, value: str) -> None:
+        """Most settings are changed while it runs, but it must be `stopped` for some."""
+        if pause := setting.get("stopped") and self._running():
+            self._stop()
+        super()._put(setting, value)
+        if pause:
+            self._run()
+
     def _quantity(self, query: str, channel: int) -> float:
         return replies.number(replies.bare(self._get({"query": fill(query, channel=str(channel))}), numeric=True))
 

@@ -51,6 +51,7 @@ class InfiniiVision(Oscilloscope):
             **self.setting("WAVeform:SOURce", "source", 1, source),
             **self.setting("WAVeform:FORMat", "format", "BYTE", choice("BYTE", "WORD", "ASCii")),
             **self.setting("WAVeform:UNSigned", "unsigned", True, switch()),
+            **self.setting("WAVeform:BYTeorder", "order", "MSBF", choice("MSBFirst", "LSBFirst")),
             **self.setting("WAVeform:POINts:MODE", "reading", "NORM", choice("NORMal", "MAXimum", "RAW")),
             **self.setting("WAVeform:POINts", "points", 1000, count(100, _MEASUREMENT_RECORD)),
             "WAVeform:POINts?": lambda: f"{self.sampling(self.frame, self.state['points'])[0]:+d}",
@@ -82,4 +83,6 @@ class InfiniiVision(Oscilloscope):
         if state["format"] == "ASC":
             return block(",".join(f"{each: .5e}" for each in codes * step + middle).encode(), 8)
         codes += 128 * state["unsigned"]
-        return block((codes.astype("u1") if state["format"] == "BYTE" else (256 * codes).astype(">u2")).tobytes(), 8)
+        if state["format"] == "BYTE":
+            return block(codes.astype("u1").tobytes(), 8)
+        return block((256 * codes).astype(">u2" if state["order"] == "MSBF" else "<u2").tobytes(), 8)

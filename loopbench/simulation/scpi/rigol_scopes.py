@@ -21,6 +21,7 @@ class RigolDs1000z(Oscilloscope):
     top_rate = 500e6
     per_division: ClassVar[float] = 25
     middle: ClassVar[int] = 127
+    text_in_block: ClassVar[bool] = True
 
     def commands(self) -> Table:
         source = Kind(lambda text: channel_in(text, "CHAN", "CHANNEL"), lambda channel: f"CHAN{channel}")
@@ -66,6 +67,9 @@ class RigolDs1000z(Oscilloscope):
         self.state["sweep"] = "SING"
         super().single()
 
+    def ignores(self, channel: int, name: str) -> bool:
+        return name == ("last" if self.running else "depth")
+
     def _constrain(self) -> None:
         super()._constrain()
         if self.state["reading"] == "NORM":
@@ -104,7 +108,8 @@ class RigolDs1000z(Oscilloscope):
         codes = np.clip(self.codes(frame, state["source"], times, self.per_division).astype(int) + self.middle, 0, 255)
         if state["format"] == "ASC":
             step, origin = self._scale(frame)
-            return block(",".join(f"{each:.6e}" for each in (codes - self.middle - origin) * step).encode(), 9)
+            text = ",".join(f"{each:.6e}" for each in (codes - self.middle - origin) * step)
+            return block(text.encode(), 9) if self.text_in_block else reading(text)
         return block(codes.astype("u1" if state["format"] == "BYTE" else "<u2").tobytes(), 9)
 
 
@@ -116,6 +121,7 @@ class RigolDho800(RigolDs1000z):
     top_rate = 625e6
     per_division = 7500 / 256
     middle = 128
+    text_in_block = False
 
     def commands(self) -> Table:
         return super().commands() | {

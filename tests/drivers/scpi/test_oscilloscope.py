@@ -13,7 +13,7 @@ from loopbench.simulation.server import Fault
 RIGOL = (
     ":CHAN2:DISP ON;:CHAN1:SCAL 2;OFFS 3;INV ON;COUP GND;:CHAN2:BWL 20M;SCAL 50;OFFS -80;UNIT AMP;DISP OFF;"
     ":TRIG:EDGE:LEV 4;:TRIG:SWE NORM;:TIM:SCAL 0.5;OFFS 2;MODE XY;DEL:ENAB ON;:ACQ:TYPE AVER;"
-    ":WAV:MODE RAW;FORM WORD;SOUR CHAN2;STOP 250000;STAR 5000"
+    ":STOP;:WAV:MODE RAW;FORM WORD;SOUR CHAN2;STOP 250000;STAR 5000;:RUN"
 )
 OLDER = (
     "C1:VDIV 2V;:C1:OFST 3V;:C1:INVS ON;:C1:CPL D50;:BWL C2,ON;:C2:VDIV 50;:C2:OFST -80;:C2:SKEW 40NS;:C1:TRLV 4;"
@@ -60,6 +60,7 @@ class Wire:
     def tell(self, message):
         assert not self.scope.receive(f"{message}\n".encode())
         assert not self.scope._errors
+        self.scope.status()  # It has time to start running.
 
     def read_until(self, end, timeout):
         return self.read_exactly((self.waiting + end).index(end) + 1, timeout)
