@@ -18,7 +18,7 @@ FILES = sorted((Path(__file__).parents[2] / "instruments").glob("*.toml"))
 def test_each_bench_file_passes_the_self_test_on_its_simulator(path):
     text = path.read_text("utf-8")
     simulated = dict(re.findall(r"^(\w+) = .*Try it with (\S+)", text, re.MULTILINE))
-    assert simulated.keys() == set(re.findall(r"^(vna|generator|receiver) =", text, re.MULTILINE))
+    assert simulated.keys() == set(re.findall(r"^(vna|generator|receiver|scope) =", text, re.MULTILINE))
     Bench.load(path)  # Its own addresses are well formed. Nothing is opened.
     tests = identify(Bench.load(path, **simulated))
     assert [(each.resource, each.passed) for each in tests] == [(name, True) for name in simulated.values()]
