@@ -25,6 +25,8 @@ class Disk:
 
     def met(self, role, instrument): ...
 
+    def swept(self, sweep): ...
+
 
 def emitting(model, then):
     """The error that ends a run in which `then` happens with the output on, and the drive that is left."""
@@ -116,3 +118,10 @@ def test_a_full_disk_leaves_no_port_open(monkeypatch, opened):
         disk.room = 0
         bench.level(1e6)
     assert [link._port for link in links] == [None]
+
+
+def test_a_dds_generator_gives_a_field_its_stated_levels():
+    with Bench(generator="sim:ferrite@jds6600") as bench:
+        readings = take_readings(bench, (1e5, 1e6), "200kHz", -10)
+        assert bench.workshop.scene.drive is None
+    assert readings.thru_reading == pytest.approx([-20], abs=0.1)
