@@ -66,6 +66,7 @@ def test_a_function_takes_the_options_of_its_command(name):
     rows, taken = rows_of(name), arguments(getattr(loopbench, name))
     held = {*DESCRIPTION, *CORRECTION, *BENCH, *GENERATOR_AND_RECEIVER, *(REQUIREMENTS if name == "verify_cap" else ())}
     own = taken.keys() - ONLY_PYTHON - ({"target"} if name == "convert" else set())
+    held -= {*CORRECTION} if name == "calibrate" else set()  # It takes no Correction, and has a divider's options.
     assert own == rows.keys() - held - ONLY_COMMAND
     optional = [key for key in own if taken[key] is not inspect.Parameter.empty and (name, key) not in OWN_DEFAULT]
     assert {key: taken[key] for key in optional} == {key: default(rows[key]) for key in optional}

@@ -13,12 +13,14 @@ from GTC import value
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.experiments import ferrite
 from loopbench.analysis.experiments.experiment import Deduction, Experiment, MeasuredLoop
+from loopbench.analysis.sweeps.sensing import NEEDS_RESISTOR, advice_on, warnings_on
 from loopbench.errors import Notice
 from loopbench.fit import edges
 from loopbench.fit.connections import PROBES
 from loopbench.fit.estimate import Estimate, correlated
 from loopbench.fit.finding import Finding
 from loopbench.fit.fitting import Fit
+from loopbench.fit.trace import Trace
 from loopbench.loop import antenna
 from loopbench.loop.description import Loop
 from loopbench.results.curves import Curves
@@ -106,8 +108,11 @@ def result_of(finding: Finding, source: str, conditions: Conditions, experiments
         ferrite.predicted_conductance(expected, measured.frequency) if "R_core" in deduced else {},
     )
 
+    if finding.fit.trace.divider:
+        lacking = (name for name, each in quantities.items() if each.needs == antenna.RESOLVE_LOSS)
+        quantities |= {name: replace(quantities[name], needs=NEEDS_RESISTOR) for name in lacking}
     if lowest_q:
-        notices.insert(0, _loss_unresolved(damping, finding.fit.trace.analyser_error))
+        notices.insert(0, _loss_unresolved(damping, finding.fit.trace))
     if tuned and conditions.frequency is not None:
         notices.append(FREQUENCY_UNUSED)
     if conditions.coupled:
@@ -119,7 +124,7 @@ def result_of(finding: Finding, source: str, conditions: Conditions, experiments
         source,
         finding.circuit.name,
         quantities,
-        (*finding.warnings, *notices, *ferrite.disagreements(quantities)),
+        (*finding.warnings, *warnings_on(finding), *notices, *ferrite.disagreements(quantities)),
         connection=finding.fit.trace.connection.name,
         curves=curves_of(finding.fit),
         elements=finding.elements(quantities["L_A"].value),
@@ -127,6 +132,7 @@ def result_of(finding: Finding, source: str, conditions: Conditions, experiments
         series={name: series for each in deductions for name, series in each.series.items()},
         kind="loop" if tuned else "coil",
         loop=conditions.loop.as_typed,
+        advice=tuple(advice_on(finding)),
     )
 
 
@@ -182,7 +188,12 @@ def _lowest_q(damping: Estimate) -> float | None:
     return 1 / (max(damping.value, 0.0) + (ONE_SIDED_95 if damping.value > u else 2) * damping.u)
 
 
-def _loss_unresolved(damping: Estimate, analyser_error: float) -> Notice:
+def _loss_unresolved(damping: Estimate, trace: Trace) -> Notice:
+    if trace.divider:
+        line = max(damping.budget, key=damping.budget.__getitem__)
+        message = f"The loop's loss is too small beside the errors ({line} above all), so Q_0 has only a bound."
+        return Notice("loss-unresolved", f"{message} It needs {NEEDS_RESISTOR}.")
+    analyser_error = trace.analyser_error
     message = "The loop's loss is too small beside the analyser's error, so Q_0 has only a bound."
     others = (size for line, size in damping.budget.items() if line not in ("analyser", *_OTHER_READINGS))
     room = (max(damping.value, 0.0) / (2 * _RESOLVED)) ** 2 - sum(size**2 for size in others)
@@ -208,7 +219,8 @@ def _port_quantities(finding: Finding, lowest_q: float | None) -> dict[str, Quan
     for name in ("f_match", "swr_min"):
         quantities.setdefault(name, unknown(UNITS[name], needs))
     if lowest_q:
-        quantities |= {name: unknown(UNITS[name], NEEDS_COUPLING) for name in LOSS_DEPENDENT if name in estimates}
+        needs = NEEDS_RESISTOR if finding.fit.trace.divider else NEEDS_COUPLING
+        quantities |= {name: unknown(UNITS[name], needs) for name in LOSS_DEPENDENT if name in estimates}
         quantities["Q_0"] = replace(quantities["Q_0"], at_least=lowest_q, basis="measured")
         if "R_parallel" in estimates and not finding.circuit.tuned:
             least = 2 * np.pi * estimates["frequency"].value * estimates["L_A"].value * lowest_q

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 from skrf import Network
 
 from loopbench.bench.bench import Bench
 from loopbench.bench.instruction import Instruction
-from loopbench.bench.scanner import HF, OPEN_END_RATIO
+from loopbench.bench.scanner import HF, OPEN_END_RATIO, PROBED
 from loopbench.bench.scans import from_start, settled
+from loopbench.correction import gains
+from loopbench.correction.divider_terms import GAIN_STANDARDS, measured_divider
 from loopbench.correction.standards import REFLECTS, judge_reflections, judge_thru
 from loopbench.errors import InputError, Notice
+from loopbench.formats.gain import is_gain
 from loopbench.formats.lines import MAX_POINTS
 from loopbench.units import parse_count
 
@@ -20,11 +24,20 @@ _STEPS = {
     **{name: f"Connect the {name} where the loop will be" for name in REFLECTS},
     "thru": "Join the cables of the two ports",
 }
+_PROBED_STEPS = {
+    "thru": "Take the loop off, put both probes on the generator's side of the resistor",
+    "open": "Leave the loop off, put channel 2's probe back on the resistor's far end",
+}
+_CAPTURES = 12  # For each standard of an oscilloscope, whose few terms are smooth.
 
 
 def take(bench: Bench, points: int, transmission: bool) -> Network:
     """A raw sweep of the bench's whole range."""
     low, high = bench.limits
+    if bench.paired:
+        low = low or max(min(PROBED[0], (high or PROBED[1]) / OPEN_END_RATIO), bench.analyser.lowest)
+        high = high or min(max(PROBED[1], OPEN_END_RATIO * low), bench.analyser.highest)
+        return bench.sweep_at(np.geomspace(low, high, _CAPTURES))
     low = low or max(min(HF[0], (high or HF[1]) / OPEN_END_RATIO), bench.analyser.lowest)
     high = high or min(max(HF[1], OPEN_END_RATIO * low), bench.analyser.highest)
     scan = partial(bench.sweep, transmission=transmission, raw=True)
@@ -34,7 +47,7 @@ def take(bench: Bench, points: int, transmission: bool) -> Network:
 
 def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
     """Ask for each standard, sweep it afresh and check it. Typing the name of an earlier one takes that again."""
-    names = [*REFLECTS, *["thru"] * thru]
+    names, steps = (GAIN_STANDARDS, _PROBED_STEPS) if bench.paired else ((*REFLECTS, *["thru"] * thru), _STEPS)
     taken: dict[str, Network] = {}
     failures = 0
     bench.say(f"Found {bench.analyser.identity}")
@@ -42,9 +55,9 @@ def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
         due = next((name for name in names if name not in taken), None)
         redo = f", or type {_either(list(taken))} to take it again" if taken else ""
         answer = bench.ask(
-            f"{_STEPS[due] + ' and press Enter' if due else 'Press Enter to finish'}{redo}.",
+            f"{steps[due] + ' and press Enter' if due else 'Press Enter to finish'}{redo}.",
             due,
-            Instruction(f"{_STEPS[due]}." if due else "All the standards are taken.", due, tuple(taken)),
+            Instruction(f"{steps[due]}." if due else "All the standards are taken.", due, tuple(taken)),
         )
         if answer:
             if taken.pop(answer, None) is None:
@@ -69,6 +82,9 @@ def guide(bench: Bench, points: int, thru: bool) -> dict[str, Network]:
 
 def _check(sweeps: dict[str, Network], newest: str) -> list[Notice]:
     f = sweeps[newest].f
+    if is_gain(sweeps[newest]):
+        measured_divider(gains.typical(gains.described({}, sweeps[newest])), sweeps)
+        return []
     if newest == "thru":
         return judge_thru(f, sweeps["thru"].s[:, 1, 0], None)
     notices = judge_reflections(f, {name: sweeps[name].s[:, 0, 0] for name in REFLECTS if name in sweeps})

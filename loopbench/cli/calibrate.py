@@ -26,6 +26,10 @@ def calibrate(asked: Asked) -> None:
 
     loopbench calibrate --vna COM3 --start 3MHz --stop 30MHz -o feed.cal
 
+    For an oscilloscope, from two saved gains, or with --generator and --scope:
+
+    loopbench calibrate --thru t.csv --open o.csv --sense 100kohm -o probes.cal
+
     Then give --cal feed.cal to any command that measures.
     """
     output, record, standards = asked.get("output"), asked.get("record"), asked.of(STANDARDS)

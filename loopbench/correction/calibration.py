@@ -9,6 +9,9 @@ import numpy as np
 from skrf import Network
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.correction import gains
+from loopbench.correction.divider import RANGE_ERROR, Divider
+from loopbench.correction.divider_terms import measured_divider
 from loopbench.correction.inputs import Defined, Input, Measured, find_phase
 from loopbench.correction.kit import Kit
 from loopbench.correction.standards import REFLECTS, Verification, judge_reflections, judge_thru
@@ -19,6 +22,7 @@ from loopbench.correction.terms import Direction, Port, correct_both_ways, corre
 from loopbench.errors import InputError, Notice, about
 from loopbench.formats.destination import Destination
 from loopbench.formats.kinds import CALIBRATION
+from loopbench.units import Given
 
 DRIFT = 0.001
 """The residual error allowed for drift and connectors, where a verification shows no more."""
@@ -39,6 +43,9 @@ class Calibration:
         date, instrument: When and on what they were measured, as far as is known.
         device_correction: Whether the analyser's own calibration was "on" or "off" at the time, or "unknown".
         verifications: The residual errors that known parts have shown.
+        hook_up: For an oscilloscope, the resistor and the probe as they were given, by the names of their options.
+            Its standards are gains: the thru has both probes on one point, and the open has no loop.
+        divider: What those standards have shown. It is None for a network analyser.
         warnings: What is doubtful about the standards or a verification. They travel with every result.
     """
 
@@ -48,9 +55,19 @@ class Calibration:
     instrument: str = "unknown"
     device_correction: str = "unknown"
     verifications: tuple[Verification, ...] = ()
+    hook_up: Mapping[str, Given] = field(default_factory=dict)
+    divider: Divider | None = field(default=None, init=False)
     warnings: tuple[Notice, ...] = field(init=False)
 
     def __post_init__(self) -> None:
+        if self.hook_up:
+            object.__setattr__(self, "divider", measured_divider(gains.typical(self.hook_up), self.standards))
+        notices = [] if self.hook_up else self._judged()
+        notices += [_poor(each) for each in self.verifications if each.residual > _POOR]
+        object.__setattr__(self, "warnings", tuple(notices))
+
+    def _judged(self) -> list[Notice]:
+        """What is doubtful about a network analyser's standards. Raises `InputError` where they cannot serve."""
         missing = [name for name in REFLECTS if name not in self.standards]
         if missing and (len(missing) < 3 or "thru" not in self.standards):
             raise InputError("missing-standard", f"A calibration needs {', '.join('--' + name for name in missing)}.")
@@ -67,8 +84,7 @@ class Calibration:
         if "thru" in self.standards:
             leak = self._raw("isolation", 1, 0) if "isolation" in self.standards else None
             notices += judge_thru(self.frequency, self._raw("thru", 1, 0), leak)
-        notices += [_poor(each) for each in self.verifications if each.residual > _POOR]
-        object.__setattr__(self, "warnings", tuple(notices))
+        return notices
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Calibration":
@@ -84,7 +100,7 @@ class Calibration:
     def text(self) -> str:
         """What its file holds."""
         parts = (self.standards, self.kit, self.date, self.instrument, self.device_correction, self.verifications)
-        return calibration_text(CalibrationFile(*parts))
+        return calibration_text(CalibrationFile(*parts, self.hook_up))
 
     @property
     def frequency(self) -> Floats:
@@ -96,7 +112,9 @@ class Calibration:
 
     @cached_property
     def method(self) -> str:
-        """one-port, response, one-path or solt: the most that the standards allow."""
+        """one-port, response, one-path or solt: the most that the standards allow. An oscilloscope's is divider."""
+        if self.divider:
+            return "divider"
         if not (self.reflects and "thru" in self.standards):
             return "one-port" if self.reflects else "response"
         if not all(self.standards[name].nports == 2 for name in REFLECTS) or not _both_ways(self.standards["thru"].s):
@@ -106,7 +124,7 @@ class Calibration:
 
     @property
     def residual_error(self) -> float:
-        return max([DRIFT, *(each.residual for each in self.verifications)])
+        return max([RANGE_ERROR if self.divider else DRIFT, *(each.residual for each in self.verifications)])
 
     def step(self, s: Complexes, symmetric: bool = True) -> tuple[Step, str]:
         """The best correction of a sweep, by what it holds, and the parameter that it leaves raw, if any.

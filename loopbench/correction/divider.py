@@ -39,6 +39,9 @@ LINES: Final[Mapping[str, BudgetLine]] = {
 RANGE_ERROR = 0.004
 """The share by which a channel's gain differs from one range to another, which no calibration here takes out."""
 
+FINEST = 0.02
+"""The gain below which an oscilloscope's ranges have usually run out, so that its noise falls no further."""
+
 # Each channel's gain is specified to ±3 %, and each probe's attenuation to ±2 %. Its trimmer is set by eye, to about
 # the same. These are the usual limits of eight-bit oscilloscopes and passive probes, and each counts as rectangular.
 _COMPENSATION = math.sqrt(2 * 0.02**2 / 3)
@@ -69,12 +72,14 @@ _ONE_TIMES = _Probe(Given(100e-12, 60e-12), 15e-9, 150.0)
 class Divider:
     """`sense` is the resistor's marked value. The terms of `LINES` are `mean` + `root` · (independent unit errors).
 
-    `root` is lower triangular, so the k-th error is what the k-th term adds to those before it.
+    `root` is lower triangular, so the k-th error is what the k-th term adds to those before it. They are
+    `measured` if they come from a calibration.
     """
 
     sense: float
     mean: Floats
     root: Floats
+    measured: bool = False
 
     @classmethod
     def typical(cls, sense: Given, capacitance: Given | None = None, resistance: Given | None = None) -> "Divider":
@@ -107,7 +112,7 @@ class Divider:
             rows = np.array([said[f"divider-{name}"].split() for name in LINES], dtype=float)
             sense = float(said["divider-sense"])
             if rows.shape[1] == len(LINES) + 1 and np.isfinite(rows).all() and 0 < sense < np.inf:
-                return cls(sense, rows[:, 0], rows[:, 1:])
+                return cls(sense, rows[:, 0], rows[:, 1:], "calibrated" in said)
         except (KeyError, ValueError):
             pass
         raise InputError("damaged", "its comments no longer say which divider was taken out. Use the raw gain.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from skrf import Network
 
 from loopbench.correction import steps
@@ -15,6 +16,9 @@ from loopbench.units import Given, format_value
 
 OPTIONS = ("sense", "probe_capacitance", "probe_resistance")
 """The corrections that describe a divider. A sweep may carry each as a tag."""
+
+_MOST_GAIN = 1.25  # Twice what channels and probes within their limits can add.
+_SAME_RESISTOR, _SAME_PROBE = 0.02, 0.5  # Shares. One resistor may be typed once as marked and once as measured.
 
 
 def from_divider(sweep: Network) -> bool:
@@ -33,15 +37,30 @@ def typical(known: Mapping[str, Given]) -> Divider:
     if "sense" not in known:
         message = "it holds a gain, channel 2 over channel 1, which tells nothing of the loop without the resistor"
         raise InputError("no-sense", f"{message} between them. Give that, as in --sense 100kohm.")
-    return Divider.typical(*(known.get(name) for name in OPTIONS))  # type: ignore[arg-type]
+    return Divider.typical(known["sense"], known.get("probe_capacitance"), known.get("probe_resistance"))
 
 
-def corrected_gain(sweep: Network, typed: Mapping[str, object]) -> Corrected:
-    """`typed` are the corrections that were asked for. A sweep that was corrected before gets its errors back."""
-    if "cal" in typed:
+def require_same(measured: Divider, known: Mapping[str, Given]) -> None:
+    """Refuse a calibration that was made with another resistor or another kind of probe."""
+    sense, probe, (conductance, u) = known.get("sense"), known.get("probe_resistance"), measured.term("conductance")
+    if sense and abs(sense.value / measured.sense - 1) > _SAME_RESISTOR:
+        then, now = (format_value(each, "ohm") for each in (measured.sense, sense.value))
+        message = f"--cal was made with a sense resistor of {then}, and this sweep has {now}."
+        raise InputError("wrong-calibration", f"{message} Calibrate again with this one.")
+    if probe and abs(1 / probe.value - conductance) > _SAME_PROBE / probe.value + 3 * u:
+        message = f"--cal was made with another probe than this one of {format_value(probe.value, 'ohm')}."
+        raise InputError("wrong-calibration", f"{message} Check its 1x/10x switch, or calibrate again.")
+
+
+def corrected_gain(sweep: Network, typed: Mapping[str, object], measured: Divider | None, how: str = "") -> Corrected:
+    """`typed` are the corrections that were asked for. `measured` is a calibration's divider, and `how` describes that.
+
+    A sweep that was corrected before gets its errors back.
+    """
+    if "cal" in typed and measured is None:
         message = "--cal is a network analyser's calibration, and this is a divider's gain."
         raise InputError("wrong-calibration", f"{message} Leave it out, or calibrate the oscilloscope with --sense.")
-    if other := [name for name in typed if name not in (*OPTIONS, "analyser_error") and typed[name] != "none"]:
+    if other := [name for name in typed if name not in (*OPTIONS, "analyser_error", "cal") and typed[name] != "none"]:
         raise InputError(
             "bad-option",
             f"{CORRECTION[other[0]].flag} is for a network analyser's sweep, and this is a divider's gain. Add the "
@@ -50,17 +69,35 @@ def corrected_gain(sweep: Network, typed: Mapping[str, object]) -> Corrected:
     if not is_gain(sweep):
         return _as_corrected(sweep, typed)
     known = described(typed, sweep)
-    divider, notices = typical(known), []
-    if "probe_capacitance" not in known:
+    divider, notices = measured or typical(known), []
+    if measured:
+        require_same(measured, described({}, sweep) | described({k: x for k, x in typed.items() if k != "sense"}))
+        if "probe_capacitance" in typed:
+            notices.append(Notice("option-unused", "--cal has measured the probe, so --probe-capacitance is not used."))
+    elif "probe_capacitance" not in known:
         assumed = format_value(divider.term("capacitance")[0], "F", 2)
         message = f"The probe was taken to have {assumed}. Give its own as --probe-capacitance"
         hint = "" if "probe_resistance" in known else ", and for a 1x probe --probe-resistance 1Mohm"
         notices.append(Notice("probe-assumed", f"{message}{hint}."))
+    _require_passive(divider, sweep)
     step = divider.step()
-    comments = tagged(sweep.comments, {HOLDS: DEVICE, "removed": step.name, **divider.tags})
+    done = {HOLDS: DEVICE, "removed": step.name, **({"calibrated": how} if measured else {}), **divider.tags}
+    comments = tagged(sweep.comments, done)
     s = steps.apply([step], sweep.f, sweep.s)
     network = Network(frequency=sweep.frequency, s=s, z0=divider.sense, name=sweep.name, comments=comments)
     return Corrected(network, sweep.s, (step,), tuple(notices), divider=divider)
+
+
+def _require_passive(divider: Divider, sweep: Network) -> None:
+    """No loop raises channel 2 above channel 1, but for what it can gain by resonating the resistor's capacitance."""
+    level, (stray, u) = np.abs(sweep.s[:, 0, 0] + 1) / 2, divider.term("stray")
+    most = _MOST_GAIN * np.hypot(1, 2 * np.pi * sweep.f * divider.sense * (stray + 4 * u))
+    if np.count_nonzero(level > most) > 1:  # One reading may be a slip or a glitch.
+        cause = "Check that each channel is set for its probe's factor, 1x or 10x."
+        if level.min() > 1 / _MOST_GAIN:
+            cause = f"The channels may be swapped: channel 1 is before the resistor, and 2 is across the loop. {cause}"
+        message = f"channel 2 reaches {level.max():.3g} times channel 1, which no passive loop gives."
+        raise InputError("wrong-connection", f"{message} {cause}")
 
 
 def _as_corrected(sweep: Network, typed: Mapping[str, object]) -> Corrected:

@@ -105,7 +105,10 @@ class Correction:
             raise InputError(
                 "bad-option", f"--analyser-error is an error in S. Give 0 to {_MOST_ERROR}, such as 0.004."
             )
-        gains.described(self.given)
+        known = gains.described(self.given)
+        if self.calibration and (divider := self.calibration.divider):
+            gains.require_same(divider, known)
+            object.__setattr__(self, "sense", self.sense or divider.sense)
         self._add_cable()
         if isinstance(self.deembed, Network):
             self._add(*two_port_step(self.deembed))
@@ -149,7 +152,7 @@ class Correction:
     def span(self) -> tuple[float, float]:
         """The frequencies that can be corrected."""
         grids = [each.f for step in self._removals for each in step.measured]
-        grids += [self.calibration.frequency] if self.calibration else []
+        grids += [self.calibration.frequency] if self.calibration and not self.calibration.divider else []
         return max((float(f[0]) for f in grids), default=0.0), min((float(f[-1]) for f in grids), default=np.inf)
 
     def apply(self, sweep: Network, *, symmetric: bool = True) -> Corrected:
@@ -160,7 +163,11 @@ class Correction:
         if self.sense is not None:
             sweep = as_gain(sweep)
         if gains.from_divider(sweep):
-            return gains.corrected_gain(sweep, self.given)
+            cal = self.calibration
+            return gains.corrected_gain(sweep, self.given, cal.divider if cal else None, cal.date if cal else "")
+        if self.calibration and self.calibration.divider:
+            message = "--cal is an oscilloscope's calibration, and this is a network analyser's sweep."
+            raise InputError("wrong-calibration", f"{message} Leave it out, or calibrate the analyser.")
         if unused := [name for name in gains.OPTIONS if name in self.given]:
             message = f"{CORRECTION[unused[0]].flag} is for a gain from an oscilloscope, and this is a network"
             raise InputError("bad-option", f"{message} analyser's sweep. Leave it out, or give a gain and its phase.")

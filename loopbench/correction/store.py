@@ -9,6 +9,8 @@ import numpy as np
 from skrf import Frequency, Network
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.correction.divider_terms import GAIN_STANDARDS
+from loopbench.correction.gains import OPTIONS
 from loopbench.correction.kit import KEYS, Kit, Standard, standard
 from loopbench.correction.standards import REFLECTS, STANDARDS, Verification
 from loopbench.correction.steps import Z0, two_port
@@ -17,9 +19,12 @@ from loopbench.formats import stored
 from loopbench.formats.foreign import read_known
 from loopbench.formats.samples import HIGHEST_HZ, LOWEST_HZ, OVERFLOW
 from loopbench.formats.saver import is_saver, read_saver
+from loopbench.options.shared import CORRECTION
 from loopbench.units import Given
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. Only an oscilloscope's calibration needs it, so a network analyser's still opens in older releases."""
+
 _KIND = "calibration"
 
 
@@ -32,6 +37,7 @@ class CalibrationFile(NamedTuple):
     instrument: str
     device_correction: str
     verifications: tuple[Verification, ...]
+    hook_up: Mapping[str, Given]
 
 
 def calibration_text(calibration: CalibrationFile) -> str:
@@ -43,7 +49,10 @@ def calibration_text(calibration: CalibrationFile) -> str:
         "verifications": [each._asdict() for each in calibration.verifications],
         "standards": {name: _rows(network) for name, network in calibration.standards.items()},
     }
-    return stored.to_text(_KIND, FORMAT, content)
+    if calibration.hook_up:
+        hook_up = {name: [each.value, each.tolerance] for name, each in calibration.hook_up.items()}
+        return stored.to_text(_KIND, FORMAT, {"hook_up": hook_up, **content})
+    return stored.to_text(_KIND, 1, content)
 
 
 def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
@@ -72,11 +81,21 @@ def _own(content: dict[str, Any], path: str) -> CalibrationFile:
             raise InputError("out-of-range", "it is out of range")
     with reading("the kit"):
         known = Kit(str(kit["name"]), tuple(_standard(kind, kit[kind]) for kind in KEYS if kind in kit))
+    with reading("the hook-up"):
+        hook_up = {name: _part(name, *pair) for name, pair in dict(content.get("hook_up", {})).items()}
+        if hook_up and not ("sense" in hook_up and rows and rows.keys() <= set(GAIN_STANDARDS)):
+            raise InputError("bad-key", "it needs the sense resistor, and a thru or an open")
     standards = {}
     for name in list(rows):
         with reading(f"the {name}"):
             standards[name] = _from_rows(rows.pop(name), name)  # Each table's memory is freed as it goes.
-    return CalibrationFile(standards, known, date, instrument, correction, tuple(verifications))
+    return CalibrationFile(standards, known, date, instrument, correction, tuple(verifications), hook_up)
+
+
+def _part(name: str, value: float, tolerance: float | None) -> Given:
+    if name not in OPTIONS or not (tolerance is None or 0 <= tolerance < OVERFLOW):
+        raise InputError("bad-key", f"{name!r} is unknown, or its tolerance is out of range")
+    return Given(CORRECTION[name].read(float(value)).value, tolerance)
 
 
 def _from_saver(text: str, path: str) -> CalibrationFile:
@@ -90,7 +109,7 @@ def _from_saver(text: str, path: str) -> CalibrationFile:
         if traces.get("isolation", none).any():
             standards["isolation"] = _network(f, two_port(none, traces["isolation"], none, none), "isolation")
     instrument = f"by NanoVNA-Saver ({notes})" if notes else "by NanoVNA-Saver"
-    return CalibrationFile(standards, Kit(), "unknown", instrument, "unknown", ())
+    return CalibrationFile(standards, Kit(), "unknown", instrument, "unknown", (), {})
 
 
 def _standard_table(each: Standard) -> dict[str, object]:

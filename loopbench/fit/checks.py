@@ -17,7 +17,10 @@ from loopbench.units import format_value
 
 _CALIBRATE = "Calibrate the analyser, at the loop's feed point if you can, and sweep again."
 _LOOK_AGAIN = "Check the connection, then sweep a wider range with more points and zoom in on the dip."
+_CHECK_PROBES = "Check --sense, --probe-capacitance, and that each channel is set for its probe's factor."
 
+_BEYOND_TOLERANCE = 4.0  # Standard uncertainties of a divider's term.
+_FLAT = 0.05  # In gain.
 _ENOUGH_INSIDE = 8  # Points inside the loaded bandwidth, from which a sweep is not sparse.
 _VAGUEST_SPARSE = 0.1  # The relative uncertainty of the loss up to which a sparse sweep's tails determine it.
 _VAGUEST_PART, _VAGUEST_OUTSIDE, _VAGUEST = 0.15, 0.03, 0.25  # The same for Q_L, as more of the resonance is swept.
@@ -56,11 +59,25 @@ def _worst_misfit(found: Fit) -> float:
 
 def no_fit(trace: Trace, seen: str = "", step: str = _LOOK_AGAIN) -> InputError:
     """`seen` says what the trace looks like, if that is known."""
+    if trace.divider and step == _LOOK_AGAIN:
+        step = _other_resistor(trace)
     nothing = f"no loop and no resonance shows {_span(trace)}."
     return InputError("no-resonance", " ".join(filter(None, (nothing, seen, step))))
 
 
+def _other_resistor(trace: Trace) -> str:
+    """A gain that stays near 1 or near 0 shows little of any loop."""
+    level = np.abs(trace.s)
+    if level.min() > 1 - _FLAT or level.max() < _FLAT:
+        size, other = ("near 1", "larger") if level.max() > _FLAT else ("near 0", "smaller")
+        return f"The gain stays {size}, so try a sense resistor that is 100 times {other}. {_CHECK_PROBES}"
+    return f"{_CHECK_PROBES} Then sweep a wider range with more points."
+
+
 def _poor_fit(found: Fit, name: str) -> InputError:
+    if found.trace.divider:
+        message = f"the {name} circuit misses the gain by {found.misfit:.2g} {_span(found.trace)}."
+        return InputError("poor-fit", f"{message} {_CHECK_PROBES} Check --circuit too.")
     return InputError(
         "poor-fit",
         f"the {name} circuit misses the sweep by {found.misfit:.2g} in S {_span(found.trace)}. Check --circuit, "
@@ -132,6 +149,9 @@ def _points(inside: int) -> str:
 
 
 def _quality(found: Fit) -> Iterator[Notice]:
+    if found.trace.divider:
+        yield from _divider_quality(found)
+        return
     if found.excess > max(3 * found.trace.tolerance, 0.003) and found.excess > 3 * _peak_by_noise(found):
         message = f"The fitted reflection reaches {1 + found.excess:.3f}, and no passive loop exceeds 1"
         yield Notice("non-passive", f"{message}, so the calibration or a correction is off. {_CALIBRATE}")
@@ -139,6 +159,18 @@ def _quality(found: Fit) -> Iterator[Notice]:
         message = f"The circuit misses the sweep by {found.misfit:.2g} in S, more than the analyser's error explains"
         advice = f"{_CALIBRATE} Keep the loop still, and the sweep to a few bandwidths."
         yield Notice("poor-fit", f"{message}, and the intervals are widened to match. {advice}")
+
+
+def _divider_quality(found: Fit) -> Iterator[Notice]:
+    """A wrong probe or resistor shows as a miss, or as a term that the fit had to take far beyond its tolerance."""
+    terms = {name: abs(found.solution[name]) for name in found.model.parameters if name.startswith("divider ")}
+    worst = max(terms, key=terms.__getitem__)
+    if terms[worst] > _BEYOND_TOLERANCE:
+        message = f"The sweep fits only with the {found.model.parameters[worst].label} far outside its tolerance"
+        yield Notice("poor-fit", f"{message}, so the intervals may be too narrow. {_CHECK_PROBES} Or calibrate.")
+    elif not found.good:
+        message = f"The circuit misses the gain by {found.misfit:.2g}, and the intervals are widened to match."
+        yield Notice("poor-fit", f"{message} {_CHECK_PROBES} A core may need a lower level.")
 
 
 def _peak_by_noise(found: Fit) -> float:

@@ -6,7 +6,7 @@ say what it can of them: a series tank shows the channels' gain, and any resonan
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from loopbench.correction.divider import LINES, Divider
 from loopbench.fit.circuit import Window
 from loopbench.fit.fitting import Model
 from loopbench.fit.poles import Pole
-from loopbench.fit.solver import Parameter, Values
+from loopbench.fit.solver import Parameter, Response, Values
 from loopbench.fit.trace import Trace
 
 _SCALE = 0.5  # Of a term's standard uncertainty.
@@ -42,44 +42,69 @@ def starting_window(window: Window) -> Window:
 
 def behind_divider(model: Model, window: Window) -> Model:
     """The model as the window's divider shows it, if it has one. The fixed value `shunt` is that one's capacitance."""
-    if (divider := window.trace.divider) is None:
+    trace = window.trace
+    if (divider := trace.divider) is None:
         return model
-
-    ranges = _ranges(window.trace)
-
-    def response(f: Floats, p: Values) -> Complexes:
-        gain = divider.gain(f, model.response(f, p), unit_errors(p))
-        level = np.log(np.abs(gain) + 1e-30)
-        errors = sum(p[name] * np.exp(-(((level - centre) / apart) ** 2)) for name, (centre, apart) in ranges.items())
-        return np.asarray(gain * (1 + window.trace.analyser_error * errors))
-
-    def device(f: Floats, p: Values, s: Complexes) -> Complexes:
-        return divider.ideal(f, s, unit_errors(p))
-
-    terms = {
-        f"divider {name}": Parameter(start, _SCALE, prior=(0.0, 1.0), label=LINES[name])
-        for name, start in _start(divider, window.poles).items()
+    low, high = _levels(trace)
+    count = min(round((high - low) / _RANGE_STEP), _MOST_RANGES) + 1
+    divided = Divided(model.response, divider.sense, divider, trace.analyser_error, count).spanning(trace)
+    parameters = {
+        **model.parameters,
+        **{
+            f"divider {name}": Parameter(start, _SCALE, prior=(0.0, 1.0), label=LINES[name])
+            for name, start in _start(divider, window.poles).items()
+        },
+        **{f"range {k}": Parameter(0.0, _SCALE, prior=(0.0, 1.0), label="analyser") for k in range(count)},
     }
-    terms |= dict.fromkeys(ranges, Parameter(0.0, _SCALE, prior=(0.0, 1.0), label="analyser"))
     fixed = {**model.fixed, "shunt": divider.shunt}
-    return replace(
-        model, response=response, parameters={**model.parameters, **terms}, fixed=fixed, slopes=None, device=device
-    )
+    return replace(model, response=divided.response, parameters=parameters, fixed=fixed, slopes=None, device=divided)
 
 
-def unit_errors(p: Values) -> Values:
-    """The divider's errors among the fitted values."""
+@dataclass(frozen=True)
+class Divided:
+    """A circuit behind a divider. `ideal` is the circuit's gain behind a perfect resistor of `reference` ohms.
+
+    Each of the oscilloscope's ranges has a gain `error` of its own. They stand here as so many `ranges` of bumps in
+    the logarithm of the gain, `apart` from each other and down from `top`. Without them, a fit would trust the shape of
+    the level as it does the phase.
+    """
+
+    ideal: Response
+    reference: float
+    divider: Divider
+    error: float
+    ranges: int
+    top: float = 0.0
+    apart: float = _RANGE_STEP
+
+    def response(self, f: Floats, p: Values) -> Complexes:
+        ideal = self.ideal(f, p)
+        if (ratio := self.divider.sense / self.reference) != 1:
+            ideal = ideal / (ideal + (1 - ideal) * ratio)
+        gain = self.divider.gain(f, ideal, _unit_errors(p))
+        place = (self.top - np.log(np.abs(gain) + 1e-30)) / self.apart
+        errors = sum(p[f"range {k}"] * np.exp(-((place - k) ** 2)) for k in range(self.ranges))
+        return np.asarray(gain * (1 + self.error * errors))
+
+    def __call__(self, f: Floats, p: Values, s: Complexes) -> Complexes:
+        """The gain `s` with the fitted divider taken out."""
+        return self.divider.ideal(f, s, _unit_errors(p))
+
+    def spanning(self, trace: Trace) -> "Divided":
+        low, high = _levels(trace)
+        return replace(self, top=high, apart=max(_RANGE_STEP, (high - low) / self.ranges))
+
+    def with_resistor(self, sense: float) -> "Divided":
+        return replace(self, divider=replace(self.divider, sense=sense))
+
+
+def _unit_errors(p: Values) -> Values:
     return {name: p[f"divider {name}"] for name in LINES}
 
 
-def _ranges(trace: Trace) -> dict[str, tuple[float, float]]:
-    """The centre and the width, in the logarithm of the gain, of a bump for each range that the sweep may have used.
-
-    Each range has a gain error of its own. Without these, a fit would trust the level's shape as it does the phase.
-    """
-    low, high = np.log(np.quantile(np.abs(trace.s), [0, 1]) + 1e-9).tolist()
-    apart = max(_RANGE_STEP, (high - low) / _MOST_RANGES)
-    return {f"range {k}": (high - k * apart, apart) for k in range(round((high - low) / apart) + 1)}
+def _levels(trace: Trace) -> tuple[float, float]:
+    levels = np.log(np.abs(trace.s) + 1e-9)
+    return float(levels.min()), float(levels.max())
 
 
 def _start(divider: Divider, poles: Sequence[Pole]) -> dict[str, float]:

@@ -98,7 +98,15 @@ def find_poles(trace: Trace) -> list[Pole]:
             pole = Pole(centre, centre / (right - left), detuned, complex(clean.s[at]) - detuned, 0.0, float(depth))
         if pole and _is_new_resonance(pole, poles, float(depth), trace):
             poles.append(pole)
+    if trace.divider:
+        poles = [pole for pole in poles if not any(_blurs(pole, other) for other in poles)]
     return sorted(poles, key=lambda pole: -pole.strength(trace.connection))
+
+
+def _blurs(broad: Pole, sharp: Pole) -> bool:
+    """A link-fed loop has a peak and a notch in its gain. One of them can give a poor, broad copy of its pole."""
+    near = abs(broad.frequency - sharp.frequency) < broad.width + sharp.width
+    return near and broad.width > sharp.width and broad.error > _CLEAN * sharp.error
 
 
 def fastest_pole(trace: Trace) -> Pole | None:

@@ -38,6 +38,7 @@ SLOPING_LEAKAGE = 0.3  # Leakage between two probes that changes across the swee
 # Feeds.
 TIGHTEST_COUPLING = 0.7  # [physics] k² cannot exceed 1, and a link on a rod seldom exceeds this.
 LOOP_REACTANCE = 200.0  # [physics] In ohms: a turn of 1 m at 14 MHz. It sets the size of a matching capacitor.
+MOST_MATCHING_REACTANCE = 5e3  # [physics] In ohms: it matches 50 Ω to a loop of 500 kΩ.
 MATCH_SPREAD = 0.6  # [estimate] The standard deviation of ln |x| that other loops leave.
 FILTER_CUTOFF, FILTER_CUTOFF_SPREAD = 1.2, 0.3  # [estimate] The filter's resonance over the coil's, log-normal.
 LOSSY_FEED_BETWEEN_PORTS = 0.3  # [estimate] Against a feed with no loss.

@@ -35,6 +35,10 @@ _PHASE_REVERSED = (
     "the resonance turns anticlockwise on the Smith chart, which no passive loop does, so the phase or the reactance "
     "has the wrong sign. Export the sweep as Touchstone, or negate that column."
 )
+_GAIN_REVERSED = (
+    "a loop gives this gain only with the other sign of phase. The phase is channel 2's less channel 1's, so it is "
+    "positive for a coil. Negate that column."
+)
 _TOO_MANY = Notice(
     "resonance-left-out",
     f"Only the {MOST_RESONANCES} deepest dips of a sweep are fitted. If there are more, sweep the range in parts.",
@@ -55,8 +59,10 @@ def survey(trace: Trace, hints: Hints) -> list[Finding]:
         except BREAKDOWN:
             raise checks.no_fit(trace) from None
         except InputError as refusal:
-            if refusal.code not in ("too-sparse", "bad-option") and _turns_backwards(trace, hints):
-                raise InputError("phase-reversed", _PHASE_REVERSED) from None
+            # A gain's phase is often typed or exported with either sign, and its points are few and uneven anyway.
+            plain = refusal.code == "bad-option" or (refusal.code == "too-sparse" and not trace.divider)
+            if not plain and _turns_backwards(trace, hints):
+                raise InputError("phase-reversed", _GAIN_REVERSED if trace.divider else _PHASE_REVERSED) from None
             raise
 
 
@@ -197,7 +203,7 @@ def _turns_backwards(trace: Trace, hints: Hints) -> bool:
         return False
     mirrored = replace(trace, s=trace.s.conj())
     try:
-        found = _survey(mirrored, hints)[0] if find_poles(mirrored) else None
+        found = _survey(mirrored, hints)[0] if trace.divider or find_poles(mirrored) else None
     except (InputError, *BREAKDOWN):
         return False
     return found is not None and not {"poor-fit", "narrow", "non-passive"} & {notice.code for notice in found.warnings}

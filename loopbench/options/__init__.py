@@ -21,7 +21,7 @@ COMMANDS: dict[str, Group] = {
     "predict": _DESIGN | LOOP | GROUND | measuring.RECEIVING | OUTPUT_WITHOUT_SPICE | shared.DECK,
     "exposure": designing.TRANSMITTER | designing.STATION | LOOP | OUTPUT_WITHOUT_SPICE,
     "field": measuring.PROBE | measuring.LEVELS | _SWEPT | GENERATOR_AND_RECEIVER | OUTPUT_WITHOUT_SPICE,
-    "calibrate": tools.STANDARDS | tools.CALIBRATE | BENCH | shared.PAIR | SAVING,
+    "calibrate": tools.STANDARDS | tools.CALIBRATE | tools.DIVIDER | BENCH | shared.PAIR | SAVING,
     "convert": CORRECTION | SAVING,
     "sweep": tools.SWEEP | BENCH | shared.PAIR | CORRECTION | SAVING,
     "tune": tools.TUNE | BENCH | shared.PAIR | LOOP | CORRECTION | shared.RECORD,

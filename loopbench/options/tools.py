@@ -6,15 +6,15 @@ from dataclasses import replace
 from loopbench.options.kinds import FILE, FLAG, FREQUENCY, INTEGER, NAME
 from loopbench.options.measuring import CIRCUIT
 from loopbench.options.option import Kind, Option, group
-from loopbench.options.shared import OUTPUT
+from loopbench.options.shared import CORRECTION, OUTPUT
 
 # fmt: off
 STANDARDS = group(
     "Standards",
     Option("short", FILE, "The raw sweep of the short"),
-    Option("open", FILE, "The raw sweep of the open"),
+    Option("open", FILE, "The raw sweep of the open. With --sense, the gain with no loop"),
     Option("load", FILE, "The raw sweep of the load"),
-    Option("thru", FILE, "The ports' cables joined, for transmission"),
+    Option("thru", FILE, "The ports' cables joined, for transmission. With --sense, both probes on one point"),
     Option("isolation", FILE, "S21 with both ports loaded. Optional"),
 )
 CALIBRATE = group(
@@ -26,9 +26,10 @@ CALIBRATE = group(
            "100ohm=FILE, REFERENCE.s1p=FILE, or with --vna 100ohm", "Check with a resistor",
            default=(), range=(0, 1e12)),
     Option("instrument", NAME, "The analyser, for the record"),
-    Option("points", INTEGER, "Points in each sweep", label="Points", default=201),
+    Option("points", INTEGER, "Points in each sweep of a VNA", label="Points", default=201),
     Option("two_port", FLAG, "Ask for a thru as well"),
 )
+DIVIDER = group("Calibration", *(CORRECTION[name] for name in ("sense", "probe_capacitance", "probe_resistance")))
 SWEEP = group(
     "Sweep",
     replace(CALIBRATE["output"], kind=Kind("OUT"), text="The file: .s1p, or .s2p with S21", required=True),

@@ -6,6 +6,7 @@ from skrf import Network
 from loopbench.arrays import evenly_picked
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.options import Correction
+from loopbench.formats.gain import gain_comments
 from loopbench.formats.sweeps import Sweep
 from loopbench.results.result import Result, Series
 
@@ -16,9 +17,10 @@ _CLOSE_ENOUGH = 2e-4  # The uncertainty given to each point, in S. It is well be
 def fingerprint(made: Sweep | Calibration) -> Result:
     """A calibration shows in what it makes of a raw sweep that lies between its standards."""
     if isinstance(made, Calibration):
-        ports = 1 if made.method == "one-port" else 2
+        ports = 1 if made.method in ("one-port", "divider") else 2
         s = np.full((len(made.frequency), ports, ports), 0.3 + 0.2j)
-        network = Correction(cal=made).apply(Network(f=made.frequency, s=s, f_unit="Hz")).network
+        raw = Network(f=made.frequency, s=s, f_unit="Hz", comments=gain_comments() if made.divider else None)
+        network = Correction(cal=made).apply(raw).network
     else:
         network = made.network
     at, series = evenly_picked(len(network.f), _POINTS), {}

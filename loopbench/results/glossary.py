@@ -227,6 +227,9 @@ AT_BEST = {
 }
 """The labels that change in a prediction which leaves losses out."""
 
+UNMATCHED = {"bandwidth": "Unloaded width at −3 dB", "Q_L": "Q loaded by sense resistor"}
+"""The labels that change for a loop that was measured through a sense resistor, where there is no match."""
+
 LOSS_MODEL_LINE: Final = "loss model"
 """The line of a budget that holds the doubt about how the unexplained loss varies with frequency."""
 

@@ -18,6 +18,7 @@ from loopbench.results.glossary import (
     AT_BEST,
     HEADLINES,
     LEAD,
+    UNMATCHED,
     UNTUNED_LEAD,
     grouped,
     label,
@@ -220,6 +221,8 @@ class Result:
 
     def label(self, name: str) -> str:
         """What a quantity is called in this result."""
+        if self.connection == "divider" and name in UNMATCHED:
+            return UNMATCHED[name]
         return AT_BEST[name] if name in AT_BEST and self.is_best_possible else label(name)
 
     def __getitem__(self, name: str) -> Quantity:

@@ -31,7 +31,7 @@ def test_a_calibration_comes_back_whole(tmp_path, kit):
     ("damage", "code"),
     [
         (lambda text: text[:2000], "damaged"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "newer-format"),
+        (lambda text: text.replace('"format": 1', '"format": 3'), "newer-format"),
         (lambda text: text.replace('"kit"', '"kid"'), "damaged"),
         (lambda text: text.replace("[3000000.0,", "[NaN,"), "damaged"),
         (lambda text: text.replace("[3000000.0,", "["), "damaged"),

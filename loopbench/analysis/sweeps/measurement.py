@@ -107,7 +107,7 @@ def _gain(network: Network, connection: str | None, correction: Correction) -> t
     corrected = correction.apply(network)
     divider, gain = corrected.divider, (corrected.before[:, 0, 0] + 1) / 2
     assert divider is not None
-    error = RANGE_ERROR if correction.analyser_error is None else correction.residual_error
+    error = correction.residual_error if correction.analyser_error is not None or correction.cal else RANGE_ERROR
     return [Trace(network.f, gain, divider.sense, connections.DIVIDER, error, divider=divider)], [*corrected.warnings]
 
 

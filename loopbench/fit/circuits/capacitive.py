@@ -46,6 +46,8 @@ class Capacitive(FedCircuit):
         yield Feed(-1, (priors.FeedPrior(1.0, float(np.log(x)), spread),), "matching capacitor")
 
     def models(self, window: Window, leader: Fit | None) -> Iterator[Model]:
+        if window.trace.divider and window.trace.load > priors.MOST_MATCHING_REACTANCE and not window.hints.wanted:
+            return  # So large a sense resistor sees only a parallel-tuned loop.
         for model in super().models(window, leader):
             if model.hypotheses is None:
                 model = replace(model, odds=self._if_size_agrees(model, window))
