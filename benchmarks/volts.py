@@ -1,6 +1,6 @@
 """How well a peak, a notch and a ring-down in volts alone give Q. All of the records are simulated.
 
-python benchmarks/volts.py [TRIALS]
+python -m benchmarks.volts [TRIALS]
 """
 
 import sys
@@ -55,7 +55,9 @@ def ring_down(rng: np.random.Generator) -> Trial:
     drives = (n == count // 10, np.sin(omega * n) * (n < count // 2), (n + count // 16) // (count // 4) % 2)
     pole = np.exp(omega * (-1 / (2 * q) + 1j * np.sqrt(1 - 1 / (4 * q * q))))
     volts = signal.lfilter([1], np.poly([pole, pole.conjugate()]).real, drives[kind].astype(float))
-    volts = 128 * rng.uniform(0.3, 2) * volts / abs(volts).max() + rng.normal(rng.uniform(-20, 20), rng.uniform(0, 4), count)
+    volts = 128 * rng.uniform(0.3, 2) * volts / abs(volts).max() + rng.normal(
+        rng.uniform(-20, 20), rng.uniform(0, 4), count
+    )
     return fit_ring_down(Waveform("ring", 0.0, 1e-7, np.round(volts).clip(-128, 127)[None], ("CH1",))).q, q
 
 

@@ -148,14 +148,14 @@ def _size(
     if len(volts) > 2 and not named:  # Of several, the one that is called a voltage or an amplitude is the reading.
         volts = [each for each in volts if re.search("voltage|amplitude", each.text)] or volts
     if len(volts) == 1:
-        return _volts(table, header, volts[0], 1.0), False, shift
+        return _volts(table, header, volts[0]), False, shift
     drive, response = _pair(table, header, named if len(named) == 2 else volts)
     crests = [_crest(each.text) for each in (drive, response)]
     if (crests[0] is None) != (crests[1] is None) and any(_IN_DECIBEL_VOLTS.search(each.text) for each in volts):
         cause = "one column is in decibels, and the other does not say if it is RMS. Name its unit Vrms or Vpp."
         raise table.lines.error("ambiguous-unit", header.line.number, cause)
-    usual = crests[0] or crests[1] or 1.0
-    return _volts(table, header, response, usual) / _volts(table, header, drive, usual), True, shift
+    to_rms = crests[1] / crests[0] if crests[0] and crests[1] else 1.0
+    return to_rms * _volts(table, header, response) / _volts(table, header, drive), True, shift
 
 
 def _twice(table: Table, phases: list[Column]) -> bool:
@@ -184,14 +184,14 @@ def _crest(text: str) -> float | None:
     return next((factor for pattern, factor in _CREST.items() if re.search(pattern, text)), None)
 
 
-def _volts(table: Table, header: Header, level: _Level, usual_crest: float) -> Floats:
+def _volts(table: Table, header: Header, level: _Level) -> Floats:
     values = table.readings(level.position, ratio=False)
     if unit := _IN_DECIBEL_VOLTS.search(level.text):
         return np.asarray(_DECIBEL_VOLTS[re.sub("[ (]", "", unit[0])] * 10 ** (values / 20))
     if (values < 0).any():
         cause = f"{header.names[level.position]!r} has a negative amplitude. If it is in decibels, name its unit dBV."
         raise table.lines.error("bad-number", table.lines.numbers[int((values < 0).argmax())], cause)
-    return values * volts_scale(level.text) * (_crest(level.text) or usual_crest)
+    return values * volts_scale(level.text)
 
 
 def _gain(table: Table, level: _Level) -> Floats:

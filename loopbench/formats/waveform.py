@@ -22,7 +22,7 @@ from loopbench.formats.volts import PREFIXES, SECONDS, plain, volts_scale
 _RECORD = Content("record", "Save it from the oscilloscope as CSV.", "Save the waveform as CSV.")
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 40_000
 _NUMBER = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?"
-_DATA = re.compile(r"[-+−.,0-9eE\s:/;|\"'’]*[0-9][-+−.,0-9eE\s:/;|\"'’]*")
+_DATA = re.compile(r"""[\s,;|"']*[-+−]?[.,]?[0-9]""")
 _TIME = re.compile(r"(?:t|time|zeit|temps|tiempo|tempo|seconds?|x-axis|in s)\b.*|[(\[][munp]?s[)\]]")
 _INDEX = re.compile(r"x|sequence|index|samples?|points?|n|nr|no|#|")
 _OF_A_SWEEP = re.compile(r"freq|hz\b|\bf\b|\bs[12][12]\b|swr|\bdb")
@@ -31,9 +31,10 @@ _STEP = re.compile(
     rf"(?:tinc|x ?increment|sample interval|sampling period|time interval|delta t|\bdt)(?: ?\(s\))?"
     rf"[\s,;|:=\"]+(?:ch[0-9]?:)?({_NUMBER}) ?([munp](?=s\b))?"
 )
-_BESIDE = re.compile(r"\W*record length[^\n]*?([,;\t])\1[^\n]*?[0-9]\"?\1[^\n]*[0-9]", re.IGNORECASE)
+_BESIDE = re.compile(r"record length|sample interval|horizontal scale")
 _SETTING = re.compile(r"t0|tinc|start|increment")
 _UNEVEN = 0.75  # Times that stray from an even grid by more of a step than this were not just rounded.
+_SLOWEST = 1e-3  # No loop is sampled this seldom, so a longer step with no unit is not in seconds.
 _FEWEST_ROWS = 8
 
 
@@ -66,11 +67,11 @@ class _Layout(NamedTuple):
     time: int | None
     step: float | None
     start: float = 0.0
-    beside: str = ""
 
 
 def read_waveform(text: str, path: str) -> Waveform | None:
     """None if the text is no such record."""
+    text = _without_settings_beside(text)
     head = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
     if (layout := _layout(head)) is None:
         return None
@@ -78,11 +79,13 @@ def read_waveform(text: str, path: str) -> Waveform | None:
         raise too_many_points(path, _RECORD)
     lines = _lines(text, path, layout)
     warnings = [*check_stray_text(lines, lines.notes), *carried("\n".join(map(uncomment, head[: layout.top])))]
-    separator = layout.beside or (find_separator(lines.rows[0]) if len(layout.names) > 1 else ";")
+    separator = find_separator(lines.rows[0]) if len(layout.names) > 1 else ";"
     table = Table(lines, separator)
     warnings += table.check_ending()
     names = [*layout.names, *[""] * table.width][: table.width]
     wanted = [i for i, name in enumerate(names) if i != layout.time and not _counts(name, i, len(layout.names))]
+    cells = split_cells(lines.rows[_FEWEST_ROWS - 1], separator)
+    wanted = [i for i in wanted if i < len(cells) and _DATA.match(cells[i])]  # A column of remarks is no channel.
     if not wanted:
         raise lines.error("no-data", lines.numbers[0], f"no column holds a channel's volts. {_RECORD.if_no_rows}")
     volts = np.array([table.real(i) * volts_scale(plain(names[i])) for i in wanted])
@@ -93,18 +96,40 @@ def read_waveform(text: str, path: str) -> Waveform | None:
     if layout.time is not None:
         unit = (SECONDS.findall(plain(names[layout.time])) or [""])[-1]
         start, step, volts = _evenly(lines, table.real(layout.time) * PREFIXES[unit], volts)
+        if step > _SLOWEST and not SECONDS.search(plain(names[layout.time])):
+            cause = "the unit of time is not clear. Add it to the name, as in 'Time (us)'."
+            raise lines.error("ambiguous-unit", lines.numbers[0], cause)
+    elif step and len(names) > 1 and _INDEX.fullmatch(plain(names[0])):
+        start, step, volts = _evenly(lines, start + step * table.real(0), volts)
     if not (step and 1 / OVERFLOW**2 < step < OVERFLOW):
         raise lines.error("ambiguous-unit", lines.numbers[0], "nothing gives the time between samples. Add a column.")
     channels = tuple(_channel_name(names[i], place) for place, i in enumerate(wanted, 1))
     return Waveform(path, start, step, volts, channels, tuple(warnings))
 
 
+def _without_settings_beside(text: str) -> str:
+    """Where each row starts with three cells of settings, the rest of it. Tektronix repeats them for each channel."""
+    head = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
+    separator = next((each for line in head for each in ",;\t" if _has_data_beside(line, each)), None)
+    if separator is None:
+        return text
+    above = next(i for i, line in enumerate(head) if len(split_cells(line, separator)) > 4)
+    rows = [split_cells(row, separator)[3:] for row in text.split("\n")[above:]]
+    if any("record length" in cell.lower() for cell in rows[0]):
+        rows = [row[:1] + row[1::6] for row in rows]
+    return "\n" * above + "\n".join(separator.join(row) for row in rows)
+
+
+def _has_data_beside(line: str, separator: str) -> bool:
+    if not _BESIDE.match(plain(line)) or len(cells := split_cells(line, separator)) < 5:
+        return False
+    return not _DATA.match(cells[2]) and bool(_DATA.match(cells[3]) or _TIME.fullmatch(plain(cells[3])))
+
+
 def _layout(head: list[str]) -> _Layout | None:
-    if beside := _BESIDE.match(next((line for line in head if line.strip(PADDING)), "")):
-        return _Layout(0, ["time", ""], 0, None, beside=beside[1])
     # The data start where two rows of numbers follow each other, as a row of settings can look like one.
     filled = [(i, line) for i, line in enumerate(head) if line.strip(PADDING).strip()]
-    numeric = [bool(_DATA.fullmatch(line)) for _, line in filled]
+    numeric = [bool(_DATA.match(line)) for _, line in filled]
     first = next((k for k in range(len(filled) - 1) if numeric[k] and numeric[k + 1]), None)
     if first is None:
         return None
@@ -143,7 +168,7 @@ def _layout(head: list[str]) -> _Layout | None:
 
 
 def _unnamed(top: int, rows: list[str]) -> _Layout | None:
-    """With no heading, a first column that stays below 0.1 in fine steps can only be seconds."""
+    """With no heading, a first column that starts near zero or before it, and stays below 0.1, can only be seconds."""
     try:
         first = [_number(split_cells(row, find_separator(rows[0]))[0]) for row in rows]
     except (ValueError, IndexError):
@@ -164,7 +189,7 @@ def _number(text: str) -> float:
 
 def _counts(name: str, index: int, named: int) -> bool:
     """Whether a column numbers or dates the samples."""
-    return index == 0 and named > 1 and bool(_INDEX.fullmatch(plain(name)) or _TIME.fullmatch(plain(name)))
+    return bool(_TIME.fullmatch(plain(name)) or (index == 0 and named > 1 and _INDEX.fullmatch(plain(name))))
 
 
 def _channel_name(name: str, place: int) -> str:
@@ -175,11 +200,9 @@ def _channel_name(name: str, place: int) -> str:
 
 
 def _lines(text: str, path: str, layout: _Layout) -> Lines:
-    """The data rows, without the settings beside them, and without rows in which the channels are still empty."""
+    """The data rows, without rows in which the channels are still empty."""
     lines = Lines(path, ends_with_newline=text[-1:].isspace(), content=_RECORD)
     for number, row in enumerate(text.split("\n"), 1):
-        if layout.beside:
-            row = layout.beside.join(split_cells(row, layout.beside)[3:])
         if not (filled := row.rstrip(" \t,;")):
             continue
         if number > layout.top and (filled[0] in "-0123456789" or filled.lstrip(PADDING)[:1] in "+-−.0123456789"):

@@ -127,16 +127,17 @@ def fits(result: Result) -> Iterator[tuple[str, list[Chart]]]:
 
 
 def bands_figure(results: Sequence[Result]) -> Figure | None:
-    """Efficiency against frequency, and Q_0 as well or instead where an efficiency is unknown."""
+    """Efficiency against frequency, and Q_0 as well or instead where an efficiency is unknown, or else Q_L."""
     points = {name: _points(results, name) for name in ("efficiency", "Q_0")}
     if len(points["efficiency"]) >= len(points["Q_0"]):
         del points["Q_0"]
+    points["Q_L"] = _points([result for result in results if result.is_only_loaded], "Q_L")
     points = {name: found for name, found in points.items() if found}
     if not points:
         return None
     figure = new_figure(10, 4.4 * len(points))
     for axes, (name, found) in zip(figure.subplots(len(points), squeeze=False).flat, points.items(), strict=True):
-        factor, title = (100, "Efficiency in free space (%)") if name == "efficiency" else (1, "Unloaded Q")
+        factor, title = (100, "Efficiency in free space (%)") if name == "efficiency" else (1, results[0].label(name))
         x, y, u = np.array([(f / 1e6, factor * value, factor * u) for _, f, value, u in found]).T
         axes.errorbar(x, y, 2 * u, fmt="o", color=BLUE, capsize=4)
         axes.set(xlabel="Frequency (MHz)", ylabel=title, title=f"{title} across the bands, with 95 % intervals")

@@ -44,6 +44,7 @@ _ACROSS_BANDS = {
     "C": "C",
     "Q": "Q",
     "ESR": "ESR",
+    "Q_L": "Q_L",
     "Q_0": "Q_0",
     **_RECEIVING,
     "efficiency": "Efficiency",
@@ -285,6 +286,8 @@ def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
 
 def _cell(outcome: Outcome, name: str) -> str:
     if isinstance(outcome, Failure) or (name == "V_c" and receives_only(outcome)):
+        return ""
+    if name == "Q_L" and not outcome.is_only_loaded:
         return ""
     return outcome.shown(_readable(outcome, name))
 

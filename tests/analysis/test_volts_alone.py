@@ -171,11 +171,17 @@ def test_the_free_decay_is_found(options):
         (ring(gain=0, noise=0)[0], "no ringing"),
         (ring()[0][380:430], "Save the decay"),
         (ring()[0] + ring(cycle=21)[0], "second resonance"),
+        (ring()[0] + ring(cycle=18.5, gain=0.3)[0], "second resonance"),
     ],
 )
 def test_a_record_with_no_clean_decay_is_refused(volts, words):
     with pytest.raises(InputError, match=words):
         fitted(volts)
+
+
+def test_hum_under_the_ringing_does_not_matter():
+    found = fitted(ring()[0] + 1.5 * np.sin(np.arange(4000) / 500))
+    assert found.q.x == pytest.approx(80, rel=0.01)
 
 
 def seeded_ring_down(rng):
@@ -213,6 +219,8 @@ RECORDS = {
     "Keysight": ("x-axis,1\nsecond,Volt\n-2.1000E-06,", "{t:+.4E},{v:+.5E}"),
     "Tektronix MSO": ("Model,MSO2024\nSample Interval,1e-07\nRecord Length,40\n,\nLabel,\nTIME,CH1", "{t:.4e},{v:.3f}"),
     "Tektronix TDS": (f"Record Length,4.0e+01,,-0.000002000000,{VOLTS[0]:10.5f},", ",,,{t:.12f},{v:10.5f},"),
+    "older Siglent": ("Record Length,40,,Source,CH1\nSample Interval,1e-7,,Second,Volt", ",,,{t:.10f},{v:.2f}"),
+    "LabVIEW": ("waveform,V_C\ndelta t,1.0E-7\n\ntime,V_C", "5/7/2021  09:59:46.828120,{v:.6E}"),
     "PicoScope": ("Time;Channel A\n(us);(mV)\n", "{us:.4f};{mv:.2f}"),
     "no heading": ("", "{t:.4e} {v:.3f}"),
 }
@@ -224,7 +232,7 @@ def test_each_makers_record_is_read(tmp_path, maker):
     rows = [row.format(n=n, t=t, v=v, us=t * 1e6, mv=v * 1e3) for n, (t, v) in enumerate(zip(TIME, VOLTS, strict=True))]
     (path := tmp_path / "record.csv").write_text("\n".join([head, *rows["TDS" in maker :], ""]))
     record = read_file(path)
-    assert (record.start, record.interval) == pytest.approx((-2e-6, 1e-7))
+    assert (record.start, record.interval) == pytest.approx((0 if maker == "LabVIEW" else -2e-6, 1e-7))
     assert record.volts == pytest.approx(VOLTS[None])
 
 
@@ -244,3 +252,11 @@ def test_field_sees_that_a_frame_is_tuned(tmp_path, loop, rows):
         holds(result["L_A"], 1.573e-3, 0.05)
     if loop is FRAME and rows == slice(None):
         holds(result["C_r"], 54e-9, 0.05)
+
+
+def test_a_tuned_frame_that_is_read_at_a_tap_has_no_area(tmp_path):
+    f, drive, reading = np.loadtxt(CASES / "tuned-frame-field.csv", delimiter=",", skiprows=1).T
+    path = table(tmp_path, "frequency (Hz),drive (Vpp),reading (mVpp)", f, drive, reading / 5)
+    (result,) = field(path, FRAME, probe_diameter="10cm", distance="1m", load="high-z", drive_into="50ohm")
+    assert "whole winding" in result["effective_area"].needs
+    holds(result["Q_L"], 20, 0.02)

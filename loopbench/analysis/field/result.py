@@ -32,6 +32,7 @@ _TILT = math.radians(5)  # How far out of line two loops are when they are set u
 _SMALL = 0.1  # The wavelengths of wire up to which the transmitting loop's current is even.
 _NEAR_RESONANCE = 0.5  # The ω²LC from which a reading is left out of the area's fit.
 _FEWEST, _OCTAVE = 4, 2  # With fewer readings, or a smaller ratio of frequencies, a tuned loop could pass for untuned.
+_RAISED = 3  # An area this many times off theory has met a resonance or a tap. A wrong --drive-into gives only 2.
 _GUESSED = 0.03  # The share of the area that noise and an unknown inductance may leave in doubt.
 _LONG_ROD = 0.75  # A rod that is longer than this share of the distance earns a warning.
 _ROUGH = 0.5  # The limit, as a share, on a calculated loss and on the spread of a rod's moment.
@@ -41,6 +42,7 @@ _USEFUL = 0.15  # Relative uncertainty up to which a straight-line budget means 
 _UNTUNED = "readings at the loop's own two ends, with no capacitor or feed, well below its self-resonance"
 _INDUCTANCE = "--inductance, or readings down to where the loop's reactance is below the load, or --load high-z"
 _BOTH_SKIRTS = "readings on both sides of the resonance, or well below it"
+_WHOLE_WINDING = "readings across the whole winding: these are far too weak for that, as a link's or a tap's are"
 _UNITS = {"effective_area": "m²", "mu_eff": "", "R_r": "ohm"}
 
 
@@ -60,14 +62,21 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
     basis: Basis = "mixed"
     fit, needs, narrow = None, _UNTUNED, low.sum() < _FEWEST or f[low].max() < _OCTAVE * f[0]
     peak, tuned = peak_of(f, log, known), None
-    if setup.high_z and loop.matching_capacitor is None:
+    if setup.high_z and loop.matching_capacitor is None and loop.feed_diameter is None:
         tuned = resonance_in(f, log, circuit, known)
     if tuned:
         fit, basis, low = fit_tuned(f, log, transfer.noise, modes, circuit, tuned), "measured", f > 0
     elif low.any() and loop.capacitance is None and loop.matching_capacitor is None:
         fit, basis = _best_fit(f, log, transfer.noise, modes, circuit, known, low, notices, narrow)
+        if (
+            narrow
+            and fit
+            and (sized := expected.effective_area) is not None
+            and value(fit.area) > _RAISED * value(sized)
+        ):
+            fit = None
     if tuned and fit and fit.fits:
-        notices.append(_tuned(tuned, bool(peak)))
+        notices.append(_tuned(tuned, bool(peak), known is not None))
     elif fit is None or not fit.fits:
         message = "The loop is tuned, matched or near its self-resonance, so only its antenna factor is given."
         notices.append(Notice("not-untuned", f"{message} For its effective area, take {_UNTUNED}."))
@@ -94,6 +103,8 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
     if fit and tuned:
         if _fit_doubt(fit) > _USEFUL / 2:
             fit, needs = None, _BOTH_SKIRTS
+        elif (whole := expected.effective_area) is not None and _RAISED * value(fit.area) < value(whole):
+            fit, needs = None, _WHOLE_WINDING
     elif fit and (_relative(fit.area) > 2 * _USEFUL or (known is None and (narrow or _rests_on_a_guess(fit)))):
         fit, needs = None, _INDUCTANCE
     if fit is None:
@@ -224,10 +235,11 @@ def _best_fit(
     return fit_response(*data, known), "mixed"
 
 
-def _tuned(found: Resonance, traced: bool) -> Notice:
+def _tuned(found: Resonance, traced: bool, surely: bool) -> Notice:
+    state = "tuned" if surely else "tuned or self-resonant"
     message = (
-        f"The loop is tuned, near {format_value(found.frequency, 'Hz', 3)}, so the readings do not measure its "
-        "inductance. The effective area takes the receiver to be across the whole winding, with no tap or link."
+        f"The loop is {state}, near {format_value(found.frequency, 'Hz', 3)}, so the readings do not measure its "
+        "inductance. Any effective area takes the receiver to be across the whole winding, with no tap or link."
     )
     if traced:
         return Notice("loop-tuned", f"{message} Q_L is loaded by the receiver. `characterize` gives Q_0.")

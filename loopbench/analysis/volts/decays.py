@@ -15,12 +15,14 @@ _FREE = 0.85  # The drive has ended by the time that the envelope has left this 
 _SPENT = 0.02  # Of the highest envelope. What is left below this says more of the oscilloscope than of the loop.
 _KICK = 1.15  # An envelope that rises by this factor, beyond its noise, has been driven again.
 _REPEAT, _MOST_REPEATS = 0.4, 12  # Further decays count if they start at this share of the strongest.
+_LOBES, _LAGS, _GOLDEN = 5, 48, 0.6180339887  # The test for beats: its length in decays, its lags, and their spacing.
+_UNEXPLAINED = 0.05  # Two modes explain a record if they leave less than this share of the weaker one's power.
 
 
 class Ringing(NamedTuple):
     """A record that has been averaged in blocks of `block` samples, which leaves its poles where they were.
 
-    `cycle` is in blocks. `clipped` marks those that touch the record's highest or lowest value.
+    `cycle` is in blocks. `clipped` marks those that touch an edge of the screen.
     """
 
     volts: Floats
@@ -53,7 +55,7 @@ def ringing(volts: Floats, cycle: float) -> Ringing:
     block = max(int(cycle / _ENOUGH_PER_CYCLE), 1)
     whole = volts[: len(volts) // block * block].reshape(-1, block)
     mean, cycle = whole.mean(axis=1), cycle / block
-    clipped = (whole.max(axis=1) == volts.max()) | (whole.min(axis=1) == volts.min())
+    clipped = (whole.max(axis=1) >= _rail(volts)) | (whole.min(axis=1) <= -_rail(-volts))
     # Two running means over a cycle take out the offset first, and then the image at twice the frequency.
     turned = (mean - _running(mean, cycle)) * np.exp(-2j * np.pi * np.arange(len(mean)) / cycle)
     envelope = 2 * np.hypot(*(_running(_running(part, cycle), cycle) for part in (turned.real, turned.imag)))
@@ -84,6 +86,30 @@ def decays(record: Ringing) -> Iterator[slice]:
         start = int(max([start, *record.clipped[(record.clipped >= start) & (record.clipped < end)][-1:] + cycle // 2]))
         alive = np.flatnonzero(envelope[start:end] > max(_SPENT * top, 3 * record.noise))
         yield slice(start, start + int(alive[-1]) + 1 if len(alive) else start)
+
+
+def beats(record: Ringing, span: slice) -> bool:
+    """Whether the envelope rises again after `span` because two modes beat, and not because of another drive.
+
+    A sum of n exponentials makes a Hankel matrix of rank n: two for each mode, and one for the offset. A drive that
+    starts within the window gives it no low rank at all.
+    """
+    volts = record.volts[span.start : span.start + _LOBES * (span.stop - span.start)]
+    later = record.envelope[span.stop : span.start + len(volts)]
+    if not len(later) or _until_driven(later, record.noise) == len(later):
+        return False
+    windows = np.lib.stride_tricks.sliding_window_view(volts - volts.mean(), len(volts) // 2)
+    lags = np.unique((windows.shape[1] * (np.arange(_LAGS) * _GOLDEN % 1)).astype(int))  # Even lags could alias.
+    power = np.linalg.svd(windows[:, lags], compute_uv=False) ** 2
+    power = (power - np.median(power)).clip(0)
+    return bool(power[6:].sum() < _UNEXPLAINED * power[2:4].sum())
+
+
+def _rail(volts: Floats) -> float:
+    """The highest value if samples pile up there, as they do at the edge of the screen, or else infinity."""
+    top = float(volts.max())
+    at, near = np.count_nonzero(volts == top), np.count_nonzero(volts > top - _SPENT * np.ptp(volts))
+    return top if at > 1 and 3 * at > near else math.inf
 
 
 def _until_driven(envelope: Floats, noise: float) -> int:

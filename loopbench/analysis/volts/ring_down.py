@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, optimize
 
-from loopbench.analysis.volts.decays import Ringing, cycles_in, decays, ringing
+from loopbench.analysis.volts.decays import Ringing, beats, cycles_in, decays, ringing
 from loopbench.analysis.volts.levels import CLOCK
 from loopbench.analysis.volts.response import ROUGHEST_Q, Response
 from loopbench.arrays import Floats
@@ -22,7 +22,9 @@ from loopbench.results.uncertain import DISAGREE, source
 from loopbench.units import format_value
 
 _FEWEST_CYCLES, _FEWEST_SAMPLES = 2, 16
+_SLOW, _MOST_BENDS = 5, 8  # The baseline is a polynomial with one more degree for so many cycles, up to a limit.
 _LEAST_FALL = 0.2  # Nepers. A smaller fall could be the drive's or the oscilloscope's own drift.
+_WHOLE_FALL = 2.5  # Nepers. A beat that shows only after such a fall is too weak to have shaped it.
 _LINEARITY = 0.005  # An eight-bit channel bends a full trace by about one step, which moves Q by this share.
 _POOR, _USELESS = 0.05, 0.2  # What is left beyond the noise, as a share of the ringing, for a warning and a refusal.
 _BINS = 12  # At least so many bins of the residuals' spectrum, on each side of the ringing, give its noise.
@@ -94,6 +96,9 @@ def _channel(name: str, record: Ringing, interval: float) -> _Channel:
     tried = [_judged(record, span, interval) for span in decays(record)]
     if not (good := [each for each in tried if isinstance(each, _Decay)]):
         raise next((each for each in tried if isinstance(each, InputError)), InputError("no-resonance", _SAVE))
+    first = good[0]
+    if first.pole[0] * (first.span.stop - first.span.start) < _WHOLE_FALL and beats(record, first.span):
+        raise _not_one(format_value(1 / (record.cycle * record.block * interval), "Hz", 3))
     # A weaker decay at another frequency is not a repeat.
     return _Channel(name, record, [each for each in good if abs(each.pole[1] / good[0].pole[1] - 1) < _SAME])
 
@@ -132,7 +137,7 @@ def _fit(record: Ringing, span: slice) -> _Decay:
     volts = record.volts[span]
     count, envelope = len(volts), record.envelope[span]
     t = np.arange(count) / count
-    baseline = np.polynomial.legendre.legvander(2 * t - 1, 2 if count > 2 * _FEWEST_CYCLES * record.cycle else 1)
+    baseline = np.polynomial.legendre.legvander(2 * t - 1, min(1 + int(count / record.cycle / _SLOW), _MOST_BENDS))
 
     def design(p: Floats) -> Floats:
         wave = np.exp((1j * p[1] - np.clip(p[0], -20, None)) * t)
