@@ -78,8 +78,8 @@ def field_result(name: str, transfer: Transfer, loop: Loop, setup: ProbeSetup) -
     if tuned and fit and fit.fits:
         notices.append(_tuned(tuned, bool(peak), known is not None))
     elif fit is None or not fit.fits:
-        message = "The loop is tuned, matched or near its self-resonance, so only its antenna factor is given."
-        notices.append(Notice("not-untuned", f"{message} For its effective area, take {_UNTUNED}."))
+        message = "The loop is tuned, matched or near its self-resonance, so these readings give no effective area."
+        notices.append(Notice("not-untuned", f"{message} For that, take {_UNTUNED}."))
         fit = None
     noise = transfer.noise * (fit.scatter if fit else 1)
     u = np.sqrt(noise**2 + sum(mode.change**2 for mode in modes))
