@@ -22,6 +22,7 @@ _SCALE = 0.5  # Of a term's standard uncertainty.
 _PEAK = 0.3  # Of the circle. A resonance whose detuned point is nearer to zero is a peak.
 _TURNED = 0.05  # In radians. A fit finds its own way over less.
 _RANGE_STEP, _MOST_RANGES = 0.77, 6  # In nepers, for ranges that go 1, 2, 5. More of them share a bump.
+_STEEPEST = 1.45  # In radians. Nearer to a right angle, the channels' own phase hides the capacitance.
 _FAR = 5.0  # In standard uncertainties.
 
 
@@ -41,7 +42,7 @@ def starting_window(window: Window) -> Window:
 
 
 def behind_divider(model: Model, window: Window) -> Model:
-    """The model as the window's divider shows it, if it has one. The fixed value `shunt` is that one's capacitance."""
+    """The model as the window's divider shows it, if it has one."""
     trace = window.trace
     if (divider := trace.divider) is None:
         return model
@@ -56,7 +57,9 @@ def behind_divider(model: Model, window: Window) -> Model:
         },
         **{f"range {k}": Parameter(0.0, _SCALE, prior=(0.0, 1.0), label="analyser") for k in range(count)},
     }
-    fixed = {**model.fixed, "shunt": divider.shunt}
+    slopes = sum(divider.root[list(LINES).index(name)] for name in ("capacitance", "stray"))
+    shunt = {f"shunt by {name}": slope for name, slope in zip(LINES, np.asarray(slopes).tolist(), strict=True)}
+    fixed = {**model.fixed, "shunt": divider.shunt, **shunt}
     return replace(model, response=divided.response, parameters=parameters, fixed=fixed, slopes=None, device=divided)
 
 
@@ -90,12 +93,23 @@ class Divided:
         """The gain `s` with the fitted divider taken out."""
         return self.divider.ideal(f, s, _unit_errors(p))
 
+    def admittance(self, f: float, p: Values) -> Complexes:
+        """What the resistor and the probe together put across the device."""
+        return np.asarray(self.divider.coefficients(np.array(f), _unit_errors(p))[1] + 1) / self.divider.sense
+
     def spanning(self, trace: Trace) -> "Divided":
         low, high = _levels(trace)
         return replace(self, top=high, apart=max(_RANGE_STEP, (high - low) / self.ranges))
 
     def with_resistor(self, sense: float) -> "Divided":
         return replace(self, divider=replace(self.divider, sense=sense))
+
+
+def shunt_of(p: Values) -> float:
+    """The fitted capacitance that a divider puts across the device. It is zero where there is no divider."""
+    if "shunt" not in p:
+        return 0.0
+    return float(p["shunt"] + sum(p[f"shunt by {name}"] * p[f"divider {name}"] for name in LINES))
 
 
 def _unit_errors(p: Values) -> Values:
@@ -110,10 +124,11 @@ def _levels(trace: Trace) -> tuple[float, float]:
 def _start(divider: Divider, poles: Sequence[Pole]) -> dict[str, float]:
     """A tank's circle lies along the real axis, so the angle of a peak shows the capacitance across the resistor."""
     start = dict.fromkeys(LINES, 0.0)
-    if poles and abs(poles[0].detuned) < _PEAK * abs(poles[0].circle) and poles[0].circle.real > 0:
+    if poles and abs(poles[0].detuned) < _PEAK * abs(poles[0].circle):
         (usual, u), circle = divider.term("stray"), poles[0].circle
         unit = 2 * np.pi * poles[0].frequency * divider.sense
         # Where the resistor's capacitance can turn the circle only a little, something else has turned it.
         if unit * u > _TURNED:
-            start["stray"] = float(np.clip((max(circle.imag / circle.real, 0.0) / unit - usual) / u, -_FAR, _FAR))
+            tangent = np.tan(np.clip(np.angle(circle), 0.0, _STEEPEST))
+            start["stray"] = float(np.clip((tangent / unit - usual) / u, -_FAR, _FAR))
     return start

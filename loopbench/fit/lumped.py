@@ -12,6 +12,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.fit import checks
 from loopbench.fit.circuit import IMPOSSIBLE, Circuit, Hints, Window
 from loopbench.fit.connections import REFLECTION
+from loopbench.fit.divided import shunt_of
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit, Model
 from loopbench.fit.lengths import CABLE, Law, Shape, has_line, in_coax, line_of, lines, may_have_line
@@ -161,7 +162,7 @@ def seen_as_a_coil(resonance: float, trace: Trace) -> bool:
 def capacitance_at(p: Values, z0: float, frequency: float) -> float:
     """A coil's own capacitance, with a probe's, and that of a line too short at this frequency to be told from it."""
     delay = float(line_of(p, frequency).get("cable_delay", 0.0))
-    return float(p["C"] + p.get("shunt", 0.0)) + delay / (2 * z0) * (delay * frequency < _SHORT_LINE)
+    return float(p["C"] + shunt_of(p)) + delay / (2 * z0) * (delay * frequency < _SHORT_LINE)
 
 
 def law_of(trace: Trace, law: Law) -> tuple[float, float, float]:

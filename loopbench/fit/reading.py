@@ -155,7 +155,7 @@ def _amended(
             more = replace(coarse, poles=poles)
             tried.append(([entry for entry in enter(_circuits(more), more) if _all_resonate(entry)], None))
     if not any(entry.fit.rms < _SETTLES * reading.entry.fit.rms for own, _ in tried for entry in own):
-        suspects = [spoilers.steps(found)] * (found.misfit < _BEYOND_REPAIR)
+        suspects = [spoilers.steps(found)] * (found.misfit < _BEYOND_REPAIR and not found.trace.divider)
         if found.misfit < USELESS and coarse.poles and reading.circuit in CIRCUITS and reading.circuit.tuned:
             suspects += [spoilers.smoothing(found), spoilers.sway(reading.entry.fit, reading.circuit.resonance(found))]
         lines = {each.line for each in named}

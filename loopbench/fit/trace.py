@@ -29,7 +29,8 @@ NOISE_FLOOR = 1e-9
 _MOST_TOLERATED = 0.02  # In S. However uncertain a correction is, it excuses no larger miss than this.
 _ROUGH = 4.5  # If no point is this many standard deviations off its neighbours' cubic, there is no spike to look for.
 _LEAP, _STEPS = 6.0, 4.0  # A spike leaps by this many standard deviations, plus this many of its neighbours' steps.
-_LEAST_RANGED = 0.2  # Of the largest gain. Noise stops falling with the reading there, as if the ranges had run out.
+# The shares of the largest gain below which noise may stop falling with the reading, and the points that show which.
+_FLOORS, _USUAL_FLOOR, _SHOWS_NOISE = (0.02, 0.06, 0.2, 0.6, 2.0), 0.15, 60
 _ROUNDING = 0.005  # The error that averaging leaves, as a share of the averaged curve's fourth difference.
 
 
@@ -73,11 +74,19 @@ class Trace:
     def weights(self) -> Floats | None:
         """The noise of the largest reading over that of each, or None where it is uniform, as a network analyser's is.
 
-        An oscilloscope changes its range with the reading, so its noise is nearer a share of that.
+        An oscilloscope changes its range with the reading, so its noise is nearer a share of that, down to where its
+        ranges end. A sweep with enough points shows where that is.
         """
         if self.divider is None:
             return None
-        return np.asarray(math.hypot(1, _LEAST_RANGED) / np.hypot(np.abs(self.s) / self.peak, _LEAST_RANGED))
+        floors = np.array(_FLOORS if len(self) >= _SHOWS_NOISE else [_USUAL_FLOOR])[:, None]
+        each = np.hypot(1, floors) / np.hypot(np.abs(self.s) / self.peak, floors)
+        if len(each) == 1:
+            return np.asarray(each[0])
+        # The likeliest for a Laplace distribution, which a few spikes do not sway. `roughness` lacks the outer four.
+        inner = each[:, 2:-2]
+        cost = np.log((inner * self.roughness).mean(axis=1) + NOISE_FLOOR) - np.log(inner).mean(axis=1)
+        return np.asarray(each[cost.argmin()])
 
     def weighted(self, changes: Complexes, at: Mask | NDArray[np.intp] | slice = slice(None)) -> Complexes:
         """Changes in S at the points `at`, scaled so that their noise is uniform."""

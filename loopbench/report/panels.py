@@ -23,11 +23,11 @@ _LONGEST_STEP = 0.5  # In S. Points that lie further apart do not tell a spline 
 _HIGHEST_SWR = 100  # If the SWR never falls below this, the level in decibels shows more.
 
 
-def fit_charts(curves: Curves, *, reflection: bool) -> list[Chart]:
-    """The complex plane, SWR or level, impedance or phase, and the residuals."""
+def fit_charts(curves: Curves, *, reflection: bool, gain: bool = False) -> list[Chart]:
+    """The complex plane, SWR or level, impedance or phase, and the residuals. A `gain` is a divider's."""
     sweep = _Sweep(curves)
     measured, line = curves.measured, sweep.along(curves.fitted)
-    name = "S11" if reflection else "S21"
+    name = "S11" if reflection else "Gain" if gain else "S21"
 
     marks = [
         *sweep.dots(measured.real, measured.imag, BLUE, "data"),
@@ -36,7 +36,7 @@ def fit_charts(curves: Curves, *, reflection: bool) -> list[Chart]:
     if reflection:
         plane = Chart("Smith chart (Ω)", marks, smith=curves.z0)
     else:
-        plane = Chart("S21 in the complex plane", marks, "Real part", "Imaginary part", plane=True)
+        plane = Chart(f"{name} in the complex plane", marks, "Real part", "Imaginary part", plane=True)
 
     if curves.measured_impedance is None or curves.fitted_impedance is None:
         phase = np.unwrap(np.angle(curves.fitted))
@@ -48,6 +48,7 @@ def fit_charts(curves: Curves, *, reflection: bool) -> list[Chart]:
         # The impedance has a sharper peak than its reflection has, so the line is drawn through the reflection.
         inner = sweep.along(1 / (curves.fitted_impedance + curves.z0))
         impedance = _impedance(sweep, curves.measured_impedance, np.asarray(1 / inner - curves.z0))
+        impedance = replace(impedance, title="R and X, without the probe") if gain else impedance
 
     return [plane, _level(sweep, name, measured, line), impedance, _residuals(sweep, name, curves)]
 

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from skrf import Network
 
 from loopbench.arrays import Floats, evenly_picked
+from loopbench.correction.gains import from_divider
 from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
@@ -75,6 +76,8 @@ def sweep_figure(network: Network) -> Figure:
     """Two panels for each parameter that was measured."""
     traces = {f"S{i + 1}{j + 1}": network.s[:, i, j] for j in range(network.nports) for i in range(network.nports)}
     traces = {name: s for name, s in traces.items() if name != "S12" and s.any()} or {"S11": traces["S11"]}
+    if from_divider(network):
+        traces = {"Gain": (traces["S11"] + 1) / 2}
     figure = new_figure(10, 0.4 + ROW_HEIGHT * len(traces))
     figure.suptitle(_label(network.name or "Sweep", 70), parse_math=False)
     z0 = float(network.z0[0, 0].real)
@@ -115,15 +118,16 @@ def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
 
 def fits(result: Result) -> Iterator[tuple[str, list[Chart]]]:
     """Each fit behind a result, as its title and its panels."""
+    gain = result.connection == "divider"
     title = f"{_label(short_names([result])[0], 50)}: {description(result)}"
     if result.curves is not None:
-        yield title, panels.fit_charts(result.curves, reflection=result.connection in (None, "reflection"))
+        yield title, panels.fit_charts(result.curves, reflection=result.connection in (None, "reflection"), gain=gain)
     elif result.swr_curves is not None:
         yield title, swr_charts(result.swr_curves)
     elif result.volt_curves is not None:
         yield title, volt_charts(result.volt_curves)
     for title, (curves, reflection) in result.resonances.items():
-        yield title, panels.fit_charts(curves, reflection=reflection)
+        yield title, panels.fit_charts(curves, reflection=reflection, gain=gain)
 
 
 def bands_figure(results: Sequence[Result]) -> Figure | None:

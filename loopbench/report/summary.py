@@ -162,7 +162,8 @@ def beside_predicted(result: Result, *, details: bool) -> list[tuple[str, str, s
     names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
     names = [name for name in names if details or not term(name).detail]
     names = list(dict.fromkeys(_readable(result, name) for name in names))
-    return [(term(name).label, result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
+    labels = {name: result.label(name) if result.connection == "divider" else term(name).label for name in names}
+    return [(labels[name], result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
 
 
 def is_prediction(outcomes: Sequence[Outcome]) -> bool:

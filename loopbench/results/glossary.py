@@ -227,7 +227,7 @@ AT_BEST = {
 }
 """The labels that change in a prediction which leaves losses out."""
 
-UNMATCHED = {"bandwidth": "Unloaded width at −3 dB", "Q_L": "Q loaded by sense resistor"}
+UNMATCHED = {"bandwidth": "Unloaded width at −3 dB", "Q_L": "Q with resistor and probe"}
 """The labels that change for a loop that was measured through a sense resistor, where there is no match."""
 
 LOSS_MODEL_LINE: Final = "loss model"

@@ -55,6 +55,7 @@ def test_a_bode_export_gives_the_tank_without_its_probe():
     assert result["Q_0"].value == pytest.approx(300, rel=0.03)
     assert result["L_A"].value == pytest.approx(240e-6, rel=0.01)
     assert result["f_0"].value == pytest.approx(1e6, rel=5e-4)
+    assert result["Q_L"].value == pytest.approx(55.1, rel=0.01)  # From 240 µH at 977 kHz, with 100 kΩ ∥ 10 MΩ ∥ 450 kΩ.
     assert {"channel gain", "probe loading"} <= result["Q_0"].budget.keys()
     assert {"sense resistor", "probe capacitance"} <= result["L_A"].budget.keys() | result["f_0"].budget.keys()
     assert "100 kΩ sense resistor across the loop" in said(result, "loading")

@@ -15,6 +15,7 @@ NEEDS_RESISTOR = "a sweep in which the loss shows: tune the loop, take the resis
 _MEASURABLE = frozenset(LINES.values()) - {LINES["resistor"]}
 _WORTH_A_STEP = 0.015  # A relative uncertainty. A calibration leaves about a third of this.
 _PROBE_MATTERS = 0.05  # The share of the loss from which the probe's own, unmeasured, earns a warning.
+_TUNE_IT = 0.06  # A relative uncertainty of Q. A series tank gives a tenth of this.
 _VAGUE = 0.5  # A larger relative uncertainty is put in words.
 _PLACES = {"parallel": "across the loop", "series": "in series with the loop"}
 
@@ -25,16 +26,24 @@ def advice_on(finding: Finding) -> Iterator[Notice]:
     resistor = format_value(divider.sense, "ohm")
     if finding.circuit.tuned:
         place = _PLACES.get(finding.circuit.name, "on the loop's feed")
-        yield Notice("loading", f"Q_L is with the {resistor} sense resistor {place}. Q_0 is without it and the probe.")
+        yield Notice(
+            "loading", f"Q_L is with the probe on, and the {resistor} sense resistor {place}. Q_0 has neither."
+        )
     damping = finding.estimates["damping"]
+    now = best = damping.u / max(abs(damping.value), 1e-12)
+    said = []
     if better := better_resistor(finding):
         sense, doubts = better
-        now = damping.u / max(abs(damping.value), 1e-12)
+        best = doubts.q
         gain = f"Q_0 to about {_share(doubts.q)}, where this one gives {_share(now)}"
         if doubts.q > min(_VAGUE, 0.9 * now):
             gain = "more of its loss" if doubts.q < now else f"L_A to about {_share(doubts.inductance)}"
         words = f"A sense resistor of {format_value(sense, 'ohm')} would suit this loop better than {resistor}."
-        yield Notice("resistor", f"{words} It would give {gain}.")
+        said.append(f"{words} It would give {gain}.")
+    if not finding.circuit.tuned and best > _TUNE_IT:
+        said.append("No resistor shows so high a Q well in an untuned coil. Tune it with a capacitor in series.")
+    if said:
+        yield Notice("resistor", " ".join(said))
     yield from _calibration(finding, divider)
 
 

@@ -17,6 +17,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.fit import priors
 from loopbench.fit.checks import hertz
 from loopbench.fit.circuit import IMPOSSIBLE, Hints, Part, Resonance, Window, across
+from loopbench.fit.divided import shunt_of
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit, Model, fit
 from loopbench.fit.lengths import EITHER, Law, has_line, may_have_plane, plane_at, plane_notices
@@ -106,7 +107,7 @@ class Bare(LumpedCircuit):
 
     def odds(self, p: Values, window: Window) -> float:
         asked = window.hints.frequency
-        seen = float(_self_resonance({**p, "C": p["C"] + p.get("shunt", 0.0)}))
+        seen = float(_self_resonance({**p, "C": p["C"] + shunt_of(p)}))
         if (swept_round(seen, window) and not asked) or _has_core(p, window):
             return IMPOSSIBLE
         least = priors.LEAST_COIL_BEHIND_LINE if has_line(p) else priors.LEAST_COIL

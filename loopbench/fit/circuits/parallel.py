@@ -11,6 +11,7 @@ from loopbench.arrays import Floats
 from loopbench.fit import priors
 from loopbench.fit.circuit import (
     IMPOSSIBLE,
+    Hints,
     Part,
     Resonance,
     Window,
@@ -18,6 +19,7 @@ from loopbench.fit.circuit import (
     in_series,
     resonator_quantities,
 )
+from loopbench.fit.divided import Divided, shunt_of
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit, Model
 from loopbench.fit.lengths import Law, has_line
@@ -63,7 +65,7 @@ class Parallel(LumpedCircuit):
         return [_without_probe(each, trace.divider.shunt) for each in guesses] if trace.divider else guesses
 
     def odds(self, p: Values, window: Window) -> float:
-        omega, seen = 2 * np.pi * p["f_0"], _shunted(p)["f_0"]
+        omega, seen = 2 * np.pi * p["f_0"], float(p["f_0"] * _lowered(p, shunt_of(p)))
         # A coil and a tuned loop differ only in how large C is, and in how much of the sweep lies below resonance.
         if 1 / (omega * p["Z_c"]) < MOST_STRAY_CAPACITANCE and not swept_round(seen, window):
             return IMPOSSIBLE
@@ -87,8 +89,14 @@ class Parallel(LumpedCircuit):
             "R_lead": p["R_lead"],
         }
 
+    def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
+        quantities = super().measure(found, p, hints)
+        return quantities | {"Q_L": probed[1]} if (probed := _probed(found, p)) else quantities
+
     def resonance(self, found: Fit) -> Resonance:
-        p = _shunted(found.solution)
+        p = found.solution
+        if probed := _probed(found, p):
+            return Resonance(float(probed[0]), abs(float(probed[0] / probed[1])))
         loading = _loading(p, found.trace.load)
         return Resonance(p["f_0"] / np.sqrt(max(1 + loading.imag, 0.1)), p["f_0"] * abs(p["damping"] + loading.real))
 
@@ -103,10 +111,20 @@ class Parallel(LumpedCircuit):
         ]
 
 
-def _shunted(p: Values) -> Values:
-    """The tank as it resonates with a probe across it."""
-    lower = (1 + 2 * np.pi * p["f_0"] * p["Z_c"] * p.get("shunt", 0.0)) ** -0.5
-    return {**p, "f_0": p["f_0"] * lower, "Z_c": p["Z_c"] * lower}
+def _lowered(p: Values, shunt: Real) -> Real:
+    """The ratio by which a capacitance across the tank lowers both f_0 and Z_c."""
+    return np.asarray((1 + 2 * np.pi * p["f_0"] * p["Z_c"] * shunt) ** -0.5)
+
+
+def _probed(found: Fit, p: Values) -> tuple[Real, Real] | None:
+    """The resonance and the loaded Q with a sense resistor and a probe across the tank, if it has those."""
+    if not isinstance(divided := found.model.device, Divided):
+        return None
+    near = float(found.solution["f_0"] * _lowered(found.solution, shunt_of(found.solution)))
+    added = 1 / (1 / divided.admittance(near, p) + p["R_lead"] + 2j * np.pi * near * p["L_lead"])
+    u = _lowered(p, added.imag / (2 * np.pi * near))
+    own = p["damping"] * u ** p["loss_power"] * ((1 - p["shunt_share"]) / u + p["shunt_share"] * u)
+    return p["f_0"] * u, 1 / (own + added.real * p["Z_c"] * u)
 
 
 def _without_probe(start: dict[str, Parameter], shunt: float) -> dict[str, Parameter]:
