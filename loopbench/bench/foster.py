@@ -14,8 +14,11 @@ import numpy as np
 
 from loopbench.arrays import Complexes, Floats
 
-# What is allowed for beside the noise, as standard deviations: the ranges' gains, and the probes' and channels' phase.
-_GAIN_ERROR, _PHASE_ERROR = 0.012, 0.004
+# What is allowed for beside the noise, as standard deviations. A delay between the channels makes nothing fall.
+_GAIN_ERROR = 0.012  # From one range to another.
+_PHASE_ERROR, _UNEVEN_DELAY = 5e-4, 0.2e-9  # In radians, and in seconds.
+_TRIMMING = 30.0  # Radians times hertz. A probe's trimmer that is 2 % off turns the phase by this, above 1.5 kHz.
+_MOST_MISMATCH = 1.15  # Two channels of 3 % with two probes of 2 %, trimmed to 2 %, differ by less.
 _SIGNIFICANT = 3.5  # Standard deviations. A false lead costs a few captures, and a missed one the resonance.
 _PASSES = 6  # The weights of the linear fit settle within this many.
 _BACKGROUND = 3.0  # The prior on A, over the smallest reading. It keeps a fit of two good points determinate.
@@ -60,14 +63,12 @@ class Place(NamedTuple):
 
     Attributes:
         frequency, width: The middle of its circle, and the bandwidth over which to measure it.
-        own_width: Its bandwidth without the resistor. Errors in the gain can make it negative.
         series: Whether it is a dip in the impedance.
         background, residue, pole: A, K and ω₀² of its term, with frequencies in units of `scale`.
     """
 
     frequency: float
     width: float
-    own_width: float
     series: bool
     background: complex
     residue: complex
@@ -80,10 +81,17 @@ class Place(NamedTuple):
         return np.asarray((1 if self.series else value) / (1 + value))
 
 
+def mismatch_of(points: Gains) -> float:
+    """Channel 2's gain over channel 1's, from the readings of a large reactance, whose 1/gain has a real part of 1."""
+    large = points.gain[np.abs(points.gain) > 0.5]
+    return float(np.clip(1 / np.median((1 / large).real), 1 / _MOST_MISMATCH, _MOST_MISMATCH)) if len(large) else 1.0
+
+
 def falls(points: Gains, series: bool) -> Floats:
     """By how many standard deviations X/ω, or for `series` B/ω, falls from each point to the next."""
     value, change, noise = points.immittance(series)
-    u = np.sqrt(noise**2 + (_GAIN_ERROR * change.imag) ** 2 + (_PHASE_ERROR * change.real) ** 2) / points.f
+    phase = _PHASE_ERROR + _TRIMMING / points.f + 2 * np.pi * _UNEVEN_DELAY * points.f
+    u = np.sqrt(noise**2 + (_GAIN_ERROR * change.imag) ** 2 + (phase * change.real) ** 2) / points.f
     with np.errstate(all="ignore"):
         return np.nan_to_num(-np.diff(value.imag / points.f) / np.hypot(u[1:], u[:-1]))
 
@@ -108,13 +116,14 @@ def narrowed(bracket: Bracket, points: Gains) -> Bracket:
     return Bracket(float(points.f[at]), float(points.f[at + 1]), bracket.series)
 
 
-def place_of(points: Gains, near: float, series: bool) -> Place | None:
+def place_of(points: Gains, near: float, series: bool, mismatch: float = 1.0) -> Place | None:
     """The one resonance that fits these points best, or None if there is none.
 
     With w for the immittance over jω and x for ω², w·x = w·p + A·x + B is linear in the pole p. Weights undo the
     factor x − p (Sanathanan and Koerner, IEEE Trans. Automatic Control 8, 1963).
     """
-    value, change, noise = points.immittance(series)
+    # A gain that is a little off only scales an impedance. To an admittance it adds a conductance, which is not fitted.
+    value, change, noise = points._replace(gain=points.gain / mismatch if series else points.gain).immittance(series)
     u = points.f / near
     x, w, doubt = u**2, value / (1j * u), np.hypot(noise, _GAIN_ERROR * np.abs(change)) / u
     if not (np.isfinite(w).all() and (doubt > 0).all()):
@@ -131,7 +140,7 @@ def place_of(points: Gains, near: float, series: bool) -> Place | None:
     own, residue = cmath.sqrt(pole), rest + background * pole
     # The gain has its pole where the immittance is −1.
     loaded = own - 0.5j * residue / (1 + 1j * own.real * background)
-    centre, width, own_width = near * loaded.real, 2 * near * abs(loaded.imag), 2 * near * own.imag
-    if series and 0 < _OWN_WIDTHS * own_width < width:
+    centre, width, own_width = near * loaded.real, 2 * near * abs(loaded.imag), 2 * near * abs(own.imag)
+    if series and _OWN_WIDTHS * own_width < width:
         centre, width = near * own.real, _OWN_WIDTHS * own_width
-    return Place(centre, width, own_width, series, background, residue, pole, near) if centre > 0 < width else None
+    return Place(centre, width, series, background, residue, pole, near) if centre > 0 < width else None

@@ -12,8 +12,8 @@ import numpy as np
 from skrf import Network
 
 from loopbench.analysis.sweeps.repeats import RepeatedSweep, joined
-from loopbench.arrays import Floats, Mask, evenly_picked
-from loopbench.bench.foster import Bracket, Gains, Place, brackets, narrowed, place_of
+from loopbench.arrays import Floats, evenly_picked
+from loopbench.bench.foster import Bracket, Gains, Place, brackets, mismatch_of, narrowed, place_of
 from loopbench.bench.pair import FINE, ROUGH
 from loopbench.bench.scanner import Scanner
 from loopbench.bench.tones import CLEAR
@@ -58,6 +58,7 @@ class SparsePlan:
     scanner: Scanner
     _points: Gains = field(init=False)
     _sweeps: list[Network] = field(init=False)
+    _mismatch: float = field(default=1.0, init=False)
     _began: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -106,7 +107,7 @@ class SparsePlan:
                         break
                     side = 1 if last is None else -last[0]
                     sweep, points = self._across(place, _LOOK_REACH, _LOOK_POINTS, side)
-                    now = place_of(points, place.frequency, place.series)
+                    now = place_of(points, place.frequency, place.series, self._mismatch)
                     if now is None or not _alike(now, place):
                         place, last = self._again(now or place, points), None
                         continue
@@ -124,15 +125,12 @@ class SparsePlan:
         edges = np.geomspace(low, high, count)
         sweep, self._points = self._take(edges)
         self._sweeps = [sweep]
-        if not brackets(self._points) and not self._clear.all():  # A faint resonance shows only from nearer by.
+        if not brackets(self._points):  # A faint resonance shows only from nearer by.
             self._add(np.sqrt(edges[1:] * edges[:-1]))
-        if not self._clear.any():
+        if not (np.abs(self._points.gain) > CLEAR * self._points.noise).any():
             raise self._pair.no_signal()
+        self._mismatch = mismatch_of(self._points)
         return next(filter(None, map(self._close_in, brackets(self._points))), None)
-
-    @property
-    def _clear(self) -> Mask:
-        return np.abs(self._points.gain) > CLEAR * self._points.noise
 
     def _again(self, last: Place, points: Gains | None = None) -> Place | None:
         """A resonance that has moved. Its tails in fresh `points` lead to it, and failing that a new search does."""
@@ -148,7 +146,7 @@ class SparsePlan:
         outer = bracket
         for _ in range(_MOST_STEPS):
             local = self._points.nearest(near, _FITTED)
-            place = place_of(local, near, bracket.series)
+            place = place_of(local, near, bracket.series, self._mismatch)
             slack = 0.0 if place is None else min(place.width, place.frequency / _FURTHEST)
             if place and max(bracket.low - slack, outer.low / _MARGIN) < place.frequency < bracket.high + slack:
                 near, offsets = place.frequency, (self._points.f - place.frequency) / place.width
@@ -173,7 +171,9 @@ class SparsePlan:
         sweeps: list[Network] = []
         while len(sweeps) < 2 or (self.spent + count <= _MOST_IF_PRECISE and not enough(sweeps)):
             sweep, points = self._across(place, _REACH, count, (-1) ** len(sweeps))
-            if (now := place_of(points, place.frequency, place.series)) is None or not _alike(now, place):
+            if (now := place_of(points, place.frequency, place.series, self._mismatch)) is None or not _alike(
+                now, place
+            ):
                 return ()
             sweeps.append(sweep)
         return tuple(sweeps)

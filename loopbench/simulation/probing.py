@@ -37,12 +37,16 @@ class Probe:
 
 @dataclass(frozen=True)
 class Probing:
-    """`stray` is the capacitance across the resistor. With `swapped`, each probe is on the other's channel."""
+    """`stray` is the capacitance across the resistor. With `swapped`, each probe is on the other's channel.
+
+    A link-fed device is probed across its winding, unless `on_link` says otherwise.
+    """
 
     sense: float = 10e3
     stray: float = 0.25e-12
     probes: tuple[Probe, Probe] = field(default=(Probe(), Probe()))
     swapped: bool = False
+    on_link: bool = False
 
     def divided(self, impedance: Complexes, f: Floats) -> tuple[Complexes, Complexes]:
         """The voltages before the resistor and across this impedance, for each volt behind the generator's 50 Ω."""

@@ -119,7 +119,7 @@ class Scene:
         elif self.attached == "field" and self.induction:
             tips = self.probing.beyond(self.induction.chain(self.device, f), f)
         elif self.attached == "device":
-            z = self.device.across_winding().impedance(f)
+            z = (self.device if self.probing.on_link else self.device.across_winding()).impedance(f)
             tips = self.probing.divided(self.fixture.holding(z, f) if self.fixture else z, f)
         else:
             tips = self.probing.divided(np.full(1, STANDARDS.get(self.attached, OPEN), dtype=complex), f)

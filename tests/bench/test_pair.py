@@ -1,0 +1,97 @@
+"""A generator and an oscilloscope as an analyser, through the wire-level simulators."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.oscilloscope import drawn, measured
+from loopbench import Bench, Correction, InputError, characterize, field, replay, tune
+from loopbench.bench.foster import Gains, brackets, place_of
+from loopbench.bench.tones import tones_in
+from loopbench.drivers.oscilloscope import Capture
+from loopbench.simulation.probing import Probe
+
+
+def bench_with(sense="100kohm", **probing):
+    bench = Bench(scope="sim:ferrite", sense=sense)
+    bench.workshop.scene.probing = replace(bench.workshop.scene.probing, **probing)
+    return bench
+
+
+def test_a_sine_is_read_beside_its_harmonic_and_an_offset():
+    angle = 2 * np.pi * 1234.0 * 1e-5 * np.arange(1000)
+    volts = np.array([np.cos(angle), 0.01 * np.cos(angle - 0.5) + 0.03 * np.cos(3 * angle) + 0.2])
+    first, second = tones_in(Capture(1e-5, volts, (2.0, 0.5), (False, False)), 1234.0)
+    assert second.phasor / first.phasor == pytest.approx(0.01 * np.exp(-0.5j), rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["tank", "series", "link"])
+def test_a_few_points_far_from_a_resonance_bracket_it_and_place_it(kind):
+    device, f = drawn(kind, 2)[0], np.geomspace(5e3, 20e6, 8)
+    z = device.impedance(f)
+    points = Gains(f, z / (z + 100), np.full(8, 1e-7))
+    ((low, high, series),) = brackets(points)
+    assert (low < device.frequency < high, series) == (True, kind == "series")
+    near = (low * high) ** 0.5
+    place = place_of(points.nearest(near, 5), near, series)
+    assert place.scale * place.pole.real**0.5 == pytest.approx(device.frequency, rel=0.01)
+
+
+@pytest.mark.parametrize(("kind", "seed", "sense"), [("tank", 2, 470e3), ("series", 6, 10.0)])
+def test_a_seeded_loop_is_measured_in_60_captures(kind, seed, sense):
+    outcome = measured(kind, seed, sense, calibrated=False)
+    assert outcome.captures <= 60
+    assert abs(outcome.error) < min(0.03, 2 * outcome.u)
+
+
+def test_a_run_records_and_replays_with_the_resistor_given_to_the_correction(tmp_path):
+    bench = Bench(generator="sim:ferrite")
+    (result,) = characterize(bench, correction=Correction(sense="470kohm"), record=tmp_path / "run")
+    assert result["Q_0"].value == pytest.approx(200, abs=2 * result["Q_0"].u)
+    assert replay(tmp_path / "run").status == "same"
+    assert sorted(each.name for each in (tmp_path / "run/traffic").iterdir()) == ["generator.jsonl", "scope.jsonl"]
+
+
+@pytest.mark.parametrize(
+    ("code", "probing"),
+    [
+        ("channels-swapped", {"swapped": True}),
+        ("probe-factor", {"probes": (Probe(factor=10), Probe())}),
+        ("probe-factor", {"probes": (Probe(factor=0.1), Probe())}),
+        ("no-signal", {"probes": (Probe(factor=0), Probe())}),
+        ("no-signal", {"probes": (Probe(), Probe(factor=0))}),
+        ("clipped", {"probes": (Probe(factor=1e4), Probe())}),
+    ],
+)
+def test_a_slip_in_the_hook_up_is_named_and_leaves_the_generator_off(code, probing):
+    with bench_with(**probing) as bench:
+        with pytest.raises(InputError) as caught:
+            characterize(bench)
+        assert (caught.value.code, bench.workshop.scene.drive) == (code, None)
+
+
+def test_a_sweep_waits_for_the_tank_and_keeps_within_the_level():
+    with Bench(scope="sim:ferrite", sense="100kohm", max_level="-12dBm") as bench:
+        bench.sweep(10e3, 11e3, 2)
+        assert bench.workshop.scene.drive is None
+        assert bench.workshop.scene.skipped > 2 * 7 * 600 / (np.pi * 10e3)
+        assert bench.instrument("generator").settings["level"] == pytest.approx(-12, abs=0.05)
+
+
+def test_tuning_takes_four_captures_while_the_loop_stands_still_and_follows_a_turn():
+    with bench_with("470kohm") as bench, closing(tune(bench, "1.02MHz")) as looks:
+        first, meter = next(looks), bench.pair.meter
+        before = meter.captures
+        assert (next(looks).turn, meter.captures - before, bench.workshop.scene.drive) == ("less", 4, None)
+        bench.workshop.do("turn -10pF")
+        turned = next(looks)
+        assert meter.captures - before <= 4 + 16
+    assert turned.turn == "more"
+    assert turned.result["f_0"].value / first.result["f_0"].value == pytest.approx((126.3 / 116.3) ** 0.5, rel=0.004)
+
+
+def test_an_oscilloscope_is_a_receiver_of_high_impedance():
+    (result,) = field(Bench(receiver="sim:ferrite@ds1000z"), frequency="100-400kHz:5")
+    assert result["mu_eff"].value == pytest.approx(40.5, rel=0.03)
