@@ -1,7 +1,7 @@
 """Q_0 from a generator and an oscilloscope: python -m benchmarks.oscilloscope [TRIALS [KIND ...]]
 
-Each trial is a whole live `characterize` through the wire-level simulators, with no --start or --stop. The models of
-generator and oscilloscope take turns. The frequency is from 10 kHz to 10 MHz, Q_0 from 20 to 600 and the reactance
+Each trial is a whole live `characterize` through the wire-level simulators, with no --start or --stop. Four models of
+oscilloscope take turns. The frequency is from 10 kHz to 10 MHz, Q_0 from 20 to 600 and the reactance
 from 100 Ω to 2 kΩ, each uniform in its logarithm. A tank has at least 50 pF. A coil has 2 to 30 pF of its own, and is
 asked about with --frequency. A link has a coupling coefficient of 0.2 to 0.6.
 
@@ -13,7 +13,7 @@ Every error is uniform within a usual data sheet's limit, and the product is tol
 
 No data sheet limits a probe's loss. It is drawn as 20 to 100 Ω in series with its capacitance, and a loss tangent of
 up to 0.008. The user begins with 10 kΩ, or 100 Ω for a series circuit or a link. They change the resistor, up to
-twice, where the result advises another. The calibration step is then made with the last one.
+twice, where the result advises another. They then go on in the same way with a calibration before each run.
 """
 
 import math
@@ -31,7 +31,6 @@ from loopbench.simulation.probing import Probe, Probing
 from loopbench.units import parse_value
 
 KINDS = ("tank", "series", "link", "coil")
-GENERATORS = ("33500", "jds6600", "fy6900")
 SCOPES = ("ds1000z", "sds1000x-e", "infiniivision", "dho800")
 
 
@@ -75,8 +74,7 @@ def measured(kind: str, seed: int, sense: float, calibrated: bool) -> Outcome:
         loss = {"series": rng.uniform(20, 100), "tangent": rng.uniform(0, 0.008)}
         return Probe(10e6 * off(0.02), 15e-12 * off(2 / 15), **loss, factor=off(0.02), compensation=off(0.02) - 1)
 
-    generator, scope = (f"sim:ferrite@{models[seed % len(models)]}" for models in (GENERATORS, SCOPES))
-    with Bench(generator=generator, scope=scope, sense=sense, probe_capacitance="15pF") as bench:
+    with Bench(scope=f"sim:ferrite@{SCOPES[seed % len(SCOPES)]}", sense=sense, probe_capacitance="15pF") as bench:
         workshop = bench.workshop
         workshop.description, workshop.scene.seed = replace(workshop.description, loop={}), seed
         resistor = sense * off(0.01), rng.uniform(0.1e-12, 0.5e-12)
@@ -107,13 +105,15 @@ def advised(result: Result | None) -> float | None:
     return next((parse_value(each[1], "ohm", "advice").value for each in named if each), None)
 
 
-def trial(kind: str, seed: int) -> tuple[list[Outcome], Outcome]:
-    """The runs without a calibration, of which the last has the advised resistor, and then one with it."""
-    sense = 100.0 if kind in ("series", "link") else 1e4
-    runs = [measured(kind, seed, sense, False)]
-    while len(runs) < 3 and (better := advised(runs[-1].result)):
-        runs.append(measured(kind, seed, sense := better, False))
-    return runs, measured(kind, seed, sense, True)
+def trial(kind: str, seed: int) -> list[list[Outcome]]:
+    """The runs without a calibration, and those with one. The last of each has the advised resistor."""
+    sense, both = 100.0 if kind in ("series", "link") else 1e4, []
+    for calibrated in (False, True):
+        runs = [measured(kind, seed, sense, calibrated)]
+        while len(runs) < 3 and (better := advised(runs[-1].result)):
+            runs.append(measured(kind, seed, sense := better, calibrated))
+        both.append(runs)
+    return both
 
 
 def row(outcomes: Sequence[Outcome]) -> str:
@@ -128,10 +128,10 @@ def main(count: int, kinds: Sequence[str]) -> None:
     print("| Device | Calibrated | Within 3 % | Covered | Median u | Only a bound | Refused | Most captures |")
     print("|---|---|---|---|---|---|---|---|")
     for kind in kinds:
-        plain, calibrated = zip(*(trial(kind, seed) for seed in range(count)), strict=True)
-        most = max(each.captures for runs in plain for each in runs)
-        print(f"| {count} {kind} | no | {row([runs[-1] for runs in plain])} | {most} |")
-        print(f"| | yes | {row(calibrated)} | {max(each.captures for each in calibrated)} |", flush=True)
+        trials = [trial(kind, seed) for seed in range(count)]
+        for calibrated, each in zip(("no", "yes"), zip(*trials, strict=True), strict=True):
+            most = max(outcome.captures for runs in each for outcome in runs)
+            print(f"| {count} {kind} | {calibrated} | {row([runs[-1] for runs in each])} | {most} |", flush=True)
 
 
 if __name__ == "__main__":

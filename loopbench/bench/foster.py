@@ -93,7 +93,7 @@ def falls(points: Gains, series: bool) -> Floats:
     phase = _PHASE_ERROR + _TRIMMING / points.f + 2 * np.pi * _UNEVEN_DELAY * points.f
     u = np.sqrt(noise**2 + (_GAIN_ERROR * change.imag) ** 2 + (phase * change.real) ** 2) / points.f
     with np.errstate(all="ignore"):
-        return np.nan_to_num(-np.diff(value.imag / points.f) / np.hypot(u[1:], u[:-1]))
+        return np.asarray(np.nan_to_num(-np.diff(value.imag / points.f) / np.hypot(u[1:], u[:-1])))
 
 
 def brackets(points: Gains) -> list[Bracket]:
