@@ -5,7 +5,7 @@ no resonance at all, and its noise would be far from uniform. Fitting the terms,
 say what it can of them: a series tank shows the channels' gain, and any resonance shows their phase.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from loopbench.arrays import Complexes, Floats
 from loopbench.correction.divider import LINES, Divider
 from loopbench.fit.circuit import Window
+from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Model
 from loopbench.fit.poles import Pole
 from loopbench.fit.solver import Parameter, Response, Values
@@ -23,6 +24,7 @@ _PEAK = 0.3  # Of the circle. A resonance whose detuned point is nearer to zero 
 _TURNED = 0.05  # In radians. A fit finds its own way over less.
 _RANGE_STEP, _MOST_RANGES = 0.77, 6  # In nepers, for ranges that go 1, 2, 5. More of them share a bump.
 _STEEPEST = 1.45  # In radians. Nearer to a right angle, the channels' own phase hides the capacitance.
+_MOST_PROBED = 0.6  # Of the loss. Not far beyond this, Q_0 has only a bound.
 _FAR = 5.0  # In standard uncertainties.
 
 
@@ -110,6 +112,17 @@ def shunt_of(p: Values) -> float:
     if "shunt" not in p:
         return 0.0
     return float(p["shunt"] + sum(p[f"shunt by {name}"] * p[f"divider {name}"] for name in LINES))
+
+
+def with_probe_loss(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Q_0 with an interval that reaches as high as a probe's unmeasured loss could put it.
+
+    That loss is never negative, and Q_0 rises faster than in proportion as it is taken out.
+    """
+    line, damping, q = LINES["tangent"], estimates["damping"], estimates["Q_0"]
+    share = min(2 * damping.budget.get(line, 0.0) / max(damping.value, 1e-12), _MOST_PROBED)
+    parts = {name: part / (1 - share) if name == line else part for name, part in q.parts.items()}
+    return {**estimates, "Q_0": replace(q, parts=parts)}
 
 
 def _unit_errors(p: Values) -> Values:
