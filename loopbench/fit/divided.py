@@ -43,6 +43,13 @@ def starting_window(window: Window) -> Window:
     return replace(window, trace=replace(trace, s=trace.s / turn(trace.f)), poles=tuple(poles))
 
 
+def without_probe(start: Trace) -> Trace:
+    """A starting window's trace, for a circuit that takes its own capacitance from it and does not fit that."""
+    if start.divider is None:
+        return start
+    return replace(start, s=start.divider.ideal(start.f, start.s * start.divider.coefficients(start.f)[0]))
+
+
 def behind_divider(model: Model, window: Window) -> Model:
     """The model as the window's divider shows it, if it has one."""
     trace = window.trace

@@ -38,6 +38,7 @@ _SAME_NOISE = 1.6  # Priors that were weighed against a noise within this ratio 
 _NO_WORSE = 1.2  # A fit from another centre is kept if its residuals are within this ratio.
 _VANISHED = 1e-4  # Of the trace's size.
 _MOST_BEND = 0.15  # Of the analyser's error: how far from linear a model may be over the range of its hypotheses.
+_RANGES_APART = 3.0  # Standard errors of an oscilloscope's range.
 _GOOD = 2.0  # A good circuit misses by no more than this many of the analyser's standard errors.
 _DIRECTIVITY = 3**-0.5  # The share of a reflection's error that stays, however small the reflection is.
 _LEAST_MISFIT = 1e-3  # No lumped circuit describes real parts better, whatever the analyser.
@@ -314,6 +315,8 @@ def fit(model: Model, trace: Trace, useless: float = np.inf) -> Fit | None:
             curvature = Curvature.of(jacobian, problem.precision * weighed_at**2)
             sigma = _effective_noise(left, jacobian, curvature.inverse)
             kept = inliers(trace.weighted(trace.s - fitted))
+            if trace.divider:  # A few points on a range of their own are off by its error, and are no outliers.
+                kept |= np.abs(trace.s - fitted) < _RANGES_APART * trace.analyser_error * np.abs(fitted)
             settled = (kept == used).all() and 1 / _SAME_NOISE < prior_sigma(trace, sigma) / weighed_at < _SAME_NOISE
             if settled or attempt == _MOST_PASSES - 1:
                 break

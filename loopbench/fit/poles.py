@@ -98,8 +98,8 @@ def find_poles(trace: Trace) -> list[Pole]:
             pole = Pole(centre, centre / (right - left), detuned, complex(clean.s[at]) - detuned, 0.0, float(depth))
         if pole and _is_new_resonance(pole, poles, float(depth), trace):
             poles.append(pole)
-    if trace.divider:
-        poles = [pole for pole in poles if not any(_blurs(pole, other) for other in poles)]
+    if trace.divider:  # Any coil's gain has a broad hump, between the resistor and the probe's capacitance.
+        poles = [pole for pole in poles if pole.q > LOWEST_Q and not any(_blurs(pole, other) for other in poles)]
     return sorted(poles, key=lambda pole: -pole.strength(trace.connection))
 
 

@@ -77,6 +77,15 @@ def test_each_kind_of_loop_is_found_from_few_uneven_points(kind):
     assert result.circuit == {"link": "coupled", "coil": "bare"}.get(kind, kind)
 
 
+def test_a_coil_is_fitted_through_the_broad_hump_that_the_probe_gives_it():
+    f = np.geomspace(1e4, 1e7, 60)
+    sweep = Scope(np.random.default_rng(0), 1e3).sweep(f, [("L", 2, 4, 1e-3), ("R", 4, 0, 5.0), ("C", 2, 0, 20e-12)])
+    (result,) = characterize(sweep, correction=typed(1e3))
+    assert [each.code for each in result.warnings] == ["no-resonance"]
+    assert covers(result["L_A"], 1e-3)
+    assert covers(result["C_self"], 20e-12)
+
+
 def test_a_series_tank_shows_the_channels_gain_itself():
     scope, sweep = swept(100.0, replace(TANK, kind="series"))
     off = gain_sweep(sweep.f, 1.05 * (sweep.s[:, 0, 0] + 1) / 2)

@@ -28,6 +28,7 @@ from loopbench.fit.circuits.bare import (
     stray_odds,
     zero_reactance,
 )
+from loopbench.fit.divided import without_probe
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit, Model, fit
 from loopbench.fit.lengths import (
@@ -77,7 +78,7 @@ class Cored(Circuit):
         )
         if explained or in_air or window.poles or trace.f[-1] < WIDE * trace.f[0] or len(trace) < _FEWEST_POINTS:
             return
-        start = _Start(trace)
+        start = _Start(without_probe(trace))
         plain = None if hints.cable else start.model(window)
         yield from filter(None, [plain])
         if plain is None or plain.fixed["C_least"] > _HIDDEN_CAPACITANCE:
@@ -86,7 +87,8 @@ class Cored(Circuit):
 
     def alternatives(self, found: Fit) -> Iterator[tuple[BudgetLine, Values]]:
         trace, model, p = found.trace.picked(_POINTS), found.model, found.values
-        start = _Start(replace(trace, s=model.beyond(trace.f, p, trace.s)) if model.beyond else trace)
+        take_out = model.device or model.beyond
+        start = _Start(replace(trace, s=take_out(trace.f, p, trace.s)) if take_out else trace)
         for end in (p["C_least"], p["C_most"]):
             weights = {name: each for name, each in start.weights(end).items() if name in model.parameters}
             if rival := fit(replace(model.starting_at(p, **weights), fixed={**model.fixed, "C": end}), trace):
