@@ -16,7 +16,7 @@ from loopbench.fit.circuit import Window
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Model
 from loopbench.fit.poles import Pole
-from loopbench.fit.solver import Parameter, Response, Values
+from loopbench.fit.solver import STEP, Parameter, Phasor, Values, nudged
 from loopbench.fit.trace import Trace
 
 _SCALE = 0.5  # Of a term's standard uncertainty.
@@ -57,7 +57,7 @@ def behind_divider(model: Model, window: Window) -> Model:
         return model
     low, high = _levels(trace)
     count = min(round((high - low) / _RANGE_STEP), _MOST_RANGES) + 1
-    divided = Divided(model.response, divider.sense, divider, trace.analyser_error, count).spanning(trace)
+    divided = Divided(model, divider.sense, divider, trace.analyser_error, count).spanning(trace)
     parameters = {
         **model.parameters,
         **{
@@ -69,19 +69,19 @@ def behind_divider(model: Model, window: Window) -> Model:
     slopes = sum(divider.root[list(LINES).index(name)] for name in ("capacitance", "stray"))
     shunt = {f"shunt by {name}": slope for name, slope in zip(LINES, np.asarray(slopes).tolist(), strict=True)}
     fixed = {**model.fixed, "shunt": divider.shunt, **shunt}
-    return replace(model, response=divided.response, parameters=parameters, fixed=fixed, slopes=None, device=divided)
+    return divided.within(replace(model, parameters=parameters, fixed=fixed))
 
 
 @dataclass(frozen=True)
 class Divided:
-    """A circuit behind a divider. `ideal` is the circuit's gain behind a perfect resistor of `reference` ohms.
+    """A circuit behind a divider. `ideal` gives the circuit's gain behind a perfect resistor of `reference` ohms.
 
     Each of the oscilloscope's ranges has a gain `error` of its own. They stand here as so many `ranges` of bumps in
     the logarithm of the gain, `apart` from each other and down from `top`. Without them, a fit would trust the shape of
     the level as it does the phase.
     """
 
-    ideal: Response
+    ideal: Model
     reference: float
     divider: Divider
     error: float
@@ -90,7 +90,23 @@ class Divided:
     apart: float = _RANGE_STEP
 
     def response(self, f: Floats, p: Values) -> Complexes:
-        ideal = self.ideal(f, p)
+        return self._read(f, p, self.ideal.response(f, p))
+
+    def slopes(self, f: Floats, p: Values) -> tuple[Complexes, dict[str, Phasor]]:
+        """By the chain rule, for a circuit that has slopes of its own."""
+        assert self.ideal.slopes
+        ideal, inner = self.ideal.slopes(f, p)
+        names = [*(f"divider {name}" for name in LINES), *(f"range {k}" for k in range(self.ranges))]
+        s, *moved = self._read(f, nudged(names, np.array([p[name] for name in names]), np.ones(len(names))), ideal)
+        follows = (self._read(f, p, ideal * (1 + STEP)) - s) / (STEP * ideal + 1e-300)
+        own = {name: (each - s) / STEP for name, each in zip(names, moved, strict=True)}
+        return s, {**{name: follows * each for name, each in inner.items()}, **own}
+
+    def within(self, model: Model) -> Model:
+        """`model` with this as its response."""
+        return replace(model, response=self.response, slopes=self.slopes if self.ideal.slopes else None, device=self)
+
+    def _read(self, f: Floats, p: Values, ideal: Complexes) -> Complexes:
         if (ratio := self.divider.sense / self.reference) != 1:
             ideal = ideal / (ideal + (1 - ideal) * ratio)
         gain = self.divider.gain(f, ideal, _unit_errors(p))

@@ -70,7 +70,7 @@ def _expected(finding: Finding, divided: Divided, sense: float) -> Doubts:
     f = _round_resonance(finding, response) if finding.circuit.tuned else found.trace.thinned(_POINTS).f
     # The circuit's parameters stay referred to the first resistor, and so does the trace.
     trace = replace(found.trace, f=f, s=response(f), errors={})
-    model = replace(found.model, response=other.spanning(trace).response, slopes=None, device=None)
+    model = replace(other.spanning(trace).within(found.model), device=None)
     assert trace.weights is not None
     _, jacobian = model.problem.weighted(trace.weights).linearised(f, found.x)
     noise = math.hypot(trace.peak, FINEST) / math.hypot(found.trace.peak, FINEST)

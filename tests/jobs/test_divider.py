@@ -86,6 +86,15 @@ def test_a_coil_is_fitted_through_the_broad_hump_that_the_probe_gives_it():
     assert covers(result["C_self"], 20e-12)
 
 
+def test_a_core_that_relaxes_is_followed():
+    f = np.geomspace(1e4, 1e7, 60)
+    winding = [("L", 2, 0, 60e-6 + 140e-6 / (1 + 1j * f / 5e5)), ("C", 2, 0, 4e-12)]
+    sweep = Scope(np.random.default_rng(0), 1e3).sweep(f, winding)
+    (result,) = characterize(sweep, correction=typed(1e3), frequency=1e6)
+    assert covers(result["L_A"], 88e-6)
+    assert covers(result["Q_0"], 88 / 56)
+
+
 def test_a_series_tank_shows_the_channels_gain_itself():
     scope, sweep = swept(100.0, replace(TANK, kind="series"))
     off = gain_sweep(sweep.f, 1.05 * (sweep.s[:, 0, 0] + 1) / 2)
