@@ -18,6 +18,7 @@ from loopbench.arrays import Complexes, Floats
 _GAIN_ERROR = 0.012  # From one range to another.
 _PHASE_ERROR, _UNEVEN_DELAY = 5e-4, 0.2e-9  # In radians, and in seconds.
 _TRIMMING = 30.0  # Radians times hertz. A probe's trimmer that is 2 % off turns the phase by this, above 1.5 kHz.
+_STRAY, _STRAY_ERROR = 0.25e-12, 0.7  # A resistor's usual capacitance, and the share by which it may differ at most.
 _MOST_MISMATCH = 1.15  # Two channels of 3 % with two probes of 2 %, trimmed to 2 %, differ by less.
 _SIGNIFICANT = 3.5  # Standard deviations. A false lead costs a few captures, and a missed one the resonance.
 _PASSES = 6  # The weights of the linear fit settle within this many.
@@ -87,18 +88,25 @@ def mismatch_of(points: Gains) -> float:
     return float(np.clip(1 / np.median((1 / large).real), 1 / _MOST_MISMATCH, _MOST_MISMATCH)) if len(large) else 1.0
 
 
-def falls(points: Gains, series: bool) -> Floats:
-    """By how many standard deviations X/ω, or for `series` B/ω, falls from each point to the next."""
+def falls(points: Gains, series: bool, sense: float) -> Floats:
+    """By how many standard deviations X/ω, or for `series` B/ω, falls from each point to the next.
+
+    The capacitance across a large `sense` resistor can turn an impedance by almost a right angle, which is undone.
+    """
     value, change, noise = points.immittance(series)
+    lead = 2 * np.pi * points.f * sense * _STRAY
+    turn = (1 + 1j * lead) ** (1 if series else -1)
+    value, change, noise = value * turn, change * turn, noise * np.abs(turn)
     phase = _PHASE_ERROR + _TRIMMING / points.f + 2 * np.pi * _UNEVEN_DELAY * points.f
+    noise = np.hypot(noise, _STRAY_ERROR * lead / np.abs(1 + 1j * lead) * np.abs(value) / _SIGNIFICANT)
     u = np.sqrt(noise**2 + (_GAIN_ERROR * change.imag) ** 2 + (phase * change.real) ** 2) / points.f
     with np.errstate(all="ignore"):
         return np.asarray(np.nan_to_num(-np.diff(value.imag / points.f) / np.hypot(u[1:], u[:-1])))
 
 
-def brackets(points: Gains) -> list[Bracket]:
+def brackets(points: Gains, sense: float) -> list[Bracket]:
     """Where resonances lie, the lowest first. A coil resonates in parallel first, and a capacitor in series."""
-    parallel, series = (falls(points, each) > _SIGNIFICANT for each in (False, True))
+    parallel, series = (falls(points, each, sense) > _SIGNIFICANT for each in (False, True))
     capacitive = points.gain.imag < 0
     return [
         Bracket(low, high, bool(series[at] and (capacitive[at] or not parallel[at])))
@@ -107,12 +115,12 @@ def brackets(points: Gains) -> list[Bracket]:
     ]
 
 
-def narrowed(bracket: Bracket, points: Gains) -> Bracket:
+def narrowed(bracket: Bracket, points: Gains, sense: float) -> Bracket:
     """The step inside the bracket over which the fall is clearest."""
     inside = (points.f[:-1] >= bracket.low) & (points.f[1:] <= bracket.high)
     if not inside.any():
         return bracket
-    at = int(np.argmax(np.where(inside, falls(points, bracket.series), -np.inf)))
+    at = int(np.argmax(np.where(inside, falls(points, bracket.series, sense), -np.inf)))
     return Bracket(float(points.f[at]), float(points.f[at + 1]), bracket.series)
 
 

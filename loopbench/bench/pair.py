@@ -118,10 +118,10 @@ class Pair(Analyser):
                     gains.append(second.phasor / first.phasor)
                     noise.append(math.hypot(second.noise, abs(gains[-1]) * first.noise) / abs(first.phasor))
         except BaseException:
-            self.unfinished = self._sweep_of(f, gains) if f else None
+            self.unfinished = self.sweep_of(f, gains) if f else None
             raise
         self.noise = np.array(noise)
-        return self._sweep_of(f, gains)
+        return self.sweep_of(f, gains)
 
     def sweep(
         self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
@@ -130,11 +130,12 @@ class Pair(Analyser):
         self._require_sweep(start, stop, points, transmission)
         return self.at(np.linspace(start, stop, points).round())
 
-    def require_sense(self) -> None:
-        """Refuse, before anything is measured, a job that will need the resistor's value."""
+    def require_sense(self) -> float:
+        """The resistor's marked value. A job that will need it asks for it before anything is measured."""
         if SENSE not in self.typed:
             message = "Say which resistor lies between the generator and the loop, as in --sense 100kohm."
             raise InputError("bad-option", f"{message} {_HOOK_UP}")
+        return parse_value(self.typed[SENSE], "ohm", "--sense").value
 
     def no_signal(self) -> InputError:
         return InputError("no-signal", _SILENT)
@@ -163,7 +164,7 @@ class Pair(Analyser):
 
     def _check(self, first: Tone, second: Tone, peak: float, frequency: float) -> None:
         """Refuse readings that the hook-up cannot give. `peak` is the generator's open-circuit voltage."""
-        sense = parse_value(self.typed[SENSE], "ohm", "--sense").value if SENSE in self.typed else _SOURCE
+        sense = self.require_sense() if SENSE in self.typed else _SOURCE
         least = _LEAST_DRIVE * sense / (sense + _SOURCE)
         one, two = (abs(each.phasor) / peak for each in (first, second))
         seen = (
@@ -182,7 +183,7 @@ class Pair(Analyser):
                 raise InputError("channels-swapped", f"{seen}, so the probes seem swapped. {_HOOK_UP}")
             raise InputError("probe-factor", f"{seen}, which is more than a passive loop can give. {_FACTOR}")
 
-    def _sweep_of(self, f: list[float], gains: list[complex]) -> Network:
+    def sweep_of(self, f: list[float], gains: list[complex]) -> Network:
         generator, scope = self.rack.instrument("generator"), self.meter.scope
         said = {
             "instrument": f"{generator.identity} and {scope.identity}",

@@ -99,10 +99,17 @@ class Scanner:
 
     def at(self, frequencies: Floats, bound: float | None = None, enough: float = FINE) -> Network:
         """Freely placed points from a `pointwise` analyser, cut to `reach`. The rest is as for `Pair.at`."""
-        self.bench.pair.require_sense()
+        if not self.points:
+            self.check_pair()
         sweep = self.bench.sweep_at(np.clip(frequencies, *self.reach), bound, enough)
         self.points += len(sweep.f)
         return sweep
+
+    def check_pair(self) -> None:
+        """Refuse an option that cannot serve a divider before any costly point is taken, by trying it on sound ones."""
+        self.bench.pair.require_sense()
+        f = np.geomspace(*self.range, _COSTLY_POINTS)
+        self.trace(self.bench.pair.sweep_of(f.tolist(), [(1 + _SOUND_VALUE) / 2] * len(f)))
 
     def around(self, centre: float, reach: float, points: int) -> Network:
         return self.take(max(centre - reach, centre / _FURTHEST), min(centre + reach, _FURTHEST * centre), points)

@@ -63,6 +63,7 @@ class SparsePlan:
 
     def __post_init__(self) -> None:
         self._pair = self.scanner.bench.pair
+        self._sense = self._pair.require_sense()
         self._began = self._pair.meter.captures
 
     @property
@@ -125,12 +126,12 @@ class SparsePlan:
         edges = np.geomspace(low, high, count)
         sweep, self._points = self._take(edges)
         self._sweeps = [sweep]
-        if not brackets(self._points):  # A faint resonance shows only from nearer by.
+        if not brackets(self._points, self._sense):  # A faint resonance shows only from nearer by.
             self._add(np.sqrt(edges[1:] * edges[:-1]))
         if not (np.abs(self._points.gain) > CLEAR * self._points.noise).any():
             raise self._pair.no_signal()
         self._mismatch = mismatch_of(self._points)
-        return next(filter(None, map(self._close_in, brackets(self._points))), None)
+        return next(filter(None, map(self._close_in, brackets(self._points, self._sense))), None)
 
     def _again(self, last: Place, points: Gains | None = None) -> Place | None:
         """A resonance that has moved. Its tails in fresh `points` lead to it, and failing that a new search does."""
@@ -161,7 +162,7 @@ class SparsePlan:
             if self.spent >= _MOST_SEARCHING:
                 break
             self._add(np.array([wanted]), min(_LEAP * float(np.abs(local.gain).max()), 1.0))
-            bracket = narrowed(bracket, self._points) if bracketed else bracket
+            bracket = narrowed(bracket, self._points, self._sense) if bracketed else bracket
         return None
 
     def _repeats(self, place: Place, enough: Callable[[Sequence[Network]], bool]) -> tuple[Network, ...]:

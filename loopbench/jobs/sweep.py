@@ -51,7 +51,7 @@ class SweepRequest(Request[Sweep]):
         with recording(record, self.name, self.bench) as recorder, self.bench as bench:
             scanner = Scanner(bench, self.correction)
             if scanner.pointwise:
-                bench.pair.require_sense()
+                scanner.check_pair()
             taken = bench.sweep(
                 *scanner.range, self.points, transmission=self.transmission, raw=self.raw or scanner.raw
             )

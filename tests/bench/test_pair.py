@@ -11,6 +11,7 @@ from loopbench import Bench, Correction, InputError, characterize, field, replay
 from loopbench.bench.foster import Gains, brackets, place_of
 from loopbench.bench.tones import tones_in
 from loopbench.drivers.oscilloscope import Capture
+from loopbench.simulation.circuits import Device
 from loopbench.simulation.probing import Probe
 
 
@@ -32,7 +33,7 @@ def test_a_few_points_far_from_a_resonance_bracket_it_and_place_it(kind):
     device, f = drawn(kind, 2)[0], np.geomspace(5e3, 20e6, 8)
     z = device.impedance(f)
     points = Gains(f, z / (z + 100), np.full(8, 1e-7))
-    ((low, high, series),) = brackets(points)
+    ((low, high, series),) = brackets(points, 100.0)
     assert (low < device.frequency < high, series) == (True, kind == "series")
     near = (low * high) ** 0.5
     place = place_of(points.nearest(near, 5), near, series)
@@ -70,6 +71,20 @@ def test_a_slip_in_the_hook_up_is_named_and_leaves_the_generator_off(code, probi
         with pytest.raises(InputError) as caught:
             characterize(bench)
         assert (caught.value.code, bench.workshop.scene.drive) == (code, None)
+
+
+def test_an_option_for_a_vna_is_refused_before_any_capture():
+    with bench_with() as bench:
+        with pytest.raises(InputError, match="--cable is for a network analyser"):
+            characterize(bench, correction=Correction(cable="RG58:3m"))
+        assert bench.pair.meter.captures == 0
+
+
+def test_the_capacitance_across_a_large_resistor_hides_no_resonance():
+    f = np.geomspace(5e3, 20e6, 8)
+    z = Device("parallel", 4e6, 11e-6, 144e-12, loss_resistance=2.0).impedance(f)
+    points = Gains(f, z / (z + 1 / (1e-6 + 2j * np.pi * f * 0.35e-12)), np.full(8, 1e-4))
+    assert [(each.low < 4e6 < each.high, each.series) for each in brackets(points, 1e6)] == [(True, False)]
 
 
 def test_a_sweep_waits_for_the_tank_and_keeps_within_the_level():
