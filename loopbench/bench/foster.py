@@ -64,12 +64,14 @@ class Place(NamedTuple):
 
     Attributes:
         frequency, width: The middle of its circle, and the bandwidth over which to measure it.
+        strength: The most that it adds to any of the readings, over that one's noise.
         series: Whether it is a dip in the impedance.
         background, residue, pole: A, K and ω₀² of its term, with frequencies in units of `scale`.
     """
 
     frequency: float
     width: float
+    strength: float
     series: bool
     background: complex
     residue: complex
@@ -151,4 +153,5 @@ def place_of(points: Gains, near: float, series: bool, mismatch: float = 1.0) ->
     centre, width, own_width = near * loaded.real, 2 * near * abs(loaded.imag), 2 * near * abs(own.imag)
     if series and _OWN_WIDTHS * own_width < width:
         centre, width = near * own.real, _OWN_WIDTHS * own_width
-    return Place(centre, width, series, background, residue, pole, near) if centre > 0 < width else None
+    strength = float(np.max(np.abs(residue / (x - pole)) * u / noise))
+    return Place(centre, width, strength, series, background, residue, pole, near) if centre > 0 < width else None

@@ -32,6 +32,7 @@ _FITTED = 5  # The points nearest to a resonance that place it. Three would do w
 _MOST_STEPS = 9  # For one bracket. Each step gains a factor of 10 to 100 if the resonance is real.
 _MOST_SEARCHING = 26  # Captures. What is left still measures a resonance or a coil.
 _MOST_STARTS = 3  # A resonance that leaves its window this often will not hold still for a measurement.
+_SURE = 8.0  # Times the noise. A resonance that is this strong where it has been read is no accident.
 _LEAP = 30.0  # A step towards a resonance seldom raises the gain by more than this factor.
 
 # In widths of the resonance.
@@ -148,6 +149,8 @@ class SparsePlan:
         for _ in range(_MOST_STEPS):
             local = self._points.nearest(near, _FITTED)
             place = place_of(local, near, bracket.series, self._mismatch)
+            if place and place.strength < _SURE and np.abs(local.f - place.frequency).min() < _NEAR * place.width:
+                place = None  # A broad bump in the noise.
             slack = 0.0 if place is None else min(place.width, place.frequency / _FURTHEST)
             if place and max(bracket.low - slack, outer.low / _MARGIN) < place.frequency < bracket.high + slack:
                 near, offsets = place.frequency, (self._points.f - place.frequency) / place.width
