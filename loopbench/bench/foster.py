@@ -23,7 +23,7 @@ _MOST_MISMATCH = 1.15  # Two channels of 3 % with two probes of 2 %, trimmed to 
 _SIGNIFICANT = 3.5  # Standard deviations. A false lead costs a few captures, and a missed one the resonance.
 _PASSES = 6  # The weights of the linear fit settle within this many.
 _BACKGROUND = 3.0  # The prior on A, over the smallest reading. It keeps a fit of two good points determinate.
-_OWN_WIDTHS = 2.0  # A notch is read to a share of its depth, so its own width matters more than the loaded one.
+_OWN_WIDTHS = 4.0  # A notch is read to a share of its depth, so its own width matters more than the loaded one.
 
 
 class Gains(NamedTuple):
@@ -40,6 +40,15 @@ class Gains(NamedTuple):
     def nearest(self, frequency: float, count: int) -> "Gains":
         kept = np.sort(np.argsort(np.abs(np.log(self.f / frequency)))[:count])
         return Gains(self.f[kept], self.gain[kept], self.noise[kept])
+
+    def within(self, frequency: float, reach: float) -> "Gains":
+        return Gains._make(each[np.abs(self.f - frequency) < reach] for each in self)
+
+    @property
+    def swing(self) -> bool:
+        """Whether they differ by more than their noise, their ranges and a plain reactance can explain."""
+        size = np.abs(self.gain).max() * (_SIGNIFICANT * _GAIN_ERROR + np.ptp(self.f) / self.f[-1])
+        return bool(np.abs(self.gain - self.gain[:, None]).max() > size + 2 * _SIGNIFICANT * self.noise.max())
 
     def immittance(self, series: bool) -> tuple[Complexes, Complexes, Floats]:
         """The impedance over the resistor's, or for `series` its inverse; its change for a relative one of the gain;
@@ -64,14 +73,12 @@ class Place(NamedTuple):
 
     Attributes:
         frequency, width: The middle of its circle, and the bandwidth over which to measure it.
-        strength: The most that it adds to any of the readings, over that one's noise.
         series: Whether it is a dip in the impedance.
         background, residue, pole: A, K and ω₀² of its term, with frequencies in units of `scale`.
     """
 
     frequency: float
     width: float
-    strength: float
     series: bool
     background: complex
     residue: complex
@@ -153,5 +160,4 @@ def place_of(points: Gains, near: float, series: bool, mismatch: float = 1.0) ->
     centre, width, own_width = near * loaded.real, 2 * near * abs(loaded.imag), 2 * near * abs(own.imag)
     if series and _OWN_WIDTHS * own_width < width:
         centre, width = near * own.real, _OWN_WIDTHS * own_width
-    strength = float(np.max(np.abs(residue / (x - pole)) * u / noise))
-    return Place(centre, width, strength, series, background, residue, pole, near) if centre > 0 < width else None
+    return Place(centre, width, series, background, residue, pole, near) if centre > 0 < width else None

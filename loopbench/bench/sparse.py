@@ -32,7 +32,6 @@ _FITTED = 5  # The points nearest to a resonance that place it. Three would do w
 _MOST_STEPS = 9  # For one bracket. Each step gains a factor of 10 to 100 if the resonance is real.
 _MOST_SEARCHING = 26  # Captures. What is left still measures a resonance or a coil.
 _MOST_STARTS = 3  # A resonance that leaves its window this often will not hold still for a measurement.
-_SURE = 8.0  # Times the noise. A resonance that is this strong where it has been read is no accident.
 _LEAP = 30.0  # A step towards a resonance seldom raises the gain by more than this factor.
 
 # In widths of the resonance.
@@ -149,13 +148,18 @@ class SparsePlan:
         for _ in range(_MOST_STEPS):
             local = self._points.nearest(near, _FITTED)
             place = place_of(local, near, bracket.series, self._mismatch)
-            if place and place.strength < _SURE and np.abs(local.f - place.frequency).min() < _NEAR * place.width:
-                place = None  # A broad bump in the noise.
             slack = 0.0 if place is None else min(place.width, place.frequency / _FURTHEST)
-            if place and max(bracket.low - slack, outer.low / _MARGIN) < place.frequency < bracket.high + slack:
+            if place and not max(bracket.low - slack, outer.low / _MARGIN) < place.frequency < bracket.high + slack:
+                place = None
+            inside = None if place is None else self._points.within(place.frequency, _NEAR * place.width)
+            if place and inside and len(inside.f) > 1 and np.ptp(inside.f) > _APART * place.width:
+                if place.frequency < LOWEST_Q * place.width:
+                    return None
+                if inside.swing:
+                    return place
+                place = None  # The fit has only put a pole beside a point that it could not otherwise meet.
+            if place:
                 near, offsets = place.frequency, (self._points.f - place.frequency) / place.width
-                if len(inside := offsets[np.abs(offsets) < _NEAR]) > 1 and np.ptp(inside) > _APART:
-                    return place if place.frequency > LOWEST_Q * place.width else None
                 free = (step for step in (0.0, 0.5, -0.5) if np.abs(offsets - step).min() > _APART)
                 wanted = near + next(free, 0.0) * slack
             elif bracketed:
@@ -174,12 +178,16 @@ class SparsePlan:
         count = int(np.clip((MOST_CAPTURES - self.spent) // 2 - _SPARE, *_REPEAT_POINTS))
         sweeps: list[Network] = []
         while len(sweeps) < 2 or (self.spent + count <= _MOST_IF_PRECISE and not enough(sweeps)):
+            before = self.spent
             sweep, points = self._across(place, _REACH, count, (-1) ** len(sweeps))
             if (now := place_of(points, place.frequency, place.series, self._mismatch)) is None or not _alike(
                 now, place
             ):
                 return ()
             sweeps.append(sweep)
+            if len(sweeps) == 1:  # The second will need as many captures for ranging as the first did.
+                left = MOST_CAPTURES - self.spent - (self.spent - before - count) - _SPARE
+                count = int(np.clip(left, _REPEAT_POINTS[0], count))
         return tuple(sweeps)
 
     def _spread(self, frequency: float | None) -> Network:

@@ -83,6 +83,9 @@ def _load_repeats(repeats: RepeatedSweep, connection: str, correction: Correctio
     if len(sweeps) > 1:
         with suppress(InputError):
             ends = [survey(load(each, errors=False).trace, hints) for each in (sweeps[0], sweeps[-1])]
+            # Behind a divider, two circuits that draw one curve can give it different middles, which is no drift.
+            if (last_fit := ends[1][0]).fit.trace.divider and ends[0][0].circuit is not last_fit.circuit:
+                ends[0] = survey(load(sweeps[0], errors=False).trace, replace(hints, circuit=last_fit.circuit.name))
     if not ends or not all(found[0].circuit.tuned for found in ends):
         return load(joined(sweeps))
     # Of two resonances that are about as strong, either may come first.
