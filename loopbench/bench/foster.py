@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
+from loopbench.bench.tones import CLEAR
 
 # What is allowed for beside the noise, as standard deviations. A delay between the channels makes nothing fall.
 _GAIN_ERROR = 0.012  # From one range to another.
@@ -43,6 +44,11 @@ class Gains(NamedTuple):
 
     def within(self, frequency: float, reach: float) -> "Gains":
         return Gains._make(each[np.abs(self.f - frequency) < reach] for each in self)
+
+    @property
+    def clear(self) -> bool:
+        """Whether any of them is a signal."""
+        return bool((np.abs(self.gain) > CLEAR * self.noise).any())
 
     @property
     def swing(self) -> bool:

@@ -16,7 +16,6 @@ from loopbench.arrays import Floats, evenly_picked
 from loopbench.bench.foster import Bracket, Gains, Place, brackets, mismatch_of, narrowed, place_of
 from loopbench.bench.pair import FINE, ROUGH
 from loopbench.bench.scanner import Scanner
-from loopbench.bench.tones import CLEAR
 from loopbench.fit.poles import LOWEST_Q
 from loopbench.units import format_value
 
@@ -79,10 +78,17 @@ class SparsePlan:
         beyond the usual two until they are `enough`.
         """
         with self._pair.running():
-            first = place = self._search()
-            own = place and not tuned and frequency and place.frequency > _OWN_RESONANCE * frequency
-            if first is None or place is None or tuned is False or own:
-                return RepeatedSweep((self._spread(frequency),))
+            place: Place | None
+            first = self._search()
+            own = first and not tuned and frequency and first.frequency > _OWN_RESONANCE * frequency
+            if first is None or tuned is False or own:
+                hidden = not (self._leads or tuned is False or frequency)
+                whole = self._spread(frequency)
+                # A weak link shows only among so many points. Going past the limit is then better than no result.
+                self._began = self._pair.meter.captures
+                if (first := self._follow_leads() if hidden else None) is None:
+                    return RepeatedSweep((whole,))
+            place = first
             for _ in range(_MOST_STARTS):
                 if sweeps := self._repeats(place, enough):
                     # The pause between two repeats is only one capture long, so all of a drift stretches them.
@@ -126,12 +132,19 @@ class SparsePlan:
         edges = np.geomspace(low, high, count)
         sweep, self._points = self._take(edges)
         self._sweeps = [sweep]
-        if not brackets(self._points, self._sense):  # A faint resonance shows only from nearer by.
+        if not (self._leads and self._points.clear):  # A faint resonance shows only from nearer by.
             self._add(np.sqrt(edges[1:] * edges[:-1]))
-        if not (np.abs(self._points.gain) > CLEAR * self._points.noise).any():
+        if not (self._leads or self._points.clear):
             raise self._pair.no_signal()
         self._mismatch = mismatch_of(self._points)
-        return next(filter(None, map(self._close_in, brackets(self._points, self._sense))), None)
+        return self._follow_leads()
+
+    @property
+    def _leads(self) -> list[Bracket]:
+        return brackets(self._points, self._sense)
+
+    def _follow_leads(self) -> Place | None:
+        return next(filter(None, map(self._close_in, self._leads)), None)
 
     def _again(self, last: Place, points: Gains | None = None) -> Place | None:
         """A resonance that has moved. Its tails in fresh `points` lead to it, and failing that a new search does."""

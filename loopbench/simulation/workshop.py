@@ -84,7 +84,7 @@ class Workshop:
                 scene.connection, scene.fixture = self._connection, self._fixture
             elif verb in ("resonate", "reference"):
                 scene.device, scene.connection = _resonator(self._as_built, verb == "reference"), "reflection"
-                scene.fixture = None
+                scene.fixture, scene.probing = None, replace(scene.probing, on_link=True)
             elif verb in ("empty", "bridge"):
                 scene.attached, scene.device = "device", Device("resistor", loss_resistance=OPEN * (verb == "empty"))
             elif verb == "field":

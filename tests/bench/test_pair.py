@@ -40,7 +40,7 @@ def test_a_few_points_far_from_a_resonance_bracket_it_and_place_it(kind):
     assert place.scale * place.pole.real**0.5 == pytest.approx(device.frequency, rel=0.01)
 
 
-@pytest.mark.parametrize(("kind", "seed", "sense"), [("tank", 2, 470e3), ("series", 6, 10.0)])
+@pytest.mark.parametrize(("kind", "seed", "sense"), [("tank", 2, 470e3), ("tank", 30, 1e6), ("series", 6, 10.0)])
 def test_a_seeded_loop_is_measured_in_60_captures(kind, seed, sense):
     outcome = measured(kind, seed, sense, calibrated=False)
     assert outcome.captures <= 60
