@@ -18,7 +18,7 @@ class Device:
 
     `circuit` is coupled, parallel, series, bare, capacitor or resistor. For a capacitor, `inductance` is its leads'.
     `mutual` and `feed_inductance` belong to a coupling loop, and the latter also to a parallel circuit's leads.
-    `air_inductance` is what a winding has without its core.
+    `air_inductance` is what a winding has without its core. `joint_resistance` is the same at every frequency.
     """
 
     circuit: str
@@ -31,6 +31,7 @@ class Device:
     mutual: float = 0.0
     core_resistance: float = 0.0
     air_inductance: float = 0.0
+    joint_resistance: float = 0.0
 
     def across_winding(self) -> "Device":
         """What probes meet. A link-fed winding is a tank, whose link is left open."""
@@ -40,7 +41,7 @@ class Device:
         s, u = 2j * np.pi * f, f / self.frequency
         if self.circuit == "resistor":
             return np.full(len(f), self.loss_resistance, dtype=complex)
-        loss = self.loss_resistance * np.sqrt(u) + self.core_resistance * u**2
+        loss = self.loss_resistance * np.sqrt(u) + self.core_resistance * u**2 + self.joint_resistance
         coil = self.radiation_resistance * u**4 + loss + s * self.inductance
         if self.circuit in ("bare", "parallel"):
             return np.asarray(s * self.feed_inductance + coil / (1 + s * self.capacitance * coil))

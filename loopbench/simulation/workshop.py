@@ -17,8 +17,10 @@ PREFIX = "sim:"
 USUAL_MODELS = {"analyser": "nanovna-h", "generator": "33500", "receiver": "tinysa", "scope": "ds1000z"}
 ACTIONS = (
     "device, short, open, load, thru, isolation, field, resistor 100ohm, turn 2pF, add 100pF, retune 0.5, cap, uncore, "
-    "dial 0.5, resonate, reference, empty, bridge"
+    "dial 0.5, resonate, reference, empty, bridge, tune 7.1MHz, corrode 50mohm, mend"
 )
+CORRODED = 0.05
+"""The ohms that "corrode" adds to a joint, unless it is given a value."""
 
 _RESISTOR_OFF, _PROBE_OFF = 1.004, 0.96  # A part's value, over its marked one.
 _CAPPED = 0.97  # What a Wheeler cap leaves of the inductance.
@@ -99,6 +101,9 @@ class Workshop:
                     "device",
                     replace(self._as_built, circuit="resistor", loss_resistance=ohms),
                 )
+            elif verb in ("tune", "corrode", "mend"):  # These last: "device" connects the loop as they left it.
+                self._as_built = _rebuilt(self._as_built, verb, amount)
+                scene.device = _rebuilt(scene.device, verb, amount)
             else:
                 scene.device = self._changed(verb, amount)
 
@@ -121,6 +126,19 @@ class Workshop:
         share = device.air_inductance / device.inductance
         link = {"feed_inductance": share**0.5 * device.feed_inductance, "mutual": share**0.5 * device.mutual}
         return replace(device, inductance=device.air_inductance, core_resistance=0.0, radiation_resistance=0.0, **link)
+
+
+def _rebuilt(device: Device, verb: str, amount: str) -> Device:
+    """The loop tuned to a frequency, with more resistance in a joint, or with that joint made good."""
+    if verb == "mend":
+        return replace(device, joint_resistance=0.0)
+    if verb == "corrode":
+        added = parse_positive(amount, "ohm", verb).value if amount.strip() else CORRODED
+        return replace(device, joint_resistance=device.joint_resistance + added)
+    if device.circuit not in ("coupled", "parallel", "series"):
+        raise InputError("bad-option", "This simulated device has no tuning capacitor. Try sim:magloop.")
+    omega = 2 * math.pi * parse_positive(amount, "Hz", verb).value
+    return replace(device, capacitance=1 / (omega**2 * device.inductance))
 
 
 def _resonator(part: Device, reference: bool) -> Device:

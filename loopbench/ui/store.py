@@ -1,4 +1,4 @@
-"""Loops and calibrations that are kept between runs, as the files that --loop and --cal take."""
+"""What is kept between runs: loops and calibrations, as the files that --loop and --cal take, and recordings."""
 
 import json
 import os
@@ -38,11 +38,17 @@ class Shelf:
         numbered = chain([name], (f"{name} {number}" for number in count(2)))
         return next(each for each in numbered if file_name(each).casefold() not in taken)
 
+    def kept_as(self, name: str) -> str:
+        """The name as a file bears it. Names that differ only in case are one, as they are on most disks."""
+        name = file_name(name[:_LONGEST_NAME])
+        names = self.names()
+        return name if name in names else next((each for each in names if each.casefold() == name.casefold()), name)
+
     def save(self, name: str, text: str) -> str:
         """Keep a file in the place of any that has its name. Returns the name, as a file can bear it."""
         if not name.strip():
             raise InputError("bad-option", "Type a name to keep it under.")
-        name = file_name(name[:_LONGEST_NAME])
+        name = self.kept_as(name)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -57,6 +63,8 @@ class Store:
         self.folder = Path(os.environ.get("LOOPBENCH_DATA") or user_data_path("loopbench", appauthor=False)).absolute()
         self.loops = Shelf(self.folder / "loops", ".toml")
         self.calibrations = Shelf(self.folder / "calibrations", ".json")
+        self.logbooks, self.set_aside = self.folder / "logbooks", self.folder / "set-aside"
+        self.simulated_loop = self.folder / "simulated-loop.txt"
 
 
 def loop_text(typed: Mapping[str, str]) -> str:

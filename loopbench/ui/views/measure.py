@@ -22,11 +22,13 @@ from loopbench.results.result import Result
 from loopbench.simulation.workshop import is_simulated
 from loopbench.ui.command import command
 from loopbench.ui.components.files import file_drop
+from loopbench.ui.components.filing import Filing
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
 from loopbench.ui.components.layout import box, button, card, more, words
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.options import Options, text_field
 from loopbench.ui.components.results import show_results
+from loopbench.ui.components.simulated_loop import SimulatedLoop
 from loopbench.ui.job import Job
 from loopbench.ui.session import Session
 
@@ -59,6 +61,7 @@ class _Measure:
                 with card(), box("lb-line").style("gap: 1rem"):
                     self._go = button("Measure", self._measure, main=True, icon="play_arrow").classes("shrink-0")
                     self._hint = words("", "lb-quiet lb-grow")
+                self._filing = Filing(session)
                 self._results = box("lb-stack")
         self._source.on_value_change(self._show)
         session.on("instrument", self._show)
@@ -69,6 +72,7 @@ class _Measure:
         self._source.props("no-caps spread unelevated color=blue-grey-1 text-color=dark").classes("w-full")
         with box("lb-stack") as self._live:
             instrument_picker(self._session)
+            self._simulated = SimulatedLoop(self._session)
             with box("lb-fields"):
                 self._start, self._stop = text_field(BENCH["start"]), text_field(BENCH["stop"])
         with box("lb-stack") as self._dropped:
@@ -114,6 +118,7 @@ class _Measure:
         with session.telling():
             if session.job is None:
                 self._results.clear()  # They would seem to belong to what is now in the form.
+                self._filing.begin()
             if not (live or files):
                 raise InputError("no-data", "There is no sweep yet. Drop a file, or measure from an analyser.")
             loop, correction = session.loop(), session.correction(typed.get("cable"))
@@ -123,7 +128,7 @@ class _Measure:
                 span = {"start": self._start.value, "stop": self._stop.value}
                 said = command("characterize", {**session.choice.options, **span, **options})
                 found = await session.run(
-                    "Measuring", partial(_on_bench, request), start=span["start"], stop=span["stop"]
+                    "Measuring", partial(_on_bench, request, self._simulated), start=span["start"], stop=span["stop"]
                 )
             else:
                 said = command("characterize", options, [path.name for path in files])
@@ -131,9 +136,11 @@ class _Measure:
             if found:
                 with self._results.clear():
                     show_results(session, found[0], command=said, sweeps=found[1], recording=found[2])
+                await self._filing.finish(found[2], found[0], live=live)
 
 
-def _on_bench(request: CharacterizeRequest, job: Job) -> _Found:
+def _on_bench(request: CharacterizeRequest, simulated: SimulatedLoop, job: Job) -> _Found:
+    simulated.apply(job.bench)
     with recording(job.record, request.name, job.bench) as recorder:
         measured = replace(request, source=job.bench).measured()
         results = measured.run(recorder)
