@@ -28,7 +28,7 @@ COMMANDS: dict[str, Group] = {
     "replay": tools.REPLAY,
     "identify": BENCH | GENERATOR_AND_RECEIVER | tools.IDENTIFY | SAVING,
     "simulate": tools.SIMULATE,
-    "ui": tools.PAGE | BENCH,
+    "ui": tools.PAGE | BENCH | shared.PAIR | tools.DIVIDER,
 }
 """The options of each command. Those of a job are also the arguments of its function."""
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, LoopbenchError
@@ -61,6 +61,7 @@ class Session:
         self.instrument = next(iter(self.instruments))
         self.typed: dict[str, str] = {}
         self.calibration: str | None = None
+        self.divider: dict[str, str] = {}  # The sense resistor and the probe, as typed for an oscilloscope.
         self.job: Job | None = None
         self.notice, self.failed = "", False
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
@@ -77,7 +78,7 @@ class Session:
 
     @property
     def choice(self) -> Choice:
-        return self.instruments[self.instrument]
+        return self.instruments[self.instrument].hooked_up(self.divider)
 
     def loop(self) -> Loop:
         return typed_loop(self.typed)
@@ -87,7 +88,8 @@ class Session:
 
     def correction(self, cable: str | None = None) -> Correction:
         """The chosen calibration. A cable's text is a type, a length or a delay, and never names a file."""
-        return Correction(cal=self.calibration_path(), cable=cable or None)
+        divider: dict[str, Any] = self.choice.divider
+        return Correction(cal=self.calibration_path(), cable=cable or None, **divider)
 
     def tell(self, notice: str, *, failed: bool = True) -> None:
         self.notice, self.failed = self.uploads.plain(notice), failed

@@ -163,7 +163,7 @@ def test_only_listed_ports_and_simulators_are_offered(server, monkeypatch):
     monkeypatch.setattr(instruments, "comports", lambda: [built_in])
     offered = list(instruments.choices(None))
     assert offered[0] == "sim:magloop"
-    assert all(re.fullmatch(r"sim:\w+|COM1", each) for each in offered)
+    assert all(re.fullmatch(r"sim:\w+(\+sim:\w+)?|COM1", each) for each in offered)
     monkeypatch.setattr(instruments, "comports", lambda: [built_in, usb])
     assert list(instruments.choices(instruments.Choice("Mine", {"bench": "mine.toml"})))[:2] == ["mine.toml", "COM3"]
 

@@ -1,15 +1,27 @@
 """Choosing the instrument, and the calibration that corrects it. All tabs share both choices."""
 
+from functools import partial
+
 from nicegui import ui
 
+from loopbench.options.tools import DIVIDER
 from loopbench.report.text import printable
-from loopbench.ui.components.layout import box, choice
+from loopbench.ui.components.layout import box, choice, more, words
+from loopbench.ui.components.options import text_field
+from loopbench.ui.components.steps import picture
 from loopbench.ui.instruments import choices
 from loopbench.ui.labels import LABELS
 from loopbench.ui.session import Session
 
+_RESISTOR = (
+    "Use 10x probes and short leads. The resistor should be about as large as the loop's impedance: 100 kΩ to 1 MΩ "
+    "for a tank, 1 kΩ for an untuned coil, and 10 to 100 Ω for a series circuit or a link."
+)
+
 
 def instrument_picker(session: Session) -> None:
+    """A generator and an oscilloscope bring fields for their resistor and probe, which `session.choice` then holds."""
+
     def chosen() -> None:
         if select.value in session.instruments and select.value != session.instrument:
             session.instrument = select.value
@@ -29,12 +41,41 @@ def instrument_picker(session: Session) -> None:
         labels = {key: printable(each.label) for key, each in session.instruments.items()}
         select.set_options(labels, value=session.instrument)
 
-    with box("lb-line"):
-        select = choice(LABELS["vna"], {}).on_value_change(chosen)
-        with ui.button(icon="refresh", on_click=look_again).props('flat round aria-label="Look for ports again"'):
-            ui.tooltip("Look for ports again")
+    with box("lb-stack"):
+        with box("lb-line"):
+            select = choice(LABELS["vna"], {}).on_value_change(chosen)
+            with ui.button(icon="refresh", on_click=look_again).props('flat round aria-label="Look for ports again"'):
+                ui.tooltip("Look for ports again")
+        _divider(session)
     session.on("instrument", show)
     show()
+
+
+def _divider(session: Session) -> None:
+    def edited(name: str) -> None:
+        if (text := (inputs[name].value or "").strip()) != session.divider.get(name, ""):
+            session.divider = {key: each for key, each in (session.divider | {name: text}).items() if each}
+            session.changed("instrument")
+
+    def show() -> None:
+        listed = session.instruments[session.instrument]
+        shown.visible = listed.paired
+        for name, each in inputs.items():
+            if (each.value or "").strip() != session.divider.get(name, ""):
+                each.value = session.divider.get(name, "")
+            each.props["placeholder"] = listed.divider.get(name) or hints[name]
+
+    with box("lb-stack").style("gap: .3rem") as shown:
+        with box("lb-fields"):
+            inputs = {name: text_field(row) for name, row in DIVIDER.items()}
+        with more("How to connect them"):
+            picture("pair")
+            words(_RESISTOR, "lb-quiet")
+    hints = {name: each.props["placeholder"] for name, each in inputs.items()}
+    show()
+    for name, each in inputs.items():
+        each.on_value_change(partial(edited, name))
+    session.on("instrument", show)
 
 
 def calibration_picker(session: Session) -> None:

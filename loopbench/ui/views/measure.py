@@ -19,7 +19,6 @@ from loopbench.options.shared import BENCH, CORRECTION
 from loopbench.recording.recorder import Record, recording
 from loopbench.report.summary import Outcome
 from loopbench.results.result import Result
-from loopbench.simulation.workshop import is_simulated
 from loopbench.ui.command import command
 from loopbench.ui.components.files import file_drop
 from loopbench.ui.components.filing import Filing
@@ -80,14 +79,14 @@ class _Measure:
             self._names = box()
         calibration_picker(self._session)
         with more("Cable, power, ground and more"):
-            self._options.fields(CORRECTION | CIRCUIT | GROUND | READINGS)
+            self._options.fields({"cable": CORRECTION["cable"]} | CIRCUIT | GROUND | READINGS)
             file_drop(self._session, "Drop a calibration file here to keep and use it", self._keep_calibration)
 
     def _show(self) -> None:
         live = self._source.value == "live"
         self._live.visible, self._dropped.visible = live, not live
         self._go.text = "Measure" if live else "Analyse"
-        self._hint.text = _HINTS["simulated" if live and is_simulated(self._session.instrument) else self._source.value]
+        self._hint.text = _HINTS["simulated" if live and self._session.choice.simulated else self._source.value]
         with self._names.clear():
             for path in self._files:
                 with box("lb-line"):
