@@ -10,9 +10,9 @@ from loopbench.loop.dimensions import SHAPES
 from loopbench.loop.file import read_loop
 from loopbench.options.loop import DESCRIPTION, DETAILS, SIZE
 from loopbench.options.option import Group
+from loopbench.report.drawing import drawing
 from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, button, choice, field, more, words
-from loopbench.ui.components.loop_drawing import loop_drawing
 from loopbench.ui.components.options import option_field
 from loopbench.ui.session import Session
 from loopbench.ui.store import loop_text
@@ -42,9 +42,9 @@ def loop_form(session: Session) -> None:
         for name, each in inputs.items():
             each.value = _shown(session, name)
             each.visible = name not in _OUTLINE or name in _sizes(shape) or name in session.typed
-        drawing.content = loop_drawing(shape, SHAPES[shape])
+        picture.content = drawing(session.typed, hints=True).svg()
 
-    drawing = ui.html("", sanitize=False).classes("lb-drawing")
+    picture = ui.html("", sanitize=False).classes("lb-drawing")
     add(SIZE)
     words("Write each size with its unit. A tolerance may follow: 1m+-5mm.", "lb-quiet")
     with box():
