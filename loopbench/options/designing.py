@@ -21,7 +21,7 @@ USE = group(
     Option("capacitor_q", Q, "The capacitor's Q", "2000", "Capacitor's Q", otherwise="lossless"),
     Option("extra_loss", Kind("VALUE", "ohm", "mohm", (0, 4)), "Series loss of joints and surroundings", "20mohm",
            "Loss in joints", otherwise="none"),
-    Option("measured", Kind("Q@FREQ|FILE"), "Predict from the built loop's Q on one band",
+    Option("measured", Kind("Q@FREQ|FILE", shown="MHz"), "Predict from the built loop's Q on one band",
            "465@7.1MHz, or a saved result", "Measured Q on one band"),
 )
 CAPACITOR = group(
@@ -49,7 +49,8 @@ STATION = group(
            otherwise="fcc, beside the strictest", choices=("fcc", "icnirp-2020", "icnirp-1998")),
     Option("mode", NAME, "The mean power as a share of the peak, such as 30%, or a mode", label="Mode",
            default="carrier", choices=("carrier", "fm", "rtty", "afsk", "ft8", "ssb-processed", "cw", "ssb")),
-    Option("duty", Kind("SHARE", ""), "Time on air in the busiest 6 minutes", label="Time on air", default="100%"),
+    Option("duty", Kind("SHARE", "", shown="%"), "Time on air in the busiest 6 minutes",
+           label="Time on air", default="100%"),
     Option("q", NUMBER, "The measured unloaded Q", "800", "Measured Q", otherwise="the result's, or the highest"),
     Option("ground_factor", NUMBER, "Multiplies the field: 1 in free space, 1.6 over soil, 2 over metal",
            label="Ground factor", default=1.6, range=(1, 10)),

@@ -9,7 +9,7 @@ FILE, FILE_OR_LIVE, RESOURCE = Kind("FILE"), Kind("FILE|live"), Kind("RESOURCE")
 NUMBER, Q, SWR = Kind("VALUE", ""), Kind("Q", ""), Kind("SWR", "")
 SHARE = Kind("SHARE", "", "%", (0, 0.2))
 
-OUTLINE = Kind("SIZE", "m", "cm mm in ft", (0, 9))
+OUTLINE = Kind("SIZE", "m", "cm mm in ft", (0, 9), shown="m")
 WIRE = Kind("SIZE", "m", "mm in AWG", (0, 0.2))
 SHEET = Kind("SIZE", "m", "mm in", (0, 0.02))
 SMALL = Kind("SIZE", "m", "mm in", (0, 0.3))

@@ -18,6 +18,7 @@ class Kind(NamedTuple):
         omitted: The units that people leave out. They are suggested for a bare number outside the `usual` range.
         parsed_as: What the command line hands on: the text, a list if the option may be repeated, a flag or a number.
         written: Whether it names a file to write. Any other FILE is read.
+        shown: The unit of its field on the page, where that is not the first of `omitted`, or else the SI unit.
     """
 
     placeholder: str
@@ -26,6 +27,7 @@ class Kind(NamedTuple):
     usual: tuple[float, float] = (0, math.inf)
     parsed_as: type = str
     written: bool = False
+    shown: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class Option:
     @property
     def unit(self) -> str:
         return self.kind.unit or ""
+
+    @property
+    def field_unit(self) -> str:
+        """The unit that its field shows, and that a bare number takes there. On the command line that is in SI."""
+        return self.kind.shown or next(iter(self.kind.omitted.split()), self.unit)
 
     @property
     def assumed(self) -> str:

@@ -9,7 +9,7 @@ from loopbench.options.option import Kind, Option, group
 # fmt: off
 # A command puts these in a group of its own, with whatever differs there.
 POWER = Option("power", Kind("VALUE", "W"), "Transmit power, for voltage and current", label="Power", default="100W")
-RATING = Option("voltage_rating", Kind("VALUE", "V", "kV", (45, math.inf)),
+RATING = Option("voltage_rating", Kind("VALUE", "V", "kV", (45, math.inf), shown="V"),
                 "The capacitor's peak rating, for the most power", "5kV", "Peak voltage rating", range=(1e-3, 1e7))
 CAPACITOR_RANGE = (1e-14, 1e-3)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from nicegui import ui
 
 from loopbench.ui.components.job_bar import job_bar
+from loopbench.ui.components.memory import attach
 from loopbench.ui.session import Desk, Session, unexpected
 from loopbench.ui.views import calibrate, capacitor, design, measure, tune
 
@@ -12,8 +13,11 @@ _VIEWS = {"Measure": measure, "Tune": tune, "Calibrate": calibrate, "Capacitor":
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 
-def build(desk: Desk) -> None:
-    session = Session(desk)
+def build(desk: Desk, key: str = "") -> None:
+    """The address holds the `key` of the page's session, by which a reload finds what the page held."""
+    session = Session(desk, next((each for each in desk.sessions if each.key == key), None))
+    attach(session)
+    ui.add_head_html(f'<script>history.replaceState(null, "", "?page={session.key}")</script>')
     ui.context.client.on_disconnect(session.cancel)
     ui.context.client.on_delete(session.close)
     ui.on_exception(lambda error: session.tell(unexpected(error)))
@@ -24,16 +28,18 @@ def build(desk: Desk) -> None:
         with ui.tabs().props("no-caps dense align=left") as tabs:
             for name in _VIEWS:
                 ui.tab(name)
-    panels = ui.tab_panels(tabs, value="Measure", animated=False).classes("lb-panels")
+    panels = ui.tab_panels(tabs, value=session.remembered.get("tab", "Measure"), animated=False).classes("lb-panels")
     with panels:
         unbuilt = {name: ui.tab_panel(name) for name in _VIEWS}
     job_bar(session)
 
     def show(name: str) -> None:
         """A tab is built when it is first opened, so that the page comes up at once."""
+        session.remembered["tab"] = name
         if name in unbuilt:
             with unbuilt.pop(name):
                 _VIEWS[name].build(session)
+            session.changed("input")
 
     panels.on_value_change(lambda event: show(str(event.value)))
-    show("Measure")
+    show(str(panels.value))

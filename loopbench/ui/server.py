@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from nicegui import ui
 
 from loopbench.bench.endings import ending_by
@@ -75,8 +75,8 @@ def serve(port: int, given: Choice | None, announce: Callable[[str], None], *, b
 
 def _app(desk: Desk, token: str) -> FastAPI:
     @ui.page("/", response_timeout=60)
-    def index() -> None:
-        page.build(desk)
+    def index(request: Request) -> None:
+        page.build(desk, request.query_params.get("page", ""))
 
     app = FastAPI(openapi_url=None)
     ui.run_with(

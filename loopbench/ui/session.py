@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import secrets
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -12,14 +13,18 @@ from typing import Any, Literal, TypeVar
 
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, LoopbenchError
+from loopbench.formats.text import confined_to
 from loopbench.loop.description import Loop, names_a_file
+from loopbench.loop.file import read_loop
+from loopbench.options.loop import DESCRIPTION
+from loopbench.ui.bare import meaning, with_si_unit
 from loopbench.ui.instruments import Choice, choices
 from loopbench.ui.job import Cancelled, Job
-from loopbench.ui.store import Store
+from loopbench.ui.store import Store, loop_text
 from loopbench.ui.uploads import Uploads
 
 T = TypeVar("T")
-Topic = Literal["instrument", "loop", "calibration", "job"]
+Topic = Literal["instrument", "loop", "calibration", "job", "input"]
 
 
 @dataclass
@@ -50,30 +55,44 @@ class Session:
     Attributes:
         instrument: The key of the chosen one of `instruments`.
         typed: The loop as it stands in the form, by the names of `Loop`.
-        calibration: The name of the kept calibration that is in use, if any.
+        loop_name: The name of the kept loop that the form holds, or None once it describes another loop.
+        remembered: What the views keep over a reload, by keys of their own. It holds plain data, and no elements.
+        calibration: The name of the kept calibration that corrects the instrument, if any.
+        file_calibration: The same for dropped files. It is chosen by itself, and never follows the instrument's.
         job: The job that is running. `notice` says how the last one ended, if not well, and `failed` if by a fault.
     """
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, before: "Session | None" = None) -> None:
+        """A page that is reloaded or duplicated starts from a copy of what the page `before` it held."""
         self.desk, self.store = desk, desk.store
-        self.uploads = Uploads(desk.scratch)
+        self.key = secrets.token_hex(4)
+        self.uploads: Uploads = before.uploads if before else Uploads(desk.scratch)
         self.instruments = choices(desk.given)
         self.instrument = next(iter(self.instruments))
         self.typed: dict[str, str] = {}
         self.calibration: str | None = None
         self.divider: dict[str, str] = {}  # The sense resistor and the probe, as typed for an oscilloscope.
+        self.file_calibration: str | None = None
+        self.remembered: dict[str, Any] = {}
+        self._kept: tuple[str, dict[str, str]] | None = None
         self.job: Job | None = None
         self.notice, self.failed = "", False
         self._listeners: list[tuple[Topic, Callable[[], object]]] = []
         self._closed = False
+        if before:
+            self.instruments, self.instrument = dict(before.instruments), before.instrument
+            self.typed, self.calibration, self._kept = dict(before.typed), before.calibration, before._kept
+            self.file_calibration, self.divider = before.file_calibration, dict(before.divider)
+            self.remembered = _copied(before.remembered)
         desk.sessions.add(self)
 
     def on(self, topic: Topic, listener: Callable[[], object]) -> None:
+        """Whoever listens for "input" hears of every field, and of the instrument, the loop and the calibration."""
         self._listeners.append((topic, listener))
 
     def changed(self, topic: Topic) -> None:
         for wanted, listener in list(self._listeners):
-            if wanted == topic:
+            if wanted == topic or (wanted == "input" and topic != "job"):
                 listener()
 
     @property
@@ -83,13 +102,45 @@ class Session:
     def loop(self) -> Loop:
         return typed_loop(self.typed)
 
-    def calibration_path(self) -> Path | None:
-        return self.store.calibrations.path(self.calibration) if self.calibration else None
+    @property
+    def loop_name(self) -> str | None:
+        return self._kept[0] if self._kept and _described(self._kept[1]) == _described(self.typed) else None
 
-    def correction(self, cable: str | None = None) -> Correction:
+    def keep_loop(self, name: str) -> str:
+        """Keep the loop in the form under this name. Returns the name, as a file can bear it."""
+        kept = self.store.loops.save(name, loop_text(self.loop().as_typed))
+        self._hold(kept)
+        return kept
+
+    def open_loop(self, name: str) -> None:
+        """Put a kept loop into the form. A bare number in its file is in SI units, as on the command line."""
+        with confined_to(self.store.loops.folder):
+            loop = read_loop(self.store.loops.path(name))
+        if loop.table and not loop.mix:
+            raise InputError("bad-option", "This loop names a table of permeability, so give its file to --loop.")
+        self.typed = {key: with_si_unit(text, DESCRIPTION[key]) for key, text in loop.as_typed.items()}
+        self._hold(name)
+
+    def _hold(self, name: str) -> None:
+        self._kept = name, dict(self.typed)
+        self.changed("loop")
+
+    def calibration_for(self, *, live: bool = True) -> str | None:
+        """The name of the calibration that corrects the instrument, or else dropped files."""
+        return self.calibration if live else self.file_calibration
+
+    def calibration_path(self, *, live: bool = True) -> Path | None:
+        name = self.calibration_for(live=live)
+        return self.store.calibrations.path(name) if name else None
+
+    def correction(self, cable: str | None = None, *, live: bool = True) -> Correction:
         """The chosen calibration. A cable's text is a type, a length or a delay, and never names a file."""
-        divider: dict[str, Any] = self.choice.divider
-        return Correction(cal=self.calibration_path(), cable=cable or None, **divider)
+        divider: dict[str, Any] = self.choice.divider if live else {}
+        return Correction(cal=self.calibration_path(live=live), cable=cable or None, **divider)
+
+    def calibrations(self, *, live: bool = True) -> list[str]:
+        """The kept calibrations that may be chosen for the instrument, or else for dropped files."""
+        return self.store.calibrations.names()
 
     def tell(self, notice: str, *, failed: bool = True) -> None:
         self.notice, self.failed = self.uploads.plain(notice), failed
@@ -170,8 +221,25 @@ class Session:
         self._listeners.clear()
         self.cancel()
         if self.job is None:
-            self.uploads.close()
             self.desk.sessions.discard(self)
+            if all(other.uploads is not self.uploads for other in self.desk.sessions):
+                self.uploads.close()
+
+
+def _copied(held: Any) -> Any:
+    """Lists, sets and dictionaries are copied, so that two pages never change the same one."""
+    if type(held) is dict:
+        return {key: _copied(each) for key, each in held.items()}
+    return type(held)(map(_copied, held)) if type(held) in (list, set) else held
+
+
+def _described(typed: Mapping[str, str]) -> dict[str, object]:
+    """What a form says of the loop, however it is spelt."""
+    return {
+        name: meaning(text, DESCRIPTION[name])
+        for name, text in typed.items()
+        if text.strip() not in ("", str(DESCRIPTION[name].default))
+    }
 
 
 def typed_loop(typed: Mapping[str, str]) -> Loop:

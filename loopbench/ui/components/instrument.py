@@ -53,7 +53,7 @@ def instrument_picker(session: Session) -> None:
 
 def _divider(session: Session) -> None:
     def edited(name: str) -> None:
-        if (text := (inputs[name].value or "").strip()) != session.divider.get(name, ""):
+        if (text := inputs[name].typed) != session.divider.get(name, ""):
             session.divider = {key: each for key, each in (session.divider | {name: text}).items() if each}
             session.changed("instrument")
 
@@ -61,13 +61,13 @@ def _divider(session: Session) -> None:
         listed = session.instruments[session.instrument]
         shown.visible = listed.paired
         for name, each in inputs.items():
-            if (each.value or "").strip() != session.divider.get(name, ""):
+            if each.typed != session.divider.get(name, ""):
                 each.value = session.divider.get(name, "")
             each.props["placeholder"] = listed.divider.get(name) or hints[name]
 
     with box("lb-stack").style("gap: .3rem") as shown:
         with box("lb-fields"):
-            inputs = {name: text_field(row) for name, row in DIVIDER.items()}
+            inputs = {name: text_field(row, remembered=False) for name, row in DIVIDER.items()}
         with more("How to connect them"):
             picture("pair")
             words(_RESISTOR, "lb-quiet")

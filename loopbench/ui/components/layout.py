@@ -4,6 +4,9 @@ from collections.abc import Callable
 
 from nicegui import ui
 
+from loopbench.report.text import printable
+from loopbench.ui.components.memory import remember, this_session
+from loopbench.ui.help import address
 from loopbench.ui.labels import on_the_page
 
 
@@ -39,5 +42,29 @@ def button(text: str, action: Callable[[], object], *, main: bool = False, icon:
     return ui.button(text, on_click=action, icon=icon).props(f"no-caps {'unelevated' if main else 'outline'}")
 
 
+def tick(label: str, value: bool = False) -> ui.checkbox:
+    """It keeps its value over a reload."""
+    return remember(ui.checkbox(label, value=value).props("dense"), label)
+
+
 def more(title: str) -> ui.expansion:
-    return ui.expansion(title).props("dense").classes("lb-more")
+    """A folded section. Whatever has been typed or ticked in it is named under its title."""
+
+    def show() -> None:
+        if not made.is_deleted:
+            made.props["caption"] = printable(", ".join(filter(None, map(_held, made.descendants()))))
+
+    made = ui.expansion(title).props("dense").classes("lb-more")
+    this_session().on("input", show)
+    return made
+
+
+def _held(element: ui.element) -> str:
+    if isinstance(element, ui.checkbox):
+        return element.text if element.value else ""
+    return getattr(element, "summary", "")
+
+
+def help_link(topic: str, text: str = "Help") -> ui.link:
+    """The topic is a tab, such as "tune", or an option by its name in Python, such as "extra_loss"."""
+    return ui.link(text, address(topic), new_tab=True).classes("lb-help")

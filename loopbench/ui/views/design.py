@@ -25,7 +25,8 @@ from loopbench.ui.components.results import advice, table
 from loopbench.ui.session import Session, typed_loop, unexpected
 
 _EXAMPLE = {"diameter": "1m", "conductor": "22mm"}
-_MEASURED = replace(USE["measured"], kind=Kind("Q@FREQ"))  # The page takes a typed Q, and reads no file by its name.
+# The page takes a typed Q, and reads no file by its name.
+_MEASURED = replace(USE["measured"], kind=Kind("Q@FREQ", shown="MHz"))
 
 
 @dataclass(frozen=True)

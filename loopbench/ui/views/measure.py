@@ -124,7 +124,7 @@ class _Measure:
             request = CharacterizeRequest.from_options(typed, source=(), loop=loop, correction=correction)
             options = {**session.typed, "cal": session.calibration_path(), **typed}
             if live:
-                span = {"start": self._start.value, "stop": self._stop.value}
+                span = {"start": self._start.typed, "stop": self._stop.typed}
                 said = command("characterize", {**session.choice.options, **span, **options})
                 found = await session.run(
                     "Measuring", partial(_on_bench, request, self._simulated), start=span["start"], stop=span["stop"]
