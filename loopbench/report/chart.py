@@ -1,8 +1,11 @@
 """What a panel shows, apart from how it is drawn: `figure.py` draws it with Matplotlib, and `svg.py` for a web page."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from loopbench.arrays import Floats
 
@@ -33,7 +36,8 @@ class Marks(NamedTuple):
 class Chart:
     """One panel. `plane` gives both axes one scale, and `smith` is the reference impedance of a Smith chart.
 
-    `ylim` holds the values at the bottom and at the top.
+    `ylim` holds the values at the bottom and at the top. `upright` holds vertical lines, as each one's label and
+    its place on the x axis.
     """
 
     title: str
@@ -45,6 +49,14 @@ class Chart:
     zero_line: bool = False
     plane: bool = False
     smith: float | None = None
+    log_y: bool = False
+    upright: dict[str, float] = field(default_factory=dict)
+
+    def ticks(self, axis: Literal["x", "y"]) -> list[float]:
+        """Where to label an axis that is logarithmic."""
+        values = np.concatenate([getattr(each, axis) for each in self.marks])
+        ends = self.ylim if axis == "y" and self.ylim else values[np.isfinite(values) & (values > 0)]
+        return log_ticks(min(ends), max(ends)) if len(ends) else []
 
     @property
     def legend(self) -> dict[str, Marks]:
@@ -56,6 +68,14 @@ class Chart:
 def spans_widely(values: Floats) -> bool:
     """Whether these values are better drawn on a logarithmic axis."""
     return bool(values.min() > 0 and values.max() > _WIDE_RATIO * values.min())
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """The round values between these, for a logarithmic axis."""
+    decades = math.log10(high / low)
+    steps = (1, 2, 3, 5, 7) if decades < 1.3 else (1, 2, 5) if decades < 3 else (1,)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [tick for power in powers for step in steps if low <= (tick := float(f"{step}e{power}")) <= high]
 
 
 def places(count: int) -> list[tuple[int, int, int]]:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Circle
-from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from loopbench.report.chart import INK, SMITH_LIMITS, Chart, Marks, places, smith_circles, smith_labels
 
@@ -59,10 +59,19 @@ def _panel(axes: Axes, chart: Chart) -> None:
         axes.margins(x=0.01)
         if chart.log_x:
             axes.set_xscale("log")
+            axes.xaxis.set_major_locator(FixedLocator(chart.ticks("x")))
             axes.xaxis.set_minor_formatter(NullFormatter())
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
+    if chart.log_y:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(FixedLocator(chart.ticks("y")))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    for label, at in chart.upright.items():
+        axes.axvline(at, color="0.55", linewidth=0.8, linestyle=":")
+        axes.text(at, 0.01, label, transform=axes.get_xaxis_transform(), size=8, rotation=90, ha="right", va="bottom")
     if chart.ylim:
         axes.set_ylim(*chart.ylim)
     if chart.legend and chart.smith is not None:

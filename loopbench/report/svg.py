@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from loopbench.arrays import Floats
-from loopbench.report.chart import INK, SMITH_LIMITS, Chart, Marks, places, smith_circles, smith_labels
+from loopbench.report.chart import INK, SMITH_LIMITS, Chart, Marks, log_ticks, places, smith_circles, smith_labels
 from loopbench.report.text import printable
 
 _COLUMN, _ROW, _HEADING = 480, 350, 30
@@ -45,8 +45,7 @@ class _Axis(NamedTuple):
         """The pixel and the text of each."""
         low, high = sorted((self.first, self.last))
         if self.log:
-            powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-            values = [step * 10.0**power for power in powers for step in ((1, 2, 5) if len(powers) < 5 else (1,))]
+            values = log_ticks(low, high)
         else:
             values = [*MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)]
             values = [0.0 if abs(each) < 1e-12 * (high - low) else each for each in values]
@@ -73,6 +72,9 @@ def _panel(chart: Chart, width: int, name: str) -> Iterator[str]:
     yield f'<clipPath id="{name}"><path d="{box}"/></clipPath><g clip-path="url(#{name})">'
     if chart.zero_line:
         yield f'<path d="M{x.start} {y.at(0)}H{x.end}" stroke="{INK}"/>'
+    for label, at in chart.upright.items():
+        yield f'<path d="M{x.at(at)} {y.start}V{y.end}" stroke="#8c8c8c" stroke-dasharray="1 3"/>'
+        yield f'<g transform="rotate(-90)">{_text(4 - y.start, x.at(at) - 8, label, "start small")}</g>'
     yield from (_marks(each, x.pixels(each.x), y.pixels(each.y)) for each in chart.marks)
     yield "</g>"
     left = (x.start + x.end - sum(map(_room, chart.legend))) / 2
@@ -94,11 +96,11 @@ def _axes(chart: Chart, width: int) -> tuple[_Axis, _Axis]:
         bottom = _ROW
     else:
         across = _span([each.x for each in chart.marks], 0 if chart.log_x else 0.05 if chart.plane else 0.01)
-        up = chart.ylim or _span([each.y for each in chart.marks], 0.05)
+        up = chart.ylim or _span([each.y for each in chart.marks], 0 if chart.log_y else 0.05)
     if chart.plane or chart.smith is not None:
         size = max((across[1] - across[0]) / (right - left), (up[1] - up[0]) / (bottom - _TOP))
         across, up = _around(across, size * (right - left)), _around(up, size * (bottom - _TOP))
-    return _Axis(*across, left, right, chart.log_x), _Axis(*up, bottom, _TOP)
+    return _Axis(*across, left, right, chart.log_x), _Axis(*up, bottom, _TOP, chart.log_y)
 
 
 def _span(arrays: Sequence[Floats], margin: float) -> tuple[float, float]:

@@ -27,12 +27,16 @@ def text(words: str) -> str:
 
 def figure(chart: Chart) -> Figure:
     """The title is left to the page, where it wraps. A zoom outlasts a redrawing of the chart."""
-    x: Figure = {"title": {"text": text(chart.xlabel)}, "type": "log" if chart.log_x else "linear", "zeroline": False}
+    x: Figure = {"title": {"text": text(chart.xlabel)}, "type": "linear", "zeroline": False}
     y: Figure = {"title": {"text": text(chart.ylabel)}, "zeroline": chart.zero_line, "zerolinecolor": _QUIET}
     for axis in (x, y):
         axis |= {"gridcolor": _GRID, "linecolor": _GRID, "showline": True, "mirror": True, "automargin": True}
     if chart.ylim:
-        y["range"] = [float(each) for each in chart.ylim]
+        y["range"] = [math.log10(each) if chart.log_y else float(each) for each in chart.ylim]
+    if chart.log_x:
+        x |= _logarithmic(chart.ticks("x"))
+    if chart.log_y:
+        y |= _logarithmic(chart.ticks("y"))
     if chart.plane or chart.smith:
         y["scaleanchor"] = "x"
     layout: Figure = {
@@ -44,6 +48,8 @@ def figure(chart: Chart) -> Figure:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         "uirevision": "kept",
     }
+    if chart.upright:
+        layout |= _upright(chart)
     named = chart.legend
     data = [_trace(each, in_legend=named.get(each.label) is each) for each in chart.marks]
     if chart.smith:
@@ -56,6 +62,25 @@ def figure(chart: Chart) -> Figure:
         ]
         data.insert(0, _SMITH_GRID)
     return {"data": data, "layout": layout, "config": _CONFIG}
+
+
+def _logarithmic(ticks: list[float]) -> Figure:
+    return {"type": "log", "tickvals": ticks, "ticktext": [f"{each:.10g}" for each in ticks]}
+
+
+def _upright(chart: Chart) -> Figure:
+    """On a logarithmic axis, Plotly places a line by its value but a label by its logarithm."""
+    line: Figure = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    line |= {"line": {"color": _QUIET, "width": 1, "dash": "dot"}}
+    label: Figure = {"yref": "paper", "y": 0, "xanchor": "right", "yanchor": "bottom", "textangle": -90}
+    label |= {"showarrow": False, "font": {"size": 11, "color": _QUIET}}
+    return {
+        "shapes": [line | {"x0": at, "x1": at} for at in chart.upright.values()],
+        "annotations": [
+            label | {"x": math.log10(at) if chart.log_x else at, "text": text(words)}
+            for words, at in chart.upright.items()
+        ],
+    }
 
 
 def _trace(marks: Marks, *, in_legend: bool) -> Figure:
