@@ -7,6 +7,7 @@ from loopbench.version import VERSION
 
 if TYPE_CHECKING:
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
+    from loopbench.analysis.history.logbook import Logbook
     from loopbench.bench.bench import Bench
     from loopbench.correction.calibration import Calibration
     from loopbench.correction.options import Correction
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from loopbench.jobs.convert import convert
     from loopbench.jobs.exposure import exposure
     from loopbench.jobs.field import field
+    from loopbench.jobs.history import history
     from loopbench.jobs.identify import SelfTest, identify
     from loopbench.jobs.predict import predict
     from loopbench.jobs.replay import Replay, replay
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from loopbench.jobs.tune import Tuning, tune
     from loopbench.jobs.verify_cap import verify_cap
     from loopbench.loop.description import Loop
+    from loopbench.recording.notes import set_note
     from loopbench.report.plots import plot
     from loopbench.report.rows import rows
     from loopbench.report.saving import save
@@ -40,6 +43,7 @@ __all__ = [
     "Failure",
     "InputError",
     "InstrumentError",
+    "Logbook",
     "Loop",
     "LoopbenchError",
     "Notice",
@@ -55,12 +59,14 @@ __all__ = [
     "convert",
     "exposure",
     "field",
+    "history",
     "identify",
     "plot",
     "predict",
     "replay",
     "rows",
     "save",
+    "set_note",
     "sweep",
     "tune",
     "verify_cap",
@@ -76,6 +82,7 @@ _HOMES = {
     "Failure": "results.result",
     "InputError": "errors",
     "InstrumentError": "errors",
+    "Logbook": "analysis.history.logbook",
     "Loop": "loop.description",
     "LoopbenchError": "errors",
     "Notice": "errors",
@@ -91,12 +98,14 @@ _HOMES = {
     "convert": "jobs.convert",
     "exposure": "jobs.exposure",
     "field": "jobs.field",
+    "history": "jobs.history",
     "identify": "jobs.identify",
     "plot": "report.plots",
     "predict": "jobs.predict",
     "replay": "jobs.replay",
     "rows": "report.rows",
     "save": "report.saving",
+    "set_note": "recording.notes",
     "sweep": "jobs.sweep",
     "tune": "jobs.tune",
     "verify_cap": "jobs.verify_cap",

@@ -13,6 +13,7 @@ from loopbench.cli.convert import convert
 from loopbench.cli.exposure import exposure
 from loopbench.cli.field import field
 from loopbench.cli.help import Command, Commands
+from loopbench.cli.history import history
 from loopbench.cli.identify import identify
 from loopbench.cli.predict import predict
 from loopbench.cli.replay import replay
@@ -45,6 +46,7 @@ for command in (
     sweep,
     tune,
     field,
+    history,
     replay,
     identify,
     simulate,

@@ -111,6 +111,8 @@ def with_options(*most_used: str) -> Callable[[_Command], _Command]:
             for name in (name for name in asked if rows[name].reads_a_file):
                 repeated = rows[name].kind.parsed_as is list
                 will_read([each for pair in asked.pairs(name, None) for each in pair] if repeated else [asked[name]])
+            if "note" in asked and "record" in rows:
+                asked["record"] = _noted(asked)
             command(asked, **given)
 
         first = [_parameter(rows[name], MOST_USED) for name in most_used]
@@ -120,6 +122,16 @@ def with_options(*most_used: str) -> Callable[[_Command], _Command]:
         return run
 
     return decorate
+
+
+def _noted(asked: Asked) -> object:
+    from loopbench.recording.notes import Noted
+
+    if "record" not in asked:
+        raise InputError(
+            "bad-option", "--note is kept in a recording. Add --record DIR, with the name of a new folder."
+        )
+    return asked["record"] and Noted(asked["record"], asked["note"])
 
 
 def _parameter(row: Option, heading: str) -> inspect.Parameter:

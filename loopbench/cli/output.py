@@ -2,7 +2,8 @@
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NoReturn
 
 import typer
@@ -17,6 +18,8 @@ from loopbench.formats.ledger import will_read
 from loopbench.options.option import flag
 
 if TYPE_CHECKING:
+    from rich.console import RenderableType
+
     from loopbench.report.summary import Outcome
 
 _NOT_PASSED = 1
@@ -66,7 +69,9 @@ def deliver(outcomes: "Sequence[Outcome]", asked: Asked) -> NoReturn:
     if "json" in asked:
         emit(to_json(outcomes))
     elif results:
-        emit(_table(outcomes))
+        from loopbench.report.table import table
+
+        emit(rendered(partial(table, outcomes)))
     for outcome in outcomes:
         if isinstance(outcome, Failure):
             tell(outcome.message)
@@ -78,8 +83,7 @@ def deliver(outcomes: "Sequence[Outcome]", asked: Asked) -> NoReturn:
 
 
 def _state_of_recording(path: str) -> str:
-    from loopbench.recording.folder import Folder
-    from loopbench.recording.recorder import COMPLETE
+    from loopbench.recording.folder import COMPLETE, Folder
 
     if Folder.open(path).manifest["state"] == COMPLETE:
         return f"Recorded in {path}"
@@ -88,8 +92,13 @@ def _state_of_recording(path: str) -> str:
     )
 
 
-def write_outputs(outcomes: "Sequence[Outcome]", asked: Asked) -> int:
-    """Write the files that were asked for. Returns the exit status, which is 0 unless one could not be written."""
+def write_outputs(
+    outcomes: "Sequence[Outcome]", asked: Asked, own: "Mapping[Kind, Callable[[str], str | bytes]] | None" = None
+) -> int:
+    """Write the files that were asked for. Returns the exit status, which is 0 unless one could not be written.
+
+    `own` makes the content of those kinds of file that the command writes in its own way, from the file's name.
+    """
     from loopbench.report.summary import only_results
 
     results, status = only_results(outcomes), 0
@@ -98,7 +107,9 @@ def write_outputs(outcomes: "Sequence[Outcome]", asked: Asked) -> int:
             tell(f"{name} was not written: there is no result.")
             continue
         try:
-            Destination(name, kind, option).write(_content(kind, name, outcomes))
+            Destination(name, kind, option).write(
+                own[kind](name) if own and kind in own else _content(kind, name, outcomes)
+            )
             tell(f"Wrote {name}")
             if kind is REPORT and ending(name) not in REPORT.endings:
                 tell(f"{name} is a web page. End its name with .html, and print it from a browser if you need a PDF.")
@@ -114,15 +125,14 @@ def _files(asked: Asked) -> list[tuple[str, Kind, str]]:
     return [(asked[name], kind, flag(name)) for name, kind in _FILES.items() if name in asked]
 
 
-def _table(outcomes: "Sequence[Outcome]") -> str:
+def rendered(table: "Callable[[int, str], RenderableType]") -> str:
+    """The text of a table that is made for the terminal's width and encoding."""
     from rich.console import Console
-
-    from loopbench.report.table import table
 
     screen, page = Console(), io.StringIO()
     width, styled = min(screen.width, _WIDEST), screen.color_system and not screen.legacy_windows
     console = Console(file=page, width=width, color_system="standard" if styled else None, legacy_windows=False)
-    console.print(table(outcomes, width, screen.encoding))
+    console.print(table(width, screen.encoding))
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 

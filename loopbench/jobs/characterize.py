@@ -1,10 +1,10 @@
 """The main job: a sweep goes in, and what it says of the loop comes out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from loopbench.analysis.advice import advised
 from loopbench.analysis.built.standing import with_standing
@@ -14,10 +14,11 @@ from loopbench.analysis.ground.result import over_ground
 from loopbench.analysis.ground.site import Site, SoilGiven
 from loopbench.analysis.hearing.receiver import Receiver
 from loopbench.analysis.hearing.result import with_hearing
+from loopbench.analysis.history.loops import build_of
 from loopbench.analysis.matching.advice import with_match
 from loopbench.analysis.matching.bands import one_loop, with_compromise
 from loopbench.analysis.scalar.typed import TypedReadings
-from loopbench.analysis.sweeps.repeats import Acquisition
+from loopbench.analysis.sweeps.repeats import Acquisition, OwnCalibration
 from loopbench.bench.bench import Bench
 from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanner_for, with_simulated_loop
 from loopbench.bench.search import MOST_RESONANCES
@@ -28,6 +29,7 @@ from loopbench.formats.text import confined_to
 from loopbench.jobs.experiments import Experiments
 from loopbench.jobs.failures import Part, attempt, each_part, jointly, lost_sweeps, results_of, values
 from loopbench.jobs.given import Earlier, LimitsGiven, read_pairs
+from loopbench.jobs.inputs import corrections_in_words
 from loopbench.jobs.loop_sweeps import analyse_sweeps
 from loopbench.jobs.no_phase import analyse_dip
 from loopbench.jobs.request import AnalysisRequest
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
 _UNDESCRIBED = Loop()
+_Request = TypeVar("_Request", bound="CharacterizeRequest")
 
 
 class _Omitted(Enum):
@@ -94,7 +97,7 @@ def characterize(
     cannot be fitted beside others that can is the warning `no-result`.
 
     The path of a recording gives its sweeps. Its loop, connection, corrections and second experiments serve where none
-    are given here.
+    are given here. Several recordings must be of one loop, and each keeps its own calibration.
 
     Args:
         loop: What is known of the loop.
@@ -160,12 +163,16 @@ class CharacterizeRequest(AnalysisRequest):
     def measured(self) -> Self:
         if self.bench:
             return self._on_bench(self.bench)
-        if (path := next(filter(is_recording, self.sweeps), None)) is None:
+        if not any(map(is_recording, self.sweeps)):
             return self
-        if len(self.sweeps) > 1:
-            message = f"{path}: a recording cannot be fitted together with other sweeps. Give it alone."
-            raise InputError("bad-option", message)
-        return self._from_recording(str(path))
+        return as_one(
+            [
+                (str(each), self.with_recorded(list(recorded_requests(str(each)).values())))
+                if is_recording(each)
+                else ("another sweep", replace(self, source=[each]))
+                for each in self.sweeps
+            ]
+        )
 
     def without_files(self) -> Self:
         """A file that cannot be read is left out, if another can. The analysis reports it."""
@@ -215,9 +222,8 @@ class CharacterizeRequest(AnalysisRequest):
             experiments = self.experiments.guided(bench, lambda: acquire(scanner, conditions, wanted, 1)[0])
         return replace(self, source=sweeps, conditions=conditions, experiments=experiments)
 
-    def _from_recording(self, path: str) -> Self:
+    def with_recorded(self, recorded: "Sequence[CharacterizeRequest]") -> Self:
         """What was said of the bench still holds for its sweeps, unless today's request says otherwise."""
-        recorded = _recorded_requests(path)
         first, today = recorded[0], self.conditions
         conditions = replace(
             today,
@@ -248,16 +254,65 @@ def _with(parts: Sequence[Part[Result]], results: Sequence[Result]) -> list[Part
     return each_part(lambda _: next(new), parts)
 
 
-def _recorded_requests(path: str) -> list[CharacterizeRequest]:
-    """`sweep` and `convert` record a source and its correction, which make a request too."""
+def recorded_requests(path: str, only: int | None = None) -> dict[int, CharacterizeRequest]:
+    """A recording's requests by their place in it. `sweep` and `convert` record a source, which makes a request too."""
     folder = Folder.open(path)
     with confined_to(folder.path), about(path), decoding():
-        requests = [
-            CharacterizeRequest.from_arguments(decode({"table": job["arguments"]}, folder)).without_files()
-            for job in folder.manifest["jobs"]
-            if job["function"] in ("characterize", "convert")
-        ]
+        requests = {
+            place: CharacterizeRequest.from_arguments(decode({"table": job["arguments"]}, folder)).without_files()
+            for place, job in enumerate(folder.manifest["jobs"])
+            if job["function"] in ("characterize", "convert") and only in (None, place)
+        }
     if not requests:
         message = "it holds no finished sweep of a loop. Give a recording of `characterize` or `sweep`, or a file."
         raise InputError("no-data", f"{path}: {message}")
     return requests
+
+
+def as_one(named: Sequence[tuple[str, _Request]]) -> _Request:
+    """The requests, each after its name, must agree on all that one fit can have only one of.
+
+    Calibrations may differ, since a builder often makes one for each band. A site or a receiver holds if all have it.
+    """
+    requests = [request for _, request in named]
+    if len(requests) == 1:
+        return requests[0]
+    for name, request in named:
+        if not request.sweeps or request.experiments.sweeps:
+            what = "a second experiment" if request.sweeps else "typed readings and no sweep"
+            raise InputError("bad-option", f"{name} has {what}, so it cannot be fitted with others. Give it alone.")
+
+    def agreed(of: Callable[[_Request], Hashable], fault: str) -> _Request:
+        """The last request that states it."""
+        stating = [(name, request) for name, request in named if of(request)] or named
+        if other := next((name for name, request in stating if of(request) != of(stating[-1][1])), None):
+            raise InputError("bad-option", f"{other} and {stating[-1][0]} {fault}")
+        return stating[-1][1]
+
+    described = agreed(
+        lambda each: build_of(each.conditions.loop.as_typed),
+        "describe different loops. If they are of one, give its size to `loopbench characterize --same-cable`.",
+    )
+    wired = agreed(lambda each: each.conditions.connection, "were connected in different ways. Fit each alone.")
+    last = agreed(
+        lambda each: corrections_in_words(each.correction)["Corrections"],
+        "have different corrections. Give one set for all to `loopbench characterize`, such as --cable auto.",
+    )
+    one_calibration = len({cal and cal.text() for each in requests for cal in [each.correction.calibration]}) == 1
+    sweeps: list[Any] = [
+        sweep if one_calibration or cal is None or isinstance(sweep, OwnCalibration) else OwnCalibration(sweep, cal)
+        for each in requests
+        for cal in [each.correction.calibration]
+        for sweep in each.sweeps
+    ]
+    return replace(
+        last,
+        source=sweeps,
+        conditions=replace(wired.conditions, loop=described.conditions.loop),
+        correction=last.correction if one_calibration else replace(last.correction, cal=None),
+        same_cable=all(each.same_cable for each in requests),
+        site=last.site if all(each.site == last.site for each in requests) else type(last.site)(),
+        receiving=last.receiving
+        if all(each.receiving == last.receiving for each in requests)
+        else type(last.receiving)(),
+    )

@@ -30,7 +30,7 @@ def stated(arguments: Mapping[str, object], origin: Mapping[str, str]) -> dict[s
         "Loop": _text(arguments.get("loop")),
         "Requirements": _text(arguments.get("requirements")),
         "Options": _text({name: each for name, each in arguments.items() if name not in _NOT_OPTIONS}),
-        **(_corrections(cast("Correction", arguments["correction"])) if arguments.get("correction") else {}),
+        **(corrections_in_words(cast("Correction", arguments["correction"])) if arguments.get("correction") else {}),
         **origin,
         "Limits": _text(arguments.get("limits")),
         "Compared with": _text(arguments.get("compare")),
@@ -40,7 +40,7 @@ def stated(arguments: Mapping[str, object], origin: Mapping[str, str]) -> dict[s
     return {label: text for label, text in said.items() if text}
 
 
-def _corrections(correction: "Correction") -> dict[str, str]:
+def corrections_in_words(correction: "Correction") -> dict[str, str]:
     given = correction.given
     given.pop("cal", None)
     if length := getattr(correction.cable, "length", None):

@@ -10,7 +10,7 @@ from loopbench.analysis.characterize import result_of
 from loopbench.analysis.conditions import Conditions
 from loopbench.analysis.sweeps.drift import with_frequency_drift
 from loopbench.analysis.sweeps.measurement import Measurement
-from loopbench.analysis.sweeps.repeats import Acquisition, RepeatedSweep, read_acquisition
+from loopbench.analysis.sweeps.repeats import Acquisition, OwnCalibration, RepeatedSweep, read_acquisition
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice, about
 from loopbench.fit.circuit import Hints
@@ -20,6 +20,7 @@ from loopbench.formats.magnitudes import NoPhaseError
 from loopbench.formats.sweeps import source_name
 from loopbench.jobs.experiments import Experiments
 from loopbench.jobs.failures import Part, attempt, each_part, values
+from loopbench.jobs.inputs import corrections_in_words
 from loopbench.jobs.no_phase import analyse_dip
 from loopbench.jobs.same_cable import fit_bands
 from loopbench.results.result import Quantity, Result
@@ -29,13 +30,14 @@ _Fitted = tuple[Measurement, Finding]
 
 
 def analyse_sweeps(
-    sweeps: Sequence[Acquisition],
+    given: "Sequence[Acquisition | OwnCalibration]",
     conditions: Conditions,
     correction: Correction,
     experiments: Experiments,
     same_cable: bool,
 ) -> list[Part[Result]]:
     """A result or an error for each resonance, in the order of the sweeps."""
+    sweeps = [each.sweep if isinstance(each, OwnCalibration) else each for each in given]
     if experiments.sweeps and (same_cable or len(sweeps) != 1):
         raise InputError(
             "bad-option", "A second experiment goes with one main sweep. Give one file, and no --same-cable."
@@ -44,8 +46,12 @@ def analyse_sweeps(
     live = not same_cable and all(isinstance(sweep, RepeatedSweep) for sweep in sweeps)
     load = partial(read_acquisition, connection=conditions.connection, correction=correction, hints=hints)
 
-    def read(sweep: Acquisition) -> Measurement | Result:
+    def read(sweep: "Acquisition | OwnCalibration") -> Measurement | Result:
         """A sweep with no phase has no circuits to compete, and goes straight to its result."""
+        if isinstance(sweep, OwnCalibration):
+            own = replace(correction, cal=sweep.cal)
+            measured = load(sweep.sweep, correction=own)
+            return replace(measured, origin={**corrections_in_words(own), **measured.origin})
         try:
             return load(sweep)
         except NoPhaseError as lacking:
@@ -71,7 +77,7 @@ def analyse_sweeps(
     measurements: list[Part[Measurement]] = []
     dips: list[Part[Result]] = []
     for number, sweep in enumerate(sweeps):
-        part, loaded = _part(number, sweep, live), attempt(read, sweep)
+        part, loaded = _part(number, sweep, live), attempt(read, given[number])
         if isinstance(loaded, Result):
             dips.append(part.holding(loaded))
         else:

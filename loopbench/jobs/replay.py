@@ -25,9 +25,8 @@ from loopbench.options.tools import REPLAY
 from loopbench.recording.arguments import decode, decoding
 from loopbench.recording.drift import Change, Rule, compare
 from loopbench.recording.fingerprint import fingerprint
-from loopbench.recording.folder import MANIFEST, Folder, is_recording, recordings_in
+from loopbench.recording.folder import COMPLETE, MANIFEST, Folder, is_recording, recordings_in
 from loopbench.recording.gaps import gaps, has_measurement
-from loopbench.recording.recorder import COMPLETE
 from loopbench.recording.results_file import read_outcomes, to_json
 from loopbench.recording.versions import Versions
 from loopbench.results.result import Failure, Result

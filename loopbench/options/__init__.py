@@ -25,6 +25,7 @@ COMMANDS: dict[str, Group] = {
     "convert": CORRECTION | SAVING,
     "sweep": tools.SWEEP | BENCH | shared.PAIR | CORRECTION | SAVING,
     "tune": tools.TUNE | BENCH | shared.PAIR | LOOP | CORRECTION | shared.RECORD,
+    "history": tools.HISTORY,
     "replay": tools.REPLAY,
     "identify": BENCH | GENERATOR_AND_RECEIVER | tools.IDENTIFY | SAVING,
     "simulate": tools.SIMULATE,

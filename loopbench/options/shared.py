@@ -56,6 +56,7 @@ CORRECTION = group(
 RECORD = group(
     "Output",
     Option("record", Kind("DIR"), "Keep sweeps, traffic and result in a new folder, for replay"),
+    Option("note", Kind("TEXT"), "A few words to keep with the recording, which `loopbench history` shows"),
 )
 SAVING = RECORD | group(
     "Output",

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from loopbench.options.kinds import FILE, FLAG, FREQUENCY, INTEGER, NAME
-from loopbench.options.measuring import CIRCUIT
+from loopbench.options.measuring import CIRCUIT, EXPERIMENTS
 from loopbench.options.option import Kind, Option, group
 from loopbench.options.shared import CORRECTION, OUTPUT
 
@@ -50,6 +50,14 @@ REPLAY = group(
     Option("accept", FLAG, "Keep today's values in place of those that moved"),
     replace(OUTPUT["json"], text="Print today's results and what moved as JSON"),
     replace(OUTPUT["report"], text="Write today's results as one web page"),
+)
+HISTORY = group(
+    "Options",
+    replace(EXPERIMENTS["same_cable"], text="Fit each band's newest recording again, all through one cable", label=""),
+    replace(OUTPUT["note"], text="Change the note of the one recording that is named"),
+    replace(OUTPUT["json"], text="Print every result, with its date and each band's verdict, as JSON"),
+    replace(OUTPUT["plot"], text="Draw the bands, and each one's sweeps and Q over time: .png, .svg or .pdf"),
+    replace(OUTPUT["csv"], text="Write every quantity of every result as rows, with its date"),
 )
 IDENTIFY = group(
     "Output",

@@ -13,7 +13,7 @@ import numpy as np
 from skrf import Network
 
 from loopbench.analysis.capacitor.spec import CapacitorRequirements
-from loopbench.analysis.sweeps.repeats import RepeatedSweep
+from loopbench.analysis.sweeps.repeats import OwnCalibration, RepeatedSweep
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.coax import Coax
 from loopbench.correction.options import Correction
@@ -36,6 +36,7 @@ _RECORDS: dict[str, type] = {
     "correction": Correction,
     "requirements": CapacitorRequirements,
     "repeats": RepeatedSweep,
+    "calibrated": OwnCalibration,
     "value": Given,
     "cable": Coax,
     "permeability": PermeabilityTable,

@@ -19,6 +19,7 @@ from loopbench.formats.text import confined_to, read_text
 
 FORMAT = 1
 MANIFEST = "recording.json"
+COMPLETE = "complete"
 
 _KIND = "recording"
 _FILE_NAME = re.compile(r"(?:[a-z]+/)?[a-z0-9][a-z0-9.-]*")
@@ -63,8 +64,8 @@ class Folder:
         return cls(target, manifest)
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> "Folder":
-        """Check the manifest and every file against their checksums."""
+    def open(cls, path: str | os.PathLike[str], *, whole: bool = True) -> "Folder":
+        """Check the manifest against its checksum, and every file too if it is opened `whole`."""
         folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
         with confined_to(folder):
             if has_lost_manifest(folder):
@@ -78,14 +79,23 @@ class Folder:
             if not all(isinstance(manifest.get(key), kind) for key, kind in _SHAPE.items()):
                 raise InputError("damaged", f"{folder}: its {MANIFEST} is damaged. Restore it.")
             opened = cls(folder, manifest)
-            for name, sums in manifest["files"].items():
-                try:
-                    text = read_text(opened.file(name))
-                except InputError as error:
-                    raise InputError("damaged", f"{folder}: the recording is damaged. {error.message}") from None
-                if sums is not None and _checksum(text) not in str(sums).split():
-                    raise _edited(folder, name)
+            for name in manifest["files"] if whole else ():
+                opened._checked(name)
         return opened
+
+    def read(self, name: str) -> str:
+        """The text of one file, checked against its checksum."""
+        with confined_to(self.path):
+            return self._checked(name)
+
+    def _checked(self, name: str) -> str:
+        try:
+            text = read_text(self.file(name))
+        except InputError as error:
+            raise InputError("damaged", f"{self.path}: the recording is damaged. {error.message}") from None
+        if (sums := self.manifest["files"][name]) is not None and _checksum(text) not in str(sums).split():
+            raise _edited(self.path, name)
+        return text
 
     def file(self, name: object) -> Path:
         if not (isinstance(name, str) and _FILE_NAME.fullmatch(name) and name in self.manifest["files"]):

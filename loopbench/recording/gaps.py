@@ -10,13 +10,13 @@ from contextlib import suppress
 from loopbench.recording.refusals import JUDGEMENTS
 from loopbench.results.result import Failure, Result
 
-_TRAFFIC_ONLY = ("identify", "tune")  # These commands record no job.
+TRAFFIC_ONLY = ("identify", "tune")  # These commands record no job.
 _MEASUREMENTS = ("sweep", "emit", "level", "capture")
 
 
 def gaps(command: str, jobs: Sequence[Sequence[Result | Failure]], transcripts: Iterable[str]) -> Iterator[str]:
     """A sentence for each gap. `jobs` holds the outcomes of each job, which are none if they were never saved."""
-    if not jobs and command not in _TRAFFIC_ONLY:
+    if not jobs and command not in TRAFFIC_ONLY:
         yield "It holds no result, so it checks nothing. An input could not be read, or the disk was full."
     elif not jobs and not any(map(has_measurement, transcripts)):
         yield "It holds no traffic of a finished measurement to play, so it checks nothing."

@@ -15,13 +15,13 @@ from loopbench.bench.bench import Bench
 from loopbench.errors import LoopbenchError, require_type
 from loopbench.formats.writing import touchstone_text
 from loopbench.recording.arguments import Encoder
-from loopbench.recording.folder import Folder
+from loopbench.recording.folder import COMPLETE, Folder
+from loopbench.recording.notes import Noted
 from loopbench.recording.refusals import JUDGEMENTS
 from loopbench.recording.results_file import to_json
 from loopbench.results.result import Failure, Result
 from loopbench.version import VERSION
 
-COMPLETE = "complete"
 Record: TypeAlias = "str | os.PathLike[str] | Recorder | None"
 
 _STOPPED = "it was stopped before it ended"
@@ -36,6 +36,7 @@ class Recorder:
             "command": command,
             "state": f"incomplete: {_STOPPED}",
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            **({"note": path.note} if isinstance(path, Noted) else {}),
             "simulated": False,
             "software": {"loopbench": VERSION, "python": platform.python_version(), **_versions()},
             "instruments": {},

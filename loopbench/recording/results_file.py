@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, cast, get_args
 
@@ -24,7 +25,14 @@ _LARGEST = 1e100  # No result comes near this, and the square of a smaller numbe
 
 def to_json(outcomes: Sequence[Result | Failure]) -> str:
     """The text is ASCII, so that it survives any console or pipe."""
-    document = {"format": FORMAT, "results": [_entry(each) for each in outcomes]}
+    return json_text(document_of(outcomes))
+
+
+def document_of(outcomes: Sequence[Result | Failure]) -> dict[str, Any]:
+    return {"format": FORMAT, "results": [_entry(each) for each in outcomes]}
+
+
+def json_text(document: dict[str, Any]) -> str:
     try:
         # This is much faster than `json`, which indents in Python.
         text = pydantic_core.to_json(document, indent=1)
@@ -37,12 +45,21 @@ def to_json(outcomes: Sequence[Result | Failure]) -> str:
 
 def read_outcomes(path: str | os.PathLike[str]) -> list[Result | Failure]:
     """What `to_json` wrote. The fitted curves are not in it."""
-    text, name = read_text(path), os.fspath(path)
+    return outcomes_of(parsed(read_text(path), os.fspath(path)), os.fspath(path))
+
+
+def parsed(text: str, name: str) -> Any:
+    with suppress(ValueError, TypeError):  # This parser is three times as fast, and the other says more of a fault.
+        return pydantic_core.from_json(text)
     try:
-        document = json.loads(text)
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
         message = f"{name}: not a saved result, or one that is cut off ({error}). Save one with --json > FILE."
         raise InputError("damaged", message) from None
+
+
+def outcomes_of(document: Any, name: str) -> list[Result | Failure]:
+    """The outcomes in the parsed JSON of the file with this name."""
     if not (isinstance(document, dict) and isinstance(document.get("results"), list)):
         raise InputError("damaged", f"{name}: not a saved result. Save one with --json > FILE.")
     check_format(document.get("format"), FORMAT, name)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from loopbench.formats.rounding import finite
 from loopbench.report import summary
+from loopbench.report.chart import BLUE, ORANGE
 from loopbench.results.glossary import LOSS_MODEL_LINE
 from loopbench.results.result import Result
 
@@ -16,6 +17,8 @@ PARTS = {
     "R_capacitor_like": "Capacitor-like",
     "R_unexplained": "Unexplained",
 }
+COLOURS = (BLUE, "#8d6e4a", ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
+"""The colour of each part in a picture."""
 
 _LOOSEST_TEST = 1 / 3  # With a larger relative uncertainty, even no radiation at all would nearly agree.
 

@@ -16,7 +16,7 @@ from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
 from loopbench.report import hearing, loss_budget, panels
-from loopbench.report.chart import BLUE, INK, ORANGE, ROW_HEIGHT, Chart, spans_widely
+from loopbench.report.chart import BLUE, INK, ROW_HEIGHT, Chart, spans_widely
 from loopbench.report.exposure import exposure_charts
 from loopbench.report.figure import draw, new_figure, tidy
 from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
@@ -33,7 +33,6 @@ from loopbench.results.result import Result
 _MOST_FITS = 6
 _MOST_SITED = 4
 _MOST_LABELS = 12
-_LOSS_COLOURS = (BLUE, "#8d6e4a", ORANGE, "#7b5ea7", "#3f9b6d", "#aab4bf")
 
 
 def plot(results: Outcomes | Swept) -> Figure:
@@ -58,13 +57,13 @@ def _figure(results: Sequence[Result]) -> Figure:
     if not results:
         raise InputError("nothing-to-plot", "There is no result to plot.")
     if heard := hearing.hearing_charts(results):
-        return _stacked([(hearing.TITLE, heard), *(fits(results[0]) if len(results) == 1 else ())])
+        return stacked([(hearing.TITLE, heard), *(fits(results[0]) if len(results) == 1 else ())])
     if not loss_budget.budgeted(results) and (sited := ground_figure(results)):
         return sited
     if is_prediction(results):
         return prediction_figure(results)
     if maps := [(map_title(result), charts) for result in results if (charts := exposure_charts(result))]:
-        return _stacked(maps[:_MOST_FITS])
+        return stacked(maps[:_MOST_FITS])
     alone = len({result.source for result in results}) == 1
     figure = loss_figure(results) or (alone and (series_figure(results) or fit_figure(results)))
     if not (figure := figure or bands_figure(results)):
@@ -79,7 +78,7 @@ def sweep_figure(network: Network) -> Figure:
     if from_divider(network):
         traces = {"Gain": (traces["S11"] + 1) / 2}
     figure = new_figure(10, 0.4 + ROW_HEIGHT * len(traces))
-    figure.suptitle(_label(network.name or "Sweep", 70), parse_math=False)
+    figure.suptitle(drawable(network.name or "Sweep", 70), parse_math=False)
     z0 = float(network.z0[0, 0].real)
     draw(figure, [chart for name, s in traces.items() for chart in panels.trace_charts(name, network.f, s, z0)])
     return figure
@@ -88,7 +87,7 @@ def sweep_figure(network: Network) -> Figure:
 def fit_figure(results: Sequence[Result]) -> Figure | None:
     """The panels of each of the first few results, one set below the other."""
     drawn = list(islice((each for result in results for each in fits(result)), _MOST_FITS))
-    return _stacked(drawn) if drawn else None
+    return stacked(drawn) if drawn else None
 
 
 def ground_figure(results: Sequence[Result]) -> Figure | None:
@@ -98,7 +97,7 @@ def ground_figure(results: Sequence[Result]) -> Figure | None:
         return None
     chosen = [sited[at] for at in evenly_picked(len(sited), _MOST_SITED)]
     fitted = list(fits(results[0])) if len(results) == 1 else []
-    return _stacked([*fitted, *((ground_title(result), ground_charts(result)) for result in chosen)])
+    return stacked([*fitted, *((ground_title(result), ground_charts(result)) for result in chosen)])
 
 
 def map_title(result: Result) -> str:
@@ -106,7 +105,7 @@ def map_title(result: Result) -> str:
     return f"{result.source}, {power}: {description(result)}"
 
 
-def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
+def stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
     heights = [ROW_HEIGHT * ((len(charts) + 1) // 2) for _, charts in drawn]
     figure = new_figure(10, sum(heights))
     parts = figure.subfigures(len(drawn), squeeze=False, height_ratios=heights)
@@ -119,7 +118,7 @@ def _stacked(drawn: Sequence[tuple[str, list[Chart]]]) -> Figure:
 def fits(result: Result) -> Iterator[tuple[str, list[Chart]]]:
     """Each fit behind a result, as its title and its panels."""
     gain = result.connection == "divider"
-    title = f"{_label(short_names([result])[0], 50)}: {description(result)}"
+    title = f"{drawable(short_names([result])[0], 50)}: {description(result)}"
     if result.curves is not None:
         yield title, panels.fit_charts(result.curves, reflection=result.connection in (None, "reflection"), gain=gain)
     elif result.swr_curves is not None:
@@ -165,7 +164,7 @@ def loss_figure(results: Sequence[Result]) -> Figure | None:
     bands = sorted(loss_budget.budgeted(results), key=lambda result: result["f_0"].value or 0)
     if not bands:
         return None
-    colours = zip(loss_budget.PARTS, _LOSS_COLOURS, strict=True)
+    colours = zip(loss_budget.PARTS, loss_budget.COLOURS, strict=True)
     parts = {name: colour for name, colour in colours if all(result.shown(name) for result in bands)}
     figure = new_figure(10, 7.6)
     ohms, shares = figure.subplots(2, sharex=True)
@@ -206,11 +205,11 @@ def _points(results: Sequence[Result], name: str) -> list[tuple[str, float, floa
     for label, result in zip(short_names(results), results, strict=True):
         frequency = frequency_of(result)
         if frequency and finite(frequency.value) and result.shown(name) and finite(value := result[name].value):
-            found.append((_label(label, 24), frequency.value, value, result[name].u or 0.0))
+            found.append((drawable(label, 24), frequency.value, value, result[name].u or 0.0))
     return found
 
 
-def _label(text: str, longest: int) -> str:
+def drawable(text: str, longest: int) -> str:
     """Letters that the font lacks would all be the same box, so they become escapes."""
     drawn = get_font(findfont(FontProperties())).get_charmap()
     text = "".join(each if ord(each) in drawn else printable(each, "ascii") for each in printable(text))

@@ -1,7 +1,7 @@
 """Results as rows: for a DataFrame, as CSV, and a few points of each series for people."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -60,20 +60,18 @@ def series_tables(result: Result) -> list[dict[str, list[str]]]:
     return list(tables.values())
 
 
-def to_csv(results: Sequence[Result]) -> str:
-    """One row for each quantity, and for each point of a series, in SI units."""
-    lines = [
-        _line(["source", "quantity", "at", "at_unit", "value", "u", "unit", "basis", "at_least", "at_most", "format"])
-    ]
-    for result in results:
+def to_csv(results: Sequence[Result], more: Sequence[Mapping[str, str | None]] = ()) -> str:
+    """One row for each quantity, and for each point of a series, in SI units. `more` adds cells to each result's."""
+    headings = ["source", "quantity", "at", "at_unit", "value", "u", "unit", "basis", "at_least", "at_most", "format"]
+    lines = [_line([*headings, *(more[0] if more else ())])]
+    for result, further in zip(results, more or [{}] * len(results), strict=True):
         source = _cell(result.source)
+        end: list[str | int] = [FORMAT, *(_cell(text or "") for text in further.values())]
         for name, each in result.series.items():
             for x, value, u in zip(each.x.tolist(), each.values.tolist(), each.u.tolist(), strict=True):
-                lines.append(_line([source, name, x, each.x_unit, value, u, each.unit, each.basis, None, None, FORMAT]))
+                lines.append(_line([source, name, x, each.x_unit, value, u, each.unit, each.basis, None, None, *end]))
         for name, q in result.quantities.items():
-            lines.append(
-                _line([source, name, None, None, q.value, q.u, q.unit, q.basis, q.at_least, q.at_most, FORMAT])
-            )
+            lines.append(_line([source, name, None, None, q.value, q.u, q.unit, q.basis, q.at_least, q.at_most, *end]))
     return "".join(lines)
 
 

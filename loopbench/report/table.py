@@ -22,14 +22,14 @@ _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
 
 def table(outcomes: Sequence[summary.Outcome], width: int = 80, encoding: str = "utf-8") -> RenderableType:
     """One result in full, or several as a row each."""
-    printer = _Printer(width, encoding)
+    printer = Printer(width, encoding)
     results = summary.only_results(outcomes)
     if not results:
         return Group()
     return Group(*(printer.single(results[0]) if len(outcomes) == 1 else printer.bands(outcomes)))
 
 
-class _Printer:
+class Printer:
     def __init__(self, width: int, encoding: str) -> None:
         self.width = width
         self.encoding = encoding

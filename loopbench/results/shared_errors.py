@@ -20,6 +20,14 @@ OF_THE_LOOP = frozenset(
 _OF_THE_FEED = frozenset({"cable", "cable impedance", "feed loss", "feed reactance", "de-embedding", "fixture"})
 _OF_THE_ANALYSER = frozenset({"analyser", "calibration"})
 
+_REMEDIES = {
+    frozenset({"noise"}): "measure with more points or more repeats",
+    _OF_THE_ANALYSER: "calibrate with loopbench, and use that one calibration before and after",
+    _OF_THE_FEED: "calibrate at the loop's end of the cable, and keep the set-up the same before and after",
+    OF_THE_LOOP: "describe the loop in the same way before and after",
+}
+_ANOTHER_SWEEP = "measure live with a calibrated network analyser, before and after"
+
 _CALIBRATIONS = ("Calibration", "Calibrated earlier")
 _INSTRUMENT = ("Instrument", "Instrument's own calibration")
 _MOST_TURN = 0.3  # Radians. An analyser's error has another effect on a reflection that the cable has turned further.
@@ -49,6 +57,16 @@ def u_of_change(old: Quantity, new: Quantity, shared: frozenset[str]) -> float:
     common = sum(old.budget.get(line, 0.0) * new.budget.get(line, 0.0) for line in shared)
     noise = math.hypot(old.budget.get("noise", 0.0), new.budget.get("noise", 0.0))
     return max(math.sqrt(max((old.u or 0.0) ** 2 + (new.u or 0.0) ** 2 - 2 * common, 0.0)), noise if shared else 0.0)
+
+
+def what_would_tell(old: Quantity, new: Quantity, shared: frozenset[str]) -> str:
+    """How to see a smaller change, going by the causes that leave most in the uncertainty of the difference."""
+    left = dict.fromkeys(_REMEDIES.values(), 0.0)
+    for line in old.budget.keys() | new.budget.keys():
+        one, other = old.budget.get(line, 0.0), new.budget.get(line, 0.0)
+        remedy = next((words for lines, words in _REMEDIES.items() if line in lines), _ANOTHER_SWEEP)
+        left[remedy] = left.get(remedy, 0.0) + ((one - other) ** 2 if line in shared else one**2 + other**2)
+    return f"To see a smaller change, {max(left, key=left.__getitem__) if any(left.values()) else _ANOTHER_SWEEP}."
 
 
 def _delay(result: Result) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from loopbench.options import COMMANDS
 
 NEEDED = {
     "convert": ["loop.s1p", "out.s1p"],
+    "history": ["kept"],
     "replay": ["kept"],
     "sweep": ["-o", "a.s1p"],
     "tune": ["--target", "7MHz"],

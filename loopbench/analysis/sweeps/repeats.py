@@ -11,6 +11,7 @@ from skrf import Frequency, Network
 
 from loopbench.analysis.sweeps.drift import without_drift
 from loopbench.analysis.sweeps.measurement import Measurement, read_measurement
+from loopbench.correction.calibration import Calibration
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, Notice
 from loopbench.fit.circuit import Hints
@@ -62,6 +63,14 @@ class RepeatedSweep:
 
 Acquisition: TypeAlias = "Source | RepeatedSweep"
 """What an analyser took of one device, before any correction."""
+
+
+@dataclass(frozen=True, eq=False)
+class OwnCalibration:
+    """A sweep that keeps the calibration that it was recorded with, beside others that have other ones."""
+
+    sweep: Acquisition
+    cal: Calibration
 
 
 class _Place(NamedTuple):

@@ -1,0 +1,1 @@
+"""A loop over time: which results belong together, and whether each band has got better or worse."""

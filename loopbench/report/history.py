@@ -1,0 +1,146 @@
+"""A logbook as tables and sentences. Its pictures are in `history_charts.py`, and its files in `history_files.py`.
+
+A table is its columns by their headings. Notes and paths are the user's own text, and must be shown only as text.
+"""
+
+from collections.abc import Sequence
+
+from loopbench.analysis.history.entry import Entry
+from loopbench.analysis.history.logbook import Band, Logbook, Step
+from loopbench.formats.rounding import format_interval, format_number
+from loopbench.results.result import Result
+
+Columns = dict[str, list[str]]
+
+LEGEND = (
+    "A change is in the power that the matched loop radiates or receives, with one standard uncertainty. It is clear "
+    "beyond twice that. Efficiency is in free space."
+)
+
+_ORIGINS = {
+    "analysis": ("†", "† The result has no date of its measurement. This is the day on which it was analysed."),
+    "file": ("*", "* The result has no time of its own. This is when its file was last changed."),
+}
+_OTHERS = {"capacitor": "capacitor check", "prediction": "prediction", "exposure": "exposure estimate"}
+_SHOWN = {"Q_0": "Q", "Q_L": "Loaded Q", "efficiency": "Efficiency", "swr_min": "SWR", "antenna_factor_db": "Factor"}
+
+
+def date_text(entry: Entry) -> str:
+    """In the computer's own time zone. A date that is not the measurement's has a mark, which `date_notes` explains."""
+    mark = _ORIGINS.get(entry.date_from, ("", ""))[0]
+    return (
+        f"{entry.date:%Y-%m-%d}" if entry.date_from == "analysis" else f"{entry.date.astimezone():%Y-%m-%d %H:%M}"
+    ) + mark
+
+
+def date_notes(entries: Sequence[Entry]) -> list[str]:
+    return [words for origin, (_, words) in _ORIGINS.items() if any(each.date_from == origin for each in entries)]
+
+
+def change_text(step: Step | None) -> str:
+    """Such as "worse, -1.52 ± 0.03 dB"."""
+    if step is None:
+        return ""
+    return ", ".join(filter(None, [step.change.verdict, _decibels(step)]))
+
+
+def step_sentence(step: Step, which: str = "the measurement before") -> str:
+    """The verdict in full, with what would tell if it cannot."""
+    change, against = step.change, f"{which} ({date_text(step.before)})"
+    said = (
+        f"Cannot tell from {against}"
+        if change.verdict == "cannot tell"
+        else f"{change.verdict.capitalize()} than {against}"
+    )
+    said += "." if change.db is None else f": {_decibels(step)} of {change.of} power."
+    return " ".join(filter(None, [said, change.reason, step.caution]))
+
+
+def band_sentences(band: Band) -> list[str]:
+    """The newest measurement against the one before, and against the first if that is another."""
+    if not (band.since_last and band.since_first):
+        return ["This is the first measurement of this band. Measure again after a change, to see what it did."]
+    first = step_sentence(band.since_first, "the first")
+    for said in (band.since_last.change.reason, band.since_last.caution):
+        first = first.replace(f" {said}", "") if said else first
+    return [step_sentence(band.since_last), *[first] * (len(band.entries) > 2)]
+
+
+def bands_table(bands: Sequence[Band]) -> Columns:
+    """A row for each band, from its newest measurement."""
+    return _filled(
+        {
+            "Band": [band.name for band in bands],
+            "Times": [str(len(band.entries)) for band in bands],
+            **_quantities([band.newest.result for band in bands]),
+            "Since the one before": [change_text(band.since_last) for band in bands],
+            "Since the first": [change_text(band.since_first) for band in bands],
+        }
+    )
+
+
+def results_table(results: Sequence[Result]) -> Columns:
+    """A row for each result of a fit through one cable."""
+    places = [format_number(each.frequency or 0.0, "Hz", 5) for each in results]
+    return _filled(
+        {"Resonance": places, **_quantities(results), "Cable delay": [each.shown("cable_delay") for each in results]}
+    )
+
+
+def entries_table(band: Band, most: int | None = None) -> Columns:
+    """A row for each of a band's measurements, or for the last `most` of them, each against the one before."""
+    places = range(len(band.entries))[-(most or 0) :]
+    entries = [band.entries[place] for place in places]
+    return _filled(
+        {
+            "Date": [date_text(each) for each in entries],
+            "Tuned to": [format_number(each.frequency, "Hz", 5) for each in entries],
+            **_quantities([each.result for each in entries]),
+            "Change": [change_text(band.step(place)) for place in places],
+            "Note": [each.note for each in entries],
+        }
+    )
+
+
+def others_sentence(logbook: Logbook) -> str:
+    """What the logbook holds besides the measurements of its bands."""
+    counts: dict[str, int] = {}
+    for entry in logbook.entries:
+        if entry.band is None:
+            kind = _OTHERS.get(entry.result.kind or "", "further result")
+            counts[kind] = counts.get(kind, 0) + 1
+    said = [f"Not compared: {', '.join(counted(count, kind) for kind, count in counts.items())}."] if counts else []
+    if refused := sum(each.code != "no-data" for each in logbook.passed_over):
+        said.append(f"A sweep was refused in {counted(refused, 'measurement')}.")
+    if rest := len(logbook.passed_over) - refused:
+        said.append(
+            f"No result in {counted(rest, 'other item')}, such as tuning runs, bare sweeps and unrelated files."
+        )
+    return " ".join(said)
+
+
+def loops_sentence(logbook: Logbook) -> str:
+    if len(logbook.loops) < 2:
+        return ""
+    return "Each heading is another loop, or another way of measuring one. Nothing is compared between them."
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _decibels(step: Step) -> str:
+    db, u = step.change.db, step.change.u_db
+    if db is None:
+        return ""
+    text = format_interval(db, u, "dB") if u else f"{db:.2f} dB"
+    return "+" * (text[0].isdigit() and db > 0) + text
+
+
+def _quantities(results: Sequence[Result]) -> Columns:
+    wanted = [name for name in _SHOWN if name != "Q_L" or any(each.is_only_loaded for each in results)]
+    return {_SHOWN[name]: [each.shown(name) for each in results] for name in wanted}
+
+
+def _filled(columns: Columns) -> Columns:
+    return {heading: cells for heading, cells in columns.items() if any(cells)}

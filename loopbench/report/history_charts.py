@@ -1,0 +1,183 @@
+"""A logbook's pictures: the loop across its bands, and each band over time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from loopbench.analysis.history.entry import Entry, LeftOut
+from loopbench.analysis.history.logbook import Band
+from loopbench.arrays import Floats, evenly_picked
+from loopbench.errors import InputError
+from loopbench.formats.rounding import scale
+from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks, spans_widely
+from loopbench.report.history import date_text
+from loopbench.report.loss_budget import COLOURS, PARTS
+from loopbench.results.glossary import PREDICTED
+from loopbench.results.result import Result
+from loopbench.results.verdicts import COVERAGE
+
+_OVERLAID = ("#8a94a0", "#3f9b6d", "#7b5ea7", ORANGE, BLUE)  # From the first sweep to the newest.
+_MOST_BARS = 40  # More intervals than this are drawn as one band.
+_MOST_POINTS = 400
+_WIDTHS = 1.5  # A sweep is drawn for so many loaded bandwidths on each side of its resonance.
+_HIGHEST_SWR = 20  # A dip that is no deeper than this shows better in decibels.
+_UNITS_OF_TIME = (("Days", 86400.0), ("Hours", 3600.0), ("Minutes", 60.0), ("Seconds", 1.0))
+_MEGAHERTZ = "Frequency (MHz)"
+
+
+def across_bands(results: Sequence[Result]) -> list[Chart]:
+    """Q, efficiency, SWR and where the power goes, against frequency. It takes one result for each band."""
+    results = sorted((each for each in results if each.frequency), key=lambda each: each.frequency or 0.0)
+    if not results:
+        return []
+    f = np.array([each.frequency for each in results]) / 1e6
+    name = _name_of_q(results)
+    panels = {
+        results[-1].label(name): _against_best(results, f, name, name + PREDICTED, "Best possible"),
+        "Efficiency in free space (%)": _against_best(
+            results, f, "efficiency", "efficiency" + PREDICTED, "Best possible", 100
+        ),
+        "Lowest SWR": _against_best(results, f, "swr_min", "swr_compromise", "With the best single feed"),
+        "Where the power goes (%)": _shares(results, f),
+    }
+    return [
+        Chart(title, marks, _MEGAHERTZ, ylim=_from(float(title == "Lowest SWR"), marks), log_x=spans_widely(f))
+        for title, marks in panels.items()
+        if marks
+    ]
+
+
+def over_time(band: Band) -> Chart | None:
+    """A band's Q at each of its measurements, or None if none of them gives it."""
+    results = [each.result for each in band.entries]
+    seconds = np.array([(each.date - band.entries[0].date).total_seconds() for each in band.entries])
+    unit, length = next((each for each in _UNITS_OF_TIME if seconds[-1] >= 2 * each[1]), _UNITS_OF_TIME[-1])
+    name = _name_of_q(results)
+    if not (marks := _measured(seconds / length, _values(results, name), BLUE)):
+        return None
+    return Chart(
+        f"{band.name}: {results[-1].label(name)} over time", marks, f"{unit} since {date_text(band.entries[0])}"
+    )
+
+
+def overlaid(band: Band, entries: Sequence[Entry] | None = None) -> tuple[Chart | None, list[LeftOut]]:
+    """A band's first and latest sweeps, or a few chosen ones, laid over each other. Any that is damaged is named.
+
+    Where no sweep was kept, the curve is drawn from the result. Sweeps that were tuned far apart share their centres.
+    """
+    from loopbench.jobs.logged_sweeps import swept  # It loads the readers of sweeps, which the other charts do without.
+
+    every = band.entries if entries is None else entries
+    chosen = [*every[:1], *every[1:][1 - len(_OVERLAID) :]]
+    chosen = [each for each in chosen if each.result.connection == chosen[-1].result.connection]
+    curves, faults = list[tuple[Entry, str, Floats, Floats]](), list[LeftOut]()
+    for entry in chosen:
+        try:
+            sweep = swept(entry)
+        except InputError as error:
+            sweep = None
+            faults.append(LeftOut(entry.path, error.code, error.message))
+        if curve := sweep or _from_result(entry):
+            place = band.entries.index(entry) + 1 if entry in band.entries else len(curves) + 1
+            curves.append((entry, f"{place}: {date_text(entry)}" + ", from its result" * (sweep is None), *curve))
+    return (_overlay(band.name, curves) if curves else None), faults
+
+
+def _overlay(name: str, curves: Sequence[tuple[Entry, str, Floats, Floats]]) -> Chart:
+    centres = np.array([entry.frequency for entry, *_ in curves])
+    reach = _WIDTHS * max(_width(entry) for entry, *_ in curves) or np.inf
+    apart = np.ptp(centres) > reach
+    reflection = curves[-1][0].result.connection in (None, "reflection")
+    as_swr = reflection and max(_swr(size).min() for *_, size in curves) < _HIGHEST_SWR
+    power, unit = scale(float(reach if apart else centres.max()), "Hz")
+    marks = []
+    colours = _OVERLAID[-1:] if len(curves) == 1 else (_OVERLAID[0], *_OVERLAID[1 - len(curves) :])
+    for (entry, label, f, size), colour in zip(curves, colours, strict=True):
+        low, high = (entry.frequency,) * 2 if apart else (centres.min(), centres.max())
+        near = np.flatnonzero((f >= low - reach) & (f <= high + reach))
+        near = near if len(near) > 2 else np.arange(len(f))
+        at = near[evenly_picked(len(near), _MOST_POINTS)]
+        y = _swr(size[at]) if as_swr else 20 * np.log10(np.maximum(size[at], 1e-10))
+        marks.append(
+            Marks(
+                "line",
+                (f[at] - apart * entry.frequency) / 10.0**power,
+                y,
+                colour,
+                1.8 if colour == BLUE else 1.2,
+                label,
+            )
+        )
+    xlabel = f"{'From where each was tuned' if apart else 'Frequency'} ({unit.strip()})"
+    if not as_swr:
+        return Chart(f"{name}: |{'S11' if reflection else 'S21'}| of each sweep", marks, xlabel, "dB")
+    top = max(5.0, 2.5 * max(float(each.y.min()) for each in marks))
+    return Chart(f"{name}: SWR of each sweep", marks, xlabel, ylim=(1, top))
+
+
+def _from_result(entry: Entry) -> tuple[Floats, Floats] | None:
+    """One resonance has |Γ|² = (Γ₀² + x²)/(1 + x²), where x is the detuning in half loaded bandwidths."""
+    swr = entry.result.quantities.get("swr_min")
+    if not (swr and swr.value and swr.value >= 1 and (width := _width(entry))):
+        return None
+    x, least = np.linspace(-6, 6, 241), (swr.value - 1) / (swr.value + 1)
+    return entry.frequency + x * width / 2, np.sqrt((least**2 + x**2) / (1 + x**2))
+
+
+def _width(entry: Entry) -> float:
+    """The loaded bandwidth, or 0 where there is no resonance."""
+    q = entry.result.quantities.get("Q_L")
+    return entry.frequency / q.value if q and q.value and q.value > 0 else 0.0
+
+
+def _swr(size: Floats) -> Floats:
+    return np.asarray(2 / (1 - np.minimum(size, 0.9999)) - 1)
+
+
+def _name_of_q(results: Sequence[Result]) -> str:
+    return "Q_L" if all(each.is_only_loaded for each in results) else "Q_0"
+
+
+def _values(results: Sequence[Result], name: str) -> Floats:
+    """A row of values and a row of their uncertainties, with NaN for a result that has none."""
+    known = [each.quantities.get(name) for each in results]
+    return np.array([(each.value, each.u or 0.0) if each else (None, 0.0) for each in known], dtype=float).T
+
+
+def _measured(x: Floats, known: Floats, colour: str, label: str = "") -> list[Marks]:
+    """Dots on a line, with their 95 % intervals. `known` is as `_values` gives it."""
+    x, y, reach = (each[np.isfinite(known[0])] for each in (x, known[0], COVERAGE * known[1]))
+    if len(x) > _MOST_BARS:
+        band = Marks("band", np.append(x, x[::-1]), np.append(y - reach, (y + reach)[::-1]), colour)
+        return [band, Marks("line", x, y, colour, 1.0, label)]
+    bars = [Marks("line", x[[k, k]], y[k] + np.array([-1, 1]) * reach[k], colour, 1.2) for k in range(len(x))]
+    return [*bars, Marks("line", x, y, colour, 0.8), Marks("dots", x, y, colour, 6, label)] if len(x) else []
+
+
+def _against_best(
+    results: Sequence[Result], f: Floats, name: str, best: str, words: str, factor: float = 1
+) -> list[Marks]:
+    marks = _measured(f, factor * _values(results, name), BLUE, "Measured, with 95 % interval")
+    return marks and [*marks, *_measured(f, factor * _values(results, best), ORANGE, words)]
+
+
+def _shares(results: Sequence[Result], f: Floats) -> list[Marks]:
+    """Each part of the resistance as a share of the total. Bands that were fitted together split the rest further."""
+    total = _values(results, "R_total")[0]
+    total[total <= 0] = np.nan
+    split = all(each.shown("R_unexplained") for each in results)
+    parts = {name: (words, colour) for (name, words), colour in zip(PARTS.items(), COLOURS, strict=True)}
+    if not split:
+        del parts["R_capacitor_like"], parts["R_unexplained"]
+        parts["R_excess"] = "Capacitor, joints and the rest", INK
+    marks = []
+    for name, (words, colour) in parts.items():
+        marks += _measured(f, 100 * _values(results, name) / total, colour, words)
+    return marks
+
+
+def _from(floor: float, marks: Sequence[Marks]) -> tuple[float, float]:
+    """From the floor up, with room for a legend. A wide interval may run off the top."""
+    dots = np.concatenate([each.y for each in marks if each.label])
+    top = min(max(float(each.y.max()) for each in marks), 2 * float(dots.max()))
+    return min(floor, float(dots.min())), floor + max(1.3 * (top - floor), floor or 1e-30)
