@@ -12,6 +12,7 @@ from loopbench.analysis.experiments.uncored import without_core
 from loopbench.analysis.experiments.wheeler import parse_walls, wheeler_cap
 from loopbench.analysis.sweeps.repeats import Acquisition, RepeatedSweep
 from loopbench.bench.bench import Bench
+from loopbench.bench.instruction import Instruction
 from loopbench.correction.options import is_live
 from loopbench.errors import InputError, Notice
 from loopbench.fit.finding import Finding
@@ -22,6 +23,7 @@ from loopbench.units import Given, format_value
 Find: TypeAlias = Callable[[Acquisition], tuple[str, Finding, tuple[Notice, ...]]]
 """Fits a sweep as the main one was, and gives its name, its strongest finding and its warnings."""
 
+_RESTORE = Instruction("Put the loop back as it was.", "loop")
 _SAME_AS_THE_MAIN = ("simulated", "cable-in-data", "uncalibrated", "connection-assumed", "no-resonance")
 
 
@@ -57,16 +59,18 @@ class Experiments:
     def guided(self, bench: Bench, measure: Callable[[], RepeatedSweep]) -> "Experiments":
         """Ask for each change in turn, and measure."""
 
-        def take(sweep: Acquisition, change: str, action: str) -> Acquisition:
+        def take(sweep: Acquisition, change: str, action: str, hookup: str | None = None) -> Acquisition:
             if not is_live(sweep):
                 return sweep
-            bench.ask(f"{change}, leave the tuning alone, and press Enter.", action)
+            shown = Instruction(f"{change}, and leave the tuning alone.", hookup)
+            bench.ask(f"{change}, leave the tuning alone, and press Enter.", action, shown)
             taken = measure()
-            bench.ask("Put the loop back as it was, and press Enter.", "device")
+            bench.ask("Put the loop back as it was, and press Enter.", "device", _RESTORE)
             return taken
 
         def with_added(farads: float, sweep: Acquisition) -> Acquisition:
-            return take(sweep, f"Put the {format_value(farads, 'F')} across the tuning capacitor", f"add {farads}")
+            change = f"Put the {format_value(farads, 'F')} across the tuning capacitor"
+            return take(sweep, change, f"add {farads}", "added")
 
         slide = "Slide the core out of the winding"
         return replace(

@@ -22,20 +22,20 @@ CIRCUIT = group(
 )
 READINGS = group(
     "SWR only",
-    Option("dip", FREQUENCY, "Where the SWR is lowest, in place of a sweep", "7.1MHz"),
-    Option("dip_swr", SWR, "The SWR there", "1.3"),
+    Option("dip", FREQUENCY, "Where the SWR is lowest, in place of a sweep", "7.1MHz", "Frequency of the dip"),
+    Option("dip_swr", SWR, "The SWR there", "1.3", "SWR at the dip"),
     Option("edges", FREQUENCY._replace(placeholder="LOW,HIGH"), "Where it has risen to --edge-swr", "7.09MHz,7.11MHz",
-           several=True),
-    Option("edge_swr", SWR, "The SWR at the edges", otherwise="2"),
+           "Edges", several=True),
+    Option("edge_swr", SWR, "The SWR at the edges", label="SWR at the edges", otherwise="2"),
     Option("coupled", Kind("SIDE"), "How the loop is coupled", label="Coupled, if SWR only",
            otherwise="the intervals span both", choices=("over", "under")),
 )
 EXPERIMENTS = group(
     "Second experiment",
     Option("added", CAPACITANCE._replace(placeholder="VALUE=FILE", parsed_as=list),
-           "A known capacitor added. Repeatable", "100pF+-1%=FILE, or with --vna 100pF",
+           "A known capacitor added. Repeatable", "100pF+-1%=FILE, or with --vna 100pF", "Added capacitor",
            default=(), range=(1e-15, 1e-3)),
-    Option("added_leads", Kind("VALUE", "H", "nH", (0, 1e-4)), "Its lead inductance",
+    Option("added_leads", Kind("VALUE", "H", "nH", (0, 1e-4)), "Its lead inductance", label="Its leads",
            otherwise="up to 200nH", range=(0, 1e-4)),
     Option("same_cable", FLAG, "Fit several bands through one cable"),
     Option("capped", FILE_OR_LIVE, "The sweep inside a Wheeler cap"),
@@ -116,12 +116,12 @@ LEVELS = group(
 )
 RECEIVING = group(
     "Receiving",
-    replace(LEVELS["load"], otherwise="50ohm, or high-z with --tuned"),
+    replace(LEVELS["load"], label="Receiver's load", otherwise="50ohm, or high-z with --tuned"),
     Option("tuned", FLAG, "The load is across the tuning capacitor, and not the untuned loop"),
-    Option("noise", NAME, "The site, for the band's noise", otherwise="residential",
+    Option("noise", NAME, "The site, for the band's noise", label="Noise at the site", otherwise="residential",
            choices=("city", "residential", "rural", "quiet-rural")),
-    Option("noise_figure", Kind("LEVEL", "dB"), "The receiver's, as measured from 50 ohm", otherwise="10dB",
-           range=(0, 100)),
+    Option("noise_figure", Kind("LEVEL", "dB"), "The receiver's, as measured from 50 ohm", label="Noise figure",
+           otherwise="10dB", range=(0, 100)),
 )
 # fmt: on
 

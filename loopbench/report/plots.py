@@ -11,7 +11,6 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from skrf import Network
 
 from loopbench.arrays import Floats, evenly_picked
-from loopbench.correction.gains import from_divider
 from loopbench.errors import InputError
 from loopbench.formats.rounding import finite
 from loopbench.formats.writing import tags
@@ -26,6 +25,7 @@ from loopbench.report.series import series_figure
 from loopbench.report.summary import description, frequency_of, is_prediction, is_simulated, only_results, short_names
 from loopbench.report.swr_panels import swr_charts
 from loopbench.report.text import printable
+from loopbench.report.unfitted import sweep_charts
 from loopbench.report.volt_panels import volt_charts
 from loopbench.results.result import Result
 
@@ -72,15 +72,10 @@ def _figure(results: Sequence[Result]) -> Figure:
 
 
 def sweep_figure(network: Network) -> Figure:
-    """Two panels for each parameter that was measured."""
-    traces = {f"S{i + 1}{j + 1}": network.s[:, i, j] for j in range(network.nports) for i in range(network.nports)}
-    traces = {name: s for name, s in traces.items() if name != "S12" and s.any()} or {"S11": traces["S11"]}
-    if from_divider(network):
-        traces = {"Gain": (traces["S11"] + 1) / 2}
-    figure = new_figure(10, 0.4 + ROW_HEIGHT * len(traces))
+    charts = sweep_charts(network)
+    figure = new_figure(10, 0.4 + ROW_HEIGHT * len(charts) / 2)
     figure.suptitle(drawable(network.name or "Sweep", 70), parse_math=False)
-    z0 = float(network.z0[0, 0].real)
-    draw(figure, [chart for name, s in traces.items() for chart in panels.trace_charts(name, network.f, s, z0)])
+    draw(figure, charts)
     return figure
 
 

@@ -10,10 +10,14 @@ LABELS = {name: row.label for name, row in OPTIONS.items() if row.label}
 
 TICK_FIXTURE = "Take out the clips or the pigtail"
 TICK_RESONANCE = "Measure a high Q, with a coil and a reference capacitor"
+TICK_SAME_CABLE = "These are bands of one loop, behind one cable"
+TICK_TUNED = "The load is across the tuning capacitor"
 
 _TICKS = {
     **dict.fromkeys(["--fixture-open", "--fixture-short"], TICK_FIXTURE),
     **dict.fromkeys(["--resonance", "--reference"], TICK_RESONANCE),
+    "--same-cable": TICK_SAME_CABLE,
+    "--tuned": TICK_TUNED,
 }
 _TABS = {
     "`loopbench calibrate --vna`": "the Calibrate tab",

@@ -4,9 +4,10 @@ import os
 import re
 import shutil
 import tempfile
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -40,6 +41,13 @@ def file_name(typed: str) -> str:
     return name.strip(". ") or "file"
 
 
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    """The name, with a number before its ending if it is taken. Some systems do not tell capitals apart."""
+    path, folded = Path(name), {each.casefold() for each in taken}
+    numbered = (file_name(f"{path.stem} ({number}){path.suffix}") for number in count(2))
+    return next(each for each in chain([name], numbered) if each.casefold() not in folded)
+
+
 class Uploads:
     def __init__(self, parent: Path) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=parent))
@@ -51,16 +59,30 @@ class Uploads:
         return self.folder / str(next(self._numbers))
 
     def keep(self, name: str, content: bytes, folder: Path | None = None) -> Path:
-        """Store an upload under its own name. Files that name each other, as a kit's do, share a `new_folder`."""
+        """Store an upload under its own name. Files that name each other, as a kit's do, share a `new_folder`.
+
+        It never replaces a file. Where the folder has one of that name, it gets a folder to itself.
+        """
         if len(content) > MOST_BYTES:
             raise InputError("too-large", TOO_LARGE)
-        if self._bytes + len(content) > _MOST_IN_ALL:
-            raise InputError("too-large", "This page holds as many files as it can. Reload it to start afresh.")
-        self._bytes += len(content)
-        path = (folder or self.new_folder()) / file_name(name)
+        self.reserve(len(content))
+        if folder is None or (folder / file_name(name)).exists():
+            folder = self.new_folder()
+        path = folder / file_name(name)
         path.parent.mkdir(exist_ok=True)
         write_file(path, content)
         return path
+
+    def reserve(self, size: int) -> None:
+        """Count so many bytes against what one page may hold."""
+        if self._bytes + size > _MOST_IN_ALL:
+            message = "This page holds as many files as it can. Open the address that loopbench printed in a new tab."
+            raise InputError("too-large", message)
+        self._bytes += size
+
+    def renamed(self, path: Path, name: str) -> Path:
+        (folder := self.new_folder()).mkdir()
+        return path.rename(folder / file_name(name))
 
     def confined(self) -> AbstractContextManager[None]:
         """Read an upload that may name other files in here, so that it can name only uploads."""

@@ -1,6 +1,7 @@
 """The Measure journey, in a real browser."""
 
 import json
+import re
 import shlex
 import tempfile
 import zipfile
@@ -63,9 +64,18 @@ def test_the_simulated_loop_by_keyboard_in_a_narrow_window(page, expect, tmp_pat
 
     assert "Unloaded Q" in saved(page, "Report", tmp_path).read_text("utf-8")
     assert float(characterize(saved(page, "Sweep", tmp_path))[0]["Q_0"]) == pytest.approx(1000, rel=0.02)
-    with zipfile.ZipFile(saved(page, "Recording", tmp_path)) as archive:
+    with zipfile.ZipFile(zipped := saved(page, "Recording", tmp_path)) as archive:
         archive.extractall(tmp_path)
-    assert replay(tmp_path / "recording").status == "same"
+    assert re.fullmatch(r"loop-20m-\d{4}-\d\d-\d\d-\d{6}", zipped.stem)
+    assert replay(tmp_path / zipped.stem).status == "same"
+
+    headlines = page.locator(".lb-headlines").text_content()
+    press(page, "From files")
+    expect(page.locator(".lb-outdated")).to_contain_text("Instrument")
+    page.locator(".lb-drop", has_text="Touchstone").locator("input").set_input_files(zipped)
+    expect(page.locator(".lb-stored")).to_contain_text(f"Opened from {zipped.name}. This is the stored result")
+    expect(page.locator(".lb-headlines")).to_have_text(headlines)
+    expect(page.locator(".lb-outdated")).to_be_hidden()
 
 
 def test_dropped_files_give_what_the_command_gives(page, expect, fixtures, tmp_path):

@@ -11,14 +11,17 @@ from nicegui import ui
 from skrf import Network
 
 from loopbench.formats.kinds import REPORT, RESULTS, ROWS
+from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.writing import touchstone_text
 from loopbench.report.saving import content
-from loopbench.report.summary import Outcome
+from loopbench.report.summary import Outcome, only_results
 from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, button, words
+from loopbench.ui.found import Found
+from loopbench.ui.naming import stem
 from loopbench.ui.session import Session
 
-_OF_RESULTS = (("Report", "report.html", REPORT), ("JSON", "result.json", RESULTS), ("CSV", "result.csv", ROWS))
+_OF_RESULTS = (("Report", ".html", REPORT), ("JSON", ".json", RESULTS), ("CSV", ".csv", ROWS))
 
 
 def download(session: Session, label: str, name: str, make: Callable[[], str | bytes]) -> ui.button:
@@ -35,18 +38,35 @@ def download(session: Session, label: str, name: str, make: Callable[[], str | b
     return made
 
 
-def downloads(
-    session: Session, outcomes: Sequence[Outcome], sweeps: Sequence[Network] = (), recording: Path | None = None
-) -> None:
+def downloads(session: Session, outcomes: Sequence[Outcome]) -> None:
+    """For results that come with no sweep and no recording."""
+    found_downloads(session, Found(outcomes, subject=session.loop_name or "loop"))
+
+
+def found_downloads(session: Session, found: Found) -> None:
+    """A sweep is saved as the calibration has corrected it, which its comments say. The raw one is apart."""
+    name = stem(found.subject, found.outcomes, found.date)
+    sources = [printable(str(each.raw.name)) for each in found.sweeps]
     with ui.row().classes("gap-2"):
-        for label, name, kind in _OF_RESULTS if outcomes else ():
-            download(session, label, name, partial(content, outcomes, kind, name))
-        for number, sweep in enumerate(sweeps, 1):
-            label = "Sweep" if len(sweeps) == 1 else f"Sweep {number}"
-            name = f"{label.lower().replace(' ', '-')}.s{sweep.nports}p"
-            download(session, label, name, partial(touchstone_text, sweep))
-        if recording:
-            download(session, "Recording", "recording.zip", partial(_zipped, recording))
+        for label, ending, kind in _OF_RESULTS if only_results(found.outcomes) else ():
+            download(session, label, name + ending, partial(content, found.outcomes, kind, name + ending))
+        for number, (source, sweep) in enumerate(zip(sources, found.sweeps, strict=True), 1):
+            which = "" if len(sources) == 1 else f" {source if sources.count(source) == 1 else number}"
+            own = f"{name}-{number}" if which else name
+            _sweep(session, f"Sweep{which}", own, sweep.best)
+            if sweep.corrected is not None:
+                _sweep(session, f"Raw sweep{which}", f"{own}-raw", sweep.raw)
+        if found.recording:
+            download(session, "Recording", f"{name}.zip", partial(_zipped, found.recording, name))
+    if any(each.corrected is not None for each in found.sweeps):
+        words("“Sweep” is corrected already, and needs no calibration when it is opened.", "lb-quiet")
+
+
+def _sweep(session: Session, label: str, name: str, sweep: Network | Phaseless) -> None:
+    if isinstance(sweep, Phaseless):
+        download(session, label, f"{name}-sweep.csv", sweep.text)
+    else:
+        download(session, label, f"{name}.s{sweep.nports}p", partial(touchstone_text, sweep))
 
 
 def command_line(command: str) -> None:
@@ -57,9 +77,9 @@ def command_line(command: str) -> None:
         copy.props('flat round aria-label="Copy the command"')
 
 
-def _zipped(folder: Path) -> bytes:
+def _zipped(folder: Path, name: str) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted(folder.rglob("*")):
-            archive.write(path, "recording" / path.relative_to(folder))
+            archive.write(path, name / path.relative_to(folder))
     return packed.getvalue()

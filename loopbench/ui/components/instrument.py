@@ -78,19 +78,24 @@ def _divider(session: Session) -> None:
     session.on("instrument", show)
 
 
-def calibration_picker(session: Session) -> None:
-    """Whoever keeps a new calibration calls `session.changed("calibration")`, and it is then listed."""
+def calibration_picker(session: Session, *, live: bool = True) -> None:
+    """That of the instrument, or else of dropped files, which is chosen by itself.
+
+    Whoever keeps a new calibration calls `session.changed("calibration")`, and it is then listed.
+    """
 
     def chosen() -> None:
-        if select.value is not None and (select.value or None) != session.calibration:
-            session.calibration = select.value or None
+        if select.value is not None and (select.value or None) != session.calibration_for(live=live):
+            setattr(session, "calibration" if live else "file_calibration", select.value or None)
             session.changed("calibration")
 
     def show() -> None:
-        names = [*session.store.calibrations.names(), *filter(None, [session.calibration])]
-        labels = {"": "The analyser's own"} | {name: printable(name) for name in names}
-        select.set_options(labels, value=session.calibration or "")
+        in_use = session.calibration_for(live=live)
+        names = [*session.calibrations(live=live), *filter(None, [in_use])]
+        labels = {"": "The analyser's own" if live else "None: take them as they are"}
+        select.set_options(labels | {name: printable(name) for name in names}, value=in_use or "")
 
-    select = choice(LABELS["cal"], {}).classes("w-full").on_value_change(chosen)
+    select = choice(LABELS["cal"] if live else "Correct the files with", {}).classes("w-full").on_value_change(chosen)
     session.on("calibration", show)
+    session.on("instrument", show)
     show()

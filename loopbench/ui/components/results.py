@@ -4,45 +4,71 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from nicegui import ui
-from skrf import Network
 
 from loopbench.report import lead, loss_budget, summary
 from loopbench.report.ground import ground_charts
 from loopbench.report.plots import fits
 from loopbench.report.series import series_charts
 from loopbench.report.text import printable
+from loopbench.report.unfitted import unfitted_charts
 from loopbench.results.result import Failure, Result
-from loopbench.ui.components.downloads import command_line, downloads
+from loopbench.ui.components.answer import assumed
+from loopbench.ui.components.downloads import command_line, found_downloads
 from loopbench.ui.components.layout import box, card, choice, more, words
 from loopbench.ui.components.plots import plots
+from loopbench.ui.found import Found, Swept
 from loopbench.ui.session import Session
 
+_STORED = "This is the stored result, as it was. Nothing has been fitted again, and the form has no part in it."
 _VERDICTS = {"pass": "lb-passed", "fail": "lb-error"}
 
 
 def show_results(
-    session: Session,
-    outcomes: Sequence[summary.Outcome],
-    *,
-    command: str = "",
-    sweeps: Sequence[Network] = (),
-    recording: Path | None = None,
+    session: Session, outcomes: Sequence[summary.Outcome], *, command: str = "", recording: Path | None = None
 ) -> None:
+    """Outcomes of the loop in the form, which come with no sweeps."""
+    show_found(session, Found(outcomes, (), recording, command, session.loop_name or "loop"))
+
+
+def show_found(session: Session, found: Found) -> None:
     """All that there is to say, as cards for an lb-stack. Of several results, one at a time is shown in full."""
-    results = summary.only_results(outcomes)
-    for outcome in outcomes:
+    results = summary.only_results(found.outcomes)
+    if found.stored:
+        words(f"Opened from {found.stored}. {_STORED}", "lb-said lb-stored").props("role=status")
+    for outcome in found.outcomes:
         if isinstance(outcome, Failure):
             words(session.uploads.plain(outcome.message), "lb-card lb-error").props("role=alert")
-    if not results:
-        return
+    _traces("The refused sweep", [each for each in found.sweeps if each.refused])
     if len(results) == 1:
-        _in_full(results[0])
-    else:
-        _several(results)
-    with card("Save"):
-        downloads(session, outcomes, sweeps, recording)
-        if command:
-            command_line(command)
+        _in_full(results[0], stored=bool(found.stored))
+    elif results:
+        _several(results, stored=bool(found.stored))
+    if found.stored:
+        _traces("The recorded sweep", [each for each in found.sweeps if not each.refused])
+    if results or found.sweeps:
+        with card("Save"):
+            found_downloads(session, found)
+            if found.command:
+                command_line(found.command)
+
+
+def _traces(title: str, sweeps: Sequence[Swept]) -> None:
+    """Sweeps that have no fit, one at a time."""
+
+    def show(index: int) -> None:
+        with drawn.clear():
+            plots(unfitted_charts(sweeps[index].best))
+
+    if not sweeps:
+        return
+    with card(title):
+        if len(sweeps) == 1:
+            words(str(sweeps[0].raw.name), "lb-quiet -mt-3")
+        else:
+            labels = {str(index): printable(f"{index + 1}. {each.raw.name}") for index, each in enumerate(sweeps)}
+            choice("Show the trace of", labels, "0").on_value_change(lambda event: show(int(event.value)))
+        drawn = box()
+        show(0)
 
 
 def _headlines(result: Result) -> None:
@@ -112,9 +138,11 @@ def _row(row: summary.Row) -> None:
                 words("It has no budget.", "lb-quiet")
 
 
-def _in_full(result: Result) -> None:
+def _in_full(result: Result, *, stored: bool) -> None:
     with card(result.source):
         words(summary.heading(result), "lb-quiet -mt-3")
+        if stored:
+            assumed(dict(result.inputs))
         _headlines(result)
         advice([result])
         _warnings(result)
@@ -134,10 +162,10 @@ def _in_full(result: Result) -> None:
         _quantities(result)
 
 
-def _several(results: Sequence[Result]) -> None:
+def _several(results: Sequence[Result], *, stored: bool) -> None:
     def show() -> None:
         with chosen.clear():
-            _in_full(results[int(select.value)])
+            _in_full(results[int(select.value)], stored=stored)
 
     columns = summary.across_bands(results)
     names = summary.short_names(results)

@@ -47,6 +47,11 @@ class SimulatedLoop:
         session.on("instrument", self._show)
         self._show()
 
+    @property
+    def changes(self) -> str:
+        """How the chosen instrument's loop differs from the one that was built."""
+        return ", ".join(self.state.actions) if self._box.visible else ""
+
     def apply(self, bench: Bench) -> None:
         if bench.workshop and bench.workshop.name == _DEVICE:
             for action in self.state.actions:
