@@ -64,6 +64,8 @@ def unpacked(uploads: Uploads, path: Path) -> Path:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as packed, (folder / name).open("xb") as stream:
                     stream.write(packed.read(member.file_size))  # A size that lies fails the checksum.
+    except InputError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError):
         message = f"{path.name}: this zip archive is damaged or locked, and cannot be unpacked. Save it again."
         raise InputError("damaged", message) from None
