@@ -47,6 +47,8 @@ def advised(result: Result) -> Result:
     """The result with its `improve` advice, where there is any to give."""
     if needs_no_match(result):
         result = replace(result, advice=tuple(each for each in result.advice if each.code != "match"))
+    if receives_only(result):  # Its figures on transmit are not shown, and nobody asked for their power.
+        result = replace(result, warnings=tuple(each for each in result.warnings if each.code != "core-saturates"))
     # Where the noise margin is known, it decides what is worth improving, and has words of its own.
     words = "" if result.shown("noise_margin_db") else _most_worth_improving(result)
     others = tuple(each for each in result.advice if each.code != IMPROVE)

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from GTC import uncertainty, value
 
-from loopbench.analysis.built.evidence import unlike
-from loopbench.analysis.built.measured import bands_of
+from loopbench.analysis.advice import needs_no_match
+from loopbench.analysis.built.evidence import FREQUENCIES, NEAREST_BANDS, unlike
+from loopbench.analysis.built.measured import Band, bands_of
 from loopbench.analysis.built.usual import with_built
 from loopbench.analysis.design import stub
+from loopbench.analysis.design.across import Repeated
+from loopbench.analysis.design.conductor import lengths
 from loopbench.analysis.design.options import Design
 from loopbench.analysis.design.plan import plan_for, require_size
 from loopbench.analysis.design.plates import with_plates
@@ -25,14 +29,28 @@ from loopbench.loop.description import Loop
 from loopbench.loop.geometry import model
 from loopbench.loop.geometry.expected import Expected
 from loopbench.results.curves import Pattern
+from loopbench.results.glossary import AS_BUILT
 from loopbench.results.result import Quantity, Result
-from loopbench.results.uncertain import Uncertain, exactly, given, lift, linked, live, quantity, source, unknown
+from loopbench.results.uncertain import (
+    Uncertain,
+    exactly,
+    given,
+    keeping_correlations,
+    lift,
+    linked,
+    live,
+    quantity,
+    source,
+    unknown,
+)
 from loopbench.results.verdicts import COVERAGE
 from loopbench.theory.receiving import effective_height
 from loopbench.units import Given, parse_positive, parse_value
 
 CAPACITOR_Q_TOLERANCE = 0.2
 _MEASURED_ONLY = ("R_excess", "conductor_share", "power_other")
+_TUNED_ONLY = ("C_tune", "C_r", "bandwidth", "bandwidth_swr2")
+_NO_JOINTS = Notice("no-extra-loss", "No loss is counted for joints and surroundings (--extra-loss).")
 
 
 def predict(
@@ -56,20 +74,63 @@ def predict(
     if stated and measured is not None:
         raise InputError("bad-option", f"--measured holds all of the loop's losses. Leave out {' and '.join(stated)}.")
     plan = plan_for(loop, frequency, design)
-    results = [plan.applied(_predict(plan.loop, target, watts, q, extra, design)) for target in plan.targets]
-    if not stated:
-        bands = bands_of(measured, plan.loop)
-        results = [with_built(each, plan.loop, bands) for each in results]
-    results = with_hearing(results, plan.loop, receiver or Receiver())
-    return with_advice(with_plates(with_feeds(results, plan.loop), design))
+    bands = None if stated else bands_of(measured, plan.loop)
+    case = _Case(plan.loop, watts, q, extra, design, bands, receiver or Receiver())
+    results = case.completed([plan.applied(_predict(case, target)) for target in plan.targets])
+    if case.is_untuned and all(map(needs_no_match, results)):
+        results = [_without_capacitor(each, case) for each in results]
+    results = with_advice(with_plates(with_feeds(results, plan.loop), design), plan.loop)
+    if loop.capacitance is not None:  # It holds at one frequency only.
+        return results
+    corners = [band.frequency * step for band in bands or () for step in (1 / NEAREST_BANDS, 1, NEAREST_BANDS)]
+    across = Repeated(case.for_a_curve, [each.frequency for each in plan.targets], [*FREQUENCIES, *corners])
+    return [replace(each, across=across) for each in results]
 
 
-def _predict(
-    loop: Loop, target: Target, power: Given, capacitor_q: Given | None, extra: Given | None, design: Design
-) -> Result:
+class _Case(NamedTuple):
+    """What holds at every frequency. `bands` is None where losses were stated, so that the usual ones do not apply."""
+
+    loop: Loop
+    power: Given
+    capacitor_q: Given | None
+    extra: Given | None
+    design: Design
+    bands: Sequence[Band] | None
+    receiver: Receiver
+
+    @property
+    def is_untuned(self) -> bool:
+        """Whether the receiver lies across the bare loop, and no option speaks of a capacitor."""
+        tuned = self.receiver.tuned or self.capacitor_q is not None or self.design != Design()
+        return self.receiver.given and not tuned
+
+    def completed(self, results: list[Result]) -> list[Result]:
+        if self.bands is not None:
+            results = [with_built(each, self.loop, self.bands) for each in results]
+        return with_hearing(results, self.loop, self.receiver)
+
+    def for_a_curve(self, frequency: float) -> Result | None:
+        with keeping_correlations():
+            result = _predict(self, Target(frequency), terminals=False)
+            return None if result["C_tune"].value is None else self.completed([result])[0]
+
+
+def _without_capacitor(result: Result, case: _Case) -> Result:
+    """An untuned loop has no capacitor and no bandwidth, and the built loops that were published were all tuned."""
+    kept = {name: each for name, each in result.quantities.items() if name not in _TUNED_ONLY and "_built" not in name}
+    warnings = [each for each in result.warnings if each.code not in ("cannot-tune", "no-extra-loss")]
+    if result["Q_0"].value is not None and case.extra is None and not case.bands:
+        warnings.append(_NO_JOINTS)
+    advice = tuple(each for each in result.advice if each.code != AS_BUILT)
+    return replace(result, quantities=kept, warnings=tuple(warnings), advice=advice)
+
+
+def _predict(case: _Case, target: Target, *, terminals: bool = True) -> Result:
+    """Without `terminals`, the untuned loop's impedance and pattern are left out, which saves most of the time."""
+    loop, power, capacitor_q, extra, design, *_ = case
     frequency = exactly(target.frequency)
     omega = 2 * math.pi * frequency
-    expected = model.expect(loop, frequency, terminals=True)
+    expected = model.expect(loop, frequency, terminals)
     added: dict[str, Uncertain] = {}
     if extra is not None:
         added["R_extra"] = given(extra, "extra loss", 0.0)
@@ -104,7 +165,7 @@ def _predict(
     quantities |= {
         name: quantity(loss, "ohm", "given" if name == "R_extra" else "mixed") for name, loss in added.items()
     }
-    quantities |= _untuned(expected, frequency, needs)
+    quantities |= _untuned(expected, frequency, needs) | lengths(loop, expected)
     if q0 is not None and expected.inductance is not None:
         per_ohm = given(power, "power", 0) * q0 / (omega * expected.inductance)
         own_losses = {"power_conductor": expected.conductor_resistance, "power_core": expected.core_resistance}
@@ -120,7 +181,7 @@ def _predict(
         notices.append(_cannot_tune(loop, quantities))
     if q0 is not None and (left_out := _left_out(q, extra, loop, target.frequency)):
         notices.append(left_out)
-    pattern = None if expected.directivity is None else _pattern(loop, target.frequency)
+    pattern = _pattern(loop, target.frequency) if terminals and expected.directivity is not None else None
     return Result(target.name, None, quantities, tuple(notices), pattern=pattern, kind="prediction", loop=loop.as_typed)
 
 

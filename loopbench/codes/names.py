@@ -17,21 +17,21 @@ WarningCode = Literal[
     "loss-below-ground", "loss-unresolved", "lossy-path", "lower-power", "maybe-cut-off", "narrow", "near-noise-floor",
     "near-self-resonance", "nearly-small", "no-core-loss", "no-extra-loss", "no-noise-floor", "no-reference",
     "no-resonance", "no-result", "noise-extrapolated", "non-linear", "non-passive", "not-measured", "not-small",
-    "not-untuned", "open-stub", "option-unused", "other-dips", "outliers", "outside-tuning-range", "over-range",
-    "overlapping", "own-capacitance-unknown", "partly-corrected", "partly-fitted", "permeability-range", "phase-turned",
-    "plane-misplaced", "plates-may-arc", "plates-unchecked", "points-dropped", "poor-connection", "poor-fit",
-    "poor-verification", "port-impedance-ignored", "predicted-q", "probe-assumed", "probe-loss", "probe-setting",
-    "probe-too-large", "q-above-ideal", "q-in-doubt", "q-of-another-loop", "radiation-disagrees", "rating-not-tested",
-    "reference-differs", "repeats-differ", "resonance-left-out", "set-up-unclear", "simulated", "size-unknown",
-    "smooth-braid", "smoothed", "sparse", "stale-calibration", "standards-alike", "standards-swapped", "step",
-    "stub-unchecked", "sway", "sweep-cropped", "text-after-data", "thick-conductor", "too-close", "too-narrow",
+    "not-untuned", "one-turn", "open-stub", "option-unused", "other-dips", "outliers", "outside-tuning-range",
+    "over-range", "overlapping", "own-capacitance-unknown", "partly-corrected", "partly-fitted", "permeability-range",
+    "phase-turned", "plane-misplaced", "plates-may-arc", "plates-unchecked", "points-dropped", "poor-connection",
+    "poor-fit", "poor-verification", "port-impedance-ignored", "predicted-q", "probe-assumed", "probe-loss",
+    "probe-setting", "probe-too-large", "q-above-ideal", "q-in-doubt", "q-of-another-loop", "radiation-disagrees",
+    "rating-not-tested", "reference-differs", "repeats-differ", "resonance-left-out", "set-up-unclear", "simulated",
+    "size-unknown", "smooth-braid", "smoothed", "sparse", "stale-calibration", "standards-alike", "standards-swapped",
+    "step", "stub-unchecked", "sway", "sweep-cropped", "text-after-data", "thick-conductor", "too-close", "too-narrow",
     "too-sparse", "trace-assumed", "trace-left-out", "typical-ferrite", "uncalibrated", "uneven-current",
     "uneven-decay", "untuned-assumed", "winding-capacitance", "winding-too-long", "wiring-mistake",
 ]  # fmt: skip
 
 AdviceCode = Literal[
-    "as-built", "assumed", "calibrate", "compared", "ground", "hearing", "improve", "loading", "match", "plates",
-    "power", "receiver", "resistor", "standard", "stub", "tuning", "winding",
+    "as-built", "assumed", "calibrate", "compared", "conductor", "ground", "hearing", "improve", "loading", "match",
+    "plates", "power", "receiver", "resistor", "standard", "stub", "tuning", "winding",
 ]  # fmt: skip
 
 ErrorCode = Literal[

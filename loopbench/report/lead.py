@@ -51,7 +51,7 @@ def _sentences(outcomes: Sequence[summary.Outcome], code: str) -> list[str]:
 
 def capacitor_to_buy(results: Sequence[Result]) -> str:
     """The range and the rating that cover every predicted frequency, with two standard uncertainties to spare."""
-    tuned = [result for result in results if finite(result["C_tune"].value)]
+    tuned = [result for result in results if "C_tune" in result and finite(result["C_tune"].value)]
     if not tuned:
         return ""
 

@@ -63,7 +63,7 @@ def to_html(outcomes: Sequence[summary.Outcome], advance: Callable[[], None] = l
             for title, columns in (summary.band_tables(outcomes) if several else {}).items()
         },
         bands_image=_image(overview),
-        hearing_image=_drawn(hearing.TITLE, hearing.hearing_charts(results) if several or predicted else []),
+        hearing_image=_drawn(hearing.TITLE, hearing.hearing_charts(results) if several and not predicted else []),
         losses=loss_budget.columns(outcomes),
         losses_heading=loss_budget.HEADING,
         losses_model=loss_budget.model_sentences(outcomes),

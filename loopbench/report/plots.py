@@ -56,12 +56,14 @@ def plot(results: Outcomes | Swept) -> Figure:
 def _figure(results: Sequence[Result]) -> Figure:
     if not results:
         raise InputError("nothing-to-plot", "There is no result to plot.")
-    if heard := hearing.hearing_charts(results):
+    heard = hearing.hearing_charts(results)
+    sited = not heard and any(each.ground is not None for each in results)
+    if is_prediction(results) and not sited and (predicted := prediction_figure(results)):
+        return predicted
+    if heard:
         return stacked([(hearing.TITLE, heard), *(fits(results[0]) if len(results) == 1 else ())])
-    if not loss_budget.budgeted(results) and (sited := ground_figure(results)):
-        return sited
-    if is_prediction(results):
-        return prediction_figure(results)
+    if not loss_budget.budgeted(results) and (over_ground := ground_figure(results)):
+        return over_ground
     if maps := [(map_title(result), charts) for result in results if (charts := exposure_charts(result))]:
         return stacked(maps[:_MOST_FITS])
     alone = len({result.source for result in results}) == 1

@@ -77,6 +77,8 @@ _GROUPS = {
         "f_max": Term("Tunes up to"),
         "turns": Term("Turns to wind"),
         "coil_offset": Term("Coil from the rod's middle"),
+        "conductor_length": Term("Length of tube or wire"),
+        "side_length": Term("Each side"),
         "stub_length": Term("Length of coax stub"),
         "Q_stub": Term("Stub's Q"),
         "plates": Term("Number of plates"),

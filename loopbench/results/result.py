@@ -159,6 +159,17 @@ class Allowance(Protocol):
         """The interval by which a reading is judged against these limits."""
 
 
+class Across(Protocol):
+    """The same loop at other frequencies, which is worked out only when it is drawn."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest frequency to draw."""
+
+    def __call__(self) -> "list[Result]":
+        """Predictions in order of frequency, over as much of the span as the theory covers."""
+
+
 @dataclass(frozen=True)
 class Result:
     """What one resonance, or one sweep without any, says about the device. `result["Q_0"]` is a `Quantity`.
@@ -196,6 +207,8 @@ class Result:
     site: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The options that say where the loop stands, as they were typed."""
     volt_curves: VoltCurves | None = field(default=None, repr=False, compare=False)
+    across: "Across | None" = field(default=None, repr=False, compare=False)
+    """For a prediction's graphs. It is not saved."""
 
     def __post_init__(self) -> None:
         if self.kind is None:

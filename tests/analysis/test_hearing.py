@@ -51,7 +51,7 @@ def test_the_noise_figure_holds_from_50_ohm_for_any_load(load, nanovolts):
 @pytest.mark.parametrize(("megahertz", "load", "tuned"), [(3, 50, False), (14, 50, False), (7, 5000, True)])
 def test_a_plane_wave_in_nec(megahertz, load, tuned, tmp_path):
     [result] = predict(RING, megahertz * 1e6, load=load, tuned=tuned)
-    farads = result["C_tune"].value * tuned
+    farads = result["C_tune"].value if tuned else 0
     cards = ["CE", "GA 1 36 0.5 -5 355 0.005", "GE 0", f"LD 1 1 1 1 {load} 0 {farads:.6g}", "LD 5 0 0 0 5.8e7"]
     cards += [f"FR 0 1 0 0 {megahertz} 0", "EX 1 1 1 0 90 0 0", "XQ", "EN"]
     (tmp_path / "in").write_text("\n".join(cards) + "\n")
@@ -118,11 +118,30 @@ def test_a_medium_wave_frame_is_not_led_with_transmit_voltages():
 
 def test_both_are_drawn():
     results = predict(RING, "1MHz,2MHz", load=50)
-    assert [axes.get_title()[:7] for axes in plot(results).axes] == ["Antenna", "Band's "]
-    assert "the noise margin against frequency" in to_html(results)
+    assert [axes.get_title()[:7] for axes in plot(results).axes][:2] == ["Antenna", "Band's "]
+    assert "The results against frequency" in to_html(results)
 
 
 @pytest.mark.parametrize("bad", [{"load": "0ohm"}, {"noise": "moon"}, {"noise_figure": "-1dB"}, {"tuned": "no"}])
 def test_bad_options_are_named(bad):
     with pytest.raises((InputError, TypeError), match=next(iter(bad)).replace("_", "-")):
         predict(RING, "1MHz", **bad)
+
+
+def test_an_untuned_loop_has_no_capacitor_unless_it_also_transmits():
+    untuned, tuned, both = (
+        predict(RING, "7MHz", load=50, **more)[0] for more in ({}, {"tuned": True}, {"power": "10W"})
+    )
+    assert {"C_tune", "Q_built", "bandwidth"}.isdisjoint(untuned)
+    assert "capacitor" not in " ".join(each.message for each in untuned.warnings)
+    assert all(name in each for name in ("C_tune", "Q_built") for each in (tuned, both))
+    assert both["noise_margin_db"].value == untuned["noise_margin_db"].value
+
+
+def test_a_rod_saturates_only_at_a_power_that_was_asked_for():
+    rod = Loop(**ROD, turns=50)
+    for job in (lambda **more: predict(rod, "1MHz", **more), lambda **more: characterize(loop=rod, **READINGS, **more)):
+        for power, warned in (({}, False), ({"power": "500W"}, True)):
+            [result] = job(**power)
+            assert result["B_peak"].value > 0.2
+            assert ("core-saturates" in [each.code for each in result.warnings]) == warned

@@ -185,3 +185,29 @@ def test_a_recording_keeps_litz_and_a_bundle_as_they_were_typed(tmp_path):
     assert again.passed
     assert again.results[0].loop.keys() == loop.as_typed.keys()
     assert again.results[0].loop["conductor"] == "100/44"
+
+
+@pytest.mark.parametrize(
+    ("size", "metres"),
+    [
+        ({"diameter": "1m", "parallel": 2, "spacing": "10cm"}, 6.283),
+        ({"shape": "octagon", "diameter": "1m"}, 3.314),
+        ({"shape": "rectangle", "width": "1m", "height": "50cm", "turns": 3, "pitch": "2cm"}, 9.0),
+        ({"shape": "square", "side": "50cm", "turns": 20, "layers": 4, "coil_length": "1cm"}, 40.0),
+        ({"shape": "spiral", "side": "50cm", "turns": 5, "pitch": "1cm"}, 9.2),
+        ({"rod_length": "200mm", "rod_diameter": "10mm", "mix": 61, "turns": 50}, 1.73),
+    ],
+)
+def test_the_conductor_is_as_long_as_a_tape_says(size, metres):
+    [result] = predict(Loop(conductor="1mm", **size), "200kHz")
+    length = result["conductor_length"]
+    assert length.value == pytest.approx(metres, rel=0.02 if "mix" in size else 0.001)
+    assert 0 < length.u < 0.05 * metres
+
+
+def test_a_winding_with_no_turns_says_that_it_has_one():
+    rod = {"rod_length": "200mm", "rod_diameter": "10mm", "mix": 61, "conductor": "0.4mm"}
+    for turns, warned in (({}, True), ({"turns": 50}, False)):
+        first = predict(Loop(**rod, **turns), "1MHz", tuning_range="10nF-300nF" if warned else "30pF-365pF")[0]
+        assert ("one-turn" in [each.code for each in first.warnings]) == warned
+        assert any("with one turn" in each.message for each in first.advice) == warned

@@ -27,7 +27,7 @@ SIZES = (0.5, 2.5)
 FREQUENCIES = (1.8e6, 30e6)
 MOST_TURNS = 2
 
-_NEAREST_BANDS = math.log(28 / 24.9)  # No loop was measured at two frequencies that are closer than 12 m and 10 m.
+NEAREST_BANDS = 28 / 24.9  # No loop was measured at two frequencies that are closer than 12 m and 10 m.
 
 
 class Span(NamedTuple):
@@ -66,7 +66,7 @@ class Evidence(NamedTuple):
         """
         ratio = frequency / measured_at
         q = 1 / (1 / best + tangent * ratio**self.exponent) if value(tangent) > 0 else best
-        factor = self.band_factor ** min(abs(math.log(ratio)) / _NEAREST_BANDS, 1.0)
+        factor = self.band_factor ** min(abs(math.log(ratio, NEAREST_BANDS)), 1.0)
         return Span(q, q / factor, min(q * factor, best, key=value))
 
     def share_below(self, q: float, best: float, frequency: float) -> float:

@@ -18,6 +18,11 @@ from loopbench.units import Given, format_value
 _TOLERANCE = 0.05  # Of a capacitor that is typed without one.
 _LINE: Final = "tuning capacitor"
 _IN_RANGE = "a capacitance that tunes the loop where it is small, and within any table of its core"
+_ONE_TURN = Notice(
+    "one-turn",
+    "This is for a winding of one turn. Give --turns, or find them with --frequency and --tune-with, instead of any "
+    "--tuning-range.",
+)
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,10 @@ class Plan:
         if low is not None and not low <= frequency <= (high or frequency):
             more, less = ("more turns", "fewer turns") if self.loop.core else ("a larger loop", "a smaller loop")
             remedy = f"more capacitance or {more}" if frequency < low else f"less capacitance or {less}"
-            if self.loop.core and self.loop.turns == 1:
-                remedy += ". With no --turns it has one: give --tune-with instead of --tuning-range to find them"
             notices.append(Notice("outside-tuning-range", f"--tuning-range does not reach this. It needs {remedy}."))
+        winding = self.loop.core or self.loop.turn_pitch() is not None
+        if winding and self.loop.turns == 1 and "turns" not in self.quantities:
+            notices.insert(0, _ONE_TURN)
         return replace(
             result, quantities={**result.quantities, **self.quantities}, warnings=(*notices, *result.warnings)
         )

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from loopbench.analysis.advice import receives_only
+from loopbench.analysis.design.conductor import to_cut
 from loopbench.bands import BANDS
 from loopbench.errors import Notice
 from loopbench.formats.rounding import format_number
+from loopbench.loop.description import Loop
 from loopbench.results.result import Quantity, Result
 from loopbench.results.verdicts import COVERAGE, interval
 
@@ -15,19 +17,18 @@ from loopbench.results.verdicts import COVERAGE, interval
 _BROADCAST = {"the long wave": (148.5e3, 283.5e3), "the medium wave": (526.5e3, 1606.5e3)}
 
 
-def with_advice(results: Sequence[Result]) -> list[Result]:
+def with_advice(results: Sequence[Result], loop: Loop) -> list[Result]:
     """Each result of one prediction, with the answers that hold for all of them."""
-    shared = tuple(_answers(results))
+    shared = (*_answers(results, loop), *to_cut(results[0], loop))
     return [replace(each, advice=(*shared, *each.advice)) for each in results]
 
 
-def _answers(results: Sequence[Result]) -> Iterator[Notice]:
+def _answers(results: Sequence[Result], loop: Loop) -> Iterator[Notice]:
     first = results[0]
     if first.shown("f_min"):
         low, high = first["f_min"], first["f_max"]
-        yield Notice(
-            "tuning", f"It tunes from {low} to {high if high.known else 'an unknown limit'}. {_bands(low, high)}"
-        )
+        reach = f"{low} to {high if high.known else 'an unknown limit'}{', with one turn' * (loop.turns == 1)}"
+        yield Notice("tuning", f"It tunes from {reach}. {_bands(low, high)}")
     if first.shown("turns"):
         spare = math.ceil(COVERAGE * (first["turns"].u or 0))
         yield Notice("winding", f"Wind {first['turns']:.0f} turns, give or take {spare}. Start with more, and trim.")

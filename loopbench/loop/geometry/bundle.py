@@ -73,6 +73,7 @@ def expect_bundle(loop: Loop, frequency: Uncertain) -> Expected:
         conductor_resistance=per_metre * turns * perimeter,
         self_capacitance=between + outside * (1 + rectangular(0.5, "mounting")),
         proximity_ratio=proximity,
+        conductor_length=turns * perimeter,
         effective_area=turns * lift(mean_area, layer_pitch, *sizes),
         notices=(_APPROXIMATE, WOUND_IN_LAYERS, *conductor_notices(loop)),
     )

@@ -64,7 +64,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
         resistance, extra = per_metre * wire, extra + internal * wire
     ferrite = ferrite_of(loop, f, rod, extra)
     if isinstance(ferrite, Lacking):
-        return Expected(needs=ferrite.needs, notices=(ferrite.notice,))
+        return Expected(needs=ferrite.needs, notices=(ferrite.notice,), conductor_length=wire)
 
     winding = _on_rod(rod, ferrite) if rod else on_toroid(loop, laid, ferrite.real, ferrite.imaginary)
     inductance, area = winding.inductance + extra, winding.effective_area
@@ -100,6 +100,7 @@ def expect_cored(loop: Loop, frequency: Uncertain) -> Expected:
         peak_current_ratio=peak_current_on_a_core(nearness),
         flux_density=winding.flux_density,
         permeability=ferrite.solved,
+        conductor_length=wire,
         needs="; for radiation, ".join(needs),
         notices=tuple(notices),
     )

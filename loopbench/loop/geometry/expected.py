@@ -15,7 +15,8 @@ class Expected:
     `conductance` and `susceptance` are those of the untuned loop at its terminals, losses included.
     `effective_area` is N·µ_eff·A. The three ratios turn the lumped circuit's voltage and current into the capacitor's
     voltage, the mean current and the highest current. `flux_density` is the greatest B in a core for one ampere, and
-    `permeability` is a rod's µ′ where it was worked out from a given inductance.
+    `permeability` is a rod's µ′ where it was worked out from a given inductance. `conductor_length` is all the
+    tube or wire that it takes, along the centre line.
     """
 
     inductance: Uncertain | None = None
@@ -34,5 +35,6 @@ class Expected:
     peak_current_ratio: Uncertain | None = None
     flux_density: Uncertain | None = None
     permeability: Quantity | None = None
+    conductor_length: Uncertain | None = None
     needs: str = ""
     notices: tuple[Notice, ...] = ()

@@ -75,6 +75,7 @@ def _expect_in_air(loop: Loop, air: AirCore, terminals: bool) -> Expected:
         external * stored,
         proximity_ratio=crowded - 1 if loop.turns > 1 else source(0.0, "proximity"),
         effective_area=loop.turns * air.area(),
+        conductor_length=length * loop.parallel,
         notices=tuple(notices),
     )
     if air.size > _TUNABLE:

@@ -54,6 +54,7 @@ def expect_spiral(loop: Loop, frequency: Uncertain) -> Expected:
         self_capacitance=_self_capacitance(loop, nominal, value(conductor.diameter)),
         proximity_ratio=crowded - 1,
         effective_area=area,
+        conductor_length=length * (1 + shape),
         notices=(_APPROXIMATE, *conductor_notices(loop)),
     )
     return lumped("spiral", frequency, even, shape)
