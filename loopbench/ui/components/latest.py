@@ -8,14 +8,13 @@ from nicegui import background_tasks
 
 T = TypeVar("T")
 
-_PAUSE = 0.2  # Seconds without a key, after which the work begins.
-
 
 class Latest(Generic[T]):
     """`prepare` reads the form and returns the work, which is done in a thread. Only the newest answer is shown."""
 
-    def __init__(self, prepare: Callable[[], Callable[[], T]], show: Callable[[T], None]) -> None:
-        self._prepare, self._show = prepare, show
+    def __init__(self, prepare: Callable[[], Callable[[], T]], show: Callable[[T], None], pause: float = 0.2) -> None:
+        """The work begins after `pause` seconds without a key."""
+        self._prepare, self._show, self._pause = prepare, show, pause
         self._edits = 0
         self._task: asyncio.Task[None] | None = None
 
@@ -27,7 +26,7 @@ class Latest(Generic[T]):
     async def _follow(self) -> None:
         while True:
             seen = self._edits
-            await asyncio.sleep(_PAUSE)
+            await asyncio.sleep(self._pause)
             if seen == self._edits:
                 answer = await asyncio.to_thread(self._prepare())
                 if seen == self._edits:
