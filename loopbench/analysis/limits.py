@@ -12,7 +12,7 @@ from loopbench.analysis.capacitor.spec import in_prefix, typed_prefix
 from loopbench.bands import LOWEST
 from loopbench.errors import InputError, require_type
 from loopbench.results.changes import changes
-from loopbench.results.glossary import NAMES, PREDICTED, nearest_name, term
+from loopbench.results.glossary import NAMES, PREDICTED, measured, nearest_name, term
 from loopbench.results.result import Check, Quantity, Result
 from loopbench.results.verdicts import interval, overall, within
 from loopbench.units import can_parse, format_value, parse_value
@@ -62,7 +62,7 @@ def _limit(result: Result, name: str, ends: Mapping[str, float | str]) -> Check:
             raise InputError("bad-limits", f"limits: {name}.{end} reads as {bound:g} {unit}. Give it with its unit.")
     of_the_part = name in _OF_A_CAPACITOR
     prefixes = (typed_prefix(typed, unit) for typed in ends.values() if of_the_part)
-    text = partial(_text, known.unit, next((each for each in prefixes if each is not None), None))
+    text = partial(_text, name, known.unit, next((each for each in prefixes if each is not None), None))
     wanted = " and ".join(f"at {'least' if end == 'min' else 'most'} {text(x)}" for end, x in bounds.items())
     read, said = interval(known), f"It {_span(known, text)}, and should be {wanted}."
     verdict = within(read, least, most)
@@ -85,8 +85,9 @@ def _lost_its_unit(name: str, unit: str, bound: float) -> bool:
     return unit in _MOST and bound > _MOST[unit]
 
 
-def _text(unit: str, prefix: str | None, number: float) -> str:
-    return format_value(number, unit, 7 if unit == "Hz" else 4) if prefix is None else in_prefix(prefix, unit, number)
+def _text(name: str, unit: str, prefix: str | None, number: float) -> str:
+    said = format_value(number, unit, 7 if unit == "Hz" else 4) if prefix is None else in_prefix(prefix, unit, number)
+    return measured(name, said)
 
 
 def _span(known: Quantity, text: Callable[[float], str]) -> str:

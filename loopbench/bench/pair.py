@@ -169,7 +169,7 @@ class Pair(Analyser):
         one, two = (abs(each.phasor) / peak for each in (first, second))
         seen = (
             f"At {format_value(frequency, 'Hz', 3)} the generator gives {format_value(peak, 'V', 2)} peak, channel 1 "
-            f"reads {format_value(one * peak, 'V', 2)} and channel 2 {format_value(two * peak, 'V', 2)}"
+            f"reads {format_value(one * peak, 'V', 2)} peak and channel 2 {format_value(two * peak, 'V', 2)} peak"
         )
         if two > _MOST_GAIN * one and least < two < _MOST_GAIN and not least < one < _MOST_GAIN * 0.7:
             doubt = "the probes are swapped, or else channel 1 has the wrong probe factor or no contact"

@@ -59,7 +59,7 @@ DEMANDS = group(
     Option("range", kinds.CAPACITANCES, "What a variable part must cover", "10pF-250pF", "Range to cover",
            range=CAPACITOR_RANGE, several=True),
     replace(RATING, text="Its peak rating, to compare with the loop's"),
-    Option("current_rating", Kind("VALUE", "A"), "Its RMS rating", "30A", "Current rating"),
+    Option("current_rating", Kind("VALUE", "A"), "Its RMS rating", "30A", "RMS current rating"),
 )
 SERVICE = group(
     "Measurement",

@@ -11,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 from loopbench.arrays import Floats
 from loopbench.recording.refusals import DIAGNOSES, JUDGEMENTS
+from loopbench.results.glossary import term
 from loopbench.results.result import Failure, Quantity, Result, Series
 from loopbench.results.verdicts import COVERAGE, interval
 from loopbench.units import format_value
@@ -114,7 +115,8 @@ def _changes(old: Result, new: Result, rule: Rule) -> Iterator[Change]:
             yield Change(f"The {name} was {then}, and is now {now}.", not harmless)
     for name, known in old.quantities.items():
         if known.known and (change := _quantity(known, new.quantities.get(name), rule)):
-            yield Change(f"{name} {change.text}.", change.drift)
+            kind = f" ({term(name).measure})" * bool(term(name).measure)
+            yield Change(f"{name}{kind} {change.text}.", change.drift)
     for name, series in old.series.items():
         if name not in new.series:
             yield Change(f"The series {name} has gone.", True)

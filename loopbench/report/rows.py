@@ -9,7 +9,7 @@ from loopbench.arrays import Floats, evenly_picked
 from loopbench.formats.rounding import format_number
 from loopbench.report.given import Outcomes, outcomes_in
 from loopbench.report.text import printable
-from loopbench.results.glossary import PREDICTED, term
+from loopbench.results.glossary import PREDICTED, measured, term
 from loopbench.results.result import Failure, Quantity, Result
 
 FORMAT = 1
@@ -56,7 +56,7 @@ def series_tables(result: Result) -> list[dict[str, list[str]]]:
         )
         at = [np.flatnonzero(each.x == x) for x in xs]
         points = [Quantity(float(each.values[k[0]]), each.unit, float(each.u[k[0]])) if len(k) else None for k in at]
-        columns[name] = [point.text(term(name).percent) if point else "-" for point in points]
+        columns[measured(name, name, ", ")] = [point.text(term(name).percent) if point else "-" for point in points]
     return list(tables.values())
 
 

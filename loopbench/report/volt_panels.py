@@ -13,7 +13,9 @@ def volt_charts(curves: VoltCurves) -> list[Chart]:
     """The readings with their fit, the same in decibels, and the residuals."""
     power, unit = scale(float(abs(curves.x).max()), curves.x_unit)
     x, grid, timed = curves.x / 10.0**power, curves.grid / 10.0**power, curves.x_unit == "s"
-    xlabel, ylabel = f"{'Time' if timed else 'Frequency'} ({unit.strip()})", curves.unit or "Gain"
+    xlabel = f"{'Time' if timed else 'Frequency'} ({unit.strip()})"
+    # A level's scale does not bear on Q, so it is kept as it was read, and the file need not say which it is.
+    ylabel = f"{curves.unit}, {'instantaneous' if timed else 'peak or RMS as read'}" if curves.unit else "Gain"
     keep = np.arange(len(x)) % (1 + len(x) // MOST_POINTS) == 0
     used, left_out = keep & curves.used, keep & ~curves.used
     error = curves.measured - curves.fitted

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from loopbench.results.glossary import PREDICTED, grouped, term
+from loopbench.results.glossary import PREDICTED, grouped, measured, term
 from loopbench.results.result import Check, Result
 from loopbench.results.shared_errors import shared_lines, u_of_change, what_would_tell
 from loopbench.results.verdicts import COVERAGE, interval, within
@@ -200,12 +200,14 @@ def _moved(name: str, before: Result, result: Result, shared: frozenset[str]) ->
 def _went(name: str, before: Result, result: Result) -> str:
     old, new = before[name], result[name]
     if old.value is None or new.value is None:
-        return f"It was {before.shown(name)}, and is now {result.shown(name)}"
+        then, now = (each.shown(name) and measured(name, each.shown(name)) for each in (before, result))
+        return f"It was {then}, and is now {now}"
     if term(name).percent:
         return f"It went from {100 * old.value:.4g}% to {100 * new.value:.4g}%"
     said = "It went from " + " to ".join(
         format_value(x, old.unit, 7 if old.unit == "Hz" else 4) for x in (old.value, new.value)
     )
+    said = measured(name, said)
     if name in _RESONANCES:
         step = new.value - old.value
         return f"{said}: {'+' * (step > 0)}{format_value(step, 'Hz', 3)}"

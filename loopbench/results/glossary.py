@@ -14,6 +14,11 @@ class Term:
     detail: bool = False
     percent: bool = False
 
+    @property
+    def measure(self) -> str:
+        """Whether an alternating quantity is "peak" or "RMS", as its label says. For any other it is empty."""
+        return next((word for word in ("peak", "RMS") if f", {word}" in self.label), "")
+
 
 ON_TRANSMIT = "On transmit"
 FOR_A_MATCH = "For a match"
@@ -259,6 +264,11 @@ def term(name: str) -> Term:
 
 def label(name: str) -> str:
     return term(name).label + (", predicted" if name.endswith(PREDICTED) else "")
+
+
+def measured(name: str, text: str, joint: str = " ") -> str:
+    """A quantity's value or its name as text, with "peak" or "RMS" after it if it is either."""
+    return joint.join(filter(None, (text, term(name).measure)))
 
 
 def nearest_name(typed: str, names: Iterable[str]) -> str | None:

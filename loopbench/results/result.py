@@ -22,6 +22,7 @@ from loopbench.results.glossary import (
     UNTUNED_LEAD,
     grouped,
     label,
+    measured,
     nearest_name,
     term,
 )
@@ -254,7 +255,7 @@ class Result:
         return iter(self.quantities)
 
     def __repr__(self) -> str:
-        parts = [f"{name} = {self.shown(name)}" for name in self.headlines()]
+        parts = [f"{name} = {measured(name, self.shown(name))}" for name in self.headlines()]
         parts = [part + " in free space" * part.startswith("efficiency =") for part in parts]
         parts += [f"verdict: {self.verdict}"] if self.verdict else []
         if self.warnings:
@@ -349,7 +350,8 @@ class Results(list[Result]):
         columns = {"Source": [each.source for each in self]}
         at_best = AT_BEST if all(each.is_best_possible for each in self if each.shown("Q_0")) else {}
         for name in names:
-            columns[_COLUMNS.get(name, name) + ", at best" * (name in at_best)] = [each.shown(name) for each in self]
+            heading = _COLUMNS.get(name, measured(name, name, ", ")) + ", at best" * (name in at_best)
+            columns[heading] = [each.shown(name) for each in self]
         columns["Verdict"] = [each.verdict or "" for each in self]
         columns["Warnings"] = [", ".join(dict.fromkeys(notice.code for notice in each.warnings)) for each in self]
         columns = {heading: cells for heading, cells in columns.items() if any(cells)}

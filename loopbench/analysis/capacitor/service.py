@@ -184,5 +184,5 @@ def rating_checks(quantities: Mapping[str, Quantity], asked: CapacitorRequiremen
             else:
                 sees, stands = (asked.text(f"{name}_rating", *each) for each in (interval(known), [rating]))
                 yield Check(
-                    name, within(interval(known), most=rating), f"It sees {sees} {kind}, and is rated {stands}."
+                    name, within(interval(known), most=rating), f"It sees {sees} {kind}, and is rated {stands} {kind}."
                 )

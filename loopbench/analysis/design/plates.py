@@ -24,8 +24,8 @@ _UNITS = {"plates": "", "plate_gap": "m", "plate_gap_min": "m", "C_plates": "F"}
 
 UNCHECKED = Notice(
     "plates-unchecked",
-    "No measurement has checked the plates' capacitance, and their gap follows a rule of thumb of 1 kV/mm. The least "
-    "capacitance, the frame's and the loss are not calculated: measure them with verify-cap.",
+    "No measurement has checked the plates' capacitance, and their gap follows a rule of thumb of 1 kV/mm, peak. The "
+    "least capacitance, the frame's and the loss are not calculated: measure them with verify-cap.",
 )
 
 
