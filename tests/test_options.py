@@ -33,7 +33,21 @@ ROOT = Path(__file__).parent.parent
 JOBS = {**REQUESTS, "sweep": SweepRequest, "tune": TuneRequest}
 FUNCTIONS = [*JOBS, "replay", "identify"]
 HOLDERS = {Loop: DESCRIPTION, Correction: CORRECTION, CapacitorRequirements: REQUIREMENTS}
-ONLY_COMMAND = {"json", "report", "plot", "csv", "spice", "nec", "force", "output", "transcript", "count", "variable"}
+ONLY_COMMAND = {
+    "json",
+    "report",
+    "plot",
+    "csv",
+    "spice",
+    "nec",
+    "sheet",
+    "title",
+    "force",
+    "output",
+    "transcript",
+    "count",
+    "variable",
+}
 ONLY_COMMAND |= {"note"}  # Python has set_note.
 ONLY_PYTHON = {"source", "bench", "correction", "requirements", "results", "path", "overwrite", "transmission"}
 OWN_DEFAULT = {("predict", "frequency"), ("exposure", "standard")}  # Markers, which mean the same as None.

@@ -59,7 +59,5 @@ def history(
             tell(f"A sweep is not drawn. {fault.message}")
         return render(figure, image_format(name))
 
-    failed = write_outputs(
-        logbook.newest or logbook, asked, {PLOT: picture, ROWS: lambda _: history_files.to_csv(logbook)}
-    )
+    failed = write_outputs(logbook, asked, {PLOT: picture, ROWS: lambda _: history_files.to_csv(logbook)})
     raise typer.Exit(failed or status)

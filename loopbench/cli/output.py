@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import typer
@@ -13,7 +14,7 @@ from loopbench.cli.options import Asked
 from loopbench.cli.terminal import emit, progress, tell
 from loopbench.errors import InputError, LoopbenchError
 from loopbench.formats.destination import Destination
-from loopbench.formats.kinds import NEC, PLOT, REPORT, ROWS, SPICE, Kind, ending, image_format
+from loopbench.formats.kinds import NEC, PLOT, REPORT, ROWS, SHEET, SPICE, Kind, ending, image_format
 from loopbench.formats.ledger import will_read
 from loopbench.options.option import flag
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _NOT_PASSED = 1
 _WIDEST = 160
-_FILES = {"csv": ROWS, "spice": SPICE, "nec": NEC, "plot": PLOT, "report": REPORT}
+_FILES = {"csv": ROWS, "spice": SPICE, "nec": NEC, "plot": PLOT, "report": REPORT, "sheet": SHEET}
 
 
 def prepare(asked: Asked, sources: Sequence[str] = ()) -> None:
@@ -48,6 +49,10 @@ def _check_deck(asked: Asked, sources: Sequence[str]) -> None:
 def check_outputs(asked: Asked) -> None:
     if "plot" in asked:
         image_format(asked["plot"])
+    if "sheet" in asked:
+        image_format(asked["sheet"], SHEET)
+    elif "title" in asked:
+        raise InputError("bad-option", "--title is the loop's name on a sheet. Give --sheet FILE.png too.")
     for name, kind, option in _files(asked):
         Destination(name, kind, option)
 
@@ -108,7 +113,7 @@ def write_outputs(
             continue
         try:
             Destination(name, kind, option).write(
-                own[kind](name) if own and kind in own else _content(kind, name, outcomes)
+                own[kind](name) if own and kind in own else _content(kind, name, outcomes, asked)
             )
             tell(f"Wrote {name}")
             if kind is REPORT and ending(name) not in REPORT.endings:
@@ -136,9 +141,14 @@ def rendered(table: "Callable[[int, str], RenderableType]") -> str:
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
-def _content(kind: Kind, name: str, outcomes: "Sequence[Outcome]") -> str | bytes:
+def _content(kind: Kind, name: str, outcomes: "Sequence[Outcome]", asked: Asked) -> str | bytes:
     from loopbench.report.saving import content
 
+    if kind is SHEET:
+        from loopbench.report.sheet import sheet_bytes
+
+        title = asked.get("title") or Path(asked.get("loop", "")).stem
+        return sheet_bytes(outcomes, image_format(name, SHEET), title=title)
     if kind is not REPORT:
         return content(outcomes, kind, name)
     with progress("Drawing", len(outcomes)) as advance:

@@ -37,6 +37,11 @@ PLOT = Kind(
     (".png", ".svg", ".pdf"),
     rb"\x89PNG.{0,200}Software\x00Matplotlib|<\?xml.{0,2000}<dc:title>Matplotlib|%PDF-.*/Creator \(Matplotlib",
 )
+SHEET = Kind(
+    "a loopbench sheet",
+    (".png", ".pdf"),
+    rb"\x89PNG.{0,200}Software\x00loopbench \S+ sheet|%PDF-.*/Creator \(loopbench \S+ sheet",
+)
 SPICE = Kind(
     "a loopbench subcircuit", (".cir", ".lib", ".sp", ".spice", ".sub", ".subckt"), rb"\* loopbench \S+ subcircuits"
 )
@@ -56,9 +61,10 @@ def ending(path: str | os.PathLike[str]) -> str:
     return Path(path).suffix.lower()
 
 
-def image_format(path: str | os.PathLike[str]) -> str:
-    if ending(path) not in PLOT.endings:
-        raise InputError("bad-output", f"--plot {path}: end the name with one of {', '.join(PLOT.endings)}.")
+def image_format(path: str | os.PathLike[str], kind: Kind = PLOT) -> str:
+    if ending(path) not in kind.endings:
+        option = "--sheet" if kind is SHEET else "--plot"
+        raise InputError("bad-output", f"{option} {path}: end the name with one of {', '.join(kind.endings)}.")
     return ending(path)[1:]
 
 

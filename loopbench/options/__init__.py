@@ -12,20 +12,21 @@ from loopbench.units import Given
 
 _SWEPT = LOOP | CORRECTION | BENCH | shared.PAIR
 _LOOP_SWEEP = measuring.CIRCUIT | measuring.READINGS | measuring.EXPERIMENTS
+_OF_A_LOOP = shared.DECK | shared.SHEET
 _DESIGN = designing.USE | designing.CAPACITOR
 _PART = measuring.REQUIREMENTS | measuring.SERVICE | measuring.PART | measuring.RESONANCE
 
 COMMANDS: dict[str, Group] = {
-    "characterize": _SWEPT | measuring.REPEATS | GROUND | _LOOP_SWEEP | measuring.RECEIVING | OUTPUT | shared.DECK,
+    "characterize": _SWEPT | measuring.REPEATS | GROUND | _LOOP_SWEEP | measuring.RECEIVING | OUTPUT | _OF_A_LOOP,
     "verify-cap": _PART | _SWEPT | OUTPUT,
-    "predict": _DESIGN | LOOP | GROUND | measuring.RECEIVING | OUTPUT_WITHOUT_SPICE | shared.DECK,
+    "predict": _DESIGN | LOOP | GROUND | measuring.RECEIVING | OUTPUT_WITHOUT_SPICE | _OF_A_LOOP,
     "exposure": designing.TRANSMITTER | designing.STATION | LOOP | OUTPUT_WITHOUT_SPICE,
     "field": measuring.PROBE | measuring.LEVELS | _SWEPT | GENERATOR_AND_RECEIVER | OUTPUT_WITHOUT_SPICE,
     "calibrate": tools.STANDARDS | tools.CALIBRATE | tools.DIVIDER | BENCH | shared.PAIR | SAVING,
     "convert": CORRECTION | SAVING,
     "sweep": tools.SWEEP | BENCH | shared.PAIR | CORRECTION | SAVING,
     "tune": tools.TUNE | BENCH | shared.PAIR | LOOP | CORRECTION | shared.RECORD,
-    "history": tools.HISTORY,
+    "history": tools.HISTORY | shared.SHEET,
     "replay": tools.REPLAY,
     "identify": BENCH | GENERATOR_AND_RECEIVER | tools.IDENTIFY | SAVING,
     "simulate": tools.SIMULATE,

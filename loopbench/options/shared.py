@@ -72,6 +72,11 @@ OUTPUT = RECORD | group(
     Option("limits", FILE, "A TOML file of limits, for a verdict and exit status"),
     Option("compare", Kind("DIR|FILE"), "An earlier recording or result, to see whether it has got worse"),
 )
+SHEET = group(
+    "Output",
+    Option("sheet", Kind("FILE.png", written=True), "Draw one page to print or post: .png or .pdf"),
+    Option("title", Kind("TEXT"), "The loop's name on that page", otherwise="that of its file, or its size"),
+)
 DECK = group(
     "Output",
     Option("nec", Kind("FILE.nec", written=True), "Write the loop as a NEC-2 deck, with its feed and ground"),

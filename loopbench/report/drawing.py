@@ -73,12 +73,13 @@ def _air_core(drawn: Drawing, sizes: DrawnSizes, tuned: bool, hints: bool) -> fl
     left = _measure_outline(drawn, sizes, shape, sides, outline, level, -right - depth / 2 - 12)
     if rings > 1:
         wide = max(scale * (sizes.size("strap_width", 0) or wire), _THINNEST) if sizes.known else 2.5
-        last = left - 30 - wide / 2
+        last = left - 30 - max(wide, scale * pitch * (sizes.count("turns") > 1)) / 2
         places = [last - scale * pitch * each for each in evenly_picked(rings, _MOST_TURNS)]
         for place in places:
             drawn.line(box(complex(place, (top + bottom) / 2), wide - 1, bottom - top + depth), *_solid(sizes))
-        ends = complex(places[-1], bottom), complex(last, bottom)
-        drawn.measure_across(*ends, level, length(along) if sizes.known else "")
+        beyond = 0.0 if sizes.count("parallel") > 1 else pitch / 2  # A coil's length is its turns times its pitch.
+        ends = complex(places[-1] - scale * beyond, bottom), complex(last + scale * beyond, bottom)
+        drawn.measure_across(*ends, level, length(along + 2 * beyond) if sizes.known else "")
         drawn.words.append(Words(complex(sum(ends).real / 2, top - depth / 2 - 8), "Edge on", colour=QUIET))
     return right + depth / 2
 
@@ -103,7 +104,7 @@ def _measure_outline(
     cornered = shape == "rectangle"
     if sides:
         drawn.measure_across(outline[0], outline[-2], level, sizes.named("Side", "side"))
-        if sides == 4 or not (sizes.known or "diameter" in sizes):
+        if sides == 4 or not ("diameter" in sizes or (sizes.known and sides % 2 == 0)):
             return place + 12
         flats = length(sizes.size("side", 0) / math.tan(math.pi / sides)) if sizes.known else sizes.text("diameter")
         if sides % 2:
@@ -285,7 +286,7 @@ def _name_winding(drawn: Drawing, sizes: DrawnSizes, part: complex) -> None:
         drawn.label(part, f"{loops} in parallel", *_sized(sizes, spacing="{} apart"))
     elif turns > 1 or sizes.core or sizes.shape == "spiral":
         remarks = _sized(sizes, pitch="pitch {}", coil_depth="{} deep")
-        remarks += _sized(sizes, diameter="{} across") if sizes.core else _sized(sizes, coil_length="{} long")
+        remarks += _sized(sizes, diameter="{} across") if sizes.core else []
         if "layers" in sizes and layers > 1:
             remarks += [f"in {layers} layers", *_sized(sizes, layer_spacing="{} apart")]
         if turns > 1 or sizes.known:

@@ -13,6 +13,12 @@ from loopbench.loop.dimensions import SHAPES
 from loopbench.options.kinds import COUNT
 from loopbench.options.loop import DESCRIPTION
 
+_RULE = (
+    ("m", 1.0, 1.0),
+    ("cm", 0.1, 1e-2),
+    ("mm", 1e-4, 1e-3),
+    ("µm", 0.0, 1e-6),
+)  # The least size in each, and its own.
 _NO_BEARING = {"--permeability", "--conductor", "--strap-width", "--strap-thickness"}  # A line stands for any wire.
 
 
@@ -65,7 +71,8 @@ class DrawnSizes:
 
 def length(metres: float) -> str:
     """In the unit that a builder's rule would be read in."""
-    return f"{format_number(100 * metres, '', 4)} cm" if 0.1 <= metres < 1 else format_number(metres, "m", 4)
+    unit, _, size = next((each for each in _RULE if metres >= each[1]), _RULE[-1])
+    return f"{format_number(metres / size, '', 4)} {unit}"
 
 
 def _loop(typed: Mapping[str, Any]) -> Loop | None:

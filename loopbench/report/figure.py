@@ -33,7 +33,7 @@ def render(figure: Figure, image_format: str = "png", dpi: int = 120) -> bytes:
 def draw(figure: Figure | SubFigure, charts: Sequence[Chart]) -> None:
     grid = figure.add_gridspec((len(charts) + 1) // 2, 2)
     for chart, (row, column, width) in zip(charts, places(len(charts)), strict=True):
-        _panel(figure.add_subplot(grid[row, column : column + width]), chart)
+        panel(figure.add_subplot(grid[row, column : column + width]), chart)
 
 
 def tidy(axes: Axes) -> None:
@@ -44,7 +44,7 @@ def tidy(axes: Axes) -> None:
     axes.title.set_fontsize(11)
 
 
-def _panel(axes: Axes, chart: Chart) -> None:
+def panel(axes: Axes, chart: Chart) -> None:
     axes.set(title=chart.title, xlabel=chart.xlabel, ylabel=chart.ylabel)
     if chart.zero_line:
         axes.axhline(0, color=INK, linewidth=0.8)

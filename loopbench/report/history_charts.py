@@ -16,6 +16,9 @@ from loopbench.results.glossary import PREDICTED
 from loopbench.results.result import Result
 from loopbench.results.verdicts import COVERAGE
 
+REDRAWN = ", from its result"
+"""How the label of a curve ends if its sweep was not kept."""
+
 _OVERLAID = ("#8a94a0", "#3f9b6d", "#7b5ea7", ORANGE, BLUE)  # From the first sweep to the newest.
 _MOST_BARS = 40  # More intervals than this are drawn as one band.
 _MOST_POINTS = 400
@@ -79,7 +82,7 @@ def overlaid(band: Band, entries: Sequence[Entry] | None = None) -> tuple[Chart 
             faults.append(LeftOut(entry.path, error.code, error.message))
         if curve := sweep or _from_result(entry):
             place = band.entries.index(entry) + 1 if entry in band.entries else len(curves) + 1
-            curves.append((entry, f"{place}: {date_text(entry)}" + ", from its result" * (sweep is None), *curve))
+            curves.append((entry, f"{place}: {date_text(entry)}" + REDRAWN * (sweep is None), *curve))
     return (_overlay(band.name, curves) if curves else None), faults
 
 

@@ -2,10 +2,23 @@
 
 import os
 from collections.abc import Callable, Sequence
+from typing import cast
 
 from loopbench.errors import InputError, require_type
 from loopbench.formats.destination import Destination
-from loopbench.formats.kinds import NEC, PLOT, REPORT, RESULTS, ROWS, SPICE, TOUCHSTONE, Kind, ending, image_format
+from loopbench.formats.kinds import (
+    NEC,
+    PLOT,
+    REPORT,
+    RESULTS,
+    ROWS,
+    SHEET,
+    SPICE,
+    TOUCHSTONE,
+    Kind,
+    ending,
+    image_format,
+)
 from loopbench.formats.sweeps import Sweep
 from loopbench.recording.results_file import to_json
 from loopbench.report.given import Outcomes, Swept, outcomes_in, sweep_in
@@ -17,14 +30,32 @@ _OF_RESULTS = {end: kind for kind in (RESULTS, REPORT, ROWS, PLOT, SPICE, NEC) f
 _OF_SWEEPS = {".s1p": TOUCHSTONE, ".s2p": TOUCHSTONE} | dict.fromkeys(PLOT.endings, PLOT)
 
 
-def save(results: Outcomes | Swept, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def save(
+    results: Outcomes | Swept,
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    sheet: bool = False,
+    title: str | None = None,
+) -> None:
     """Write results or a sweep in the format that the name's ending asks for.
 
     Results go to .json, .html, .csv, an image (.png, .svg, .pdf), SPICE (.cir, .lib, .sp, .spice, .sub, .subckt)
     or a NEC-2 deck (.nec). A sweep goes to .s1p, .s2p or an image. It replaces only an empty file or one of the same
     kind, and Touchstone only with `overwrite`.
+
+    With `sheet`, a loop's results or its `history` make one page to print or post, as .png or .pdf. `title` is the
+    loop's name at the top of it.
     """
     require_type("path", path, str | os.PathLike, "the name of a file, after the results")
+    require_type("sheet", sheet, bool, "True or False. The loop's name goes in title=")
+    if sheet:
+        from loopbench.report.sheet import sheet_bytes
+
+        as_format = image_format(path, SHEET)
+        return Destination(path, SHEET).write(sheet_bytes(cast(Outcomes, results), as_format, title=title))
+    if title is not None:
+        raise InputError("bad-option", "Only a sheet has a title. Pass sheet=True too, or leave the title out.")
     sweep = sweep_in(results)
     what, kinds = ("a sweep", _OF_SWEEPS) if sweep else ("results", _OF_RESULTS)
     outcomes = [] if sweep else outcomes_in(results)

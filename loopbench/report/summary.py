@@ -138,10 +138,10 @@ def _wanted(result: Result, details: bool) -> list[str]:
     unwanted = grouped(list(result)).get(ON_TRANSMIT, []) if receives_only(result) else []
     unwanted += grouped(list(result)).get(FOR_A_MATCH, []) if needs_no_match(result) else []
     names = [name for name in result if name not in unwanted and (details or not term(name).detail)]
-    return list(dict.fromkeys(_readable(result, name) for name in names))
+    return list(dict.fromkeys(readable(result, name) for name in names))
 
 
-def _readable(result: Result, name: str) -> str:
+def readable(result: Result, name: str) -> str:
     """An efficiency whose per cent would need an exponent, as a ferrite rod's does, is shown in decibels instead."""
     in_decibels = name.replace("efficiency", "efficiency_db")
     return in_decibels if "e-" in result.shown(name) and result.shown(in_decibels) else name
@@ -161,7 +161,7 @@ def beside_predicted(result: Result, *, details: bool) -> list[tuple[str, str, s
     """Label, what was found, and what the size predicts for a loop with no loss but its conductor's and core's."""
     names = [name.removesuffix(PREDICTED) for name in result.quantities if name.endswith(PREDICTED)]
     names = [name for name in names if details or not term(name).detail]
-    names = list(dict.fromkeys(_readable(result, name) for name in names))
+    names = list(dict.fromkeys(readable(result, name) for name in names))
     labels = {name: result.label(name) if result.connection == "divider" else term(name).label for name in names}
     return [(labels[name], result.shown(name) or "-", result.shown(name + PREDICTED)) for name in names]
 
@@ -200,10 +200,10 @@ def notes(results: Sequence[Result], headings: Sequence[str]) -> list[str]:
     """What stands under a table of several results, whose columns have these headings."""
     said = [f"V_c is at {max(result.shown('power') for result in results)}."] if "V_c, peak" in headings else []
     said += [IN_FREE_SPACE] if any(result.shown("efficiency") for result in results) else []
-    return [*said, _plus_minus(results)]
+    return [*said, plus_minus(results)]
 
 
-def _plus_minus(results: Sequence[Result]) -> str:
+def plus_minus(results: Sequence[Result]) -> str:
     """The truth lies within a prediction's interval only if the loop has the losses that were counted."""
     if any(result.is_best_possible for result in results):
         return PLUS_MINUS_AT_BEST
@@ -243,7 +243,7 @@ def loss_sentence(result: Result) -> str:
 def legend(results: Sequence[Result]) -> str:
     used = {quantity.basis for result in results for quantity in result.quantities.values()}
     origins = (f"{basis.title()}: {says}." for basis, says in ORIGINS.items() if basis in used)
-    return " ".join([_plus_minus(results), *origins])
+    return " ".join([plus_minus(results), *origins])
 
 
 def frequency_of(result: Result) -> Quantity | None:
@@ -273,7 +273,7 @@ def band_tables(outcomes: Sequence[Outcome]) -> dict[str, dict[str, list[str]]]:
 
 def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
     """Columns by heading, the most telling first, with a cell for each outcome. Empty columns are left out."""
-    columns = {"File": short_names(outcomes), "Frequency": [_frequency_cell(outcome) for outcome in outcomes]}
+    columns = {"File": short_names(outcomes), "Frequency": [frequency_cell(outcome) for outcome in outcomes]}
     if is_prediction(outcomes) or is_exposure(outcomes):
         columns = {"Frequency": columns["File"]}
     columns["Verdict"] = [(o.verdict or "") if isinstance(o, Result) else "" for o in outcomes]
@@ -290,10 +290,10 @@ def _cell(outcome: Outcome, name: str) -> str:
         return ""
     if name == "Q_L" and not outcome.is_only_loaded:
         return ""
-    return outcome.shown(_readable(outcome, name))
+    return outcome.shown(readable(outcome, name))
 
 
-def _frequency_cell(outcome: Outcome) -> str:
+def frequency_cell(outcome: Outcome) -> str:
     if isinstance(outcome, Failure):
         return "no result"
     frequency = frequency_of(outcome)
