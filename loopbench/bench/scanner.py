@@ -85,6 +85,11 @@ class Scanner:
             raise error("out-of-range", f"{message} Give --start and --stop inside that.")
         return max(low, least), min(high, most)
 
+    def aim(self, wanted: float) -> None:
+        """From now on a search shows this frequency."""
+        self.wanted = wanted
+        vars(self).pop("range", None)
+
     @property
     def raw(self) -> bool:
         """Whether to leave out the analyser's own correction, as it was for the standards of the calibration."""

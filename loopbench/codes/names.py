@@ -23,10 +23,11 @@ WarningCode = Literal[
     "poor-fit", "poor-verification", "port-impedance-ignored", "predicted-q", "probe-assumed", "probe-loss",
     "probe-setting", "probe-too-large", "q-above-ideal", "q-in-doubt", "q-of-another-loop", "radiation-disagrees",
     "rating-not-tested", "reference-differs", "repeats-differ", "resonance-left-out", "set-up-unclear", "simulated",
-    "size-unknown", "smooth-braid", "smoothed", "sparse", "stale-calibration", "standards-alike", "standards-swapped",
-    "step", "stub-unchecked", "sway", "sweep-cropped", "text-after-data", "thick-conductor", "too-close", "too-narrow",
-    "too-sparse", "trace-assumed", "trace-left-out", "typical-ferrite", "uncalibrated", "uneven-current",
-    "uneven-decay", "untuned-assumed", "winding-capacitance", "winding-too-long", "wiring-mistake",
+    "simulated-calibration", "size-unknown", "smooth-braid", "smoothed", "sparse", "stale-calibration",
+    "standards-alike", "standards-swapped", "step", "stub-unchecked", "sway", "sweep-cropped", "text-after-data",
+    "thick-conductor", "too-close", "too-narrow", "too-sparse", "trace-assumed", "trace-left-out", "typical-ferrite",
+    "uncalibrated", "uneven-current", "uneven-decay", "untuned-assumed", "winding-capacitance", "winding-too-long",
+    "wiring-mistake",
 ]  # fmt: skip
 
 AdviceCode = Literal[

@@ -22,6 +22,7 @@ from loopbench.correction.terms import Direction, Port, correct_both_ways, corre
 from loopbench.errors import InputError, Notice, about
 from loopbench.formats.destination import Destination
 from loopbench.formats.kinds import CALIBRATION
+from loopbench.formats.writing import tags
 from loopbench.units import Given
 
 DRIFT = 0.001
@@ -126,6 +127,13 @@ class Calibration:
     def residual_error(self) -> float:
         return max([RANGE_ERROR if self.divider else DRIFT, *(each.residual for each in self.verifications)])
 
+    def doubts_for(self, sweep: Network) -> list[Notice]:
+        """A warning if this is a simulator's calibration and nothing says that the sweep is a simulator's too."""
+        if not names_a_simulator(self.instrument) or from_a_simulator(sweep):
+            return []
+        message = "The calibration was made on a simulator, and this sweep does not say that it was. If the sweep is"
+        return [Notice("simulated-calibration", f"{message} real, the result is wrong. Leave out --cal.")]
+
     def step(self, s: Complexes, symmetric: bool = True) -> tuple[Step, str]:
         """The best correction of a sweep, by what it holds, and the parameter that it leaves raw, if any.
 
@@ -180,6 +188,15 @@ class Calibration:
             f"leak {port}": Measured(f, self._raw("isolation", 1 - port, port), 0.0) if leaks else Defined(0),
             "kit thru 10": self.kit.standards["thru"].input(1, 0),
         }
+
+
+def names_a_simulator(instrument: str) -> bool:
+    return "simulated" in instrument.casefold()
+
+
+def from_a_simulator(sweep: Network) -> bool:
+    said = tags(sweep)
+    return "simulated" in said or names_a_simulator(said.get("instrument", ""))
 
 
 def _poor(verification: Verification) -> Notice:

@@ -1,7 +1,7 @@
 """The corrections that a user asks for, and the order in which they are made."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -164,7 +164,8 @@ class Correction:
             sweep = as_gain(sweep)
         if gains.from_divider(sweep):
             cal = self.calibration
-            return gains.corrected_gain(sweep, self.given, cal.divider if cal else None, cal.date if cal else "")
+            gain = gains.corrected_gain(sweep, self.given, cal.divider if cal else None, cal.date if cal else "")
+            return replace(gain, warnings=(*gain.warnings, *cal.doubts_for(sweep))) if cal else gain
         if self.calibration and self.calibration.divider:
             message = "--cal is an oscilloscope's calibration, and this is a network analyser's sweep."
             raise InputError("wrong-calibration", f"{message} Leave it out, or calibrate the analyser.")
@@ -189,7 +190,7 @@ class Correction:
         notices += steps.coarse_grids(chain, sweep.f)
         done = {}
         if self.calibration:
-            notices += self.calibration.warnings
+            notices += [*self.calibration.warnings, *self.calibration.doubts_for(sweep)]
             if self.calibration.device_correction == "unknown" and (now := tags(sweep).get("device-correction")):
                 message = f"The analyser's own calibration was {now} for this sweep, and --cal does not say how it was"
                 notices.append(Notice("device-correction", f"{message} for the standards. Both must be the same."))

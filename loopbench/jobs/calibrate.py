@@ -13,7 +13,7 @@ from loopbench.bench.bench import Bench
 from loopbench.bench.instruction import Instruction
 from loopbench.bench.standards import USUAL_POINTS, guide, take
 from loopbench.correction import gains
-from loopbench.correction.calibration import Calibration
+from loopbench.correction.calibration import Calibration, from_a_simulator, names_a_simulator
 from loopbench.correction.divider_terms import GAIN_STANDARDS, relative_miss
 from loopbench.correction.inputs import Measured
 from loopbench.correction.kit import Kit, read_kit
@@ -155,11 +155,14 @@ def _solve(
     def first(key: str, otherwise: str) -> str:
         return next((each[key] for each in said if key in each), otherwise)
 
+    named = instrument or first("instrument", earlier.instrument if earlier else "unknown")
+    # A file keeps no tags of its standards, so the instrument's name must say that they were simulated.
+    simulated = any(map(from_a_simulator, standards.values())) or (earlier and names_a_simulator(earlier.instrument))
     return Calibration(
         {**(earlier.standards if earlier else {}), **standards},
         defined,
         first("date", earlier.date if earlier and not standards else datetime.now(UTC).isoformat(timespec="seconds")),
-        instrument or first("instrument", earlier.instrument if earlier else "unknown"),
+        f"{named} (simulated)" if simulated and not names_a_simulator(named) else named,
         next((state for state in ("on", "off") if state in states), "unknown"),
         earlier.verifications if earlier and not standards and kit is None else (),
         hook_up,

@@ -48,6 +48,11 @@ class Tuning:
     turn: str
     match: str
 
+    @property
+    def target(self) -> float:
+        """The frequency against which this look was judged."""
+        return float(self.result["f_match" if self.match else "f_0"]) - float(self.result["f_offset"])
+
 
 def tune(
     bench: Bench,
@@ -88,7 +93,10 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
         slips = slips_in({"target": self.target, "loop": self.loop, "correction": self.correction})
         return [*(calibration.warnings if calibration else ()), *(slip.notice for slip in slips)]
 
-    def run(self, record: Record = None) -> Generator[Tuning | None, None, None]:
+    def run(
+        self, record: Record = None, *, moved: Callable[[], float | None] = lambda: None
+    ) -> Generator[Tuning | None, None, None]:
+        """`moved` is asked at each sweep for a new target in hertz, which must be within the analyser's range."""
         bench, wanted = self.bench, parse_frequency(self.target, "--target")
         conditions = Conditions(with_simulated_loop(bench, self.loop), self.circuit)
         scanner = scanner_for(bench, conditions, self.correction)
@@ -99,20 +107,27 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
                 message = f"--target {format_value(wanted, 'Hz')} is outside the analyser's range. Check its unit."
                 raise analyser.range_error("out-of-range", message)
 
+            def aim() -> float:
+                nonlocal wanted
+                if (now := moved()) and now != wanted:
+                    wanted = arguments["target"] = now
+                    scanner.aim(wanted)
+                return wanted
+
             def read(sweep: Network) -> tuple[Tuning, Resonance] | None:
                 finding = fit_live(scanner, sweep, hints, errors=True)
                 if finding is None or not (scanner.pointwise or "f_match" in finding.estimates):
                     return None
-                result = result_of(finding, str(sweep.name), conditions)
+                result, target = result_of(finding, str(sweep.name), conditions), aim()
                 warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
                 result = replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep)))
-                return _tuning(result, wanted, finding.fit), Resonance(*finding.resonance)
+                return _tuning(result, target, finding.fit), Resonance(*finding.resonance)
 
-            yield from _follow(scanner, wanted, read)
+            yield from _follow(scanner, aim, read)
 
 
 def _follow(
-    scanner: Scanner, wanted: float, read: Callable[[Network], tuple[Tuning, Resonance] | None]
+    scanner: Scanner, aim: Callable[[], float], read: Callable[[Network], tuple[Tuning, Resonance] | None]
 ) -> Iterator[Tuning | None]:
     """Look where the resonance last was, and then at each other candidate in turn, until one can be read."""
     plan = SparsePlan(scanner).looks() if scanner.pointwise else None
@@ -121,7 +136,7 @@ def _follow(
         """A plan of costly points follows the resonance by itself."""
         if plan:
             return plan
-        others = (each.resonance for each in candidates(scanner, last, wanted))
+        others = (each.resonance for each in candidates(scanner, last, aim()))
         return (scanner.around(at.frequency, _REACH * at.width, _POINTS) for at in chain(filter(None, [last]), others))
 
     bench, sweeps, faults = scanner.bench, looks(None), set[type]()

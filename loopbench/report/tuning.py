@@ -11,6 +11,7 @@ from loopbench.jobs.tune import Tuning
 from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks
 from loopbench.report.panels import swr_of
 from loopbench.report.text import printable
+from loopbench.results.curves import Curves
 
 LOOKING = "Looking for the resonance"
 LOST = "No resonance shows just now. Still looking."
@@ -56,10 +57,14 @@ def line(tuning: Tuning | None) -> str:
 
 
 def charts(tuning: Tuning) -> list[Chart]:
-    """The SWR, on a scale that holds still, and the Smith chart. Each marks the target once the sweep reaches it."""
-    result, curves = tuning.result, tuning.result.curves
+    """The SWR, on a scale that holds still, and the Smith chart. Each marks the target once the sweep reaches it.
+
+    Through a sense resistor there is no SWR, so the one chart is that of the impedance.
+    """
+    curves, target = tuning.result.curves, tuning.target
     assert curves is not None
-    target = float(result["f_match"]) - float(result["f_offset"])
+    if not tuning.match:
+        return [_impedance(curves, target)]
     power, unit = scale(target, "Hz")
     x, swr = curves.frequency / 10.0**power, swr_of(curves.measured)
     top = max(_HIGHEST_SWR, float(np.ceil(2 * swr.min())))
@@ -81,6 +86,20 @@ def charts(tuning: Tuning) -> list[Chart]:
     ]
     smith.marks.append(Marks("dots", there.real, there.imag, ORANGE, 12))
     return [replace(level, title="SWR, with the target in orange"), smith]
+
+
+def _impedance(curves: Curves, target: float) -> Chart:
+    assert curves.measured_impedance is not None
+    size, f = np.abs(curves.measured_impedance), curves.frequency
+    (across, hertz), (up, ohms) = scale(target, "Hz"), scale(float(size.max()), "Ω")
+    x, y = f / 10.0**across, size / 10.0**up
+    marks = [Marks("line", x, y, BLUE, 3), Marks("dots", x, y, BLUE, 7)]
+    if f[0] <= target <= f[-1]:
+        title = "Impedance, with the target in orange"
+        marks.append(Marks("line", np.full(2, target / 10.0**across), np.array([0, y.max()]), ORANGE, 3))
+    else:
+        title = f"Impedance: the target is off to the {'left' if target < f[0] else 'right'}"
+    return Chart(title, marks, f"Frequency ({hertz.strip()})", f"|Z| ({ohms.strip()})")
 
 
 def panel(tuning: Tuning | None, encoding: str) -> Table:

@@ -13,12 +13,14 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI, Request
+from fastapi.responses import HTMLResponse
 from nicegui import ui
 
 from loopbench.bench.endings import ending_by
 from loopbench.errors import InputError
 from loopbench.ui import page
 from loopbench.ui.guard import LOOPBACK, Guard
+from loopbench.ui.help import TOPICS, help_page
 from loopbench.ui.instruments import Choice
 from loopbench.ui.session import Desk
 
@@ -79,6 +81,11 @@ def _app(desk: Desk, token: str) -> FastAPI:
         page.build(desk, request.query_params.get("page", ""))
 
     app = FastAPI(openapi_url=None)
+
+    @app.get(f"/{token}/help/{{topic}}")
+    def helping(topic: str) -> HTMLResponse:
+        return HTMLResponse(help_page(topic if topic in TOPICS else "options"), 200 if topic in TOPICS else 404)
+
     ui.run_with(
         app,
         mount_path=f"/{token}",

@@ -4,6 +4,7 @@ import asyncio
 import os
 import secrets
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from loopbench.loop.description import Loop, names_a_file
 from loopbench.loop.file import read_loop
 from loopbench.options.loop import DESCRIPTION
 from loopbench.ui.bare import meaning, with_si_unit
+from loopbench.ui.calibrations import objection
 from loopbench.ui.instruments import Choice, choices
 from loopbench.ui.job import Cancelled, Job
 from loopbench.ui.store import Store, loop_text
@@ -25,11 +27,23 @@ from loopbench.ui.uploads import Uploads
 
 T = TypeVar("T")
 Topic = Literal["instrument", "loop", "calibration", "job", "input"]
+_FOLLOWING: dict[Topic, tuple[Topic, ...]] = {
+    "instrument": ("calibration", "input"),
+    "loop": ("input",),
+    "calibration": ("input",),
+    "job": (),
+    "input": (),
+}
+_MOST_GONE = 20
 
 
 @dataclass
 class Desk:
-    """What all pages share. `given` is the bench that the command line named, and `holder` the job that is live."""
+    """What all pages share. `given` is the bench that the command line named, and `holder` the job that is live.
+
+    `gone` holds the last pages that were closed, since a browser may put a tab to sleep and load it again later.
+    `made_on` is the instrument of each calibration that has been made since the start.
+    """
 
     scratch: Path
     given: Choice | None = None
@@ -37,6 +51,11 @@ class Desk:
     sessions: "set[Session]" = field(default_factory=set)
     holder: Job | None = None
     closing: bool = False
+    gone: "deque[Session]" = field(default_factory=lambda: deque(maxlen=_MOST_GONE))
+    made_on: dict[str, str] = field(default_factory=dict)
+
+    def find(self, key: str) -> "Session | None":
+        return next((each for each in (*self.sessions, *self.gone) if each.key == key), None)
 
     async def close(self) -> None:
         """Stop every job, and wait until the instruments are restored."""
@@ -57,7 +76,8 @@ class Session:
         typed: The loop as it stands in the form, by the names of `Loop`.
         loop_name: The name of the kept loop that the form holds, or None once it describes another loop.
         remembered: What the views keep over a reload, by keys of their own. It holds plain data, and no elements.
-        calibration: The name of the kept calibration that corrects the instrument, if any.
+        controls: The value of each control, and the tab. Unlike `remembered`, it outlasts the page's files.
+        calibration: The name of the kept calibration that corrects the instrument, if any. Each has its own.
         file_calibration: The same for dropped files. It is chosen by itself, and never follows the instrument's.
         job: The job that is running. `notice` says how the last one ended, if not well, and `failed` if by a fault.
     """
@@ -66,14 +86,15 @@ class Session:
         """A page that is reloaded or duplicated starts from a copy of what the page `before` it held."""
         self.desk, self.store = desk, desk.store
         self.key = secrets.token_hex(4)
-        self.uploads: Uploads = before.uploads if before else Uploads(desk.scratch)
+        self.uploads: Uploads = before.uploads if before and before in desk.sessions else Uploads(desk.scratch)
         self.instruments = choices(desk.given)
         self.instrument = next(iter(self.instruments))
         self.typed: dict[str, str] = {}
-        self.calibration: str | None = None
+        self._calibrations: dict[str, str | None] = {}
         self.divider: dict[str, str] = {}  # The sense resistor and the probe, as typed for an oscilloscope.
         self.file_calibration: str | None = None
         self.remembered: dict[str, Any] = {}
+        self.controls: dict[str, Any] = {}
         self._kept: tuple[str, dict[str, str]] | None = None
         self.job: Job | None = None
         self.notice, self.failed = "", False
@@ -81,7 +102,8 @@ class Session:
         self._closed = False
         if before:
             self.instruments, self.instrument = dict(before.instruments), before.instrument
-            self.typed, self.calibration, self._kept = dict(before.typed), before.calibration, before._kept
+            self.typed, self._kept, self.controls = dict(before.typed), before._kept, dict(before.controls)
+            self._calibrations = dict(before._calibrations)
             self.file_calibration, self.divider = before.file_calibration, dict(before.divider)
             self.remembered = _copied(before.remembered)
         desk.sessions.add(self)
@@ -90,9 +112,13 @@ class Session:
         """Whoever listens for "input" hears of every field, and of the instrument, the loop and the calibration."""
         self._listeners.append((topic, listener))
 
+    def off(self, listener: Callable[[], object]) -> None:
+        self._listeners = [each for each in self._listeners if each[1] != listener]
+
     def changed(self, topic: Topic) -> None:
+        heard = {topic, *_FOLLOWING[topic]}
         for wanted, listener in list(self._listeners):
-            if wanted == topic or (wanted == "input" and topic != "job"):
+            if wanted in heard:
                 listener()
 
     @property
@@ -123,7 +149,29 @@ class Session:
 
     def _hold(self, name: str) -> None:
         self._kept = name, dict(self.typed)
+        self.store.note_opened(name)
         self.changed("loop")
+
+    @property
+    def calibration(self) -> str | None:
+        return self._calibrations.get(self.instrument)
+
+    @calibration.setter
+    def calibration(self, name: str | None) -> None:
+        self._calibrations[self.instrument] = name
+
+    def keep_calibration(self, name: str, text: str, instrument: str) -> str:
+        """Keep one that has just been made on this instrument, and choose it there. Returns its name as kept."""
+        kept = self._calibrations[instrument] = self.store.calibrations.save(name, text)
+        self.desk.made_on[kept] = instrument
+        self.changed("calibration")
+        return kept
+
+    def objection(self, calibration: str, *, live: bool = True) -> str:
+        """Why a kept calibration cannot serve the instrument, or else dropped files. It is empty if it can."""
+        if live and self.desk.made_on.get(calibration) == self.instrument:
+            return ""  # A simulator on a port looks like a real analyser from here.
+        return objection(self.store.calibrations.path(calibration), self.choice if live else None)
 
     def calibration_for(self, *, live: bool = True) -> str | None:
         """The name of the calibration that corrects the instrument, or else dropped files."""
@@ -131,6 +179,8 @@ class Session:
 
     def calibration_path(self, *, live: bool = True) -> Path | None:
         name = self.calibration_for(live=live)
+        if name and (why := self.objection(name, live=live)):
+            raise InputError("wrong-calibration", f"The calibration “{name}” {why}. Choose another.")
         return self.store.calibrations.path(name) if name else None
 
     def correction(self, cable: str | None = None, *, live: bool = True) -> Correction:
@@ -140,7 +190,7 @@ class Session:
 
     def calibrations(self, *, live: bool = True) -> list[str]:
         """The kept calibrations that may be chosen for the instrument, or else for dropped files."""
-        return self.store.calibrations.names()
+        return [name for name in self.store.calibrations.names() if not self.objection(name, live=live)]
 
     def tell(self, notice: str, *, failed: bool = True) -> None:
         self.notice, self.failed = self.uploads.plain(notice), failed
@@ -222,6 +272,8 @@ class Session:
         self.cancel()
         if self.job is None:
             self.desk.sessions.discard(self)
+            self.remembered = {}
+            self.desk.gone.append(self)
             if all(other.uploads is not self.uploads for other in self.desk.sessions):
                 self.uploads.close()
 

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
@@ -14,6 +15,7 @@ from loopbench.formats.output import write_file
 from loopbench.ui.uploads import file_name
 
 _LONGEST_NAME = 60
+_LAST_OPENED = "last-loop.txt"
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,18 @@ class Store:
         self.calibrations = Shelf(self.folder / "calibrations", ".json")
         self.logbooks, self.set_aside = self.folder / "logbooks", self.folder / "set-aside"
         self.simulated_loop = self.folder / "simulated-loop.txt"
+
+    @property
+    def last_opened(self) -> str | None:
+        """The loop that was last kept or opened, if it is still there."""
+        with suppress(OSError, UnicodeError):
+            if (name := (self.folder / _LAST_OPENED).read_text(encoding="utf-8")) in self.loops.names():
+                return name
+        return None
+
+    def note_opened(self, name: str) -> None:
+        with suppress(OSError):  # A loop still opens from a folder that cannot be written.
+            (self.folder / _LAST_OPENED).write_text(name, encoding="utf-8")
 
 
 def loop_text(typed: Mapping[str, str]) -> str:

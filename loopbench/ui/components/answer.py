@@ -68,9 +68,9 @@ class Answer(Generic[T]):
     ) -> None:
         self._session, self._key, self.inputs, self._draw = session, f"answer: {name}", inputs, draw
         with box("lb-stack lb-answer") as self.element:
-            self._mark = words("", "lb-warning lb-outdated").props("role=status")
+            self.mark = words("", "lb-warning lb-outdated").props("role=status")
             self._body = box("lb-stack")
-        self.element.visible = self._mark.visible = False
+        self.element.visible = self.mark.visible = False
         session.on("input", self.check)
         if restore:
             self.restore()
@@ -96,13 +96,13 @@ class Answer(Generic[T]):
     def clear(self) -> None:
         self._session.remembered.pop(self._key, None)
         self._body.clear()
-        self.element.visible = False
+        self.element.visible = self.mark.visible = False
 
     def check(self) -> None:
         if not (held := self._session.remembered.get(self._key)):
             return
         then, now = held[1], self.inputs()
         changed = [label for label in then | now if then.get(label) != now.get(label)]
-        self._mark.text = f"Out of date. Changed since this result: {', '.join(changed)}." if changed else ""
-        self._mark.visible = bool(changed)
+        self.mark.text = f"Out of date. Changed since this result: {', '.join(changed)}." if changed else ""
+        self.mark.visible = bool(changed)
         self._body.classes(replace="lb-stack lb-old" if changed else "lb-stack")

@@ -47,15 +47,17 @@ def tick(label: str, value: bool = False) -> ui.checkbox:
     return remember(ui.checkbox(label, value=value).props("dense"), label)
 
 
-def more(title: str) -> ui.expansion:
-    """A folded section. Whatever has been typed or ticked in it is named under its title."""
+def more(title: str, note: Callable[[], str | None] = lambda: None) -> ui.expansion:
+    """A folded section. Whatever has been typed or ticked in it is named under its title, after any `note`."""
 
     def show() -> None:
-        if not made.is_deleted:
-            made.props["caption"] = printable(", ".join(filter(None, map(_held, made.descendants()))))
+        if made.is_deleted:
+            session.off(show)
+        else:
+            made.props["caption"] = printable(", ".join(filter(None, [note(), *map(_held, made.descendants())])))
 
-    made = ui.expansion(title).props("dense").classes("lb-more")
-    this_session().on("input", show)
+    session, made = this_session(), ui.expansion(title).props("dense").classes("lb-more")
+    session.on("input", show)
     return made
 
 

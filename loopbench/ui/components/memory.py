@@ -27,8 +27,8 @@ def remember(control: Control, name: str) -> Control:
     key = f"{tab}: {name}"
 
     def edited() -> None:
-        session.remembered[key] = control.value
+        session.controls[key] = control.value
         session.changed("input")
 
-    control.value = session.remembered.get(key, control.value)
+    control.value = session.controls.get(key, control.value)
     return control.on_value_change(edited)

@@ -14,6 +14,7 @@ from loopbench.ui.figures import figure
 _PATIENCE = 10.0  # Seconds to wait for the browser to have drawn a look.
 _LARGE = ("Resonance", "SWR", "Offset", "SWR at target")
 _SMALL = ("Coupling", "Change C by", "Q_0")
+_OF_A_FEED = ("SWR", "SWR at target", "Coupling")  # A loop that a sense resistor drives has none of these.
 _ICONS = {"more": "add_circle", "less": "remove_circle", "stop": "check_circle"}
 
 
@@ -23,6 +24,7 @@ class Meter:
     def __init__(self) -> None:
         self._values: dict[str, ui.label] = {}
         self._plots: list[tuple[ui.label, ui.plotly]] = []
+        self._of_a_feed: list[ui.element] = []
         self._warned: list[str] = []
         self._due: list[Tuning | None] = []
         self._drawing: asyncio.Task[None] | None = None
@@ -30,12 +32,16 @@ class Meter:
             self._icon = ui.icon("search")
             self._turn = words("").props("role=status")
         with box("lb-stack") as self._numbers:
+            self._age = words("These readings are old.", "lb-quiet lb-age")
             for labels, classes in ((_LARGE, "lb-large"), (_SMALL, "lb-small")):
                 with box(f"lb-headlines {classes}"):
                     for label in labels:
-                        with box():
+                        with box() as tile:
                             words(label, "lb-quiet")
                             self._values[label] = words("–", "lb-number")
+                        if label in _OF_A_FEED:
+                            self._of_a_feed.append(tile)
+        self._age.visible = False
         self.controls = box()
         self._curves = box("lb-plots")
         self._warnings = box("lb-stack")
@@ -44,6 +50,11 @@ class Meter:
         """What is left on show is no longer live, and is dimmed."""
         self._due.clear()
         self._announce(message, "idle")
+
+    def old(self, tuning: Tuning, message: str) -> None:
+        """Show a look that is no longer live."""
+        self._draw(tuning)
+        self.idle(message)
 
     def show(self, tuning: Tuning | None) -> None:
         """A browser that cannot keep up skips to the newest look, so that it never lags behind the capacitor."""
@@ -65,7 +76,13 @@ class Meter:
         self._announce(readings["Turn"], tuning.turn)
         for label, value in self._values.items():
             value.text = printable(readings.get(label, "–"))
-        for index, chart in enumerate(report.charts(tuning)):
+        for tile in self._of_a_feed:
+            tile.visible = bool(tuning.match)
+        charts = report.charts(tuning)
+        while len(self._plots) > len(charts):
+            self._plots.pop()
+            self._curves.remove(-1)
+        for index, chart in enumerate(charts):
             drawn = figure(chart) | {"config": {"staticPlot": True}}
             if index == len(self._plots):
                 with self._curves, box():
@@ -82,5 +99,6 @@ class Meter:
     def _announce(self, message: str, state: str) -> None:
         self._turn.text, self._icon.name = message, _ICONS.get(state, "search" if state == "lost" else "pause_circle")
         self._banner.classes(replace=f"lb-turn lb-turn-{state}")
+        self._age.visible = bool(self._plots) and state not in _ICONS
         for part in (self._numbers, self._curves):
             part.style(f"opacity: {1 if state in _ICONS else 0.4}")

@@ -10,8 +10,9 @@ from loopbench.analysis.exposure.station import MODES
 from loopbench.options.option import Group, Option
 from loopbench.report.text import printable
 from loopbench.ui.bare import symbol, with_unit
-from loopbench.ui.components.layout import box
+from loopbench.ui.components.layout import box, help_link
 from loopbench.ui.components.memory import remember
+from loopbench.ui.help import NOTES
 
 Action = Callable[[], object]
 
@@ -30,6 +31,7 @@ class TextField(ui.input):
         self.props("outlined dense stack-label maxlength=200 hide-bottom-space")
         self.on_value_change(self._show_unit)
         self._show_unit()
+        _offer_help(self, row)
 
     @property
     def typed(self) -> str:
@@ -38,7 +40,7 @@ class TextField(ui.input):
 
     @property
     def summary(self) -> str:
-        return f"{self.row.label} {self.typed}" if self.typed else ""
+        return f"{self.label} {self.typed}" if self.typed else ""
 
     def _show_unit(self) -> None:
         text, unit = (self.value or "").strip(), self.row.field_unit
@@ -56,6 +58,7 @@ class ListField(ui.select):
         self.row, self._titles = row, {"": "Not known"} | titles
         super().__init__(self._titles, label=row.label, value=value)
         self.props("outlined dense stack-label options-dense")
+        _offer_help(self, row)
 
     @property
     def typed(self) -> str:
@@ -67,6 +70,13 @@ class ListField(ui.select):
 
 
 Field = TextField | ListField
+
+
+def _offer_help(field: Field, row: Option) -> None:
+    if row.name in NOTES:
+        with field.add_slot("append"):
+            link = help_link(row.name, "?").classes("lb-ask").props('tabindex=-1 title="Help"')
+            link.on("click", js_handler="event => event.stopPropagation()")
 
 
 def _without_unit(hint: str, row: Option) -> str:

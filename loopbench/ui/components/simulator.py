@@ -10,16 +10,18 @@ from loopbench.ui.session import Session
 
 def suited_simulator(session: Session, *names: str) -> Callable[[], None]:
     """A note that shows while another simulator is chosen. What this returns then changes to the first of `names`."""
-    wanted, unsuited = PREFIX + names[0], {PREFIX + name for name in BUILT_IN if name not in names}
+    wanted, others = PREFIX + names[0], {PREFIX + name for name in BUILT_IN if name not in names}
+
+    def unsuited() -> bool:
+        return any(session.choice.options.get(role) in others for role in ("vna", "scope"))
 
     def show() -> None:
-        note.visible = session.instrument in unsuited
+        note.visible = unsuited()
 
     def change() -> None:
-        if session.instrument in unsuited:
-            session.instrument, session.calibration = wanted, None  # A calibration belongs to its own bench.
+        if unsuited():
+            session.instrument = wanted
             session.changed("instrument")
-            session.changed("calibration")
 
     note = words(
         f"This simulator does not suit, so Start changes to “{session.instruments[wanted].label}”.", "lb-quiet"

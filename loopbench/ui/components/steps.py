@@ -12,6 +12,7 @@ from loopbench.ui.job import Job
 from loopbench.ui.session import Session
 
 _PICTURES = {path.stem: path for path in (Path(__file__).parents[1] / "pictures").glob("*.svg")}
+_PROBED = {"thru": "pair-thru", "open": "pair-open"}
 _SIMULATED = "On this bench the simulator does it when you continue."
 
 
@@ -61,7 +62,8 @@ class Steps:
                 words(said, "lb-said")
             words(instruction.task, "lb-task").props("role=alert")
             if instruction.hookup:
-                picture(instruction.hookup)
+                probed = _PROBED.get(instruction.hookup) if job.bench.paired else None
+                picture(probed or instruction.hookup)
                 if job.bench.workshop:
                     words(_SIMULATED, "lb-quiet")
             with ui.row().classes("gap-2 items-start") as controls:
