@@ -46,11 +46,13 @@ CORRECTION = group(
     Option("fixture_short", FILE, "The fixture, shorted. verify-cap also takes live"),
     Option("analyser_error", SHARE._replace(placeholder="VALUE"), "Error in S after calibration",
            otherwise="0.004, or what --cal says", range=(0, 0.5)),
-    Option("sense", RESISTANCE, "For an oscilloscope, the resistor between generator and loop", "100kohm",
+    Option("sense", RESISTANCE._replace(shown="kohm"),
+           "For an oscilloscope, the resistor between generator and loop", "100kohm",
            "Sense resistor", range=(0.1, 1e8), tolerance=0.01, line="sense resistor"),
     Option("probe_capacitance", CAPACITANCE, "That of the probe across the loop", label="Probe capacitance",
            otherwise="15pF, or 100pF at 1x", range=(0, 1e-8), tolerance=0.15, line="probe capacitance"),
-    Option("probe_resistance", RESISTANCE, "Its resistance, which is 1Mohm at 1x", label="Probe resistance",
+    Option("probe_resistance", RESISTANCE._replace(shown="Mohm"),
+           "Its resistance, which is 1Mohm at 1x", label="Probe resistance",
            otherwise="10Mohm", range=(10, 1e12), tolerance=0.02, line="probe loading"),
 )
 RECORD = group(

@@ -11,11 +11,11 @@ from loopbench.jobs.tune import Tuning
 from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks
 from loopbench.report.panels import swr_of
 from loopbench.report.text import printable
-from loopbench.results.curves import Curves
 
 LOOKING = "Looking for the resonance"
 LOST = "No resonance shows just now. Still looking."
 _HIGHEST_SWR = 5.0
+_WIDTHS = 4  # How many bandwidths a response is drawn to each side.
 _TURNS = {
     "more": "MORE capacitance (mesh the plates)",
     "less": "LESS capacitance (open the plates)",
@@ -59,12 +59,12 @@ def line(tuning: Tuning | None) -> str:
 def charts(tuning: Tuning) -> list[Chart]:
     """The SWR, on a scale that holds still, and the Smith chart. Each marks the target once the sweep reaches it.
 
-    Through a sense resistor there is no SWR, so the one chart is that of the impedance.
+    Through a sense resistor there is no SWR, so the one chart is the loop's response.
     """
     curves, target = tuning.result.curves, tuning.target
     assert curves is not None
     if not tuning.match:
-        return [_impedance(curves, target)]
+        return _response(tuning)
     power, unit = scale(target, "Hz")
     x, swr = curves.frequency / 10.0**power, swr_of(curves.measured)
     top = max(_HIGHEST_SWR, float(np.ceil(2 * swr.min())))
@@ -88,18 +88,22 @@ def charts(tuning: Tuning) -> list[Chart]:
     return [replace(level, title="SWR, with the target in orange"), smith]
 
 
-def _impedance(curves: Curves, target: float) -> Chart:
-    assert curves.measured_impedance is not None
-    size, f = np.abs(curves.measured_impedance), curves.frequency
-    (across, hertz), (up, ohms) = scale(target, "Hz"), scale(float(size.max()), "Ω")
-    x, y = f / 10.0**across, size / 10.0**up
-    marks = [Marks("line", x, y, BLUE, 3), Marks("dots", x, y, BLUE, 7)]
-    if f[0] <= target <= f[-1]:
-        title = "Impedance, with the target in orange"
-        marks.append(Marks("line", np.full(2, target / 10.0**across), np.array([0, y.max()]), ORANGE, 3))
-    else:
-        title = f"Impedance: the target is off to the {'left' if target < f[0] else 'right'}"
-    return Chart(title, marks, f"Frequency ({hertz.strip()})", f"|Z| ({ohms.strip()})")
+def _response(tuning: Tuning) -> list[Chart]:
+    """The readings peak where the probe pulls the loop. What is tuned is the loop without it, so that is drawn."""
+    if (q := tuning.result["Q_0"].value or tuning.result["Q_0"].at_least) is None:
+        return []
+    own, target = float(tuning.result["f_0"]), tuning.target
+    power, unit = scale(target, "Hz")
+    reach = float(f"{min(_WIDTHS / q, 0.4) * own:.1g}")
+    near = abs(own - target) < reach
+    f = (target if near else own) + reach * np.linspace(-1, 1, 201)
+    marks = [Marks("line", f / 10.0**power, 1 / np.hypot(1, q * (f / own - own / f)), BLUE, 3)]
+    if near:
+        marks.append(Marks("line", np.full(2, target / 10.0**power), np.array([0, 1.0]), ORANGE, 3))
+    where = (
+        ", with the target in orange" if near else f": the target is off to the {'left' if target < own else 'right'}"
+    )
+    return [Chart(f"The loop's fitted response{where}", marks, f"Frequency ({unit.strip()})", ylim=(0, 1.05))]
 
 
 def panel(tuning: Tuning | None, encoding: str) -> Table:

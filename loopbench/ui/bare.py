@@ -34,6 +34,18 @@ def with_si_unit(text: str, row: Option) -> str:
     return _completed(text.strip(), row, row.unit)
 
 
+def in_field_unit(hint: str, row: Option) -> str:
+    """A hint as it stands beside the field's unit, so that "e.g. 80cm" is "e.g. 0.8" in a field of metres."""
+
+    def bare(found: re.Match[str]) -> str:
+        with suppress(InputError):
+            value, unit = (parse_value(text, row.unit, "").value for text in (found[0], f"1{row.field_unit}"))
+            return f"{value / unit:g}"
+        return found[0].removesuffix(row.field_unit)
+
+    return re.sub(r"\d[\d.]*[a-wyzA-Z%/]+", bare, hint) if row.field_unit else hint
+
+
 def meaning(text: str, row: Option) -> object:
     """What is equal for two spellings of one value, such as 1m and 100cm."""
     with suppress(InputError):

@@ -32,7 +32,7 @@ def inputs_of(
         found |= {LABELS[name]: text for name, text in session.choice.divider.items()}
     if loop:
         sizes = ", ".join(f"{LABELS.get(name, name).lower()} {text}" for name, text in session.typed.items())
-        found["Loop"] = sizes or "not described"
+        found["Loop"] = sizes or ("the simulator's own" if live and session.choice.simulated else "not described")
     if calibrated:
         found[LABELS["cal"]] = session.calibration_for(live=live) or ("the analyser's own" if live else "none")
     for name in dict.fromkeys([*options, *defaults]):

@@ -6,6 +6,7 @@ from nicegui import ui
 
 from loopbench.options.tools import DIVIDER
 from loopbench.report.text import printable
+from loopbench.ui.bare import in_field_unit
 from loopbench.ui.components.layout import box, choice, more, words
 from loopbench.ui.components.options import text_field
 from loopbench.ui.components.steps import picture
@@ -63,7 +64,7 @@ def _divider(session: Session) -> None:
         for name, each in inputs.items():
             if each.typed != session.divider.get(name, ""):
                 each.value = session.divider.get(name, "")
-            each.props["placeholder"] = listed.divider.get(name) or hints[name]
+            each.props["placeholder"] = in_field_unit(listed.divider.get(name, ""), each.row) or hints[name]
 
     with box("lb-stack").style("gap: .3rem") as shown:
         with box("lb-fields"):

@@ -1,6 +1,5 @@
 """Fields that stand for options, made from their rows in the table."""
 
-import re
 from collections.abc import Callable
 
 from nicegui import ui
@@ -9,7 +8,7 @@ from loopbench.analysis.exposure.standards import STANDARDS
 from loopbench.analysis.exposure.station import MODES
 from loopbench.options.option import Group, Option
 from loopbench.report.text import printable
-from loopbench.ui.bare import symbol, with_unit
+from loopbench.ui.bare import in_field_unit, symbol, with_unit
 from loopbench.ui.components.layout import box, help_link
 from loopbench.ui.components.memory import remember
 from loopbench.ui.help import NOTES
@@ -26,9 +25,9 @@ class TextField(ui.input):
     """It shows its unit, unless another has been typed. Read it by `typed`, since `value` may lack the unit."""
 
     def __init__(self, row: Option, value: str, hint: str) -> None:
-        super().__init__(row.label, placeholder=_without_unit(hint, row), value=value)
+        super().__init__(row.label, placeholder=in_field_unit(hint, row), value=value)
         self.row = row
-        self.props("outlined dense stack-label maxlength=200 hide-bottom-space")
+        self.props("outlined dense stack-label maxlength=200")
         self.on_value_change(self._show_unit)
         self._show_unit()
         _offer_help(self, row)
@@ -47,7 +46,10 @@ class TextField(ui.input):
         completed = self.typed != text
         plain = self.typed == text + unit and "," not in text
         self.props["suffix"] = symbol(self.row) if plain or not text else ""
-        self.props["hint"] = printable(f"Read as {self.typed}") if completed and not plain else None
+        if completed and not plain:
+            self.props["hint"] = printable(f"Read as {self.typed}")
+        else:
+            self.props.pop("hint", None)
 
 
 class ListField(ui.select):
@@ -77,11 +79,6 @@ def _offer_help(field: Field, row: Option) -> None:
         with field.add_slot("append"):
             link = help_link(row.name, "?").classes("lb-ask").props('tabindex=-1 title="Help"')
             link.on("click", js_handler="event => event.stopPropagation()")
-
-
-def _without_unit(hint: str, row: Option) -> str:
-    """The field's unit stands beside its hint already."""
-    return re.sub(rf"(?<=\d){re.escape(row.field_unit)}$", "", hint)
 
 
 def text_field(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from loopbench.bench.scanner import HF, PROBED
 from loopbench.bench.standards import USUAL_POINTS
 from loopbench.correction.calibration import Calibration
 from loopbench.correction.standards import REFLECTS
@@ -74,8 +75,8 @@ def build(session: Session) -> None:
         paired = session.choice.paired
         points.visible = two_port.visible = for_analyser.visible = not paired
         for_pair.visible, needs.visible = paired, answer.result is None
-        for end, usual in zip((low, high), ("0.01", "10") if paired else ("1", "32"), strict=True):
-            end.props["placeholder"] = usual
+        for end, usual in zip((low, high), PROBED if paired else HF, strict=True):
+            end.props["placeholder"] = f"{usual / 1e6:g}"
 
     with box("lb-split"):
         with card("Calibrate"):
