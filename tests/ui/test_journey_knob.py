@@ -8,6 +8,13 @@ import pytest
 # The simulated loop is 2.448 µH at 14.1 MHz. These turns take it from the end stop to over twice its capacitance.
 INDUCTANCE, BUILT = 2.448e-6, 14.1e6
 TURNS = [-10] * 7 + [10] * 12 + [-10, 10, -1, -10, 1, 10] * 3 + [-10] * 6
+# A turn at every frame is faster than any hand.
+TURN = """async labels => {
+    for (const label of labels) {
+        [...document.querySelectorAll(".lb-knob button")].find(each => each.textContent.trim() === label).click();
+        await new Promise(requestAnimationFrame);
+    }
+}"""
 SEEN = """() => {
     window.seen = new Set();
     new MutationObserver(() => document.querySelectorAll(".lb-error, .lb-warning").forEach(
@@ -23,8 +30,7 @@ def test_fast_turns_never_fail_and_end_on_the_true_resonance(page, expect):
     target.press("Enter")
     expect(banner).to_contain_text("MORE capacitance")
     page.evaluate(SEEN)
-    for turn in TURNS:
-        page.get_by_role("button", name=f"{turn:+} pF".replace("-", "−")).dispatch_event("click")
+    page.evaluate(TURN, [f"{turn:+} pF".replace("-", "−") for turn in TURNS])
     for key in ("End", "Home"):
         page.get_by_role("slider", name="Tuning knob").press(key)
     expect(page.locator(".lb-knob")).to_contain_text("+9.00 pF")
