@@ -1,8 +1,11 @@
 """The bar at the foot of the page: how the job goes, and why it ended."""
 
+from functools import partial
+
 from nicegui import ui
 
 from loopbench.ui.components.layout import box, button, card, words
+from loopbench.ui.components.paced import Paced
 from loopbench.ui.labels import on_the_page
 from loopbench.ui.session import Session
 
@@ -21,12 +24,17 @@ def job_bar(session: Session) -> None:
             notice = words("").props("role=alert")
             close = button("Close", lambda: session.tell(""))
 
+    paced = Paced(progress)
+
     def show() -> None:
         job, over = session.job, session.desk.closing and session.job is None
         if job:
             title.text = "Stopping…" if job.cancelled else job.title
             counted = f"Sweeps: {job.sweeps}." if job.sweeps else ""
-            progress.text = on_the_page(f"{counted} {job.message}".strip())
+            paced.draw(partial(progress.set_text, on_the_page(f"{counted} {job.message}".strip())))
+        else:
+            paced.draw(None)
+            progress.text = ""
         said = [session.notice if session.failed else "", _ENDED] if over else [session.notice]
         notice.text = on_the_page(" ".join(said).strip())
         notice.classes(replace="lb-grow lb-error" if session.failed or over else "lb-grow")

@@ -7,6 +7,7 @@ from nicegui import ui
 
 from loopbench.simulation.workshop import Workshop
 from loopbench.ui.components.layout import box, button, words
+from loopbench.ui.components.paced import Paced
 
 _FINE_REACH, _FINE_STEP = 1.0, 0.01  # In picofarads, as are all the values here.
 _COARSE = (-10, -1, 1, 10)
@@ -32,6 +33,7 @@ class Knob:
                 for step in _COARSE:
                     button(f"{step:+} pF".replace("-", "−"), partial(self._turn, step)).props("no-wrap padding=6px")
         self._fine.on_value_change(partial(self._turn, 0))
+        self._paced = Paced(self._label)
         self.attach(None)
 
     def attach(self, workshop: Workshop | None) -> None:
@@ -48,4 +50,4 @@ class Knob:
         self._coarse = max(self._coarse + step, math.ceil(_LEAST + _FINE_REACH - self._built))
         turned = self._coarse + (self._fine.value or 0)
         self._workshop.do(f"turn {self._built + turned - self._workshop.scene.device.capacitance * 1e12:.6f}pF")
-        self._label.text = f"Knob of the simulated loop: {turned:+.2f} pF"
+        self._paced.draw(partial(self._label.set_text, f"Knob of the simulated loop: {turned:+.2f} pF"))

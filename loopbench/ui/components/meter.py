@@ -1,17 +1,16 @@
 """The readings and the curves of the Tune tab, which are changed in place at every sweep."""
 
-import asyncio
-from contextlib import suppress
+from functools import partial
 
-from nicegui import background_tasks, ui
+from nicegui import ui
 
 from loopbench.jobs.tune import Tuning
 from loopbench.report import tuning as report
 from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, words
+from loopbench.ui.components.paced import Paced
 from loopbench.ui.figures import figure
 
-_PATIENCE = 10.0  # Seconds to wait for the browser to have drawn a look.
 _LARGE = ("Resonance", "SWR", "Offset", "SWR at target")
 _SMALL = ("Coupling", "Change C by", "Q_0")
 _OF_A_FEED = ("SWR", "SWR at target", "Coupling")  # A loop that a sense resistor drives has none of these.
@@ -26,8 +25,6 @@ class Meter:
         self._plots: list[tuple[ui.label, ui.plotly]] = []
         self._of_a_feed: list[ui.element] = []
         self._warned: list[str] = []
-        self._due: list[Tuning | None] = []
-        self._drawing: asyncio.Task[None] | None = None
         with box("lb-turn") as self._banner:
             self._icon = ui.icon("search")
             self._turn = words("").props("role=status")
@@ -41,14 +38,14 @@ class Meter:
                             self._values[label] = words("–", "lb-number")
                         if label in _OF_A_FEED:
                             self._of_a_feed.append(tile)
-        self._age.visible = False
+        self._age.visible, self._paced = False, Paced(self._banner)
         self.controls = box()
         self._curves = box("lb-plots")
         self._warnings = box("lb-stack")
 
     def idle(self, message: str) -> None:
         """What is left on show is no longer live, and is dimmed."""
-        self._due.clear()
+        self._paced.draw(None)
         self._announce(message, "idle")
 
     def old(self, tuning: Tuning, message: str) -> None:
@@ -57,16 +54,7 @@ class Meter:
         self.idle(message)
 
     def show(self, tuning: Tuning | None) -> None:
-        """A browser that cannot keep up skips to the newest look, so that it never lags behind the capacitor."""
-        self._due = [tuning]
-        if self._drawing is None or self._drawing.done():
-            self._drawing = background_tasks.create(self._keep_up())
-
-    async def _keep_up(self) -> None:
-        while self._due and not self._banner.is_deleted:
-            self._draw(self._due.pop())
-            with suppress(TimeoutError):
-                await self._banner.client.run_javascript("new Promise(done => setTimeout(done, 50))", timeout=_PATIENCE)
+        self._paced.draw(partial(self._draw, tuning))
 
     def _draw(self, tuning: Tuning | None) -> None:
         if tuning is None:
