@@ -38,7 +38,7 @@ class Steps:
         return job.wait()
 
     def _follow(self) -> None:
-        if self._job is not self._session.job:
+        if self._job and self._job is not self._session.job:
             self._job, self._card.visible = None, False
             self._card.clear()
 
