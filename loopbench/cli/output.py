@@ -104,9 +104,9 @@ def write_outputs(
 
     `own` makes the content of those kinds of file that the command writes in its own way, from the file's name.
     """
-    from loopbench.report.summary import only_results
+    from loopbench.results.result import Result
 
-    results, status = only_results(outcomes), 0
+    results, status = [each for each in outcomes if isinstance(each, Result)], 0
     for name, kind, option in _files(asked):
         if not results:
             tell(f"{name} was not written: there is no result.")

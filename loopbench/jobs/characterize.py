@@ -97,7 +97,7 @@ def characterize(
     cannot be fitted beside others that can is the warning `no-result`.
 
     The path of a recording gives its sweeps. Its loop, connection, corrections and second experiments serve where none
-    are given here. Several recordings must be of one loop, and each keeps its own calibration.
+    are given here. With `same_cable`, several recordings are fitted together, and each keeps its own calibration.
 
     Args:
         loop: What is known of the loop.
@@ -163,8 +163,11 @@ class CharacterizeRequest(AnalysisRequest):
     def measured(self) -> Self:
         if self.bench:
             return self._on_bench(self.bench)
-        if not any(map(is_recording, self.sweeps)):
+        if (path := next(filter(is_recording, self.sweeps), None)) is None:
             return self
+        if len(self.sweeps) > 1 and not self.same_cable:
+            message = "what a recording says of its loop need not hold for other sweeps. Give it alone"
+            raise InputError("bad-option", f"{path}: {message}, or add --same-cable if all are bands of one loop.")
         return as_one(
             [
                 (str(each), self.with_recorded(list(recorded_requests(str(each)).values())))
@@ -310,7 +313,6 @@ def as_one(named: Sequence[tuple[str, _Request]]) -> _Request:
         source=sweeps,
         conditions=replace(wired.conditions, loop=described.conditions.loop),
         correction=last.correction if one_calibration else replace(last.correction, cal=None),
-        same_cable=all(each.same_cable for each in requests),
         site=last.site if all(each.site == last.site for each in requests) else type(last.site)(),
         receiving=last.receiving
         if all(each.receiving == last.receiving for each in requests)

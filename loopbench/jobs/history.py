@@ -45,6 +45,7 @@ def open_logbook(paths: Iterable[Place], *, one_loop: bool = False) -> Logbook:
     shelf = Shelf()
     for path in paths:
         shelf.add(path)
+    shelf.check_latest()
     return Logbook(shelf.entries, shelf.left_out, shelf.passed_over, one_loop=one_loop)
 
 

@@ -15,7 +15,7 @@ from loopbench.analysis.history.entry import Entry
 from loopbench.analysis.history.logbook import Band
 from loopbench.analysis.sweeps.measurement import read_measurement
 from loopbench.analysis.sweeps.repeats import OwnCalibration, RepeatedSweep
-from loopbench.arrays import Floats
+from loopbench.arrays import Complexes, Floats
 from loopbench.errors import InputError, Notice
 from loopbench.formats.magnitudes import NoPhaseError
 from loopbench.jobs.characterize import CharacterizeRequest, as_one, recorded_requests
@@ -23,8 +23,8 @@ from loopbench.jobs.experiments import Experiments
 from loopbench.results.result import Result, Results
 
 
-def swept(entry: Entry) -> tuple[Floats, Floats] | None:
-    """The frequencies and the corrected |S| of an entry's sweep, or None if no sweep with a phase was kept.
+def swept(entry: Entry) -> tuple[Floats, Complexes] | None:
+    """The frequencies and the corrected S of an entry's sweep, or None if no sweep with a phase was kept.
 
     Raises `InputError` if its recording is damaged.
     """
@@ -36,7 +36,7 @@ def swept(entry: Entry) -> tuple[Floats, Floats] | None:
         )
     except NoPhaseError:
         return None
-    return measured.trace.f, np.abs(measured.trace.s)
+    return measured.trace.f, measured.trace.s
 
 
 def through_one_cable(bands: Sequence[Band]) -> list[Result]:

@@ -1,6 +1,6 @@
 """Finding recordings and saved results under a folder, and reading what a logbook needs of each.
 
-Of a recording, only the manifest and the results are read and checked. Its sweeps are checked when they are used.
+Of a recording, only the manifest and the results are read. All but the latest have their sweeps checked only when used.
 """
 
 import os
@@ -23,7 +23,8 @@ from loopbench.recording.refusals import JUDGEMENTS
 from loopbench.recording.results_file import outcomes_of, parsed
 from loopbench.results.result import Failure, Result
 
-_SAVED = re.compile(r'\s*\{\s*"format"\s*:\s*\d+\s*,\s*"results"')
+_SAVED = re.compile(r'\{\s*"format"\s*:\s*\d+\s*,\s*"results"')
+_CHECKED_WHOLE = 50  # So many recordings take under a tenth of a second to check.
 _YEARS = range(1970, 9000)  # A date outside these cannot be shown in every time zone, and is no measurement's.
 
 
@@ -55,6 +56,16 @@ class Shelf:
                 self.left_out.append(LeftOut(path, error.code, error.message))
             except OSError as error:
                 self._unreadable(error, path)
+
+    def check_latest(self) -> None:
+        """Check the whole of the latest recordings. One whose result is sound keeps it, whatever else is damaged."""
+        named = {each.path for each in self.left_out}
+        latest = dict.fromkeys(each.path for each in reversed(self.entries) if each.job is not None)
+        for path in (path for path in list(latest)[:_CHECKED_WHOLE] if path not in named):
+            try:
+                Folder.open(path)
+            except InputError as error:
+                self.left_out.append(LeftOut(path, error.code, f"{error.message} Its result is sound, and is used."))
 
     def _under(self, top: str) -> Iterator[tuple[str, bool]]:
         """Each path, and whether it is a recording. Hidden names, such as that of a draft, are passed by."""
@@ -104,11 +115,11 @@ class Shelf:
 
     def _file(self, path: str, *, named: bool) -> None:
         """A file that was only found in a folder may be anyone's. It is at fault only if it looks like a result."""
-        text, document = "", None
+        document = None
         try:
-            document = parsed(text := read_text(path), path)
+            document = parsed(read_text(path), path)
         except InputError as error:
-            if named or error.code == "unreadable-file" or _SAVED.match(text) or _starts_as_results(path):
+            if named or error.code == "unreadable-file" or _looks_like_results(path):
                 raise
         if not named and not (isinstance(document, dict) and {"format", "results"} <= document.keys()):
             return self._pass(path, [], "it is not a saved result")
@@ -133,9 +144,10 @@ def _results(outcomes: list[Result | Failure]) -> list[Result]:
     return [each for each in outcomes if isinstance(each, Result) and each.quantities]
 
 
-def _starts_as_results(path: str) -> bool:
+def _looks_like_results(path: str) -> bool:
+    """In any encoding, and also after a few lines of something else, such as messages that were saved with it."""
     with Path(path).open("rb") as stream:
-        return bool(_SAVED.match(stream.read(200).replace(b"\0", b"").decode("ascii", "ignore")))
+        return bool(_SAVED.search(stream.read(4000).replace(b"\0", b"").decode("ascii", "ignore")))
 
 
 def _dated(

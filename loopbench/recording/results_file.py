@@ -20,6 +20,7 @@ FORMAT = 1
 
 _ASCII = bytes(range(128))
 _COLUMNS = ("x", "values", "u")
+_OF_A_VALUE, _FLOATS = {"value", "u", "unit", "basis", "budget"}, {float}
 _LARGEST = 1e100  # No result comes near this, and the square of a smaller number does not overflow.
 
 
@@ -141,6 +142,11 @@ def _outcome(entry: dict[str, Any]) -> Result | Failure:
 
 
 def _quantity(entry: dict[str, Any]) -> Quantity:
+    """A logbook reads half a million numbers, so those of a value with its budget are checked in one step."""
+    if entry.keys() == _OF_A_VALUE and type(budget := entry["budget"]) is dict:
+        numbers = (entry["value"], entry["u"], *budget.values())
+        if set(map(type, numbers)) == _FLOATS and math.hypot(*numbers) < _LARGEST and entry["u"] >= 0:
+            return Quantity(entry["value"], str(entry["unit"]), entry["u"], entry["basis"], budget)
     value, u, at_most, at_least = (_number(entry.get(key)) for key in ("value", "u", "at_most", "at_least"))
     if (u or 0.0) < 0 or not isinstance(entry.get("needs"), str | None):
         raise ValueError

@@ -4,6 +4,7 @@ A table is its columns by their headings. Notes and paths are the user's own tex
 """
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from loopbench.analysis.history.entry import Entry
 from loopbench.analysis.history.logbook import Band, Logbook, Step
@@ -13,10 +14,11 @@ from loopbench.results.result import Result
 Columns = dict[str, list[str]]
 
 LEGEND = (
-    "A change is in the power that the matched loop radiates or receives, with one standard uncertainty. It is clear "
-    "beyond twice that. Efficiency is in free space."
+    "A change is in the power that the matched loop radiates or receives at one frequency, with one standard "
+    "uncertainty. It is clear beyond twice that. Efficiency is in free space."
 )
 
+_MOST_NAMES = 3
 _ORIGINS = {
     "analysis": ("†", "† The result has no date of its measurement. This is the day on which it was analysed."),
     "file": ("*", "* The result has no time of its own. This is when its file was last changed."),
@@ -79,6 +81,29 @@ def bands_table(bands: Sequence[Band]) -> Columns:
     )
 
 
+def changes_table(bands: Sequence[Band]) -> Columns:
+    """A row for each band that was measured more than once."""
+    steps = [(band, band.since_last) for band in bands if band.since_last]
+    return _filled(
+        {
+            "Band": [band.name for band, _ in steps],
+            "Power": [step.change.of for _, step in steps],
+            "Since the one before": [change_text(step) for _, step in steps],
+            "Since the first": [change_text(band.since_first) for band, _ in steps],
+        }
+    )
+
+
+def remarks(bands: Sequence[Band]) -> list[str]:
+    """What would tell, and each caution, said once after the names of the bands that it is about."""
+    about: dict[str, dict[str, None]] = {}
+    for band in bands:
+        for step in filter(None, (band.since_last, band.since_first)):
+            for words in filter(None, (step.change.reason, step.caution)):
+                about.setdefault(words, {})[band.name] = None
+    return [f"{', '.join(names)}: {words}" for words, names in about.items()]
+
+
 def results_table(results: Sequence[Result]) -> Columns:
     """A row for each result of a fit through one cable."""
     places = [format_number(each.frequency or 0.0, "Hz", 5) for each in results]
@@ -110,12 +135,10 @@ def others_sentence(logbook: Logbook) -> str:
             kind = _OTHERS.get(entry.result.kind or "", "further result")
             counts[kind] = counts.get(kind, 0) + 1
     said = [f"Not compared: {', '.join(counted(count, kind) for kind, count in counts.items())}."] if counts else []
-    if refused := sum(each.code != "no-data" for each in logbook.passed_over):
-        said.append(f"A sweep was refused in {counted(refused, 'measurement')}.")
-    if rest := len(logbook.passed_over) - refused:
-        said.append(
-            f"No result in {counted(rest, 'other item')}, such as tuning runs, bare sweeps and unrelated files."
-        )
+    for words, refused in (("A sweep was refused in", True), ("There is no result in", False)):
+        if names := [Path(each.path).name for each in logbook.passed_over if (each.code != "no-data") == refused]:
+            more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+            said.append(f"{words} {', '.join(names[:_MOST_NAMES])}{more}.")
     return " ".join(said)
 
 
@@ -123,6 +146,13 @@ def loops_sentence(logbook: Logbook) -> str:
     if len(logbook.loops) < 2:
         return ""
     return "Each heading is another loop, or another way of measuring one. Nothing is compared between them."
+
+
+def together_sentence(logbook: Logbook) -> str:
+    """What a fit through one cable assumes."""
+    entries = sorted((band.newest for band in logbook.main_bands), key=lambda each: each.date)
+    dates = " to ".join(dict.fromkeys(date_text(each) for each in (entries[0], entries[-1])))
+    return f"This takes the cable and the loop to have stayed the same while the bands were measured: {dates}."
 
 
 def counted(count: int, thing: str) -> str:

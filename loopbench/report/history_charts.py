@@ -6,7 +6,7 @@ import numpy as np
 
 from loopbench.analysis.history.entry import Entry, LeftOut
 from loopbench.analysis.history.logbook import Band
-from loopbench.arrays import Floats, evenly_picked
+from loopbench.arrays import Complexes, Floats, evenly_picked
 from loopbench.errors import InputError
 from loopbench.formats.rounding import scale
 from loopbench.report.chart import BLUE, INK, ORANGE, Chart, Marks, spans_widely
@@ -22,7 +22,8 @@ REDRAWN = ", from its result"
 _OVERLAID = ("#8a94a0", "#3f9b6d", "#7b5ea7", ORANGE, BLUE)  # From the first sweep to the newest.
 _MOST_BARS = 40  # More intervals than this are drawn as one band.
 _MOST_POINTS = 400
-_WIDTHS = 1.5  # A sweep is drawn for so many loaded bandwidths on each side of its resonance.
+_LONGEST_STEP = 0.5  # In S. Points that lie further apart do not tell a spline where the curve runs.
+_WIDTHS = 0.8  # A sweep is drawn for so many loaded bandwidths on each side of its resonance.
 _HIGHEST_SWR = 20  # A dip that is no deeper than this shows better in decibels.
 _UNITS_OF_TIME = (("Days", 86400.0), ("Hours", 3600.0), ("Minutes", 60.0), ("Seconds", 1.0))
 _MEGAHERTZ = "Frequency (MHz)"
@@ -44,7 +45,7 @@ def across_bands(results: Sequence[Result]) -> list[Chart]:
         "Where the power goes (%)": _shares(results, f),
     }
     return [
-        Chart(title, marks, _MEGAHERTZ, ylim=_from(float(title == "Lowest SWR"), marks), log_x=spans_widely(f))
+        Chart(title, marks, _MEGAHERTZ, ylim=_limits(title, marks), log_x=spans_widely(f))
         for title, marks in panels.items()
         if marks
     ]
@@ -80,7 +81,7 @@ def overlaid(band: Band, entries: Sequence[Entry] | None = None) -> tuple[Chart 
         except InputError as error:
             sweep = None
             faults.append(LeftOut(entry.path, error.code, error.message))
-        if curve := sweep or _from_result(entry):
+        if curve := _magnitudes(entry, *sweep) if sweep else _from_result(entry):
             place = band.entries.index(entry) + 1 if entry in band.entries else len(curves) + 1
             curves.append((entry, f"{place}: {date_text(entry)}" + REDRAWN * (sweep is None), *curve))
     return (_overlay(band.name, curves) if curves else None), faults
@@ -116,6 +117,17 @@ def _overlay(name: str, curves: Sequence[tuple[Entry, str, Floats, Floats]]) -> 
         return Chart(f"{name}: |{'S11' if reflection else 'S21'}| of each sweep", marks, xlabel, "dB")
     top = max(5.0, 2.5 * max(float(each.y.min()) for each in marks))
     return Chart(f"{name}: SWR of each sweep", marks, xlabel, ylim=(1, top))
+
+
+def _magnitudes(entry: Entry, f: Floats, s: Complexes) -> tuple[Floats, Floats]:
+    """A dip has few points, but they lie on a circle. So the line between them is drawn in the complex plane."""
+    from scipy.interpolate import CubicSpline
+
+    near = np.abs(f - entry.frequency) < 2 * _width(entry)
+    if not 3 < near.sum() < _MOST_POINTS / 2 or np.abs(np.diff(s[near])).max() > _LONGEST_STEP:
+        return f, np.abs(s)
+    fine = np.union1d(f, np.linspace(f[near][0], f[near][-1], _MOST_POINTS))
+    return fine, np.abs(CubicSpline(f, s)(fine))
 
 
 def _from_result(entry: Entry) -> tuple[Floats, Floats] | None:
@@ -179,8 +191,9 @@ def _shares(results: Sequence[Result], f: Floats) -> list[Marks]:
     return marks
 
 
-def _from(floor: float, marks: Sequence[Marks]) -> tuple[float, float]:
-    """From the floor up, with room for a legend. A wide interval may run off the top."""
+def _limits(title: str, marks: Sequence[Marks]) -> tuple[float, float]:
+    """From the least that there can be, with room for a legend. A wide interval may run off the top."""
     dots = np.concatenate([each.y for each in marks if each.label])
-    top = min(max(float(each.y.max()) for each in marks), 2 * float(dots.max()))
-    return min(floor, float(dots.min())), floor + max(1.3 * (top - floor), floor or 1e-30)
+    floor, highest = float("SWR" in title), float(dots.max())
+    top = floor + max(1.3 * (min(max(float(each.y.max()) for each in marks), 2 * highest) - floor), floor or 1e-30)
+    return min(floor, float(dots.min())), min(top, max(100, 1.05 * highest)) if "%" in title else top

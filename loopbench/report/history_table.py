@@ -1,14 +1,15 @@
 """A logbook for the terminal. It stays short however much the logbook holds."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from loopbench.analysis.history.entry import Entry
 from loopbench.analysis.history.logbook import Band, Logbook
-from loopbench.report import history, loss_budget, summary
-from loopbench.report.table import Printer
+from loopbench.report import history
+from loopbench.report.printer import Printer
 
 _MOST_LOOPS = 4
 _MOST_BANDS = 12
@@ -33,7 +34,7 @@ def _parts(logbook: Logbook, printer: Printer) -> Iterator[RenderableType]:
         yield from _together(logbook, printer)
     faults = [each.message for each in logbook.left_out]
     more = [f"And {len(faults) - _MOST_FAULTS} more, which --json names."] * (len(faults) > _MOST_FAULTS)
-    yield from printer.listing("Left out", [*faults[:_MOST_FAULTS], *more])
+    yield from printer.listing("Faults", [*faults[:_MOST_FAULTS], *more])
     cut = len(logbook.loops) > _MOST_LOOPS or any(len(bands) > _MOST_BANDS for bands in logbook.loops.values())
     notes = [
         history.loops_sentence(logbook),
@@ -51,9 +52,9 @@ def _loop(title: str, every: Sequence[Band], printer: Printer) -> Iterator[Rende
     bands = [band for band in every if band in latest]
     columns = {heading: cells for heading, cells in history.bands_table(bands).items() if "Since" not in heading}
     yield from (Text(), printer.text(title, "bold"), printer.columns(columns))
-    yield from printer.topics(
-        [(band.name, said) for band in bands if band.since_last for said in history.band_sentences(band)]
-    )
+    if changes := history.changes_table(bands):
+        yield from (Text(), printer.columns(changes))
+        yield from printer.listing("What to know", history.remarks(bands))
 
 
 def _latest(logbook: Logbook) -> history.Columns:
@@ -65,22 +66,25 @@ def _latest(logbook: Logbook) -> history.Columns:
         note = " ".join(entry.note.split())
         if note:
             return note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 3]}..."
-        return entry.path if len(entry.path) <= _LONGEST_NOTE // 2 else f"...{entry.path[3 - _LONGEST_NOTE // 2 :]}"
+        return Path(entry.path).name
 
     entries = logbook.entries[-_MOST_ROWS:]
     columns = {
         "Date": [history.date_text(each) for each in entries],
         "Band": [each.band or each.result.kind or "" for each in entries],
         "Change": [change(each) for each in entries],
-        "Note or path": [remark(each) for each in entries],
+        "Note or name": [remark(each) for each in entries],
     }
     return {heading: cells for heading, cells in columns.items() if any(cells)}
 
 
 def _together(logbook: Logbook, printer: Printer) -> Iterator[RenderableType]:
+    from loopbench.report import loss_budget, summary  # They load the analyses, which a plain logbook does without.
+
     results = logbook.together
     yield from (Text(), printer.text(f"Through one cable: {logbook.main_bands[0].loop}", "bold"))
     yield printer.columns(history.results_table(results))
+    yield printer.text(history.together_sentence(logbook))
     if budget := loss_budget.columns(results):
         yield from (Text(), printer.text(loss_budget.HEADING, "bold"), printer.columns(budget, fewest=len(budget) - 1))
         yield from (Text(), printer.text(loss_budget.model_sentences(results)))

@@ -15,8 +15,7 @@ from loopbench.errors import InputError, about
 from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.text import confined_to, read_text
 from loopbench.recording.arguments import decode, decoding
-from loopbench.recording.folder import MANIFEST, Folder
-from loopbench.recording.recorder import COMPLETE
+from loopbench.recording.folder import COMPLETE, MANIFEST, Folder
 from loopbench.recording.results_file import read_outcomes
 from loopbench.report.summary import Outcome, only_results
 from loopbench.results.result import Failure
