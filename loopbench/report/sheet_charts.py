@@ -11,6 +11,7 @@ from loopbench.analysis.history.logbook import Band
 from loopbench.report import history_charts
 from loopbench.report.chart import Chart
 from loopbench.report.plots import fits
+from loopbench.report.prediction import prediction_graphs
 from loopbench.report.series import series_charts
 from loopbench.report.sheet_subject import Row, Subject
 
@@ -28,7 +29,7 @@ class Group(NamedTuple):
 
 def chart_groups(subject: Subject) -> list[Group]:
     if subject.predicted:
-        charts, caption = list[Chart](), ""
+        charts, caption = prediction_graphs(subject.results)
         groups = [Group("Across the bands", caption, charts)]
     elif len(subject.rows) == 1:
         groups = _one_band(subject.rows[0])

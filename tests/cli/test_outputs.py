@@ -61,3 +61,32 @@ def test_a_deck_is_written_or_else_refused_before_the_work(run):
     assert (status, out, "--diameter" in err, Path("loop.nec").exists()) == (2, "", True, False)
     status, _, _ = run("characterize", "loop.s1p", "--diameter", "1m", "--conductor", "22mm", "--nec", "loop.nec")
     assert (status, Path("loop.nec").read_text().split()[:2]) == (0, ["CM", "loopbench"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("--sheet a.svg", ".png, .pdf"),
+        ("--sheet missing/a.png", "no folder"),
+        ("--sheet photo.png", "is not a loopbench sheet"),
+        ("--sheet a.png --plot a.png", "a.png"),
+        ("--title Attic", "--sheet FILE.png"),
+    ],
+)
+def test_a_bad_sheet_is_refused_before_the_instrument_is_opened(run, arguments, said):
+    Path("photo.png").write_bytes(b"\x89PNG of the loop")
+    status, _, err = run("characterize", "--vna", "/dev/no-such-port", *arguments.split())
+    assert status == 2
+    assert said in " ".join(err.split())
+
+
+def test_a_sheet_gets_the_whole_logbook_and_the_name_of_the_loop(run, fixtures, monkeypatch):
+    def described(results, image_format, title):
+        return f"{type(results).__name__} {image_format} {title}".encode()
+
+    monkeypatch.setattr("loopbench.report.sheet.sheet_bytes", described)
+    Path("attic.toml").write_text('format = 1\ndiameter = "1m"\nconductor = "22mm"\n')
+    assert run("history", str(fixtures / "recordings/magloop"), "--sheet", "a.pdf", "--title", "Shed")[0] == 0
+    assert run("predict", "--loop", "attic.toml", "--frequency", "7MHz", "--sheet", "b.png")[0] == 0
+    assert Path("a.pdf").read_text() == "Logbook pdf Shed"
+    assert Path("b.png").read_text().endswith(" png attic")
