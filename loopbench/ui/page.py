@@ -9,9 +9,16 @@ from loopbench.ui.components.layout import help_link
 from loopbench.ui.components.memory import attach
 from loopbench.ui.help import address
 from loopbench.ui.session import Desk, Session, unexpected
-from loopbench.ui.views import calibrate, capacitor, design, measure, tune
+from loopbench.ui.views import calibrate, capacitor, design, logbook, measure, tune
 
-_VIEWS = {"Measure": measure, "Tune": tune, "Calibrate": calibrate, "Capacitor": capacitor, "Design": design}
+_VIEWS = {
+    "Measure": measure,
+    "Logbook": logbook,
+    "Tune": tune,
+    "Calibrate": calibrate,
+    "Capacitor": capacitor,
+    "Design": design,
+}
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 

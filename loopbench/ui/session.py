@@ -26,13 +26,15 @@ from loopbench.ui.store import Store, loop_text
 from loopbench.ui.uploads import Uploads
 
 T = TypeVar("T")
-Topic = Literal["instrument", "loop", "calibration", "job", "input"]
+Topic = Literal["instrument", "loop", "calibration", "job", "input", "kept", "logbook"]
 _FOLLOWING: dict[Topic, tuple[Topic, ...]] = {
     "instrument": ("calibration", "input"),
     "loop": ("input",),
     "calibration": ("input",),
     "job": (),
     "input": (),
+    "kept": (),
+    "logbook": (),
 }
 _MOST_GONE = 20
 
@@ -136,6 +138,7 @@ class Session:
         """Keep the loop in the form under this name. Returns the name, as a file can bear it."""
         kept = self.store.loops.save(name, loop_text(self.loop().as_typed))
         self._hold(kept)
+        self.changed("kept")
         return kept
 
     def open_loop(self, name: str) -> None:
@@ -146,6 +149,11 @@ class Session:
             raise InputError("bad-option", "This loop names a table of permeability, so give its file to --loop.")
         self.typed = {key: with_si_unit(text, DESCRIPTION[key]) for key, text in loop.as_typed.items()}
         self._hold(name)
+
+    def release_loop(self) -> None:
+        """The form stays as it is, but no longer stands for a kept loop."""
+        self._kept = None
+        self.changed("loop")
 
     def _hold(self, name: str) -> None:
         self._kept = name, dict(self.typed)

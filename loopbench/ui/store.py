@@ -82,5 +82,6 @@ class Store:
 
 
 def loop_text(typed: Mapping[str, str]) -> str:
-    """A loop file. JSON's strings are TOML's too."""
-    return "".join(f"{name} = {json.dumps(text, ensure_ascii=False)}\n" for name, text in typed.items())
+    """A loop file. JSON's strings are TOML's too. An empty file would be refused, so a loop of no size has a line."""
+    lines = "".join(f"{name} = {json.dumps(text, ensure_ascii=False)}\n" for name, text in typed.items())
+    return lines or "# This loop has not been described yet.\n"

@@ -12,6 +12,7 @@ from loopbench.report.text import printable
 from loopbench.ui.components.layout import box, button, choice, field, more, words
 from loopbench.ui.components.memory import remember
 from loopbench.ui.components.options import Action, Field, option_field
+from loopbench.ui.logbook import size
 from loopbench.ui.session import Session
 
 _OUTLINE = {"sides"}.union(*SHAPES.values())
@@ -98,7 +99,8 @@ def _shelf(session: Session) -> None:
     def keep() -> None:
         with session.telling():
             kept = session.keep_loop(name.value or "")
-            session.tell(f"The loop is kept as “{kept}”.", failed=False)
+            going_on = " Its logbook goes on, and each entry keeps its own size." * bool(size(session.store, kept))
+            session.tell(f"The loop is kept as “{kept}”.{going_on}", failed=False)
 
     def open_kept() -> None:
         if not select.value:

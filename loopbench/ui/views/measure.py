@@ -85,7 +85,7 @@ class _Measure:
             calibration_picker(session)
         with box("lb-stack") as dropped:
             label = "Drop Touchstone or CSV files, or a saved result or recording, or press +"
-            self._files = FileList(session, _TAB, label, other=lambda path: self._answer.open(path))
+            self._files = FileList(session, _TAB, label, other=self._open)
             self._same_cable = tick(TICK_SAME_CABLE)
             calibration_picker(session, live=False)
         with box("lb-stack") as typed:
@@ -151,6 +151,11 @@ class _Measure:
             first = {**session.choice.divider, "Simulated loop": self._simulated.changes}
         options, live = first | self._options(), source == "live"
         return inputs_of(session, options, live=live, calibrated=source != "typed", defaults=("power", "cable"))
+
+    async def _open(self, path: Path) -> bool:
+        if opened := await self._answer.open(path):
+            self._filing.clear()
+        return opened
 
     def _keep_calibration(self, path: Path) -> None:
         """It never takes the place of a kept one, which may have cost a trip to the roof."""
