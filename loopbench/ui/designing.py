@@ -1,17 +1,22 @@
 """The work behind the Design tab, which runs in a thread and knows no elements."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from loopbench.analysis.advice import receives_only
 from loopbench.analysis.built.measured import read_typed
-from loopbench.errors import LoopbenchError
+from loopbench.errors import InputError, LoopbenchError
+from loopbench.formats.text import confined_to
 from loopbench.jobs.exposure import ExposureRequest
+from loopbench.jobs.history import open_logbook
 from loopbench.jobs.predict import PredictRequest
 from loopbench.report.prediction import Graphs, prediction_graphs
 from loopbench.results.result import Result
 from loopbench.ui.command import command
 from loopbench.ui.session import typed_loop, unexpected
+from loopbench.ui.store import Store
 
 _WOUND = ("rod_", "toroid_", "mix", "permeability", "layers", "coil_depth")
 _MOST_TO_TRANSMIT = 4  # Turns. A winding with more is nearly always a receiving frame or a coil.
@@ -37,14 +42,36 @@ def is_wound(loop: Mapping[str, str]) -> bool:
     return any(name.startswith(_WOUND) for name in loop) or (turns.isdecimal() and int(turns) > _MOST_TO_TRANSMIT)
 
 
-def predicted(loop: Mapping[str, str], options: Mapping[str, object]) -> Worked:
+def logged(store: Store, name: str | None) -> list[Path]:
+    """A kept loop's recordings, the newest first. Their names begin with their dates."""
+    return sorted((store.logbooks / name).glob("[0-9]*"), reverse=True) if name else []
+
+
+def predicted(loop: Mapping[str, str], options: Mapping[str, object], recordings: Sequence[Path] = ()) -> Worked:
+    """Given `recordings`, the first that holds a tuned loop's Q stands for `measured`."""
+
     def work() -> Worked:
-        if "measured" in options:
+        asked, typed = dict(options), dict(options)
+        if recordings:
+            asked["measured"] = [newest := _newest(recordings)]
+            q = newest["Q_0"]  # A typed tolerance is a rectangular limit.
+            typed["measured"] = f"{q.value:.5g}+-{math.sqrt(3) * (q.u or 0):.3g}@{float(newest['f_0']) / 1e6:.6g}MHz"
+        elif "measured" in options:
             read_typed(str(options["measured"]))  # Anything else would be taken for the name of a file.
-        results = PredictRequest.from_options(options, loop=typed_loop(loop)).run()
-        return Worked(results, command("predict", {**loop, **options}), graphs=prediction_graphs(results))
+        results = PredictRequest.from_options(asked, loop=typed_loop(loop)).run()
+        return Worked(results, command("predict", {**loop, **typed}), graphs=prediction_graphs(results))
 
     return _attempt(work)
+
+
+def _newest(recordings: Sequence[Path]) -> Result:
+    for recording in recordings:
+        with confined_to(recording.parent):
+            results = open_logbook([recording])
+        for each in reversed(results):
+            if each.kind == "loop" and each.frequency and "Q_0" in each and each["Q_0"].value:
+                return each
+    raise InputError("no-data", "This loop's logbook holds no Q of a tuned loop. Measure it, or type its Q instead.")
 
 
 def exposed(loop: Mapping[str, str], options: Mapping[str, object], prediction: Worked) -> Worked:

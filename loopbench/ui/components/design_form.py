@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from nicegui import ui
 
@@ -13,7 +14,7 @@ from loopbench.ui.components.layout import box, card, help_link, more, tick
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.memory import remember
 from loopbench.ui.components.options import Options, text_field
-from loopbench.ui.designing import is_wound
+from loopbench.ui.designing import is_wound, logged
 from loopbench.ui.labels import TICK_TUNED
 from loopbench.ui.session import Session
 
@@ -43,20 +44,27 @@ class DesignForm:
             self._tuned = tick(TICK_TUNED, True)
             self._add(_RECEIVER, lambda: not self.transmits)
             self._add(_some("tuning_range", "capacitor_q"), self._has_capacitor)
-            self._add(_some("extra_loss", "measured"), lambda: True)
+            self._add(_some("extra_loss", "measured"), lambda: not self.recordings)
+            self._logged = tick("Use the newest Q in this loop's logbook")
             with box():
                 self._add(CAPACITOR, self._has_capacitor, "A fixed or home-made capacitor")
                 self._add(GROUND, lambda: True, "Height and ground")
                 with more("Exposure limits and mode") as self._exposure:
                     self._station.fields(STATION)
-        for control in (self._use, self._frequency, self._tuned):
-            control.on_value_change(self._edited)
+        for control in (self._use, self._frequency, self._tuned, self._logged):
+            control.on_value_change(changed)
         session.on("loop", self._follow_loop)
+        session.on("input", self._show)
         self._show()
 
     @property
     def transmits(self) -> bool:
         return bool(self._use.value == _TRANSMITTING)
+
+    @property
+    def recordings(self) -> list[Path]:
+        """Those of the kept loop, if its measured Q is to come from them."""
+        return logged(self._session.store, self._session.loop_name) if self._logged.value else []
 
     @property
     def options(self) -> dict[str, object]:
@@ -71,7 +79,10 @@ class DesignForm:
     @property
     def stated(self) -> dict[str, object]:
         """The options, with a tick by its own words."""
-        return {TICK_TUNED if name == "tuned" else name: given for name, given in self.options.items()}
+        stated = {TICK_TUNED if name == "tuned" else name: given for name, given in self.options.items()}
+        if recordings := self.recordings:
+            stated["measured"] = f"the newest of {len(recordings)} in the logbook"
+        return stated
 
     @property
     def station(self) -> dict[str, object]:
@@ -89,12 +100,9 @@ class DesignForm:
 
     def _show(self) -> None:
         self._tuned.visible, self._exposure.visible = not self.transmits, self.transmits
+        self._logged.visible = bool(logged(self._session.store, self._session.loop_name))
         for _, place, wanted in self._parts:
             place.visible = wanted()
-
-    def _edited(self) -> None:
-        self._show()
-        self._changed()
 
     def _follow_loop(self) -> None:
         """The use follows only when the kind of loop changes, so that the user's own choice stands."""

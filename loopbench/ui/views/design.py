@@ -61,6 +61,7 @@ class _Design:
                 self._prediction = Answer(session, "prediction", self._inputs, self._draw_prediction, restore=False)
                 self._distance = Answer(session, "distance", self._station, self._draw_distance, restore=False)
         self._graphs.visible = False
+        session.on("input", self._recheck)
         self._changed()
 
     def _inputs(self) -> Inputs:
@@ -75,6 +76,11 @@ class _Design:
         self._dim(True)
         self._quick.changed()
 
+    def _recheck(self) -> None:
+        """The logbook may have grown on another tab, with no field edited."""
+        if self._last and self._last[1] != self._inputs():
+            self._changed()
+
     def _dim(self, old: bool) -> None:
         self._mark.visible = old
         self._plots.element.classes(replace="lb-plots lb-stale" if old else "lb-plots")
@@ -83,7 +89,8 @@ class _Design:
         loop, options, inputs, last = dict(self._session.typed), self._form.options, self._inputs(), self._last
         if last and last[1] == inputs:
             return lambda: last
-        return lambda: (predicted(loop, options) if loop else Worked(), inputs)
+        recordings = self._form.recordings
+        return lambda: (predicted(loop, options, recordings) if loop else Worked(), inputs)
 
     def _show_prediction(self, timed: _Timed) -> None:
         if self._graphs.is_deleted:
