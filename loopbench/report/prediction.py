@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from loopbench.analysis.advice import receives_only
 from loopbench.arrays import Floats
 from loopbench.formats.rounding import finite, format_number
-from loopbench.report.chart import BLUE, INK, ORANGE, ROW_HEIGHT, Chart, Marks, spans_widely
+from loopbench.report.chart import BLUE, INK, ORANGE, ROW_HEIGHT, Chart, Marks
 from loopbench.report.figure import draw, new_figure
 from loopbench.results.result import Result
 from loopbench.results.verdicts import COVERAGE
@@ -38,6 +38,7 @@ _UNTUNED = (_Panel("R_in", "Input resistance (Ω)"), _Panel("X_in", "Input react
 _FLOOR_DB = -25
 _MOST_NAMED = 10  # The labels of more bands than this would run into each other.
 _LOG_RATIO = 5  # Values that span more than this ratio get a logarithmic axis.
+_LOG_SPAN = 3  # So do frequencies that span more than this, which is enough for three round labels.
 
 
 class Graphs(NamedTuple):
@@ -94,7 +95,8 @@ def _chart(panel: _Panel, chosen: Sequence[Result], curve: Sequence[Result]) -> 
 
     x = np.concatenate([each.x for each in marks])
     title = panel.title + f", at {chosen[0].shown('power')}" * (panel is _VOLTAGE)
-    chart = Chart(title, marks, "Frequency (MHz)", log_x=bool(line) or spans_widely(x), upright=_named(chosen, x))
+    wide = bool(x.max() > _LOG_SPAN * x.min())
+    chart = Chart(title, marks, "Frequency (MHz)", log_x=wide, upright=_named(chosen, x))
     _scale(chart, decibels=panel.name.endswith("_db"), from_zero=panel is _MARGIN)
     return chart
 

@@ -60,7 +60,7 @@ def build(desk: Desk, key: str = "") -> None:
         if name in unbuilt:
             with unbuilt.pop(name):
                 _VIEWS[name].build(session)
-            session.changed("input")
+        session.changed("input")  # What another tab has kept may bear on this one.
 
     panels.on_value_change(lambda event: show(str(event.value)))
     show(str(panels.value))

@@ -51,9 +51,11 @@ class DesignForm:
                 self._add(GROUND, lambda: True, "Height and ground")
                 with more("Exposure limits and mode") as self._exposure:
                     self._station.fields(STATION)
+        self._follow_loop()
         for control in (self._use, self._frequency, self._tuned, self._logged):
             control.on_value_change(changed)
         session.on("loop", self._follow_loop)
+        session.on("loop", changed)
         session.on("input", self._show)
         self._show()
 
@@ -112,7 +114,6 @@ class DesignForm:
             self._use.value = _RECEIVING if wound else _TRANSMITTING
             if self._frequency.value in (_BANDS, _MEDIUM_WAVE):
                 self._frequency.value = _MEDIUM_WAVE if wound else _BANDS
-        self._changed()
 
 
 def _some(*names: str) -> Group:
