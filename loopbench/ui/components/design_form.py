@@ -10,7 +10,7 @@ from loopbench.options.designing import CAPACITOR, STATION, USE
 from loopbench.options.loop import GROUND
 from loopbench.options.measuring import RECEIVING
 from loopbench.options.option import Group, Kind
-from loopbench.ui.components.layout import box, card, help_link, more, tick
+from loopbench.ui.components.layout import box, card, more, tick
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.memory import remember
 from loopbench.ui.components.options import Options, text_field
@@ -35,10 +35,8 @@ class DesignForm:
         self._station = Options(changed)
         with card("Design a loop"):
             loop_form(session)
-            with box("lb-line"):
-                self._use = remember(ui.radio([_TRANSMITTING, _RECEIVING], value=_TRANSMITTING), "Used for")
-                self._use.props('inline dense aria-label="Used for"').classes("lb-grow")
-                help_link("design")
+            self._use = remember(ui.radio([_TRANSMITTING, _RECEIVING], value=_TRANSMITTING), "Used for")
+            self._use.props('inline dense aria-label="Used for"')
             self._frequency = text_field(USE["frequency"], _BANDS).classes("w-full")
             self._add(_some("power", "voltage_rating"), lambda: self.transmits)
             self._tuned = tick(TICK_TUNED, True)
@@ -109,8 +107,8 @@ class DesignForm:
     def _follow_loop(self) -> None:
         """The use follows only when the kind of loop changes, so that the user's own choice stands."""
         wound = is_wound(self._session.typed)
-        if wound != self._session.remembered.get(_WAS_WOUND, False):
-            self._session.remembered[_WAS_WOUND] = wound
+        if wound != self._session.controls.get(_WAS_WOUND, False):
+            self._session.controls[_WAS_WOUND] = wound
             self._use.value = _RECEIVING if wound else _TRANSMITTING
             if self._frequency.value in (_BANDS, _MEDIUM_WAVE):
                 self._frequency.value = _MEDIUM_WAVE if wound else _BANDS
