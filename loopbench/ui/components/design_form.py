@@ -42,8 +42,8 @@ class DesignForm:
             self._tuned = tick(TICK_TUNED, True)
             self._add(_RECEIVER, lambda: not self.transmits)
             self._add(_some("tuning_range", "capacitor_q"), self._has_capacitor)
-            self._add(_some("extra_loss", "measured"), lambda: not self.recordings)
             self._logged = tick("Use the newest Q in this loop's logbook")
+            self._add(_some("extra_loss", "measured"), lambda: not self.recordings)
             with box():
                 self._add(CAPACITOR, self._has_capacitor, "A fixed or home-made capacitor")
                 self._add(GROUND, lambda: True, "Height and ground")
