@@ -30,7 +30,7 @@ _HEADING_HEIGHT, _ROW, _FIGURE_ROW, _CELL_GAP, _WIDEST_NAME = 15, 11.5, 27, 9, 9
 _DRAWING_WIDTH, _LABEL_WIDTH = 255, 52
 _FIGURES_IN_A_ROW, _MOST_FIGURES = 4, 16
 _MOST_IN_A_ROW, _MOST_WITH_LEGENDS = 6, 4
-_WIDER = 1.5  # A chart reads best when it is about this much wider than it is high.
+_WIDER = 1.15  # A chart reads best when it is about this much wider than it is high.
 _LOWEST_CHART, _HIGHEST_CHART, _LEGEND_ROOM = 62, 200, 18
 _FEWEST_LINES, _MOST_LINES = 4, 14  # Of warnings and notes.
 _PALE_BLUE, _PALE_RED = "#f0f5fa", "#fdecea"
@@ -108,9 +108,9 @@ def _shared(texts: Sequence[str], kind: Type, width: float, room: int) -> list[l
 
 
 def _sentences(text: str, kind: Type, width: float, lines: int) -> str:
-    """As many whole sentences as fit, since one that is cut may mislead. The first is kept in any case."""
-    while len(kind.wrapped(text, width, lines + 1)) > lines and ". " in text:
-        text = text.rpartition(". ")[0] + "."
+    """As many whole sentences as fit, with an ellipsis for the rest. The first is kept in any case."""
+    while len(kind.wrapped(text, width, lines + 1)) > lines and ". " in text.removesuffix(". …"):
+        text = text.removesuffix(". …").rpartition(". ")[0] + ". …"
     return text
 
 

@@ -36,6 +36,7 @@ _RANKS = {
     "efficiency": (1, 6, 2),
     "efficiency" + PREDICTED: (4, None, None),
     "sky_efficiency": (3, 7, 3),
+    "antenna_factor": (None, 1, None),
     "antenna_factor_db": (1, 1, 1),
     "noise_margin_db": (1, 1, 1),
     "effective_area": (1, 1, None),
@@ -58,7 +59,14 @@ _NAMES = {
     "swr_min": "Lowest SWR",
     "I_loop": "Loop current, RMS",
 }
-_BUDGETS = {"Q_0": "Q", "Q_L": "loaded Q", "efficiency": "efficiency", "L_A": "inductance", "C_tune": "capacitance"}
+_BUDGETS = {
+    "effective_area": "area",
+    "Q_0": "Q",
+    "Q_L": "loaded Q",
+    "efficiency": "efficiency",
+    "L_A": "inductance",
+    "C_tune": "capacitance",
+}
 _MOST_BUDGETS, _MOST_CAUSES, _MINOR_SHARE = 2, 2, 0.1
 
 _SAID_ELSEWHERE: tuple[WarningCode, ...] = ("simulated", "cable-in-data")
@@ -78,6 +86,8 @@ _CALIBRATION = {
 }
 _FOLDER = re.compile(r"(?<!\S)(?:[A-Za-z]:)?[~.]*[/\\][^,]*[/\\]|(?<!\S)[^\s\d,][^\s,]*[/\\](?=[^\s,]+\.\w)")
 _FILE = re.compile(r"\.[A-Za-z]\w{1,3}$")
+_NOT_DRAWN = ("inductance", "conductivity", "capacitance")
+_USUAL = re.compile("circuit auto|power |frequency ")  # These options go without saying, or stand elsewhere.
 _MOST_NAMED = 4
 
 
@@ -114,7 +124,7 @@ def stamp(subject: Subject) -> str:
 
 def columns(subject: Subject) -> list[Column]:
     results = [row.result for row in subject.rows]
-    kind = 2 if subject.predicted else int(all(each.kind == "coil" for each in results))
+    kind = 2 if subject.predicted else int(all(each.kind != "loop" for each in results))
     made = [
         Column("Band", [row.name for row in subject.rows], -1),
         Column("Frequency" if kind else "Tuned to", [summary.frequency_cell(each) for each in results], -1),
@@ -142,15 +152,16 @@ def method(subject: Subject) -> list[tuple[str, str]]:
     """How it was measured, as labels and their texts. What was not recorded is said to be so."""
     results = subject.results
     said = {"Method": _listed(summary.heading(replace(each, verdict=None)) for each in results)}
-    if subject.predicted:
-        said["Options"] = _stated(results, "Options")
-    else:
+    if not subject.predicted:
         said["Files"] = _listed((file_name(each.source) for each in results if _FILE.search(each.source)), ", ")
         said["Instrument"] = _stated(results, "Instrument") or "not recorded"
         said["Calibration"] = _listed(map(_calibration, results))
         said["Cable"] = _cable(results)
         said["Removed"] = _stated(results, "Removed earlier")
         said["Corrections"] = "" if (given := _stated(results, "Corrections")) == "none" else given
+    options = (part for each in results for part in each.inputs.get("Options", "").split(", "))
+    typed = (f"{name} {subject.described[name]}" for name in _NOT_DRAWN if name in subject.described)
+    said["Given"] = ", ".join(dict.fromkeys(each for each in (*typed, *options) if each and not _USUAL.match(each)))
     said["Dates" if subject.logbook else "Date"] = _dates(subject)
     if any(_cell(each, "V_c") for each in results):
         said["Power"] = f"{_listed(each.shown('power') for each in results)}, for the voltage and the current"

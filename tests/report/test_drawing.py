@@ -111,5 +111,6 @@ TEXTS = [
 def test_anything_that_is_typed_gives_a_drawing(start, changes):
     drawn = drawing(typed(start) | changes, hints=True)
     size = drawn.bounds()[1]
-    assert 0 < size.real < 800 and 0 < size.imag < 600
+    assert 0 < size.real < 800
+    assert 0 < size.imag < 600
     assert {each.tag for each in ElementTree.fromstring(drawn.svg()).iter()} == {"svg", "g", "polyline", "text"}
