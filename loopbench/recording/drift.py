@@ -115,8 +115,8 @@ def _changes(old: Result, new: Result, rule: Rule) -> Iterator[Change]:
             yield Change(f"The {name} was {then}, and is now {now}.", not harmless)
     for name, known in old.quantities.items():
         if known.known and (change := _quantity(known, new.quantities.get(name), rule)):
-            kind = f" ({term(name).measure})" * bool(term(name).measure)
-            yield Change(f"{name}{kind} {change.text}.", change.drift)
+            kind = f" Both are {term(name).measure}." * bool(term(name).measure)
+            yield Change(f"{name} {change.text}.{kind}", change.drift)
     for name, series in old.series.items():
         if name not in new.series:
             yield Change(f"The series {name} has gone.", True)
