@@ -17,7 +17,8 @@ CIRCUIT = group(
     Option("frequency", FREQUENCY, "Where to state the loop's values", "7.1MHz if untuned", "Frequency", several=True),
     Option("circuit", NAME, "The circuit to fit", label="Circuit", default="auto",
            choices=("auto", "coupled", "capacitive", "bare", "series", "parallel", "filtered")),
-    Option("connection", NAME, "How it is wired", otherwise="as the file shows", choices=(*_WIRINGS, "probes")),
+    Option("connection", NAME, "How it is wired", label="Wiring", otherwise="as the file shows",
+           choices=(*_WIRINGS, "probes")),
     Option("through_level", Kind("LEVEL", ""), "For probes, |S21| with their cables joined", "0.9"),
 )
 READINGS = group(

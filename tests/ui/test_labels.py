@@ -10,8 +10,8 @@ from loopbench.ui.labels import TICK_FIXTURE, on_the_page
     [
         ("Give --feed-diameter, or --cable auto.", "Give “Feed diameter”, or “Cable” auto."),
         (
-            "Check --circuit and --connection.",
-            "Check “Circuit” and --connection. Only the command line has --connection.",
+            "Check --circuit and --deembed.",
+            "Check “Circuit” and --deembed. Only the command line has --deembed.",
         ),
         (
             "Give --fixture-open and --fixture-short.",

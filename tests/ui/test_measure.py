@@ -107,6 +107,18 @@ def test_dropped_files_give_what_the_command_gives(page, expect, fixtures, tmp_p
     assert found["quantities"]["efficiency"]["value"] == pytest.approx(float(wanted["efficiency"]), rel=1e-4)
     assert tempfile.gettempdir() not in text  # The private folder goes unnamed.
 
+    bad.write_text("Other words.\n")
+    page.locator(".lb-drop", has_text="Touchstone").locator("input").set_input_files(bad)
+    expect(page.locator(".lb-bar")).to_contain_text("listed as notes (2).txt")
+    expect(page.locator(".lb-outdated")).to_contain_text("Files")
+
+    press(page, "Typed SWR")
+    for label, text in (("SWR at the dip", "1.3"), ("Lower edge", "7.09"), ("Upper edge", "7.11")):
+        page.get_by_label(label).fill(text)
+    page.keyboard.press("Enter")
+    expect(page.locator(".lb-command")).to_contain_text("--dip-swr 1.3 --edges 7.09MHz,7.11MHz --diameter 1m")
+    expect(page.locator(".lb-headlines")).to_contain_text("7.1000 MHz")
+
 
 def test_loops_and_calibrations_are_kept_as_ordinary_files(page, server, expect, fixtures):
     page.get_by_label("Shape", exact=True).click()

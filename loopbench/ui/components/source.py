@@ -15,6 +15,21 @@ from loopbench.ui.opening import is_stored, open_stored
 from loopbench.ui.session import Session
 
 SOURCES = {"live": "From an analyser", "files": "From files"}
+# The options that a tick or a dropped file stands for, and that so have no label.
+_WORDS = {
+    "same_cable": "Fitted through one cable",
+    "tuned": "Load across the capacitor",
+    "variable": "Variable",
+    "fixture_open": "Empty fixture",
+    "fixture_short": "Shorted fixture",
+    "resonance": "Coil with the part",
+    "reference": "Coil with the reference",
+}
+
+
+def worded(options: Mapping[str, object]) -> dict[str, object]:
+    """Options as `inputs_of` takes them."""
+    return {_WORDS.get(name, name): each for name, each in options.items()}
 
 
 def source_toggle(sources: Mapping[str, str]) -> ui.toggle:

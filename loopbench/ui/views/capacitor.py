@@ -12,7 +12,7 @@ from loopbench.analysis.capacitor.spec import CapacitorRequirements
 from loopbench.correction.options import LIVE, Correction
 from loopbench.errors import InputError
 from loopbench.jobs.verify_cap import VerifyCapRequest
-from loopbench.options.measuring import DEMANDS, MARKED, SERVICE
+from loopbench.options.measuring import DEMANDS, MARKED, PART, SERVICE
 from loopbench.options.shared import CORRECTION
 from loopbench.options.tools import DIVIDER
 from loopbench.ui.command import command
@@ -24,7 +24,7 @@ from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.memory import remember
 from loopbench.ui.components.options import Options
 from loopbench.ui.components.simulator import suited_simulator
-from loopbench.ui.components.source import SOURCES, FoundAnswer, source_toggle
+from loopbench.ui.components.source import SOURCES, FoundAnswer, source_toggle, worded
 from loopbench.ui.components.steps import Steps, focus, picture
 from loopbench.ui.found import Found, on_bench, on_files
 from loopbench.ui.job import Job
@@ -44,7 +44,7 @@ def build(session: Session) -> None:
 class _Capacitor:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._asked, self._service, self._divider = (Options(enter=self._start) for _ in range(3))
+        self._asked, self._service, self._wired = (Options(enter=self._start) for _ in range(3))
         self._fed = Options(self._cable_changed, self._start)
         self._dials: dict[Path, ui.input] = {}
         with box("lb-split"):
@@ -87,8 +87,8 @@ class _Capacitor:
         with box():
             with more("Q, range and ratings"):
                 self._asked.fields(DEMANDS)
-            with more("Files from an oscilloscope") as self._scope:
-                self._divider.fields(DIVIDER)
+            with more("Wiring, or an oscilloscope's files") as self._scope:
+                self._wired.fields({"connection": PART["connection"]} | DIVIDER)
             with more("Will it suit my loop?"):
                 self._in_loop = tick("Judge it against this loop")
                 self._service.fields(SERVICE)
@@ -110,11 +110,13 @@ class _Capacitor:
 
     def _further(self) -> dict[str, str]:
         """The sweeps that the ticks ask for beside the part's, by their options."""
-        fixture = (self._live_fixture if self._live else self._file_fixture).value
+        swept_live = self._live_fixture.value and not self._session.choice.paired
+        fixture = swept_live if self._live else self._file_fixture.value
         return (_FIXTURE if fixture else {}) | (_COILS if self._loss.value else {})
 
     def _show(self) -> None:
-        self._on_bench.visible = self._live_fixture.visible = self._live
+        self._on_bench.visible = self._live
+        self._live_fixture.visible = self._live and not self._session.choice.paired  # Its calibration does that.
         self._dropped.visible = self._file_fixture.visible = self._scope.visible = not self._live
         for name, slot in self._slots.items():
             slot.element.visible = not self._live and name in self._further()
@@ -135,7 +137,7 @@ class _Capacitor:
         options: dict[str, Any] = {**self._asked.typed, "variable": self._variable.value, **self._fed.typed}
         options |= {name: LIVE if self._live else "".join(self._slots[name].names) for name in self._further()}
         if not self._live:
-            options |= {"dial": ",".join(self._positions()), **self._divider.typed}
+            options |= {"dial": ",".join(self._positions()), **self._wired.typed}
         options |= self._service.typed if self._in_loop.value else {}
         return {name: each for name, each in options.items() if each}
 
@@ -143,7 +145,9 @@ class _Capacitor:
         first = self._session.choice.divider if self._live else {"Files": ", ".join(self._files.names)}
         judged = bool(self._in_loop.value)
         defaults = ("tolerance",) * ("nominal" in self._asked.typed) + ("power",) * judged
-        return inputs_of(self._session, first | self._options(), live=self._live, loop=judged, defaults=defaults)
+        return inputs_of(
+            self._session, first | worded(self._options()), live=self._live, loop=judged, defaults=defaults
+        )
 
     async def _start(self) -> None:
         session, live = self._session, self._live

@@ -24,7 +24,7 @@ from loopbench.ui.components.layout import box, button, card, help_link, more, t
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.options import Options, text_field
 from loopbench.ui.components.simulated_loop import SimulatedLoop
-from loopbench.ui.components.source import SOURCES, FoundAnswer, source_toggle
+from loopbench.ui.components.source import SOURCES, FoundAnswer, source_toggle, worded
 from loopbench.ui.components.steps import Steps, picture
 from loopbench.ui.found import Found, on_bench, on_files
 from loopbench.ui.job import Job
@@ -112,7 +112,7 @@ class _Measure:
             self._second = FileList(self._session, _TAB, "Drop the sweep with the capacitor added", single=True)
         with more("Receiving"):
             words("Fill in any of these to get the antenna factor and the noise margin.", "lb-quiet")
-            self._common.fields(RECEIVING)
+            self._common.fields(RECEIVING | {"load": replace(RECEIVING["load"], example="50ohm")})
             self._tuned = tick(TICK_TUNED)
 
     def _show(self) -> None:
@@ -149,7 +149,7 @@ class _Measure:
         first: dict[str, object] = {"Files": ", ".join(self._files.names)} if source == "files" else {}
         if source == "live":
             first = {**session.choice.divider, "Simulated loop": self._simulated.changes}
-        options, live = first | self._options(), source == "live"
+        options, live = first | worded(self._options()), source == "live"
         return inputs_of(session, options, live=live, calibrated=source != "typed", defaults=("power", "cable"))
 
     async def _open(self, path: Path) -> bool:
