@@ -17,7 +17,8 @@ def stem(subject: str, outcomes: Sequence[Outcome], date: datetime) -> str:
     bands = list(dict.fromkeys(_band(each.frequency) for each in only_results(outcomes) if each.frequency))
     if len(bands) > _MOST_BANDS:
         bands = [f"{len(bands)}-bands"]
-    name = re.sub(r"\W+", "-", subject[:_LONGEST_SUBJECT]).strip("-") or "loop"
+    name = re.sub(r"\W+", "-", subject[:_LONGEST_SUBJECT]).strip("-")
+    name = name or next((each.kind for each in only_results(outcomes) if each.kind), "loop")
     return "-".join([name, *bands, f"{date.astimezone():%Y-%m-%d-%H%M%S}"])
 
 
