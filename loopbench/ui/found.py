@@ -18,7 +18,6 @@ from loopbench.errors import InputError
 from loopbench.formats.gain import as_gain, is_gain
 from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.sweeps import Source
-from loopbench.formats.writing import tags
 from loopbench.jobs.batch import run_batch
 from loopbench.jobs.characterize import CharacterizeRequest
 from loopbench.jobs.convert import convert
@@ -81,6 +80,8 @@ def on_bench(request: Request, attend: Callable[[Instruction], str], job: Job) -
 
     def step(instruction: Instruction) -> str:
         steps.append(len(bench.sweeps))
+        if isinstance(request, CharacterizeRequest):
+            job.say("")  # It last spoke of a sweep that is now over.
         return attend(instruction)
 
     try:
@@ -106,9 +107,6 @@ def on_files(request: Request, uploads: Uploads, files: Sequence[Path], job: Job
         job.check()
         job.say(name)
         read[name] = cast("Network | Phaseless", uploads.sweep(paths[name]))
-        if not _suits(request.correction, read[name]):
-            message = f"{name}: the chosen calibration is a simulator's, and this sweep is not simulated."
-            raise InputError("wrong-calibration", f"{message} Choose another calibration, or none.")
         return []
 
     def analyse(record: Record, name: str) -> list[Result]:
@@ -132,18 +130,6 @@ def on_files(request: Request, uploads: Uploads, files: Sequence[Path], job: Job
 
     failed = {each.source for each in outcomes if isinstance(each, Failure)}
     refused = failed if any(isinstance(each, Result) for each in outcomes) else set(read)
-    sweeps = [
-        Swept.of(
-            each, request.correction if _suits(request.correction, each) else Correction(), refused=name in refused
-        )
-        for name, each in read.items()
-    ]
+    sweeps = [Swept.of(each, request.correction, refused=name in refused) for name, each in read.items()]
     worth_saving = [each for each in sweeps if each.refused or each.corrected is not None]
     return Found(outcomes, worth_saving, job.record if job.record.exists() else None)
-
-
-def _suits(correction: Correction, sweep: Network | Phaseless) -> bool:
-    """A simulator's calibration would spoil a real sweep, by errors that no instrument made."""
-    standards = correction.calibration.standards.values() if correction.calibration else ()
-    simulated = any("simulated" in tags(each) for each in standards)
-    return not simulated or (isinstance(sweep, Network) and "simulated" in tags(sweep))

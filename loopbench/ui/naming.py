@@ -14,11 +14,14 @@ _LONGEST_SUBJECT = 40
 
 def stem(subject: str, outcomes: Sequence[Outcome], date: datetime) -> str:
     """Such as "Attic-loop-20m-2026-03-01-142530", in local time."""
-    bands = list(dict.fromkeys(_band(each.frequency) for each in only_results(outcomes) if each.frequency))
+    results = only_results(outcomes)
+    bands = list(
+        dict.fromkeys(_band(each.frequency) for each in results if each.frequency and each.kind != "capacitor")
+    )
     if len(bands) > _MOST_BANDS:
         bands = [f"{len(bands)}-bands"]
     name = re.sub(r"\W+", "-", subject[:_LONGEST_SUBJECT]).strip("-")
-    name = name or next((each.kind for each in only_results(outcomes) if each.kind), "loop")
+    name = name or next((each.kind for each in results if each.kind), "loop")
     return "-".join([name, *bands, f"{date.astimezone():%Y-%m-%d-%H%M%S}"])
 
 

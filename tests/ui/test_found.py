@@ -62,15 +62,6 @@ def test_a_saved_sweep_is_corrected_once(calibrated, uploads, job):
     assert again.code == "already-corrected"
 
 
-def test_a_simulators_calibration_never_reaches_a_real_file(calibrated, uploads, job):
-    rows = "".join(f"{14.0 + step / 100} 0.5 {step}\n" for step in range(20))
-    found = on_files(
-        calibrated, uploads, [uploads.keep("a.s1p", f"# MHz S MA R 50\n{rows}".encode())], job, together=False
-    )
-    assert [each.code for each in found.outcomes] == ["wrong-calibration"]
-    assert found.sweeps[0].corrected is None
-
-
 def test_a_live_refusal_keeps_its_sweep(job):
     job.bench = Bench(vna="sim:magloop", start="3MHz", stop="4MHz")
     job.bench.workshop.do("open")
