@@ -17,6 +17,7 @@ from loopbench.ui import opening
 from loopbench.ui.found import Swept, on_bench, on_files
 from loopbench.ui.job import Job
 from loopbench.ui.naming import stem
+from loopbench.ui.session import Desk, Session
 from loopbench.ui.uploads import Uploads, unused_name
 
 REQUEST = CharacterizeRequest(source=())
@@ -60,6 +61,18 @@ def test_a_saved_sweep_is_corrected_once(calibrated, uploads, job):
     assert abs(sweep.raw.s - sweep.best.s).max() > 0.01
     (again,) = on_files(calibrated, uploads, [path], job, together=True).outcomes
     assert again.code == "already-corrected"
+
+
+def test_a_simulators_calibration_never_reaches_a_file(calibrated, tmp_path, monkeypatch):
+    monkeypatch.setenv("LOOPBENCH_DATA", str(tmp_path))
+    session = Session(Desk(tmp_path))
+    session.instrument = "sim:magloop"
+    session.calibration = name = session.store.calibrations.save("Try", calibrated.correction.calibration.text())
+    assert (session.calibrations(), session.calibrations(live=False)) == ([name], [])
+    assert session.calibration_path(live=False) is None
+    session.file_calibration = name
+    with pytest.raises(InputError, match="made on a simulator"):
+        session.calibration_path(live=False)
 
 
 def test_a_live_refusal_keeps_its_sweep(job):
