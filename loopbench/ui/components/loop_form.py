@@ -85,9 +85,9 @@ def _offer_last(session: Session) -> None:
             session.open_loop(last or "")
 
     def show() -> None:
-        offer.visible = not session.typed
+        offer.visible = not (session.typed or session.loop_name)
 
-    if (last := session.store.last_opened) and not session.typed:
+    if (last := session.store.last_opened) and not (session.typed or session.loop_name):
         offer = button(printable(f"Go on with “{last}”"), reopen, icon="history")
         session.on("loop", show)
 
