@@ -46,7 +46,7 @@ class Filing:
     def __init__(self, session: Session) -> None:
         self._session, self._store = session, session.store
         self._next: _Taken | None = None
-        self._drawings = 0
+        self._drawings, self._read_ahead = 0, ""
         with card(), box("lb-filing"):
             self._loop = choice("Logbook", {}).on_value_change(self._chosen)
             self._note = remember(field("Note for the next measurement", "e.g. Soldered the top joint"), "next note")
@@ -102,6 +102,9 @@ class Filing:
     def _show_loop(self) -> None:
         if name := self._session.loop_name:
             self._session.remembered[_FORMER] = name
+        if name and name != self._read_ahead:  # A long logbook is then ready by the time that its tab is opened.
+            self._read_ahead = name
+            background_tasks.create(asyncio.to_thread(logbook.read, self._store.logbooks / name))
         kept = {each: printable(each) for each in [*self._store.loops.names(), *filter(None, [name])]}
         self._loop.set_options({"": "Do not keep"} | kept, value=name or "")
 
@@ -208,7 +211,7 @@ class Filing:
 def _verdicts(book: Logbook, path: Path) -> None:
     """Each of the entry's bands against the measurement before it. A file may be older than the band's newest."""
     for band in book.bands:
-        places = [place for place, each in enumerate(band.entries) if Path(each.path) == path]
+        places = [place for place, each in enumerate(band.entries) if each.path == str(path)]
         if places and places[-1] == len(band.entries) - 1:
             verdict(band, band.since_last, history.band_sentences(band))
         elif places:
@@ -216,4 +219,4 @@ def _verdicts(book: Logbook, path: Path) -> None:
             said = [history.step_sentence(step)] if step else []
             verdict(band, step, [*said, "The logbook has later measurements of this band."])
     if book.left_out:
-        words(f"Left out as damaged: {len(book.left_out)}. The Logbook tab names them.", "lb-warning")
+        words(f"Damaged entries in this logbook: {len(book.left_out)}. The Logbook tab names them.", "lb-warning")

@@ -96,7 +96,8 @@ class Picture:
                 if self._others:
                     said = "Last measured with another description of the loop, and so left out here and on the sheet"
                     words(f"{said}: {', '.join(self._others)}. Measure again to add them.", "lb-warning")
-                table(history.results_table(joint) if joint else history.bands_table(self._bands))
+                columns = history.results_table(joint) if joint else history.bands_table(self._bands)
+                table({heading: cells for heading, cells in columns.items() if not heading.startswith("Since")})
                 plots(across_bands(results))
                 if joint:
                     _budget(joint)

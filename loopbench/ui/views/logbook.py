@@ -26,6 +26,7 @@ _NO_LOOP = (
     "No loop is kept yet. Measure one on the Measure tab, and give it a name there. From then on each measurement is "
     "kept here, with its date and a note. The simulated loop will do: it can be retuned, worsened and mended."
 )
+_IN_A_TERMINAL = "The command keeps loops of different descriptions apart, and draws the one that was measured last."
 
 
 def build(session: Session) -> None:
@@ -133,6 +134,8 @@ class _Tab:
                 self._cautions(bands)
                 band_verdicts(self._session, bands)
                 Picture(self._session, self._name, self._store.logbooks / self._name, bands)
+                if len(book.loops) > 1 or len(_builds(bands)) > 1:
+                    words(_IN_A_TERMINAL, "lb-quiet")
 
         def chosen() -> None:
             remembered[_KIND] = self._name, kind.value
@@ -159,10 +162,10 @@ class _Tab:
     def _damaged(self, faults: Sequence[LeftOut], label: str, move: Callable[[Store, str, Path], Path]) -> None:
         for fault in faults[:_MOST_NAMED]:
             with box("lb-line lb-warning lb-damaged"):
-                words(f"Left out: {fault.message}", "lb-grow")
+                words(f"Damaged entry: {fault.message}", "lb-grow")
                 button(label, partial(self._move, move, fault.path)).classes("shrink-0")
         if len(faults) > _MOST_NAMED:
-            words(f"{len(faults) - _MOST_NAMED} more are left out, and are named once these are gone.", "lb-warning")
+            words(f"{len(faults) - _MOST_NAMED} more are damaged, and are named once these are gone.", "lb-warning")
 
     def _set_aside_list(self, aside: Logbook) -> None:
         remembered = self._session.remembered
@@ -194,6 +197,10 @@ class _Tab:
     def _close(self) -> None:
         self._opened.clear().props(remove="data-loop")
         self._body.visible = True
+
+
+def _builds(bands: Sequence[Band]) -> set[object]:
+    return {build_of(each.result.loop) for band in bands for each in (band.entries[0], band.newest)}
 
 
 def _stamps(store: Store, name: str, folders: Sequence[Path]) -> object:
