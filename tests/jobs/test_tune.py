@@ -91,3 +91,25 @@ def test_a_fault_in_the_set_up_is_still_an_error(monkeypatch):
     monkeypatch.setattr(Correction, "apply", refuse)
     with pytest.raises(InputError, match="a short, an open"):
         next(tune(DirectBench(Scene(tuned(7e6, 900))), "7.1MHz"))
+
+
+def test_a_moved_target_counts_from_the_next_look_and_widens_the_search():
+    scene, targets = Scene(tuned(7e6, 900), Cable(10)), [None]
+    looks = job.TuneRequest(bench=DirectBench(scene), target="7.1MHz").run(moved=lambda: targets[-1])
+    first = next(looks)
+    assert (first.turn, first.target) == ("less", pytest.approx(7.1e6))
+    targets.append(first.result["f_match"].value)
+    assert next(looks).turn == "stop"
+    targets.append(50e6)
+    scene.device = tuned(51e6, 900)
+    far = next(filter(None, islice(looks, 5)))
+    assert (far.turn, far.target) == ("more", pytest.approx(50e6))
+
+
+def test_a_loop_behind_a_sense_resistor_is_drawn_as_it_will_be_without_the_probe():
+    bench = Bench(generator="sim:ferrite", scope="sim:ferrite")
+    with closing(tune(bench, "1MHz", correction=Correction(sense="220kohm"))) as looks:
+        (chart,) = charts(next(filter(None, looks)))
+    response, target = chart.marks
+    assert response.x[response.y.argmax()] == pytest.approx(1, abs=0.003)
+    assert list(target.x) == pytest.approx([1, 1])

@@ -66,6 +66,11 @@ def test_only_the_token_from_its_own_host_and_origin_is_let_in(server, kind):
         assert status({"Origin": origin}) == 403
 
 
+def test_the_help_is_behind_the_token(server):
+    assert [ask(server, f"help/{topic}")[0] for topic in ("tune", "help.toml")] == [200, 404]
+    assert ask(server, "help/tune", token="/")[0] == 403
+
+
 def test_the_browser_is_told_to_load_nothing_from_elsewhere(server):
     headers = ask(server, "")[1]
     assert "default-src 'self'" in headers["Content-Security-Policy"]
