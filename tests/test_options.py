@@ -181,9 +181,11 @@ except ImportError:
 else:
     from unittest.mock import MagicMock
     from loopbench.ui.components.loop_form import loop_form
+    from loopbench.ui.components.memory import attach
 
+    attach(session := MagicMock(typed={}, controls={}, loop_name=None, **{"store.last_opened": None}))
     with ui.column() as form:
-        loop_form(MagicMock(typed={}))
+        loop_form(session)
     seen["fields"] = [[each.props.get("label"), each.props.get("placeholder")] for each in form.descendants()]
 print(json.dumps(seen))
 """
@@ -226,4 +228,4 @@ def test_a_new_option_is_one_row_and_its_place_in_a_signature(tmp_path):
     assert seen["refusal"].startswith("--bore reads as 4 m.")
     assert "| `--bore SIZE` | The hole through a rod: 4mm. | Rod bore | 100 µm to 1 m | 10 %" in seen["reference"]
     if "fields" in seen:  # The page is an extra.
-        assert ["Rod bore", "e.g. 4mm"] in seen["fields"]
+        assert ["Rod bore", "e.g. 4"] in seen["fields"]

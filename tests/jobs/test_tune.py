@@ -95,7 +95,9 @@ def test_a_fault_in_the_set_up_is_still_an_error(monkeypatch):
 
 def test_a_moved_target_counts_from_the_next_look_and_widens_the_search():
     scene, targets = Scene(tuned(7e6, 900), Cable(10)), [None]
-    looks = job.TuneRequest(bench=DirectBench(scene), target="7.1MHz").run(moved=lambda: targets[-1])
+    looks = job.TuneRequest(bench=DirectBench(scene, start=None, stop=None), target="7.1MHz").run(
+        moved=lambda: targets[-1]
+    )
     first = next(looks)
     assert (first.turn, first.target) == ("less", pytest.approx(7.1e6))
     targets.append(first.result["f_match"].value)
