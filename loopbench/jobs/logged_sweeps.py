@@ -3,7 +3,7 @@
 This is where the whole of its recording is checked.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.formats.magnitudes import NoPhaseError
 from loopbench.jobs.characterize import CharacterizeRequest, as_one, recorded_requests
 from loopbench.jobs.experiments import Experiments
+from loopbench.results.changes import near_enough
 from loopbench.results.result import Result, Results
 
 
@@ -41,26 +42,36 @@ def swept(entry: Entry) -> tuple[Floats, Complexes] | None:
 
 def through_one_cable(bands: Sequence[Band]) -> list[Result]:
     """Each band's newest sweep, fitted with the others. A band that has none to give keeps its result, and says so."""
-    named, apart = list[tuple[str, CharacterizeRequest]](), list[Result]()
-    for band in bands:
+    sweeps: dict[Hashable, tuple[str, CharacterizeRequest]] = {}
+    joined, apart = list[Entry](), list[Result]()
+    for entry in (band.newest for band in bands):
         try:
-            request, cause = _request(band.newest), f"{band.newest.path} holds no sweep with a phase."
+            request, cause = _request(entry), f"{entry.path} holds no sweep with a phase."
         except InputError as error:
             request, cause = None, error.message
         if request is None:
-            notice = Notice("cable-not-shared", f"{band.name} is left out of the joint fit: {cause}")
-            apart.append(replace(band.newest.result, warnings=(notice, *band.newest.result.warnings)))
-        else:
-            today = CharacterizeRequest(
-                source=(), same_cable=True, conditions=Conditions(power=request.conditions.power)
-            )
-            named.append((band.newest.path, today.with_recorded([request])))
-    if len(named) < 2:
-        cause = f" {apart[0].warnings[0].message}" if apart else ""
-        raise InputError(
-            "no-data", f"A fit through one cable takes recordings of two bands or more of one loop.{cause}"
-        )
-    return Results(sorted([*as_one(named).run(), *apart], key=lambda each: each.frequency or 0.0))
+            notice = Notice("cable-not-shared", f"{entry.band} is left out of the joint fit: {cause}")
+            apart.append(replace(entry.result, warnings=(notice, *entry.result.warnings)))
+            continue
+        today = CharacterizeRequest(source=(), same_cable=True, conditions=Conditions(power=request.conditions.power))
+        # A wide sweep may show several bands, and its data must count only once.
+        sweeps[entry.path, entry.job, _network(request.sweeps[0]).f[0]] = entry.path, today.with_recorded([request])
+        joined.append(entry)
+    if len(joined) < 2:
+        message = "A fit through one cable takes recordings of two bands or more of one loop."
+        raise InputError("no-data", f"{message} {apart[0].warnings[0].message}" if apart else message)
+    found = as_one(list(sweeps.values())).run()
+    return Results(sorted([*(_counterpart(each, found) for each in joined), *apart], key=lambda r: r.frequency or 0.0))
+
+
+def _counterpart(entry: Entry, found: Sequence[Result]) -> Result:
+    """The joint fit's result for an entry. If that band could not be fitted, it keeps the result that it had."""
+    at = entry.result.frequency or entry.frequency
+    near = [each for each in found if each.frequency and near_enough(each.frequency, at)]
+    if near:
+        return min(near, key=lambda each: (each.source != entry.result.source, abs((each.frequency or 0.0) - at)))
+    notice = Notice("cable-not-shared", f"{entry.band} could not be fitted with the others, so it stands alone.")
+    return replace(entry.result, warnings=(notice, *entry.result.warnings))
 
 
 def _request(entry: Entry) -> CharacterizeRequest | None:

@@ -327,6 +327,18 @@ def test_recordings_that_are_fitted_together_keep_their_own_calibrations(tmp_pat
     assert overlaid(history(tmp_path / "both").bands[1])[0].marks[0].y.min() < 1.2
 
 
+def test_a_sweep_of_two_bands_is_fitted_once_and_a_bare_result_stands_alone(tmp_path):
+    f = np.linspace(6.9e6, 7.9e6, 401)
+    z = 15j * f / 7e6 + sum(r / (1 + 200j * (f / at - at / f)) for r, at in ((50, 7.1e6), (35, 7.7e6)))
+    noise = 3e-4 * np.random.default_rng(1).normal(size=(len(f), 2)) @ [1, 1j]
+    alone = characterize((f, (z - 50) / (z + 50) + noise), record=tmp_path / "wide")
+    save(made(500, 21e6, loop={}), tmp_path / "saved.json")
+    together = history(tmp_path, same_cable=True).newest
+    expected = [*sorted(each.frequency for each in alone), 21e6]
+    assert [each.frequency for each in together] == pytest.approx(expected, rel=1e-3)
+    assert "left out of the joint fit" in together[-1].warnings[0].message
+
+
 def test_recordings_of_different_loops_are_not_fitted_together(live, tmp_path):
     characterize(live / "a", Loop(diameter="2m", conductor="22mm"), record=tmp_path / "large")
     with pytest.raises(InputError, match="describe different loops"):
