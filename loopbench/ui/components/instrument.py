@@ -8,7 +8,7 @@ from loopbench.options.tools import DIVIDER
 from loopbench.report.text import printable
 from loopbench.ui.bare import in_field_unit
 from loopbench.ui.components.layout import box, choice, more, words
-from loopbench.ui.components.options import text_field
+from loopbench.ui.components.options import Action, text_field
 from loopbench.ui.components.steps import picture
 from loopbench.ui.instruments import choices
 from loopbench.ui.labels import LABELS
@@ -20,7 +20,7 @@ _RESISTOR = (
 )
 
 
-def instrument_picker(session: Session) -> None:
+def instrument_picker(session: Session, enter: Action | None = None) -> None:
     """A generator and an oscilloscope bring fields for their resistor and probe, which `session.choice` then holds."""
 
     def chosen() -> None:
@@ -47,12 +47,12 @@ def instrument_picker(session: Session) -> None:
             select = choice(LABELS["vna"], {}).on_value_change(chosen)
             with ui.button(icon="refresh", on_click=look_again).props('flat round aria-label="Look for ports again"'):
                 ui.tooltip("Look for ports again")
-        _divider(session)
+        _divider(session, enter)
     session.on("instrument", show)
     show()
 
 
-def _divider(session: Session) -> None:
+def _divider(session: Session, enter: Action | None) -> None:
     def edited(name: str) -> None:
         if (text := inputs[name].typed) != session.divider.get(name, ""):
             session.divider = {key: each for key, each in (session.divider | {name: text}).items() if each}
@@ -68,7 +68,7 @@ def _divider(session: Session) -> None:
 
     with box("lb-stack").style("gap: .3rem") as shown:
         with box("lb-fields"):
-            inputs = {name: text_field(row, remembered=False) for name, row in DIVIDER.items()}
+            inputs = {name: text_field(row, enter=enter, remembered=False) for name, row in DIVIDER.items()}
         with more("How to connect them"):
             picture("pair")
             words(_RESISTOR, "lb-quiet")

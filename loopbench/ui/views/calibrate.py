@@ -80,7 +80,7 @@ def build(session: Session) -> None:
 
     with box("lb-split"):
         with card("Calibrate"):
-            instrument_picker(session)
+            instrument_picker(session, start)
             with box("lb-fields"):
                 low, high = (text_field(OPTIONS[end], enter=start) for end in ("start", "stop"))
             name = remember(field("Keep it as", _USUAL_NAME), "name").on("keydown.enter", start)

@@ -68,7 +68,7 @@ class _Capacitor:
         session = self._session
         self._source = source_toggle(SOURCES)
         with box("lb-stack") as self._on_bench:
-            instrument_picker(session)
+            instrument_picker(session, self._start)
             self._suit = suited_simulator(session, "capacitor", "pigtail")
             calibration_picker(session)
         with box("lb-stack") as self._dropped:

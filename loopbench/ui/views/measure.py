@@ -79,7 +79,7 @@ class _Measure:
         session = self._session
         self._source = source_toggle(SOURCES | {"typed": "Typed SWR"})
         with box("lb-stack") as live:
-            instrument_picker(session)
+            instrument_picker(session, self._measure)
             self._simulated = SimulatedLoop(session)
             self._span.fields({name: BENCH[name] for name in ("start", "stop")})
             calibration_picker(session)

@@ -55,7 +55,7 @@ class _Tune:
         self._assumed: Inputs = {}
         self._again = False
         with card(), box("lb-setup"):
-            instrument_picker(session)
+            instrument_picker(session, self._start)
             calibration_picker(session)
             self._target = text_field(_TARGET, "14.074", enter=self._start)
             self._starter = button("Start tuning", self._start, main=True, icon="play_arrow")
