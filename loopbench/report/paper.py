@@ -10,7 +10,7 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
-from matplotlib.ticker import FixedLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, StrMethodFormatter
 from matplotlib.transforms import Affine2D
 
 from loopbench.report.chart import INK, Chart
@@ -163,6 +163,8 @@ def _thin_ticks(axis: Axis, length: float) -> float:
     """Keep only as many ticks as have room for their numbers. Returns the width of the widest number."""
     low, high = sorted(axis.get_view_interval())
     ticks = [each for each in axis.get_majorticklocs() if low <= each <= high]
+    if len(ticks) < 2:  # A short logarithmic axis may pass no round value.
+        ticks = [each for each in MaxNLocator(4).tick_values(low, high) if low <= each <= high]
     widest = max((_TICKS.width(_NUMBER.format(x=x).replace("-", "−")) for x in ticks), default=0.0)
     first, *places, last = axis.get_transform().transform([low, *ticks, high])
     closest = min((b - a for a, b in pairwise(places)), default=last - first) * length / (last - first)

@@ -78,13 +78,14 @@ def _head(paper: Paper, subject: Subject, title: str) -> float:
 def _heading(paper: Paper, x: float, top: float, heading: str, caption: str = "") -> float:
     paper.write(x, top + _HEADING.size, heading, _HEADING)
     after = x + _HEADING.width(heading) + _GAP
-    paper.write(after, top + _HEADING.size, _PRINT.cut(caption, WIDTH - _MARGIN - after), _PRINT)
+    lines = _PRINT.wrapped(caption, WIDTH - _MARGIN - after, 2)
+    paper.lines(after, top + _HEADING.size - _PRINT.size - 0.6 * _PRINT.leading * (len(lines) > 1), lines, _PRINT)
     return top + _HEADING_HEIGHT
 
 
 def _loop_and_method(paper: Paper, subject: Subject, top: float, height: float) -> float:
     """The drawing, and beside it how the loop was measured. With no size there is nothing to draw."""
-    drawn = drawing(subject.described, tuned=subject.results[0].kind not in ("coil", "field"))
+    drawn = drawing(subject.described, tuned=subject.tuned)
     said, x = sheet_text.method(subject), _MARGIN
     if drawn.to_scale:
         paper.drawing(Box(x, top, _DRAWING_WIDTH, height), drawn)
@@ -147,7 +148,9 @@ def _table(paper: Paper, columns: list[Column], top: float) -> float:
 
 def _figures(paper: Paper, columns: list[Column], top: float) -> float:
     """One band's numbers, each under its name."""
-    kept = sorted(columns[1:], key=lambda each: each.rank)[:_MOST_FIGURES]
+    kept = sorted((each for each in columns if each.heading != sheet_text.BAND), key=lambda each: each.rank)[
+        :_MOST_FIGURES
+    ]
     height, width = _FIGURE_ROW * math.ceil(len(kept) / _FIGURES_IN_A_ROW) + 6, _INSIDE / _FIGURES_IN_A_ROW
     paper.shade(Box(_MARGIN, top, _INSIDE, height), _PALE_BLUE)
     for place, (heading, (cell,), _) in enumerate(each for each in columns if each in kept):

@@ -46,6 +46,7 @@ class Subject:
         self.results = sorted(kept, key=_frequency)
         self.predicted, self.simulated = is_prediction(kept), is_simulated(kept)
         self.partly_simulated = self.simulated and not all(is_simulated([each]) for each in kept)
+        self.tuned = any(each.kind == "loop" or (self.predicted and each.shown("C_tune")) for each in kept)
         most = _MOST_PREDICTED if self.predicted else _MOST_MEASURED
         self.rows = [self.every[at] for at in evenly_picked(len(kept), most)]
 

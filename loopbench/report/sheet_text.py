@@ -25,6 +25,8 @@ class Column(NamedTuple):
     rank: int
 
 
+BAND = "Band"
+
 # The quantities in the order of their columns, each with its rank for a tuned loop, an untuned coil and a prediction.
 _RANKS = {
     "swr_min": (1, 9, 9),
@@ -98,7 +100,7 @@ def name_of(subject: Subject) -> str:
         size = sizes.text("rod_length" if sizes.core == "rod" else "toroid_outer")
         return f"Coil on a {size} {sizes.core}".replace("  ", " ")
     if not sizes.known:
-        return "Untuned coil" if subject.results[0].kind == "coil" else "Loop antenna"
+        return "Untuned coil" if all(each.kind == "coil" for each in subject.results) else "Loop antenna"
     size = sizes.text("diameter") or " × ".join(filter(None, map(sizes.text, ("side", "width", "height"))))
     side = "side" in sizes or ("circumference" in sizes and sizes.shape != "circle")
     if side and sizes.shape not in ("square", "spiral"):
@@ -126,7 +128,7 @@ def columns(subject: Subject) -> list[Column]:
     results = [row.result for row in subject.rows]
     kind = 2 if subject.predicted else int(all(each.kind != "loop" for each in results))
     made = [
-        Column("Band", [row.name for row in subject.rows], -1),
+        Column(BAND, ["" if row.name.endswith("Hz") else row.name for row in subject.rows], -1),
         Column("Frequency" if kind else "Tuned to", [summary.frequency_cell(each) for each in results], -1),
     ]
     for name, ranks in _RANKS.items():
