@@ -6,6 +6,9 @@ Each row is COUNT simulated loops, scored on Q_0 unless it names another result.
 
 Coverage and median u are of the loops that got a value. "Confidently wrong" is off by over 3 % and over 4u. "Bound
 broken" is a result that has only a bound, with the truth on the wrong side of it.
+
+Only the rows that say so have analyser error. By reflection through a cable, a capacitive match looks like a coupling
+loop, so it is seldom recognised even where its Q_0 is right.
 """
 
 import sys

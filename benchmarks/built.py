@@ -5,6 +5,10 @@ collected by Peter Märki, in github.com/petermaerki/magloop_field.
 
 Rows of one loop are not independent. So each loop is predicted from statistics of the other loops alone. For
 `--measured`, each band is predicted from each other band of the same loop in the same place.
+
+A fit gives the added loss as a power of frequency, and the scatter of its logarithm. Rows within 10 % of the best
+possible Q are checked but not fitted. The form of the model was chosen on these same loops. Only Q was measured, so the
+efficiency takes all added loss as heat.
 """
 
 import csv

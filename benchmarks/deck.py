@@ -1,4 +1,8 @@
-"""Compare the resonance and Q that nec2c finds in the decks of --nec: python -m benchmarks.deck [COUNT SEED]"""
+"""Compare the resonance and Q that nec2c finds in the decks of --nec: python -m benchmarks.deck [COUNT SEED]
+
+It needs nec2c. There are COUNT loops of each of eight kinds, 0.5 to 2 m across, of 3 to 30 mm conductor, and 0.04 to
+0.3 wavelength long. The rules for a deck's segments were chosen on other loops than those of the default seed.
+"""
 
 import re
 import subprocess

@@ -2,6 +2,10 @@
 
 The sweeps come from a nodal analysis that shares nothing with the fit. The resistor, the probes and the channels are
 each off within their limits, and so is each range. Resonances lie from 10 kHz to 10 MHz, with Q from 20 to 600.
+
+Half of the sweeps have 200 points or more, as a Bode plot does, and half about 35, as a live measurement does. The
+resistor suits the loop. A lossy probe has about the loss that the budget allows for. A coil's Q is judged at the
+frequency where the result states it, which is where it shows best.
 """
 
 import sys

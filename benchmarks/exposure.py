@@ -6,6 +6,9 @@ at 100 W accepted, and the distances at which they meet the FCC's limits in the 
 The loops are aluminium, in free space, and `wires` draws them. The fields are compared at nine points up to 5.7 times
 the loop's size away, and the distances for both of the FCC's limits. Each is worked out once with NEC-2's Q and once
 with the predicted Q. A strap has only the first, since NEC-2's wire does not have its loss.
+
+There are 14 loops of many shapes, in 26 cases from 1.85 to 47 MHz. A strap is checked only against the round wire that
+it acts like. The electric field of several turns depends on the way of the leads, most of all beside the capacitor.
 """
 
 import json

@@ -4,6 +4,9 @@ NEC-2's values are in fixtures/nec/ground.json. With --run, nec2c works them out
 The cases keep clear of twice the height being under 0.07 λ or near 1 λ, where NEC-2's Sommerfeld ground fails.
 
 The loops are copper, and `wires` draws them. A soil is given as its permittivity and its conductivity in S/m.
+
+The cases are circles, polygons, rectangles, an ellipse, loops in parallel and windings of up to 8 turns. They stand 0.8
+to 15 m above the soil, and run from 3.6 to 30 MHz.
 """
 
 import json

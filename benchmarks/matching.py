@@ -11,6 +11,9 @@ nearer the conductor than the method's range left SWRs of up to 1.7 in NEC-2, wh
 
 The check of `predict` also rests on tests/analysis/test_matching.py, which holds NEC-2's couplings of a 1 m loop with
 six coupling loops, and of five other shapes.
+
+A strap is a row of six wires in NEC-2, and the straps that join parallel loops are left out. Before they are rebuilt,
+the loops have SWRs of up to 7.6.
 """
 
 import json

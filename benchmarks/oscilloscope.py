@@ -14,6 +14,8 @@ Every error is uniform within a usual data sheet's limit, and the product is tol
 No data sheet limits a probe's loss. It is drawn as 20 to 100 Ω in series with its capacitance, and a loss tangent of
 up to 0.008. The user begins with 10 kΩ, or 100 Ω for a series circuit or a link. They change the resistor, up to
 twice, where the result advises another. They then go on in the same way with a calibration before each run.
+
+The search was developed with these loops in view, so they are not an independent check of it.
 """
 
 import math

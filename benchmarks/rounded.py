@@ -2,6 +2,10 @@
 
 Each loop is fed by a coupling loop, with no cable. The analyser has noise but no other error, and `analyser_error` says
 so, which leaves the rounding nowhere to hide. The same sweep with every digit stands beside each rounded one.
+
+Run it as `python -m benchmarks.rounded [COUNT]`. Q_0 is from 60 to 2000. Half of the sweeps are on an even grid, a
+quarter on a logarithmic one, and a quarter in segments. The rules for rounding were set with these sweeps in view, so
+they are not an independent check.
 """
 
 import sys

@@ -1,6 +1,12 @@
 """The adaptive search beside a uniform sweep, on random simulated loops.
 
 python -m benchmarks.search [COUNT [FIRST_SEED]]
+
+Each row hides COUNT loops anywhere in 3 to 30 MHz, and looks for them with a 101-point analyser. The functions that
+make the scenes give the ranges of the cables, the couplings and the drifts. Every feed is lossless. The time is the
+analyser's alone, at the speed that an owner reports for a NanoVNA-F V3.
+
+The fit was developed with the first seeds in view. A FIRST_SEED of 5000 gives other loops.
 """
 
 import sys

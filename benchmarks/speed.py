@@ -1,6 +1,11 @@
 """Time and memory beside scikit-rf's `Qfactor`, on Linux or macOS: python -m benchmarks.speed [PART...]
 
 The parts are fit, batch and start, which run by default, and large. All sweeps are simulated.
+
+The times are by the wall clock, and the two programs take turns. `Qfactor` gets the good start that `peer.py`
+describes, and gives no uncertainty, while loopbench chooses the circuit itself and gives the whole budget. A sweep on
+which `Qfactor` takes over 1 ms a point is left out of both timings. For the batch of files, loopbench uses every core
+and scikit-rf one.
 """
 
 import json

@@ -1,6 +1,9 @@
 """How well a peak, a notch and a ring-down in volts alone give Q. All of the records are simulated.
 
 python -m benchmarks.volts [TRIALS]
+
+A peak has 9 to 101 readings and is judged by Q_L. A notch across a line has 21 to 101, and is judged by Q_0. A
+ring-down follows a pulse, a burst or a step, is often clipped, and is judged by Q_L.
 """
 
 import sys

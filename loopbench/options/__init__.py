@@ -2,6 +2,11 @@
 
 A row is an `Option`, and rows stand in groups. They are laid out by hand, to read as a table. Nothing here may import
 anything slow, since `--help` reads all of it.
+
+To add an option, add one row to its group. Add the argument to `Loop`, `Correction` or `CapacitorRequirements`, or else
+to the job's function and its request, and read it with `value_of` or `Loop.given`. The flag, help, checks, slips,
+`inputs` and, with a label, the page's field follow. Then run `docs/make_options.py`, and add its lines to
+`tests/public.txt`.
 """
 
 from loopbench.options import designing, measuring, shared, tools

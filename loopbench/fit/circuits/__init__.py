@@ -1,6 +1,10 @@
 """The circuits that compete for a sweep, one to a file.
 
 Where the sweep cannot choose between two, the earlier one is reported, so those that claim least come first.
+
+To add one, follow `filtered.py`: it has an impedance, a starting guess, what it measures, a netlist and a drawing. List
+it in `CIRCUITS`. Put its odds in `fit/priors.py`, and its name in the choices of `--circuit` in `options/`. Give it a
+family in `benchmarks/families.py`.
 """
 
 from loopbench.fit.circuit import Circuit

@@ -1,3 +1,10 @@
+"""Windings on rods and sleeves, against a separate finite-element solution and against five that builders measured.
+
+The first two of the builders' rods are from aelfimow/ferrite-ant-test, and the others from the ultralightdx group. The
+guesses are the permeability of 400, the winding's length on the first two, the pitch on the last two, and the sleeve's
+diameter and bore.
+"""
+
 import math
 
 import pytest
