@@ -34,6 +34,7 @@ from loopbench.units import parse_value
 
 KINDS = ("tank", "series", "link", "coil")
 SCOPES = ("ds1000z", "sds1000x-e", "infiniivision", "dho800")
+FIRST_SEED = 2000  # The product was developed, and is tested, on lower ones.
 
 
 class Outcome(NamedTuple):
@@ -130,7 +131,7 @@ def main(count: int, kinds: Sequence[str]) -> None:
     print("| Device | Calibrated | Within 3 % | Covered | Median u | Only a bound | Refused | Most captures |")
     print("|---|---|---|---|---|---|---|---|")
     for kind in kinds:
-        trials = [trial(kind, seed) for seed in range(count)]
+        trials = [trial(kind, FIRST_SEED + seed) for seed in range(count)]
         for calibrated, each in zip(("no", "yes"), zip(*trials, strict=True), strict=True):
             most = max(outcome.captures for runs in each for outcome in runs)
             print(f"| {count} {kind} | {calibrated} | {row([runs[-1] for runs in each])} | {most} |", flush=True)

@@ -5,7 +5,7 @@ A sweep holds their ratio as `formats/gain.py` says. Each instrument keeps its o
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -19,6 +19,7 @@ from loopbench.bench.rack import Rack
 from loopbench.bench.tones import HEADROOM, Tone, Voltmeter
 from loopbench.drivers.instruments import VPP_AT_0_DBM, Analyser, Drive, Identity, Points
 from loopbench.errors import InputError, Notice
+from loopbench.formats.captures import Point, with_points
 from loopbench.formats.carried import carrying
 from loopbench.formats.gain import PROBE_RESISTANCE, SENSE, gain_sweep
 from loopbench.formats.lines import MAX_POINTS
@@ -102,7 +103,7 @@ class Pair(Analyser):
         self._require_in_range(*frequencies[[0, -1]])
         f: list[float] = []
         gains: list[complex] = []
-        noise: list[float] = []
+        points: list[Point] = []
         self.unfinished, spans = None, [0.0, 0.0]
         try:
             with self.running():
@@ -116,12 +117,13 @@ class Pair(Analyser):
                     self._check(first, second, emf / 2, frequency)
                     f.append(drive.frequency)
                     gains.append(second.phasor / first.phasor)
-                    noise.append(math.hypot(second.noise, abs(gains[-1]) * first.noise) / abs(first.phasor))
+                    noise = math.hypot(second.noise, abs(gains[-1]) * first.noise) / abs(first.phasor)
+                    points.append(Point(drive.frequency, noise, *spans))
         except BaseException:
-            self.unfinished = self.sweep_of(f, gains) if f else None
+            self.unfinished = self.sweep_of(f, gains, points) if f else None
             raise
-        self.noise = np.array(noise)
-        return self.sweep_of(f, gains)
+        self.noise = np.array([each.noise for each in points])
+        return self.sweep_of(f, gains, points)
 
     def sweep(
         self, start: float, stop: float, points: int, *, transmission: bool = False, raw: bool = False
@@ -183,7 +185,7 @@ class Pair(Analyser):
                 raise InputError("channels-swapped", f"{seen}, so the probes seem swapped. {_HOOK_UP}")
             raise InputError("probe-factor", f"{seen}, which is more than a passive loop can give. {_FACTOR}")
 
-    def sweep_of(self, f: list[float], gains: list[complex]) -> Network:
+    def sweep_of(self, f: list[float], gains: list[complex], points: Sequence[Point] = ()) -> Network:
         generator, scope = self.rack.instrument("generator"), self.meter.scope
         said = {
             "instrument": f"{generator.identity} and {scope.identity}",
@@ -200,7 +202,7 @@ class Pair(Analyser):
                 "with 1 MΩ and about 100 pF, and a wrong factor on channel 2 scales its impedance. Use two 10x probes."
             )
             doubts.append(Notice("probe-setting", message))
-        return gain_sweep(f, gains, carrying(tagged("", said), doubts))
+        return gain_sweep(f, gains, with_points(carrying(tagged("", said), doubts), points))
 
     def _measure(self, start: int, stop: int, points: int, transmission: bool, raw: bool) -> Points:
         sweep = self.sweep(start, stop, points, transmission=transmission)

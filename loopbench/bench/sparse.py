@@ -47,6 +47,8 @@ _MARGIN = 1.2  # The greatest gain to allow for, over the one that is predicted.
 _FURTHEST = 2.1  # The fit trusts a lumped circuit only to this ratio from its resonance.
 _TELLING = 0.03  # A gain nearer than this to 0 or to 1 says little of the loop.
 _AROUND = (8.0, 3.0)  # A coil is measured from and to these ratios below and above the frequency that is asked about.
+_OUTLINE = 12  # The points that then outline its whole curve.
+_BESIDE = 1.15  # The rest lie within this ratio of that frequency, so that they share one range that they fill.
 _OWN_RESONANCE = 1.5  # A resonance this far above the frequency that is asked about is taken as the coil's own.
 
 
@@ -204,7 +206,10 @@ class SparsePlan:
         return tuple(sweeps)
 
     def _spread(self, frequency: float | None) -> Network:
-        """The search's points and all that are left, in two passes, where the gain is neither near 0 nor near 1."""
+        """The search's points and all that are left, in two passes, where the gain is neither near 0 nor near 1.
+
+        A coil's loss follows no one law, so only points near a `frequency` tell its Q there. They get the second pass.
+        """
         f, gain = self._points.f, self._points.gain
         telling = np.minimum(np.abs(gain), np.abs(1 - gain))
         kept = f[telling >= min(_TELLING, telling.max() / _SURVEY_RATIO**2)]
@@ -214,8 +219,13 @@ class SparsePlan:
         low, high = np.clip([low, high], *self.scanner.range)
         self.scanner.bench.say(f"Measuring {format_value(low, 'Hz', 3)} to {format_value(high, 'Hz', 3)}")
         grid = np.geomspace(low, high, max(MOST_CAPTURES - self.spent - 4 * _SPARE, _REPEAT_POINTS[0]))
-        self._add(grid[::2], enough=FINE)
-        if (left := MOST_CAPTURES - self.spent - 3 * _SPARE) > 0:
+        self._add(grid[evenly_picked(len(grid), _OUTLINE)] if frequency else grid[::2], enough=FINE)
+        if frequency:
+            low, high = np.clip([frequency / _BESIDE, frequency * _BESIDE], *self.scanner.range)
+            f = np.geomspace(low, high, max(MOST_CAPTURES - self.spent - 2 * _SPARE, _LOOK_POINTS))
+            level = np.interp(np.log(f), np.log(self._points.f), np.log(np.abs(self._points.gain) + 1e-12))
+            self._add(f, min(float(np.exp(level.max())), 1.0), FINE)
+        elif (left := MOST_CAPTURES - self.spent - 3 * _SPARE) > 0:
             self._add(grid[1::2][evenly_picked(len(grid) // 2, min(left, len(grid) // 2))], enough=FINE)
         return joined(self._sweeps)
 

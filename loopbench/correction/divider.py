@@ -36,6 +36,9 @@ LINES: Final[Mapping[str, BudgetLine]] = {
 }
 """The terms, in their order, with the budget line of each."""
 
+LOSSES: Final = ("tangent", "series")
+"""The terms of a probe's loss at radio frequencies, which are zero until they are measured."""
+
 RANGE_ERROR = 0.004
 """The share by which a channel's gain differs from one range to another, which no calibration here takes out."""
 
@@ -49,6 +52,7 @@ _GAIN = math.hypot(math.sqrt(2 * (0.03**2 + 0.02**2) / 3), _COMPENSATION)
 _TRIMMED_ABOVE = 1.5e3  # In hertz. Above this, a 10x probe divides by its capacitors: 9 MΩ has about 12 pF across it.
 _STRAY = (0.3e-12, 0.4e-12)  # An axial resistor has about the first across it. The spread allows for its wiring.
 _TANGENT = 0.005  # An estimate of the RMS loss tangent of a probe's capacitance.
+_TOGETHER = 0.7  # The correlation about zero of a probe's two losses, which are both positive. It is about 2/π or more.
 _ATTENUATING = 2e6  # A probe with more resistance than this divides, and so hides its cable.
 
 
@@ -86,7 +90,7 @@ class Divider:
         """From what was typed, and from what is usual for the rest.
 
         The probe's loss at radio frequencies differs too much between probes to be taken out unmeasured, so its mean
-        is zero and all of it is in the budget.
+        is zero and all of it is in the budget. Its two parts have the same sign, so they are correlated.
         """
         resistance = resistance or CORRECTION["probe_resistance"].read(CORRECTION["probe_resistance"].otherwise)
         probe = _TEN_TIMES if resistance.value > _ATTENUATING else _ONE_TIMES
@@ -103,7 +107,9 @@ class Divider:
             "series": (0.0, probe.series),
         }
         mean, u = np.array([terms[name] for name in LINES]).T
-        return cls(sense.value, mean, np.diag(u))
+        root, (tangent, series) = np.diag(u), map(list(LINES).index, LOSSES)
+        root[series, [tangent, series]] = u[series] * np.array([_TOGETHER, math.sqrt(1 - _TOGETHER**2)])
+        return cls(sense.value, mean, root)
 
     @classmethod
     def from_tags(cls, said: Mapping[str, str]) -> "Divider":

@@ -5,26 +5,28 @@ no resonance at all, and its noise would be far from uniform. Fitting the terms,
 say what it can of them: a series tank shows the channels' gain, and any resonance shows their phase.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from loopbench.arrays import Complexes, Floats
-from loopbench.correction.divider import LINES, Divider
+from loopbench.correction.divider import LINES, LOSSES, Divider
 from loopbench.fit.circuit import Window
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Model
 from loopbench.fit.poles import Pole
 from loopbench.fit.solver import STEP, Parameter, Phasor, Values, nudged
 from loopbench.fit.trace import Trace
+from loopbench.formats.captures import Captures
 
 _SCALE = 0.5  # Of a term's standard uncertainty.
 _PEAK = 0.3  # Of the circle. A resonance whose detuned point is nearer to zero is a peak.
 _TURNED = 0.05  # In radians. A fit finds its own way over less.
 _RANGE_STEP, _MOST_RANGES = 0.77, 6  # In nepers, for ranges that go 1, 2, 5. More of them share a bump.
 _STEEPEST = 1.45  # In radians. Nearer to a right angle, the channels' own phase hides the capacitance.
-_MOST_PROBED = 0.6  # Of the loss. Not far beyond this, Q_0 has only a bound.
+_MOST_DOUBT = 0.6  # Of the loss. Not far beyond this, Q_0 has only a bound.
 _FAR = 5.0  # In standard uncertainties.
 
 
@@ -57,11 +59,13 @@ def behind_divider(model: Model, window: Window) -> Model:
         return model
     low, high = _levels(trace)
     count = min(round((high - low) / _RANGE_STEP), _MOST_RANGES) + 1
+    if trace.captures:
+        count = int(trace.captures.at(trace.f).ranges.max()) + 1
     divided = Divided(model, divider.sense, divider, trace.analyser_error, count).spanning(trace)
     parameters = {
         **model.parameters,
         **{
-            f"divider {name}": Parameter(start, _SCALE, prior=(0.0, 1.0), label=LINES[name])
+            f"divider {name}": Parameter(start, _SCALE, _least(divider, name), prior=(0.0, 1.0), label=LINES[name])
             for name, start in _start(divider, window.poles).items()
         },
         **{f"range {k}": Parameter(0.0, _SCALE, prior=(0.0, 1.0), label="analyser") for k in range(count)},
@@ -76,9 +80,9 @@ def behind_divider(model: Model, window: Window) -> Model:
 class Divided:
     """A circuit behind a divider. `ideal` gives the circuit's gain behind a perfect resistor of `reference` ohms.
 
-    Each of the oscilloscope's ranges has a gain `error` of its own. They stand here as so many `ranges` of bumps in
-    the logarithm of the gain, `apart` from each other and down from `top`. Without them, a fit would trust the shape of
-    the level as it does the phase.
+    Each of the oscilloscope's ranges has a gain `error` of its own. Without them, a fit would trust the shape of
+    the level as it does the phase. `captures` say which of the `ranges` each point had. Where that is not known, they
+    stand as bumps in the logarithm of the gain, `apart` from each other and down from `top`.
     """
 
     ideal: Model
@@ -88,6 +92,7 @@ class Divided:
     ranges: int
     top: float = 0.0
     apart: float = _RANGE_STEP
+    captures: Captures | None = None
 
     def response(self, f: Floats, p: Values) -> Complexes:
         return self._read(f, p, self.ideal.response(f, p))
@@ -110,8 +115,12 @@ class Divided:
         if (ratio := self.divider.sense / self.reference) != 1:
             ideal = ideal / (ideal + (1 - ideal) * ratio)
         gain = self.divider.gain(f, ideal, _unit_errors(p))
-        place = (self.top - np.log(np.abs(gain) + 1e-30)) / self.apart
-        errors = sum(p[f"range {k}"] * np.exp(-((place - k) ** 2)) for k in range(self.ranges))
+        if self.captures:
+            which = self.captures.range_at(f)
+            errors = sum(p[f"range {k}"] * (which == k) for k in range(self.ranges))
+        else:
+            place = (self.top - np.log(np.abs(gain) + 1e-30)) / self.apart
+            errors = sum(p[f"range {k}"] * np.exp(-((place - k) ** 2)) for k in range(self.ranges))
         return np.asarray(gain * (1 + self.error * errors))
 
     def __call__(self, f: Floats, p: Values, s: Complexes) -> Complexes:
@@ -124,7 +133,8 @@ class Divided:
 
     def spanning(self, trace: Trace) -> "Divided":
         low, high = _levels(trace)
-        return replace(self, top=high, apart=max(_RANGE_STEP, (high - low) / self.ranges))
+        captures = trace.captures and trace.captures.at(trace.f)
+        return replace(self, top=high, apart=max(_RANGE_STEP, (high - low) / self.ranges), captures=captures)
 
     def with_resistor(self, sense: float) -> "Divided":
         return replace(self, divider=replace(self.divider, sense=sense))
@@ -137,15 +147,26 @@ def shunt_of(p: Values) -> float:
     return float(p["shunt"] + sum(p[f"shunt by {name}"] * p[f"divider {name}"] for name in LINES))
 
 
-def with_probe_loss(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """Q_0 with an interval that reaches as high as a probe's unmeasured loss could put it.
+def reaching_high(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Q_0 with an interval that reaches as high as the errors could put it.
 
-    That loss is never negative, and Q_0 rises faster than in proportion as it is taken out.
+    They add to the loss, as a probe's own does, and Q_0 rises faster than in proportion as they are taken out.
     """
-    line, damping, q = LINES["tangent"], estimates["damping"], estimates["Q_0"]
-    share = min(2 * damping.budget.get(line, 0.0) / max(damping.value, 1e-12), _MOST_PROBED)
-    parts = {name: part / (1 - share) if name == line else part for name, part in q.parts.items()}
+    damping, q = estimates["damping"], estimates["Q_0"]
+    linear = {line: size for line, size in damping.budget.items() if line != "circuit"}  # A rival has its own Q_0.
+    share = min(2 * math.hypot(*linear.values()) / max(damping.value, 1e-12), _MOST_DOUBT)
+    parts = {line: part / (1 - share) if line in linear else part for line, part in q.parts.items()}
     return {**estimates, "Q_0": replace(q, parts=parts)}
+
+
+def _least(divider: Divider, name: str) -> float:
+    """The unit error at which an unmeasured part would turn negative.
+
+    A negative loss would cancel one that the circuit was wrongly given. A negative capacitance across the resistor
+    gives the same level as the true one, and a false minimum in which the channels' delay makes up the phase.
+    """
+    mean, u = divider.term(name)
+    return -mean / u if name in (*LOSSES, "stray") and not divider.measured else -np.inf
 
 
 def _unit_errors(p: Values) -> Values:

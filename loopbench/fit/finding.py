@@ -8,7 +8,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.fit import checks, rivals
 from loopbench.fit.circuit import Circuit, Hints, Resonance, Winding
 from loopbench.fit.connections import DIVIDER, PROBES
-from loopbench.fit.divided import with_probe_loss
+from loopbench.fit.divided import reaching_high
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit
 from loopbench.fit.lengths import EITHER, too_small_to_tell
@@ -65,8 +65,8 @@ def finding(reading: Reading, hints: Hints, focus: int = 0) -> Finding:
     weighed = rivals.weigh(reading, circuit.resonance(found), estimates, hints)
     estimates, unsettled = weighed.estimates, weighed.circuits
 
-    if found.trace.divider and not found.trace.divider.measured:
-        estimates = with_probe_loss(estimates)
+    if found.trace.divider:
+        estimates = reaching_high(estimates)
 
     notices = [*checks.judge(circuit, found, estimates, asked), *reading.notices, *_set_up_faults(found)]
     if found.model.resonators > 1:

@@ -5,7 +5,7 @@ the real sweep had. No fit is needed, since a budget takes only the slopes.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from loopbench.correction.divider import FINEST
 from loopbench.fit.circuit import Hints
 from loopbench.fit.contest import UNEVALUABLE
 from loopbench.fit.divided import Divided
+from loopbench.fit.estimate import Estimate
 from loopbench.fit.finding import Finding
 from loopbench.fit.fitting import Curvature, Fit, prior_sigma
 
@@ -58,7 +59,8 @@ def better_resistor(finding: Finding) -> tuple[float, Doubts] | None:
     good = (sense for sense, each in tried.items() if each.together <= _AS_GOOD * least)
     best = min(good, key=lambda sense: abs(math.log(sense / present)))
     now, then = tried[present].together, tried[best].together
-    return (best, tried[best]) if then < min(_BETTER * now, now - _LEAST_GAIN) else None
+    worth = min(now, _doubts(finding.estimates).together) - _LEAST_GAIN  # The real sweep may have done better.
+    return (best, tried[best]) if then < min(_BETTER * now, worth) else None
 
 
 def _expected(finding: Finding, divided: Divided, sense: float) -> Doubts:
@@ -70,6 +72,8 @@ def _expected(finding: Finding, divided: Divided, sense: float) -> Doubts:
     f = _round_resonance(finding, response) if finding.circuit.tuned else found.trace.thinned(_POINTS).f
     # The circuit's parameters stay referred to the first resistor, and so does the trace.
     trace = replace(found.trace, f=f, s=response(f), errors={})
+    if not finding.circuit.tuned:  # A resonance is scanned on one range, but a coil's ranges follow its level.
+        trace = replace(trace, captures=None)
     model = replace(other.spanning(trace).within(found.model), device=None)
     assert trace.weights is not None
     _, jacobian = model.problem.weighted(trace.weights).linearised(f, found.x)
@@ -78,7 +82,10 @@ def _expected(finding: Finding, divided: Divided, sense: float) -> Doubts:
     curvature = Curvature.of(jacobian, model.problem.precision * prior_sigma(trace, sigma) ** 2)
     would = Fit(model, trace, found.x, np.ones(len(f), dtype=bool), trace.s, jacobian, curvature, sigma, found.focus)
     hints = Hints(frequency=None if finding.circuit.tuned else finding.estimates["frequency"].value)
-    estimates = would.estimate(lambda p: finding.circuit.measure(found, p, hints))
+    return _doubts(would.estimate(lambda p: finding.circuit.measure(found, p, hints)))
+
+
+def _doubts(estimates: Mapping[str, Estimate]) -> Doubts:
     shares = (estimates[name].u / abs(estimates[name].value) if name in estimates else 0.0 for name in _MEASURED)
     return Doubts(*shares)
 

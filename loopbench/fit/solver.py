@@ -153,6 +153,8 @@ class Problem:
             while damping < 1e6:
                 curvature.flat[:: len(x) + 1] = diagonal * (1 + damping) + 1e-30
                 step = np.linalg.solve(curvature, descent)
+                if self.weights is not None:
+                    step = self._along_bounds(here.x, step, curvature, descent)
                 foreseen = float(step.dot(descent)) / slight(here.cost)
                 near = foreseen < 1 or (foreseen < _NEAR and max((step * step * self.precision).tolist()) < _SMALL**2)
                 # The slopes come with the trial only if another step is likely to follow it.
@@ -173,6 +175,21 @@ class Problem:
             if settled or (lost and left < MAX_STEPS - _FIRST_STEPS):
                 break
         return here.x, jacobian, here.residual.view(complex)
+
+    def _along_bounds(self, x: Floats, step: Floats, curvature: Floats, descent: Floats) -> Floats:
+        """The step with each parameter stopped at the bound that it meets, and the others solved for again.
+
+        A divider's terms trade against a circuit's losses in narrow valleys, which a step that is only cut off leaves.
+        """
+        taken, free = np.zeros(len(x)), np.ones(len(x), dtype=bool)
+        while (beyond := free & ((x + step < self.low) | (x + step > self.high))).any():
+            way = step - taken
+            shares = np.where(beyond, (self.bounded(x + step) - x - taken) / np.where(way == 0, 1.0, way), np.inf)
+            taken = taken + max(shares.min(), 0.0) * way
+            free[shares.argmin()] = False
+            step = taken.copy()
+            step[free] += np.linalg.solve(curvature[np.ix_(free, free)], (descent - curvature.dot(taken))[free])
+        return step
 
 
 class _Point(NamedTuple):

@@ -21,6 +21,7 @@ from loopbench.arrays import (
 from loopbench.codes.names import BudgetLine
 from loopbench.correction.divider import Divider
 from loopbench.fit.connections import REFLECTION, Connection
+from loopbench.formats.captures import Captures
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
 """Given frequencies and S, returns independent one-sigma changes in S, one a row."""
@@ -39,7 +40,7 @@ class Trace:
     """S11 or S21 at ascending frequencies. `errors` names systematic errors other than the analyser's residual one.
 
     `level_error` is how far those together may move |S|. `overview` is a wider sweep of the same device.
-    A gain has its `divider` still in it, to be fitted with the circuit.
+    A gain has its `divider` still in it, to be fitted with the circuit. A live one has its `captures` too.
     """
 
     f: Floats
@@ -51,6 +52,7 @@ class Trace:
     level_error: float = 0.0
     overview: "Trace | None" = None
     divider: Divider | None = None
+    captures: Captures | None = None
 
     def __len__(self) -> int:
         return len(self.f)
@@ -74,11 +76,14 @@ class Trace:
     def weights(self) -> Floats | None:
         """The noise of the largest reading over that of each, or None where it is uniform, as a network analyser's is.
 
-        An oscilloscope changes its range with the reading, so its noise is nearer a share of that, down to where its
-        ranges end. A sweep with enough points shows where that is.
+        A live oscilloscope has measured it. One that saved a file changed its range with the reading, so its noise is
+        nearer a share of that, down to where its ranges end. A sweep with enough points shows where that is.
         """
         if self.divider is None:
             return None
+        if self.captures:
+            noise = self.captures.at(self.f).noise
+            return np.asarray(noise[np.abs(self.s).argmax()] / noise)
         floors = np.array(_FLOORS if len(self) >= _SHOWS_NOISE else [_USUAL_FLOOR])[:, None]
         each = np.hypot(1, floors) / np.hypot(np.abs(self.s) / self.peak, floors)
         if len(each) == 1:

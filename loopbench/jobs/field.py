@@ -24,6 +24,7 @@ from loopbench.jobs.request import AnalysisRequest
 from loopbench.loop.description import Loop, Typed
 from loopbench.options import COMMANDS, choice_of
 from loopbench.options.docstrings import documented
+from loopbench.options.tools import DIVIDER
 from loopbench.recording.arguments import in_memory
 from loopbench.recording.recorder import Record
 from loopbench.results.result import Result
@@ -166,4 +167,7 @@ class FieldRequest(AnalysisRequest):
         ):
             if used and kind not in kinds:
                 raise InputError("bad-option", f"{name} is for {' or '.join(kinds)}. Leave it out with {kind}.")
+        if self.correction and any(getattr(self.correction, name) is not None for name in DIVIDER):
+            message = "A sense resistor and its probe are for `characterize`, and `field` has none. Leave them out."
+            raise InputError("bad-option", message)
         self.setup.check(self.loop)

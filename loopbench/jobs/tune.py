@@ -1,5 +1,6 @@
 """Following a resonance while the user turns the capacitor."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -18,6 +19,7 @@ from loopbench.bench.search import Resonance, candidates
 from loopbench.bench.sparse import SparsePlan
 from loopbench.correction.options import Correction
 from loopbench.errors import LoopbenchError, Notice, require_type
+from loopbench.fit.finding import Finding
 from loopbench.fit.fitting import Fit
 from loopbench.fit.match import swr_at
 from loopbench.jobs.inputs import stated
@@ -33,6 +35,8 @@ _REACH = 3  # How many bandwidths a look reaches to each side, so that a turn se
 _SWEEPS_KEPT = 10  # Tuning can go on for hours, so the bench keeps only its last sweeps.
 _ON_TARGET = 0.1  # The share of the bandwidth within which a matched loop's SWR stays near 1.2 or below.
 _MATCHED = 1.2  # Below this SWR the feed is not worth changing.
+_PULLS_KEPT = 25  # The looks whose median gives a probe's pull on the resonance.
+_OTHER_COIL, _LATEST = 0.05, 3  # Where the pull is off by this share in so many looks running, the coil has changed.
 
 
 @dataclass(frozen=True)
@@ -114,11 +118,13 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
                     scanner.aim(wanted)
                 return wanted
 
+            pulls = deque[float](maxlen=_PULLS_KEPT)
+
             def read(sweep: Network) -> tuple[Tuning, Resonance] | None:
                 finding = fit_live(scanner, sweep, hints, errors=True)
                 if finding is None or not (scanner.pointwise or "f_match" in finding.estimates):
                     return None
-                result, target = result_of(finding, str(sweep.name), conditions), aim()
+                result, target = result_of(_steadied(finding, pulls), str(sweep.name), conditions), aim()
                 warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
                 if scanner.pointwise:  # A look has few points on purpose, and nobody can ask for more.
                     warnings = tuple(each for each in warnings if each.code != "sparse")
@@ -159,6 +165,26 @@ def _follow(
         if seen or sweep is None or plan:
             sweeps = looks(seen[1] if seen else None)
         yield seen[0] if seen else None
+
+
+def _steadied(finding: Finding, pulls: deque[float]) -> Finding:
+    """A tank's f_0 from the resonance that this look shows, and the probe's pull on it by all the latest looks.
+
+    A look places the resonance far better than it gives the inductance, on which the pull rests. That adds 4π²·L·C to
+    1/f², with the probe's C, so it stays the same while the capacitor turns.
+    """
+    if not (finding.fit.trace.divider and finding.circuit.name == "parallel"):
+        return finding
+    seen = finding.resonance.frequency
+    pulls.append(seen**-2 - finding.estimates["f_0"].value ** -2)
+    usual, latest = float(np.median(pulls)), [*pulls][-_LATEST:]
+    if all(abs(each - usual) > _OTHER_COIL * abs(usual) for each in latest):
+        pulls.clear()
+        pulls.extend(latest)
+    if (left := seen**-2 - float(np.median(pulls))) <= 0:
+        return finding
+    steady = {name: replace(finding.estimates[name], value=left**-0.5) for name in ("f_0", "frequency")}
+    return replace(finding, estimates={**finding.estimates, **steady})
 
 
 def _tuning(result: Result, wanted: float, fit: Fit) -> Tuning:

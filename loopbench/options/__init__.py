@@ -9,6 +9,8 @@ to the job's function and its request, and read it with `value_of` or `Loop.give
 `tests/public.txt`.
 """
 
+from dataclasses import replace
+
 from loopbench.options import designing, measuring, shared, tools
 from loopbench.options.loop import GROUND, LOOP
 from loopbench.options.option import Group, Option
@@ -16,6 +18,8 @@ from loopbench.options.shared import BENCH, CORRECTION, GENERATOR_AND_RECEIVER, 
 from loopbench.units import Given
 
 _SWEPT = LOOP | CORRECTION | BENCH | shared.PAIR
+# `field` has no sense resistor. It still parses those options, so that it can say why it refuses them.
+_UNDIVIDED = {name: replace(row, hidden=True) if name in tools.DIVIDER else row for name, row in _SWEPT.items()}
 _LOOP_SWEEP = measuring.CIRCUIT | measuring.READINGS | measuring.EXPERIMENTS
 _OF_A_LOOP = shared.DECK | shared.SHEET
 _DESIGN = designing.USE | designing.CAPACITOR
@@ -26,7 +30,7 @@ COMMANDS: dict[str, Group] = {
     "verify-cap": _PART | _SWEPT | OUTPUT,
     "predict": _DESIGN | LOOP | GROUND | measuring.RECEIVING | OUTPUT_WITHOUT_SPICE | _OF_A_LOOP,
     "exposure": designing.TRANSMITTER | designing.STATION | LOOP | OUTPUT_WITHOUT_SPICE,
-    "field": measuring.PROBE | measuring.LEVELS | _SWEPT | GENERATOR_AND_RECEIVER | OUTPUT_WITHOUT_SPICE,
+    "field": measuring.PROBE | measuring.LEVELS | _UNDIVIDED | GENERATOR_AND_RECEIVER | OUTPUT_WITHOUT_SPICE,
     "calibrate": tools.STANDARDS | tools.CALIBRATE | tools.DIVIDER | BENCH | shared.PAIR | SAVING,
     "convert": CORRECTION | SAVING,
     "sweep": tools.SWEEP | BENCH | shared.PAIR | CORRECTION | SAVING,

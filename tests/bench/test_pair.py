@@ -8,11 +8,15 @@ import pytest
 
 from benchmarks.oscilloscope import drawn, measured
 from loopbench import Bench, Correction, InputError, characterize, field, replay, tune
+from loopbench.analysis.sweeps.repeats import joined
 from loopbench.bench.foster import Gains, brackets, place_of
 from loopbench.bench.tones import tones_in
 from loopbench.drivers.oscilloscope import Capture
+from loopbench.formats.captures import Captures, with_points
+from loopbench.formats.gain import gain_sweep
+from loopbench.formats.writing import touchstone_text
 from loopbench.simulation.circuits import Device
-from loopbench.simulation.probing import Probe
+from loopbench.simulation.probing import Probe, Probing
 
 
 def bench_with(sense="100kohm", **probing):
@@ -105,6 +109,53 @@ def test_tuning_takes_four_captures_while_the_loop_stands_still_and_follows_a_tu
         assert meter.captures - before <= 4 + 16
     assert turned.turn == "more"
     assert turned.result["f_0"].value / first.result["f_0"].value == pytest.approx((126.3 / 116.3) ** 0.5, rel=0.004)
+
+
+def test_tuning_holds_still_although_each_look_gives_another_inductance():
+    with bench_with("1Mohm") as bench, closing(tune(bench, "1.02MHz")) as looks:
+        f_0 = [next(looks).result["f_0"].value for _ in range(6)]
+    assert np.ptp(f_0) < 0.1 * 1e6 / 200
+
+
+def test_a_notch_keeps_its_deepest_points():
+    outcome = measured("series", 4, 100.0, calibrated=False)
+    assert outcome.covered
+    assert [each.code for each in outcome.result.warnings] == ["simulated"]
+
+
+def test_each_points_noise_and_ranges_outlive_joining_and_a_file():
+    def sweep(*points):
+        return gain_sweep([each[0] for each in points], [0.5] * len(points), with_points("", points))
+
+    both = joined([sweep((1e4, 3e-4, 2, 1), (2e4, 1e-5, 2, 0.1)), sweep((1e4, 4e-4, 2, 1), (30000.01, 2e-4, 2, 1))])
+    comments = touchstone_text(both).replace("!", "")
+    captures = Captures.of(both.f, comments)
+    assert captures.noise == pytest.approx([2.5e-4, 1e-5, 2e-4])
+    assert captures.ranges.tolist() == [1, 0, 1]
+    assert Captures.of(both.f + 1, comments) is None
+    assert Captures.of(both.f, "") is None
+
+
+def test_a_coil_gets_most_captures_where_it_is_asked_about():
+    outcome, asked = measured("coil", 0, 22e3, calibrated=False), drawn("coil", 0)[0].frequency
+    assert outcome.captures <= 60
+    assert outcome.covered
+    assert np.count_nonzero(np.abs(np.log(outcome.result.curves.frequency / asked)) < 0.15) >= 15
+
+
+@pytest.mark.parametrize(("kind", "sense", "words"), [("coil", 1e3, "ten times too low"), ("link", 100.0, "factor")])
+def test_a_channel_that_reads_a_tenth_is_noticed(kind, sense, words):
+    with Bench(scope="sim:ferrite", sense=sense) as bench:
+        bench.workshop.scene.probing = Probing(sense, probes=(Probe(), Probe(factor=0.1)), on_link=True)
+        bench.workshop.description = replace(bench.workshop.description, loop={})
+        bench.workshop.scene.device = drawn(kind, 3)[0]
+        (result,) = characterize(bench)
+    assert words in " ".join(each.message for each in result.warnings)
+
+
+def test_field_refuses_a_sense_resistor():
+    with pytest.raises(InputError, match="`field` has none"):
+        field(Bench(vna="sim:ferrite"), correction=Correction(sense="1kohm"))
 
 
 def test_an_oscilloscope_is_a_receiver_of_high_impedance():

@@ -16,6 +16,7 @@ from loopbench.correction.sweeps import at_50_ohm
 from loopbench.errors import InputError, Notice, about
 from loopbench.fit import connections
 from loopbench.fit.trace import Trace
+from loopbench.formats.captures import Captures
 from loopbench.formats.carried import DEVICE_ADDITIONS, DEVICE_CALIBRATION
 from loopbench.formats.gain import as_gain
 from loopbench.formats.sweeps import Source, read_source, source_name
@@ -108,7 +109,9 @@ def _gain(network: Network, connection: str | None, correction: Correction) -> t
     divider, gain = corrected.divider, (corrected.before[:, 0, 0] + 1) / 2
     assert divider is not None
     error = correction.residual_error if correction.analyser_error is not None or correction.cal else RANGE_ERROR
-    return [Trace(network.f, gain, divider.sense, connections.DIVIDER, error, divider=divider)], [*corrected.warnings]
+    captures = Captures.of(network.f, network.comments)
+    trace = Trace(network.f, gain, divider.sense, connections.DIVIDER, error, divider=divider, captures=captures)
+    return [trace], [*corrected.warnings]
 
 
 def _traces(

@@ -17,6 +17,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.fit.circuit import Hints
 from loopbench.fit.finding import Finding
 from loopbench.fit.survey import survey
+from loopbench.formats.captures import points_in, with_points
 from loopbench.formats.carried import DEVICE_CALIBRATION, carried, carrying
 from loopbench.formats.sweeps import Source
 from loopbench.formats.writing import tagged, tags
@@ -153,6 +154,7 @@ def joined(sweeps: Sequence[Network]) -> Network:
     first = sweeps[0]
     frequency, z0 = Frequency.from_f(f, unit="Hz"), first.z0[0, 0].real
     comments = carrying(first.comments, (warning for each in sweeps for warning in carried(each.comments)))
+    comments = with_points(comments, (point for each in sweeps for point in points_in(each.comments)))
     if len({tags(each).get("device-correction") for each in sweeps} - {None}) > 1:
         comments = carrying(tagged(comments, {"device-correction": "unknown"}), [_PARTLY_CALIBRATED])
     return Network(frequency=frequency, s=s / counts[:, None, None], z0=z0, name=first.name, comments=comments)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from loopbench.correction.divider import LINES, Divider
 from loopbench.errors import Notice
 from loopbench.fit.estimate import Estimate
@@ -17,6 +19,8 @@ _WORTH_A_STEP = 0.015  # A relative uncertainty. A calibration leaves about a th
 _PROBE_MATTERS = 0.05  # The share of the loss from which the probe's own, unmeasured, earns a warning.
 _TUNE_IT = 0.06  # A relative uncertainty of Q. A series tank gives a tenth of this.
 _VAGUE = 0.5  # A larger relative uncertainty is put in words.
+_A_TENTH = (0.085, 0.115)  # What channels within their limits make of a gain of 0.1.
+_WIDER, _LOOKS = 100.0, 2000  # A fitted curve is followed to this ratio beyond its sweep, at so many points.
 _PLACES = {"parallel": "across the loop", "series": "in series with the loop"}
 
 
@@ -48,6 +52,34 @@ def advice_on(finding: Finding) -> Iterator[Notice]:
 
 
 def warnings_on(finding: Finding) -> Iterator[Notice]:
+    yield from _probe_factor(finding)
+    yield from _probe_loss(finding)
+
+
+def _probe_factor(finding: Finding) -> Iterator[Notice]:
+    """A coil or a link far outgrows the resistor at some frequency, so its gain comes near to 1 there.
+
+    With a channel that reads a tenth, it stops at 0.1. A tank's peak may stop anywhere, so that shows nothing.
+    """
+    found = finding.fit
+    if found.trace.divider is None:
+        return
+    if finding.circuit.tuned:
+        wide = found.trace.overview  # Far above a resonance, only a link or a series coil leaves a gain in phase.
+        top = float(wide.s[-1].real) if wide and wide.peak < _A_TENTH[1] else 0.0
+    else:
+        f = np.geomspace(found.trace.f[0], _WIDER * found.trace.f[-1], _LOOKS)
+        top = float(np.abs(found.model.response(f, found.solution)).max())
+    if _A_TENTH[0] < top < _A_TENTH[1]:
+        yield Notice(
+            "probe-setting",
+            f"The gain levels off at {top:.2g}, and not near 1, so channel 2 seems to read ten times too low. L_A and "
+            "Q_0 are then wrong. Set each channel's probe factor to that of its probe. Both probes on one point must "
+            "read alike.",
+        )
+
+
+def _probe_loss(finding: Finding) -> Iterator[Notice]:
     """A probe's loss is never negative, so what is not taken out of it can only make Q_0 read low."""
     divider, damping = finding.fit.trace.divider, finding.estimates["damping"]
     if (
@@ -71,7 +103,8 @@ def _calibration(finding: Finding, divider: Divider) -> Iterator[Notice]:
         yield Notice(
             "calibrate",
             f"The channels, the probe and the resistor's capacitance leave {' and '.join(parts)}. To measure them, run "
-            f"`loopbench calibrate --sense {sense}` on the bench or on two saved sweeps, and give its file as --cal.",
+            f"`loopbench calibrate --sense {sense}` on the bench or on two saved sweeps, and give its file as --cal. "
+            "That also finds a wrong probe factor, which a sweep can hide.",
         )
 
 
