@@ -48,6 +48,7 @@ def main() -> None:
     keep(render(fixture()), "fixture.png")
     keep(render(coil()), "coil.png")
     keep(render(corroded()), "corroded.png")
+    keep(sheet(), "sheet.png")
     keep(screenshot(browser, second, 450), "matched.png")
     keep(screenshot(browser, characterize(Bench(vna="sim:magloop"))[0], 1162), "report.png")
     keep(measure_tab(browser), "browser.png")
@@ -145,6 +146,16 @@ def fixture() -> Figure:
     axes.set_title("The simulated capacitor")
     tidy(axes)
     return figure
+
+
+def sheet() -> bytes:
+    """The simulated loop's sheet, at half its size."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, half = Path(folder, "sheet.png"), io.BytesIO()
+        save(characterize(Bench(vna="sim:magloop")), path, sheet=True, title="The 1 m loop")
+        with Image.open(path) as image:
+            image.reduce(2).save(half, "png")
+    return half.getvalue()
 
 
 def draw_swr(axes: Axes, result: Result, colour: str, label: str) -> None:
