@@ -20,6 +20,7 @@ from numpy.random import Generator
 from benchmarks.loops import spread
 from loopbench import Bench, InputError, characterize
 from loopbench.arrays import Complexes, Floats
+from loopbench.bench.scanner import HF
 from loopbench.drivers.instruments import Analyser, Identity, Points, Setup
 from loopbench.simulation.circuits import Cable, Device
 from loopbench.simulation.scene import Scene
@@ -87,9 +88,9 @@ def tuned(frequency: float, q: float, coupling: float = 1.0, feed: float = 0.5e-
     return Device("coupled", frequency, inductance, 1 / (omega**2 * inductance), 0, loss, feed, mutual)
 
 
-def random_scene(rng: Generator, q: float, cable: bool) -> Scene:
+def random_scene(rng: Generator, q: float, cable: bool, span: tuple[float, float] = (LOW, HIGH)) -> Scene:
     """Coupling from 1/2 to 2, noise from 3e-4 to 1e-3, and 1 to 30 m of coax of 48 to 52 Ω."""
-    device = tuned(spread(rng, LOW, HIGH), q, spread(rng, 0.5, 2), rng.uniform(0.2e-6, 0.7e-6))
+    device = tuned(spread(rng, *span), q, spread(rng, 0.5, 2), rng.uniform(0.2e-6, 0.7e-6))
     line = Cable(rng.uniform(1, 30) * cable, 0.66, rng.uniform(48, 52), rng.uniform(1.8, 4.6))
     return Scene(device, line, noise=spread(rng, 3e-4, 1e-3), seed=int(rng.integers(1 << 30)))
 
@@ -127,16 +128,25 @@ def drifting_scene(rng: Generator, q: float, law: str) -> Scene:
 
 
 def attempt(
-    seed: int, q: float | None, cable: bool, uniform: int = 0, awkward: bool = False, drift: str | None = None
+    seed: int,
+    q: float | None,
+    cable: bool,
+    uniform: int = 0,
+    awkward: bool = False,
+    drift: str | None = None,
+    wide: bool = False,
 ) -> tuple[int, float, float, float]:
-    """The points measured, the relative error and u of Q_0, which are NaN with no answer, and the analyser's time."""
+    """The points measured, the relative error and u of Q_0, which are NaN with no answer, and the analyser's time.
+
+    A `wide` attempt is told no range, and its loop lies anywhere in the default one.
+    """
     rng = np.random.default_rng([5, seed])
     q = q or (spread(rng, 50, 5000) if awkward else spread(rng, 100, 2500))
     if drift:
         scene = drifting_scene(rng, q, drift)
     else:
-        scene = awkward_scene(rng, q) if awkward else random_scene(rng, q, cable)
-    bench = DirectBench(scene)
+        scene = awkward_scene(rng, q) if awkward else random_scene(rng, q, cable, HF if wide else (LOW, HIGH))
+    bench = DirectBench(scene, start=None, stop=None) if wide else DirectBench(scene)
     try:
         found = characterize(bench.sweep(LOW, HIGH, uniform) if uniform else bench)[0]
     except InputError:
@@ -170,6 +180,9 @@ def main(count: int = 200, first: int = 0) -> None:
         for uniform in (0, 400, 1000) if cable else (0,):
             loops = f"Q_0 {q or '100 to 2500'}, {'with a' if cable else 'no'} cable"
             print(row(loops, uniform, [attempt(seed, q, cable, uniform) for seed in seeds]))
+    for q in (2000, None):
+        loops = f"Q_0 {q or '100 to 2500'}, with a cable, in the default range"
+        print(row(loops, 0, [attempt(seed, q, True, wide=True) for seed in seeds]))
     print(row("Q_0 50 to 5000, awkward", 0, [attempt(seed, None, True, awkward=True) for seed in seeds]))
     for law in DRIFTS:
         print(row(f"Q_0 100 to 2500, {law} drift", 0, [attempt(seed, None, True, drift=law) for seed in seeds]))

@@ -14,7 +14,7 @@ from loopbench.analysis.sweeps.repeats import RepeatedSweep, differ, joined, sto
 from loopbench.bench.bench import Bench
 from loopbench.bench.plan import Window, group_window, repeat_window, resolves
 from loopbench.bench.scanner import FERRITE, HF, Scanner
-from loopbench.bench.search import MOST_RESONANCES, SEGMENT_RATIOS, Resonance, Sighting, candidates, close_in, search
+from loopbench.bench.search import MOST_RESONANCES, SEGMENT_RATIO, Resonance, Sighting, candidates, close_in, search
 from loopbench.bench.sparse import SparsePlan
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError
@@ -96,7 +96,7 @@ def _acquire(scanner: Scanner, conditions: Conditions, precision: float, most: i
 
         return [SparsePlan(scanner).measure(circuit.tuned if circuit else None, hints.frequency, enough)]
     if circuit and not circuit.tuned:
-        return [RepeatedSweep((scanner.survey(SEGMENT_RATIOS[0]),))]
+        return [RepeatedSweep((scanner.survey(SEGMENT_RATIO),))]
     sightings, overview = search(scanner, most)
     sightings.sort(key=lambda each: -each.resonance.depth)
     goal = _Goal(conditions.hints(scanner.correction), precision, [each.resonance for each in sightings])

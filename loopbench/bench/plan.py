@@ -1,6 +1,6 @@
 """Sharing a resonance's points between the zooms that find it and the repeats that measure it.
 
-A survey of 3 to 30 MHz takes 205 points, so a whole measurement there takes 400 at most unless it meets trouble. On a
+A survey of a default range takes 205 points, so a whole measurement takes 400 at most unless it meets trouble. On a
 NanoVNA, starting a scan takes as long as 55 points do, so each repeat is one even scan. That fixes Q as well as a dense
 scan of the middle with a sparse one of the wings does.
 """
@@ -13,6 +13,9 @@ import numpy as np
 from skrf import Network
 
 from loopbench.bench.scanner import Scanner
+
+SURVEY_POINTS = 202
+"""What the segments of the first survey share. Three more find the point at its start."""
 
 POINTS_EACH = 195
 """The points for one resonance, after the survey. Two repeats share whatever its zooms have left."""

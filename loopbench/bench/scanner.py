@@ -31,6 +31,7 @@ _BELOW, _ABOVE = 1.5, 1.1  # A search reaches at least these factors below and a
 _ROUNDING = 1e-4  # A typed limit may pass what is covered by this share, as a rounded copy of that limit would.
 _FURTHEST = 2.1  # The fit trusts a lumped circuit only to this ratio from its resonance, so no scan goes further.
 _SEGMENT_POINTS = 101  # The most that the original NanoVNA takes in one scan.
+_FEWEST_SEGMENT_POINTS = 50  # With fewer, the tails of a sharp resonance sink into the ripple of a cable.
 _COSTLY_POINTS = 41  # For a whole survey, where each point is costly.
 _SOUND_VALUE = 0.3 + 0.4j  # An S parameter that is passive, and far from a short, an open and a load.
 
@@ -119,13 +120,18 @@ class Scanner:
     def around(self, centre: float, reach: float, points: int) -> Network:
         return self.take(max(centre - reach, centre / _FURTHEST), min(centre + reach, _FURTHEST * centre), points)
 
-    def survey(self, ratio: float) -> Network:
-        """The whole range in segments of at most this ratio, since a loop's bandwidth grows with its frequency."""
+    def survey(self, ratio: float, points: int | None = None) -> Network:
+        """The whole range in segments of at most this ratio, since a loop's bandwidth grows with its frequency.
+
+        The segments share `points`, as far as each then still has enough to show a bend.
+        """
         low, high = self.range
         if self.pointwise:
             return self.at(np.geomspace(low, high, _COSTLY_POINTS))
         edges = np.geomspace(low, high, int(np.ceil(np.log(high / low) / np.log(ratio))) + 1)
-        segments = [self.take(a, b, _SEGMENT_POINTS) for a, b in pairwise(edges)]
+        share = _SEGMENT_POINTS if points is None else points // (len(edges) - 1)
+        each = min(max(share, _FEWEST_SEGMENT_POINTS), _SEGMENT_POINTS)
+        segments = [self.take(a, b, each) for a, b in pairwise(edges)]
         return from_start(self._scan, np.ceil(low), joined(segments))
 
     def trace(self, sweep: Network, *, errors: bool = False) -> Trace:

@@ -13,15 +13,17 @@ import numpy as np
 from skrf import Network
 
 from loopbench.bench.aim import Aim, aim_from_tails, is_step
-from loopbench.bench.plan import ZOOM_POINTS, Window, repeat_window, resolves
+from loopbench.bench.plan import SURVEY_POINTS, ZOOM_POINTS, Window, repeat_window, resolves
 from loopbench.bench.scanner import Scanner
 from loopbench.fit.poles import Pole, fastest_pole, find_poles
 from loopbench.fit.resonances import BROAD
 from loopbench.fit.trace import Trace
 from loopbench.units import format_value
 
-SEGMENT_RATIOS = (3.2, 1.8)
-"""The ratio of stop to start in each segment of the first survey, and of a closer one if that shows nothing."""
+SEGMENT_RATIO = 3.2
+"""The ratio of stop to start in each segment of the first survey."""
+
+_SURVEYS = ((SEGMENT_RATIO, SURVEY_POINTS), (1.8, None))  # If the first shows nothing, a closer one has no limit.
 
 MOST_RESONANCES = 3
 
@@ -79,9 +81,9 @@ class _Lead(NamedTuple):
 
 def search(scanner: Scanner, most: int = MOST_RESONANCES) -> tuple[list[Sighting], Network]:
     """The resonances in range, and the last survey. A faint lead is followed only while nothing has been found."""
-    for ratio in SEGMENT_RATIOS:
+    for ratio, points in _SURVEYS:
         scanner.bench.say(f"Searching {' to '.join(format_value(f, 'Hz') for f in scanner.range)}")
-        survey = scanner.survey(ratio)
+        survey = scanner.survey(ratio, points)
         leads = [] if (trace := scanner.readable(survey)) is None else _leads(trace)
         if found := _follow_leads(scanner, leads[:_MOST_LEADS], most):
             break

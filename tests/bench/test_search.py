@@ -29,6 +29,19 @@ def test_q_within_one_percent_in_400_points(q, cable):
     assert np.median(seconds) < 3.8  # Five scans, so no zoom.
 
 
+def test_the_default_range_takes_400_points_too():
+    points, error, _, _ = np.abs([attempt(seed, 2000, True, wide=True) for seed in range(6)]).T
+    assert points.max() <= 400
+    assert error.max() < 0.01
+
+
+@pytest.mark.parametrize("device", ["magloop", "ferrite"])
+def test_the_simulated_loops_take_400_points(device):
+    bench = Bench(vna=f"sim:{device}")
+    characterize(bench)
+    assert bench.workshop.scene.points_measured <= 400
+
+
 @pytest.mark.parametrize("seed", [10, 66, 75])
 def test_a_small_feed_at_the_low_end_is_not_given_a_loss_that_nothing_shows(seed):
     """Near 3.5 MHz these feeds are nearly a short, across which a conductance leaves no trace off resonance."""

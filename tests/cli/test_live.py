@@ -24,7 +24,7 @@ def test_an_unplugged_analyser_is_status_3_and_the_sweeps_are_kept(run):
     workshop.close()
     assert (status, out) == (3, "")
     assert "Check the cable" in err
-    assert [len(convert(path).network.f) for path in sorted(Path().glob("loopbench-*/*.s1p"))] == [101, 101]
+    assert [len(convert(path).network.f) for path in sorted(Path().glob("loopbench-*/*.s1p"))] == [67, 67]
 
 
 def test_the_wrong_kind_of_instrument(run):
