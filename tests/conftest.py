@@ -1,3 +1,12 @@
+"""What all the tests share.
+
+Those of the commands, outputs, recordings, drivers, bench and the page's server have been run by hand on a 64-bit
+Windows Python 3.11 under wine 8. Ctrl-Break and a closed console were delivered by calling the routine that handles
+them. Tests that need a pty, a POSIX signal, a symbolic link or a name that Windows forbids are skipped there. Three
+gaps in wine had to be filled: a library of random numbers, a call in pyserial's list of ports, and the empty message
+that wakes a pool of processes.
+"""
+
 import os
 from pathlib import Path
 

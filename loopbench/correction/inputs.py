@@ -1,4 +1,9 @@
-"""What a correction is worked out from: measured traces and definitions, at any frequency and with their errors."""
+"""What a correction is worked out from: measured traces and definitions, at any frequency and with their errors.
+
+Between its points, a trace has its delay taken out and a polynomial drawn through six nearby points, so a calibration
+is solved at each of a sweep's own frequencies. That holds while the phase turns by less than a sixth of a cycle in a
+step. A turn of almost exactly a whole cycle cannot be told from none.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

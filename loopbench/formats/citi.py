@@ -1,4 +1,8 @@
-"""CITIfile, as HP, Agilent and Keysight analysers and simulators write it: packages of named arrays."""
+"""CITIfile, as HP, Agilent and Keysight analysers and simulators write it: packages of named arrays.
+
+It reads S of one or two ports, or Z or Y of one, from lists, segments, or several packages on the same frequencies.
+Memory and raw data are used only if there is nothing else. Calibrations and a second swept variable are refused.
+"""
 
 import re
 from dataclasses import dataclass, field, replace

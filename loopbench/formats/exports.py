@@ -1,4 +1,8 @@
-"""CSV and text exports: a column of frequencies and columns that the header names."""
+"""CSV and text exports: a column of frequencies and columns that the header names.
+
+A frequency with no unit is in hertz if the numbers reach 100,000, and is refused otherwise. A phase with no unit is in
+degrees if it goes beyond ±6.3, and is refused otherwise. Five columns with no header are NanoVNA-App's.
+"""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,8 @@
-"""The text file of the 4294A impedance analyser: traces A and B, which hold the pair of quantities that it names."""
+"""The text file of the 4294A impedance analyser: traces A and B, which hold the pair of quantities that it names.
+
+It reads Z or Y in any complete form, and L or C with R, G, Q or D. Other pairs need the file's data array. Memory and
+compensation data are skipped, and sweeps of level or bias are refused.
+"""
 
 import re
 

@@ -1,4 +1,8 @@
-"""The CSV of Siglent's SVA and SSA analysers, whose columns are explained by the settings above each trace."""
+"""The CSV of Siglent's SVA and SSA analysers, whose columns are explained by the settings above each trace.
+
+It reads any Smith or polar format, and a magnitude or SWR with or without a trace of the phase. A phase or a group
+delay alone is refused.
+"""
 
 import re
 

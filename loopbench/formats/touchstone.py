@@ -1,4 +1,8 @@
-"""Touchstone 1 and 2: S, Y or Z parameters of one or two ports."""
+"""Touchstone 1 and 2: S, Y or Z parameters of one or two ports.
+
+Y and Z are normalised in version 1, and absolute in version 2. Ports with different reference impedances are both
+converted to 50 Ω. Noise data are skipped. More ports, G and H parameters and mixed-mode data are refused.
+"""
 
 import math
 import re

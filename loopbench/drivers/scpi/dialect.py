@@ -1,4 +1,7 @@
-"""Dialects: the tables that say which commands an instrument takes."""
+"""Dialects: the tables that say which commands an instrument takes.
+
+The examples in `instruments/dialects` explain every key.
+"""
 
 import math
 import os

@@ -1,4 +1,8 @@
-"""The LibreVNA, through the SCPI server in its GUI."""
+"""The LibreVNA, through the SCPI server in its GUI.
+
+The simulator follows jankae/LibreVNA a849f64. Its de-embedding, which includes port extension and renormalisation, is
+left out of a sweep. After each sweep it is asked whether it was unlocked or overloaded.
+"""
 
 import math
 from dataclasses import dataclass

@@ -4,6 +4,8 @@ An oscilloscope that has been told to take a record goes on saying that it is st
 again before it is next asked. So it is first seen to be stopped and then seen to run, after which any record is a new
 one. Both channels are read while it is stopped again, so they come from one trigger. The owner's trigger is never
 relied on: only the ratio of the channels matters, and there may be no signal.
+
+A record has eight bits and about 500 to 2,500 points, and lasts at most 0.2 s. Each dialect's `settle` is an estimate.
 """
 
 import math

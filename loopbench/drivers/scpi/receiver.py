@@ -1,4 +1,7 @@
-"""The driver for every SCPI spectrum analyser that a dialect describes, as a receiver in zero span."""
+"""The driver for every SCPI spectrum analyser that a dialect describes, as a receiver in zero span.
+
+A reading is the mean power of one sweep. The attenuation, reference level and detector stay as the owner set them.
+"""
 
 import math
 import re

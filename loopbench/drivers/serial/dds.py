@@ -1,4 +1,9 @@
-"""What the two-channel DDS generators share: whole-number settings that are read back, and put back at the end."""
+"""What the two-channel DDS generators share: whole-number settings that are read back, and put back at the end.
+
+The levels run from -42 to +24 dBm up to 10 MHz. The most is +17.9 dBm above that, and +11.9 dBm above 30 MHz, or above
+20 MHz on an FY. These limits are second-hand. The settling times are assumed, and so is that the generators pass over
+the probes for other instruments. Channel 2 stays as it is, and does not follow channel 1 during a run.
+"""
 
 import math
 from abc import abstractmethod

@@ -1,4 +1,9 @@
-"""FeelElec's FY6900, and the FY6300, FY6600 and FY6800, which take the same three-letter commands."""
+"""FeelElec's FY6900, and the FY6300, FY6600 and FY6800, which take the same three-letter commands.
+
+Neither their firmware nor their maker's protocol document was seen. The simulators follow the clients mattwach/fygen
+d3ab8c9 and hb020/sds1004x_bode b3b4806, and owners' notes on firmware 1.8. Both clients have driven them, outside the
+test suite. VCO mode cannot be read, so the owner must turn it off.
+"""
 
 import math
 import re

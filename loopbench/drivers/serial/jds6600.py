@@ -1,4 +1,8 @@
-"""Juntek's JDS6600, also sold under other names, whose settings are numbered registers."""
+"""Juntek's JDS6600, also sold under other names, whose settings are numbered registers.
+
+Neither its firmware nor its maker's protocol document was seen. The simulator follows the clients libsigrok 1711287 and
+on1arf/jds6600_python d24270a. The latter and sds1004x_bode have driven it, outside the test suite.
+"""
 
 import math
 import re

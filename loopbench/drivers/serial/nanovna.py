@@ -1,4 +1,17 @@
-"""A NanoVNA with a text shell and a `scan` command: its settings, its sweeps, and putting it back."""
+"""A NanoVNA with a text shell and a `scan` command: its settings, its sweeps, and putting it back.
+
+The simulators follow ttrftech/NanoVNA 0.8.0, and DiSlord/NanoVNA-D 1.2.52 and 1.0.64. pynanovna has driven the first
+two, outside the test suite.
+
+Version 0.2 read a Q_0 of 899.8 to 901.0 on DiSlord/NanoVNA-D 794c04b, for the H and the H4, and on its tags v1.0.64,
+v1.1.00 and v1.2.20. After a scan of under 21 points it could not put the sweep back, and it left the panel's electrical
+delay in the data. On ttrftech/NanoVNA d02db79 and flyoob/NanoVNA-F 1c4c6b8 it read 899 to 906.
+
+The shell cannot say whether the sweep was paused, so it is left running. edy555's firmware cannot report its bandwidth,
+so one that was changed is left at 1 kHz. That firmware, the NanoVNA-F's and DiSlord's before 1.1 replace an unsaved
+calibration with slot 0 when the range changes. If that happens, the run stops and says so. A raw sweep keeps an unsaved
+calibration, except on the NanoVNA-F.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""The NanoVNA-F, and any other NanoVNA without `scan`: its panel's own sweep is moved, and watched."""
+"""The NanoVNA-F, and any other NanoVNA without `scan`: its panel's own sweep is moved, and watched.
+
+The simulator follows flyoob/NanoVNA-F 1c4c6b8. With no trigger, one sweep takes as long as two or three of the panel's.
+Its points fall on steps of 100 Hz, so a sweep narrower than 10 kHz has fewer of them.
+"""
 
 import math
 import re

@@ -1,4 +1,10 @@
-"""Which NanoVNA is behind a text shell, and what its firmware can do."""
+"""Which NanoVNA is behind a text shell, and what its firmware can do.
+
+Some have no published firmware, so their settings are read back to see that they took. The simulator of the NanoVNA-F
+V2 follows an owner's capture of 0.3.0, and that of the V3 an owner's notes on 0.5.8. Those of the JNCRadio and the SV
+models follow the client NanoVNA-Saver c42ddc4. The last three give raw data only if they take `cal off`. On all five,
+the electrical delay is left out only if they answer `edelay`.
+"""
 
 import re
 from typing import NamedTuple

@@ -1,4 +1,12 @@
-"""The NanoVNA V2 (S-A-A-2) and the LiteVNA: registers, and a FIFO that a free-running sweep fills."""
+"""The NanoVNA V2 (S-A-A-2) and the LiteVNA: registers, and a FIFO that a free-running sweep fills.
+
+The V2's simulators follow nanovna-v2/NanoVNA2-firmware d9c768b and its tags 20200619 and 20200328. The LiteVNA's
+follows the client NanoVNA-Saver c42ddc4. scikit-rf's `NanoVNAv2` drives the newest V2 and the LiteVNA in the tests, and
+pynanovna has done so outside them. On d9c768b, version 0.2 read a Q_0 of 900.4, or failed on a step at 5 MHz. A
+correction in the firmware stops there, so raw S11 can jump by about 1 %. The V2 Plus4's firmware was not run.
+
+The step is a whole number of hertz, so a sweep can end a little short. The averaging stays as its owner set it.
+"""
 
 import struct
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""RigExpert's AA antenna analysers, which report megahertz and ohms."""
+"""RigExpert's AA antenna analysers, which report megahertz and ohms.
+
+The simulator follows the client rigexpert/AntScope2 b4faba2, and rigexpert-tool has driven it outside the test suite. A
+unit must appear as a serial port, at 38400 or 115200 baud. A scan with a missing reading is taken once more.
+"""
 
 import math
 import re

@@ -1,4 +1,14 @@
-"""The tinySA and the tinySA Ultra, as a generator or as a receiver. One unit cannot be both at once."""
+"""The tinySA and the tinySA Ultra, as a generator or as a receiver. One unit cannot be both at once.
+
+The simulators follow erikkaashoek/tinySA f5d5bed and v1.2-61-g791d940. tsapython has driven the newer ones as
+receivers, outside the test suite. On f5d5bed, version 0.2 worked as a receiver. As a generator it hung, and some levels
+were read before they had settled, which is why each new level or frequency takes about a second. The Ultra's firmware
+was not run.
+
+Use as a generator resets its settings, except the sweep and the external gain. As a receiver it keeps its owner's
+attenuation, external gain and filter. The gain cannot be read, so it is in every level, and `field` cancels it with the
+joined cables.
+"""
 
 import re
 from dataclasses import dataclass

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from loopbench.drivers.scpi import read_dialect
+from loopbench.drivers.scpi.dialect import built_in
 from loopbench.errors import InputError
 
 EXAMPLE = Path(__file__).parents[3] / "instruments" / "dialects" / "znl.toml"
@@ -16,6 +17,14 @@ def test_the_example_drives_an_analyser_that_is_not_built_in(bench):
     vna = at.attach(bandwidth=100, dialects=(json.loads(json.dumps(read_dialect(EXAMPLE))),))
     assert (vna.identity.driver, vna.most_points, len(vna.sweep(1e6, 2e6, 11))) == ("znl", 5001, 11)
     assert b"SENS1:BAND 100\n" in at.server.received
+
+
+@pytest.mark.parametrize(
+    ("example", "model"), [("generator", "33500"), ("receiver", "dsa800"), ("oscilloscope", "ds1000z")]
+)
+def test_the_other_examples_have_the_commands_of_the_models_that_they_name(example, model):
+    dialect = read_dialect(EXAMPLE.with_stem(example))
+    assert dialect == built_in(model) | {"name": example, "identities": ["Maker,Model*"]}
 
 
 @pytest.mark.parametrize(
