@@ -1,4 +1,8 @@
-"""The outer conductors of coaxial cables, which carry the current of a loop that is made of one."""
+"""The outer conductors of coaxial cables, which carry the current of a loop that is made of one.
+
+The braid is taken as a smooth tube (see `skin.tube_impedance`), which is the least that it can lose. That has not been
+checked against a real braid.
+"""
 
 import re
 from typing import NamedTuple
@@ -12,6 +16,7 @@ class Braid(NamedTuple):
 
     @property
     def diameter(self) -> float:
+        """Over the braid, in metres. It is an estimate, which is taken as known within 5 %."""
         return self.dielectric + 2 * self.thickness
 
 
@@ -29,5 +34,8 @@ BRAIDS = {
 
 
 def cable_name(text: str) -> str:
-    """The name as `BRAIDS` spells it: "rg-58c/u" is RG58. Revisions A to C of a cable have the same sizes."""
+    """The name as `BRAIDS` spells it: "rg-58c/u" is RG58. Revisions A to C of a cable have the same sizes.
+
+    It only changes the spelling, so it gives a name for any text, whether or not `BRAIDS` has that cable.
+    """
     return re.sub(r"(?<=\d)[ABC]?U?$", "", re.sub(r"[-\s]|/U$", "", text.strip().upper()))

@@ -15,13 +15,23 @@ _ALONG = 1e-9  # The cosine below which a side runs along the way that the centr
 
 
 def room(outline: Outline, offset: float) -> float:
-    """The distance from the point at `offset` to the outline, which is negative outside it."""
+    """The distance from the point at `offset` to the outline, which is negative outside it.
+
+    It is the least of dᵢ − offset · cos αᵢ, over sides at distances dᵢ whose normals make angles αᵢ with the way.
+
+    Range: Inside any convex outline. Outside it, only the sign is sure.
+    Reference: Plane geometry.
+    Check: The coupling loops that are advised fit inside their outlines, in tests/analysis/test_matching.py.
+    """
     distances, cosines = _sides(outline)
     return float(np.min(distances - offset * cosines))
 
 
 def farthest(outline: Outline, radius: float) -> float:
-    """The offset at which a circle meets the sides that it moves towards. It fits only if `radius` ≤ `room` at zero."""
+    """The offset at which a circle meets the sides that it moves towards. It fits only if `radius` ≤ `room` at zero.
+
+    It is the least of (dᵢ − radius) / cos αᵢ over those sides. The range, reference and check are those of `room`.
+    """
     distances, cosines = _sides(outline)
     ahead = cosines > _ALONG
     return float(np.min((distances[ahead] - radius) / cosines[ahead]))

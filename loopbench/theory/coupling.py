@@ -18,6 +18,9 @@ def mutual_inductance(frequency: ArrayLike, diameter: float, path: Floats) -> Co
     """M = µ₀/4π ∮∮ e^(−jkR) dl·dl′/R in henries, between one transmitting turn and a closed `path` of rows (x, y, z).
 
     It holds while the two conductors stay a tenth of the diameter apart, and the path's segments are shorter than that.
+
+    Reference: Neumann's integral, with retardation.
+    Check: Maxwell's formula at DC within 10⁻⁴, two small dipoles within 0.1 %, and NEC-2 at 30 MHz within 1 %.
     """
     steps = np.diff(path, axis=0)
     x, y, z = np.moveaxis(path[:-1] + _ALONG_SEGMENT[:, None, None] * steps, -1, 0)
@@ -34,6 +37,9 @@ def axial_shares(coil_length: float, rod_length: float = 0.0, offset: float = 0.
     By reciprocity these weight an uneven field. On a rod, the moment is taken as even under the winding, and as falling
     in a straight line to the ends. For a rod of up to 20 diameters and µ_r of 100 or more, that gives the mean square
     distance within 40 %. `offset` is from the rod's middle to the winding's.
+
+    Reference: None: the straight line is an approximation to a magnetostatic solution.
+    Check: That solution's RMS distance for one rod, within 10 %.
     """
     length = max(coil_length, rod_length)
     places, shares = np.polynomial.legendre.leggauss(8)

@@ -28,7 +28,11 @@ _FILAMENTS = np.polynomial.chebyshev.chebpts1(4) / 2
 
 
 def feed_reactance(frequency: float, feed_diameter: float, feed_conductor: float) -> float:
-    """X of a coupling loop, up to about λ/10 round: ωL tan(y)/y, with y = kπD/2."""
+    """X of a coupling loop, up to about λ/10 round: ωL tan(y)/y, with y = kπD/2.
+
+    Reference: A shorted line of half the circumference, with the L of `inductance.circle_inductance`.
+    Check: Only as a part of the coupling, with `induced`.
+    """
     inductance = float(circle_inductance(feed_diameter, feed_conductor))
     y = math.pi * float(electrical_size(frequency, feed_diameter))
     return 2 * math.pi * frequency * inductance * math.tan(y) / y
@@ -39,6 +43,10 @@ def induced(main: Currents, feed_diameter: float, offset: float, axial: float, s
 
     By reciprocity it is jωµ₀ ∮∮ (I I′ dl·dl′ + c² dq dq′) exp(−jkr)/(4πr), where the primed current and charge are
     the feed's with one ampere at its terminals. The charges give a few per cent of it on the highest bands.
+
+    Range: A feed up to about λ/10 round, which stays clear of the main loop's conductor.
+    Reference: The reaction between two currents, by Lorentz's reciprocity.
+    Check: The coupling of 52 loops in NEC-2, by benchmarks/matching.py. No built loop has checked it.
     """
     wavenumber, radius = 2 * math.pi * main.frequency / C_0, feed_diameter / 2
     size = wavenumber * radius

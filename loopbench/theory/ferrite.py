@@ -12,7 +12,12 @@ from loopbench.theory import small_loop
 
 
 def radiation_resistance(frequency: ArrayLike, area: ArrayLike, turns: ArrayLike, mu_eff: ArrayLike) -> Floats:
-    """R_r = (8π³/3) η₀ (N |µ_eff| A/λ²)² in ohms, for turns of area A that carry an even current."""
+    """R_r = (8π³/3) η₀ (N |µ_eff| A/λ²)² in ohms, for turns of area A that carry an even current.
+
+    Range: The rod and the wire must both be shorter than λ/10.
+    Reference: `small_loop.radiation_resistance`, with the area raised by µ_eff.
+    Check: The textbook form 20π² (Nµ_eff)² (C/λ)⁴, within 0.1 %.
+    """
     return small_loop.radiation_resistance(frequency, np.abs(mu_eff) * np.asarray(area), turns)
 
 
@@ -21,6 +26,9 @@ def relaxing_permeability(frequency: ArrayLike, initial: ArrayLike, cutoff: Arra
 
     It shows the trend only. Real ferrites are partly resonant and lose far less than this well below f_c, so use the
     maker's table where there is one.
+
+    Reference: Debye's relaxation.
+    Check: It is lossy and causal. It has not been checked against a real ferrite.
     """
     return np.asarray(1 + (np.asarray(initial) - 1) / (1 + 1j * np.divide(frequency, cutoff)))
 
@@ -29,6 +37,9 @@ def apparent_permeability(permeability: ArrayLike, demagnetising: ArrayLike) -> 
     """B inside a core over the uniform B applied: µ / (1 + N_d (µ − 1)), for the demagnetising factor N_d.
 
     It is exact for an ellipsoid, from N_d = 0 for a needle to 1/3 for a sphere. A rod has no single N_d.
+
+    Reference: The magnetostatic solution for an ellipsoid in a uniform field.
+    Check: A sphere's 3µ/(µ + 2), and a needle's µ.
     """
     mu = np.asarray(permeability, dtype=complex)
     return np.asarray(mu / (1 + np.asarray(demagnetising) * (mu - 1)))
@@ -38,12 +49,21 @@ def core_resistance(frequency: ArrayLike, inductance: ArrayLike) -> Floats:
     """The core's loss as a series resistance ωL″ in ohms, for a winding of complex `inductance` L′ − jL″.
 
     On a closed core, that inductance is µ times what the winding's flux through the core would give in air.
+
+    Range: A linear core, well below saturation.
+    Reference: The real part of jωL.
+    Check: The area of the B–H loop, within 10⁻⁵.
     """
     return np.asarray(-2 * np.pi * np.asarray(frequency) * np.imag(np.asarray(inductance)))
 
 
 def core_conductance(frequency: ArrayLike, inductance: ArrayLike) -> Floats:
-    """The same loss as a shunt: G_m = L″ / ω|L|² in siemens. It stands across an inductance of |L|²/L′."""
+    """The same loss as a shunt: G_m = L″ / ω|L|² in siemens. It stands across an inductance of |L|²/L′.
+
+    Range: A linear core, well below saturation.
+    Reference: The real part of 1/jωL.
+    Check: The area of the B–H loop, within 10⁻⁵.
+    """
     return np.asarray(
         core_resistance(frequency, inductance) / np.abs(2 * np.pi * np.multiply(frequency, inductance)) ** 2
     )

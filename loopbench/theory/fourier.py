@@ -50,6 +50,10 @@ def mode_currents(
     """I₀ to I₂₀ along a new last axis, in amperes per volt at the gap: Iₙ = 1 / (jπ η₀ aₙ + πDz).
 
     `impedance_per_metre` z is the conductor's internal impedance (see `skin`), and zero for a perfect one.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: Storer and Wu's series.
+    Check: NEC-2, through `current` and `gap_admittance`.
     """
     lossless = _currents_and_slopes(frequency, diameter, conductor)[0]
     series = np.pi * np.multiply(diameter, impedance_per_metre)[..., None]
@@ -62,6 +66,10 @@ def gap_admittance(
     """G + jB = I₀ + 2 Σ Iₙ in siemens, with the conductor's loss as in `mode_currents`.
 
     G has converged. B includes the capacitance of the gap that 20 terms stand for, about D/20 wide.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: Storer and Wu's series.
+    Check: NEC-2's G, 0.9 % up to C = 0.5 λ and 1.3 % up to 2.5 λ.
     """
     return np.asarray(mode_currents(frequency, diameter, conductor, impedance_per_metre) @ _BOTH_SIGNS)
 
@@ -72,6 +80,10 @@ def input_impedance(
     """R_in + jX_in = 1 / `gap_admittance`, in ohms.
 
     Near the antiresonances (C ≈ 0.5, 1.5 and 2.5 λ) B is small, so both parts depend on the gap's capacitance.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: Storer and Wu's series.
+    Check: NEC-2, 1 % up to C = 0.3 λ, 2 % near 1 and 2 λ, and up to 23 % near the antiresonances.
     """
     return np.asarray(1 / gap_admittance(frequency, diameter, conductor, impedance_per_metre))
 
@@ -79,7 +91,12 @@ def input_impedance(
 def current(
     frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, phi: ArrayLike, impedance_per_metre: ArrayLike = 0
 ) -> Complexes:
-    """I(φ) = I₀ + 2 Σ Iₙ cos nφ, in amperes per volt. Within about 20° of the gap it depends on the gap's shape."""
+    """I(φ) = I₀ + 2 Σ Iₙ cos nφ, in amperes per volt. Within about 20° of the gap it depends on the gap's shape.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: Storer and Wu's series.
+    Check: NEC-2, 1.5 % of the peak from 30° beyond the gap.
+    """
     currents = mode_currents(frequency, diameter, conductor, impedance_per_metre)
     return np.asarray((currents * np.cos(np.asarray(phi)[..., None] * _MODES)) @ _BOTH_SIGNS)
 
@@ -87,7 +104,12 @@ def current(
 def efficiency(
     frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, impedance_per_metre: ArrayLike
 ) -> Floats:
-    """The share of the accepted power that is radiated: 1 − πD Re z (|I₀|² + 2 Σ |Iₙ|²) / G, tuned or not."""
+    """The share of the accepted power that is radiated: 1 − πD Re z (|I₀|² + 2 Σ |Iₙ|²) / G, tuned or not.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: The balance of power in Storer and Wu's series.
+    Check: NEC-2 in copper and brass, 0.7 %.
+    """
     currents = mode_currents(frequency, diameter, conductor, impedance_per_metre)
     lossless = mode_currents(frequency, diameter, conductor)
     # Summing what each mode radiates keeps the digits that the subtraction would lose for a tiny loop.
@@ -100,6 +122,9 @@ def radiation_q(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike)
 
     Any capacitance across the gap cancels, so the gap's shape does not matter. A capacitor can resonate the loop only
     while B < 0, that is below C ≈ 0.45 λ.
+
+    Reference: The Q of a tuned circuit from the slope of its susceptance, with B from Storer and Wu's series.
+    Check: NEC-2 for D = 1 m and d = 20 mm from 3.6 to 28.5 MHz, 0.4 %.
     """
     currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
     return np.asarray((slopes - currents).imag @ _BOTH_SIGNS / (2 * currents.real @ _BOTH_SIGNS))
@@ -110,6 +135,9 @@ def loss_weight(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike)
 
     The ohm adds the mean of |I(φ)|² to the gap's conductance, so the weight is 2ωL (|I₀|² + 2 Σ |Iₙ|²) / (ω dB/dω − B).
     The range is that of `radiation_q`, and the loss must be too small to change the current's shape.
+
+    Reference: The skin loss of the current in Storer and Wu's series, over the stored energy.
+    Check: NEC-2's efficiency in copper, within 0.5 %.
     """
     currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
     reactance = 2 * np.pi * np.asarray(frequency) * circle_inductance(diameter, conductor)
@@ -121,6 +149,9 @@ def peak_current(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike
 
     One volt at the gap stores what an even current of √((ω dB/dω − B) / 2ωL) would in L, and |I(π)| is divided by
     that. The range is that of `loss_weight`.
+
+    Reference: Storer and Wu's series, scaled by the stored energy.
+    Check: NEC-2's tuned loops, by benchmarks/tuned_nec.py.
     """
     currents, slopes = _currents_and_slopes(frequency, diameter, conductor)
     reactance = 2 * np.pi * np.asarray(frequency) * circle_inductance(diameter, conductor)
@@ -133,6 +164,9 @@ def self_capacitance(frequency: ArrayLike, diameter: ArrayLike, conductor: Array
 
     The field is taken as even across a gap of width g, which weights mode n by sinc²(ng/D). The conductor's two end
     faces add ε₀πd²/4g. The range is that of `radiation_q`, with g well below the circumference.
+
+    Reference: Storer and Wu's series, with a gap of finite width.
+    Check: NEC-2 with a gap of one segment, 0.15 pF in 4.8 pF.
     """
     omega = 2 * np.pi * np.asarray(frequency)
     weights, local = _gap_terms(diameter, conductor, gap)

@@ -83,7 +83,21 @@ class PlaneWaves:
         self._scale = 2 / float(self._weights @ np.sum(np.abs([*self._up, *self._down]) ** 2, axis=0).mean(axis=1))
 
     def over(self, soil: Soil, height: float) -> Effect:
-        """The effect of `soil`, with the loop's centre `height` metres above it."""
+        """The effect of `soil`, with the loop's centre `height` metres above it.
+
+        Let w be the cosine of a wave's angle from the vertical, ε = ε_r − jσ/ωε₀, and w₁ = √(ε − 1 + w²). F↑ is the
+        wave that one volt at the gap sends up, F↓ the one that goes down, and F↓′ that on the opposite azimuth.
+
+            Γ_TE = e (w − w₁)/(w + w₁),    Γ_TM = e (εw − w₁)/(εw + w₁),    e = exp(−2jkhw),
+            ρ = −(jη₀k²/4πG) ∫₀^∞ (Γ_TM F↓F↓′ − Γ_TE F↓F↓′) dt,    along w = 1 − jt,
+            gain = η₀k² Σ abs(F↑ + Γ F↓)² / [4πG (1 + Re ρ)],    summed over TE and TM.
+
+        ρ is averaged over all azimuths. The sky's share is the gain's integral over the upper half sphere, over 4π.
+
+        Range: A height h between `lowest` and `highest`, with the loop as far from the soil as the module requires.
+        Reference: Sommerfeld's integral, as a spectrum of plane waves with Fresnel's coefficients.
+        Check: NEC-2 in 27 cases, by benchmarks/ground.py. No measurement has checked it.
+        """
         te, tm = self._reflected(self._path, soil, height)
         change = -self._scale * complex(te @ self._returns[0] + tm @ self._returns[1])
         parts = zip(self._up, self._down, self._reflected(self._sines, soil, height), strict=True)

@@ -34,7 +34,12 @@ def far_field(
     theta: ArrayLike,
     phi: ArrayLike,
 ) -> tuple[Complexes, Complexes]:
-    """E_θ and E_φ in V/m per volt at the gap, at a distance well beyond both λ and D."""
+    """E_θ and E_φ in V/m per volt at the gap, at a distance well beyond both λ and D.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: The far field of Storer and Wu's current, whose equations head this module.
+    Check: NEC-2, 0.8 % of the peak.
+    """
     currents = mode_currents(frequency, diameter, conductor)
     e_theta, e_phi = _field(electrical_size(frequency, diameter), currents, theta, phi)
     wave = spherical_wave(frequency, distance)
@@ -44,14 +49,24 @@ def far_field(
 def directivity(
     frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike, theta: ArrayLike, phi: ArrayLike
 ) -> Floats:
-    """4π r² (|E_θ|² + |E_φ|²) / η₀G, as a ratio, for both polarisations together."""
+    """4π r² (|E_θ|² + |E_φ|²) / η₀G, as a ratio, for both polarisations together.
+
+    Range: A thin circle up to C = 2.5 λ.
+    Reference: The power density of `far_field`, over its mean round the sphere.
+    Check: NEC-2, 0.5 % of the peak.
+    """
     currents = mode_currents(frequency, diameter, conductor)
     e_theta, e_phi = _field(electrical_size(frequency, diameter), currents, theta, phi)
     return np.asarray((np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2) / _isotropic(currents))
 
 
 def peak_directivity(frequency: ArrayLike, diameter: ArrayLike, conductor: ArrayLike) -> Floats:
-    """The largest `directivity` in any direction, from a 2° grid, which misses less than 0.1 % of it."""
+    """The largest `directivity` in any direction, from a 2° grid, which misses less than 0.1 % of it.
+
+    The range and the reference are those of `directivity`.
+
+    Check: NEC-2, 0.3 %.
+    """
     currents = mode_currents(frequency, diameter, conductor)
     sines, cosines = _harmonics(electrical_size(frequency, diameter)[..., None], currents[..., None, :], _THETAS)
     angles = _MODES[:, None] * _PHIS
@@ -63,6 +78,10 @@ def cosine_current(frequency: ArrayLike, diameter: ArrayLike, phi: ArrayLike) ->
     """The loop as a shorted lossless line: I(φ) = cos(x (π − φ)), over the current opposite the gap.
 
     Against NEC-2 it errs by 3 % of that current at C = 0.3 λ, 13 % at 1 λ and 60 % at 2.5 λ. Prefer `fourier.current`.
+
+    Range: A rough form, which serves up to about C = 0.3 λ.
+    Reference: The standing wave on a transmission line.
+    Check: NEC-2, as above.
     """
     return np.asarray(np.cos(electrical_size(frequency, diameter) * (np.pi - np.mod(phi, 2 * np.pi))))
 

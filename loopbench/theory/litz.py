@@ -3,6 +3,10 @@
 Each strand has its exact skin effect, and the exact eddy currents of a cylinder in an even field across it. Those
 currents make it a dipole. The dipoles together act as a material that fills the winding's section, which weakens the
 field within it. Only a flat section strengthens a field that runs across it.
+
+No measurement has checked these formulas, and they leave out the loss in the insulation. A prediction adds 3 % for the
+twist. For unequal currents it has a standard uncertainty of 15 % of the straight wire's loss and 25 % of what the
+coil's field adds. These three are estimates.
 """
 
 import math
@@ -40,7 +44,12 @@ APART = Packing()
 
 
 def eddy_response(frequency: float, strand: float, conductivity: float) -> complex:
-    """ρ = −I₂(γb) / I₀(γb), the dipole with which a strand answers a field. It is 0 at DC and −1 for perfect metal."""
+    """ρ = −I₂(γb) / I₀(γb), the dipole with which a strand answers a field. It is 0 at DC and −1 for perfect metal.
+
+    Range: A strand of radius b in an even field across it, at any frequency, with γ = (1 + j)/δ.
+    Reference: The exact Bessel solution for a conducting cylinder.
+    Check: Through `eddy_impedance`.
+    """
     argument = np.asarray(
         (1 + 1j) * min(strand / 2 / float(skin_depth(frequency, conductivity)), _PERFECT), dtype=np.complex128
     )
@@ -48,7 +57,13 @@ def eddy_response(frequency: float, strand: float, conductivity: float) -> compl
 
 
 def eddy_impedance(frequency: float, strand: float, conductivity: float, packing: Packing = APART) -> complex:
-    """jωµ₀ 2πb²ρ: what a field across one strand adds to the coil's impedance, in Ω/m for each 1/m² of |H/I|²."""
+    """jωµ₀ 2πb²ρ: what a field across one strand adds to the coil's impedance, in Ω/m for each 1/m² of |H/I|².
+
+    Range: A field that is nearly even across the strand. `packing` corrects it for the neighbours' eddy currents.
+    Reference: `eddy_response`, with the neighbours as an effective medium.
+    Check: `proximity.winding_factor` for a row of solid wire, within 5 % at a pitch of 2.5 diameters and 35 % at 1.1.
+        The multipole series for bundles, within 27 %.
+    """
     alone = eddy_response(frequency, strand, conductivity)
     along = packing.axial if packing.flatness > 0 else 1 - packing.axial
     others, flat = packing.fill * alone, abs(packing.flatness)
@@ -57,7 +72,14 @@ def eddy_impedance(frequency: float, strand: float, conductivity: float, packing
 
 
 def litz_impedance(frequency: float, strands: int, strand: float, bundle: float, conductivity: float) -> complex:
-    """Internal impedance R + jωL_i in Ω/m of a straight, round bundle of ideal litz, far from any other."""
+    """Internal impedance R + jωL_i in Ω/m of a straight, round bundle of ideal litz, far from any other.
+
+    The n strands are in parallel, in the bundle's own |H/I|² = (1 − 1/n) / 2π²d², for its diameter d.
+
+    Range: Strands that share the current equally.
+    Reference: `skin.wire_impedance` and `eddy_impedance`, with the field of Ampère's law.
+    Check: With `mean_square_field`, a separate calculation of three solenoids from 0.1 to 1.6 MHz, within 1 %.
+    """
     others = 1 - 1 / strands
     own_field = others / (2 * (math.pi * bundle) ** 2)
     return (
@@ -74,6 +96,10 @@ def mean_square_field(
 
     `diameter` is the mean one. The field is taken at the wire's centre, or over its section if `conductor` gives its
     diameter. For another outline, give the diameter of the circle with the same perimeter.
+
+    Range: Turns on an even grid, which all carry the same current.
+    Reference: The sum of the exact fields of circular turns, in elliptic integrals.
+    Check: A long solenoid of 1 or 5 layers within 3 %, and the closed form for a thin bundle's loss within 8 %.
     """
     return sum(field_parts(diameter, turns_per_layer, layers, pitch, layer_pitch, conductor))
 
@@ -82,7 +108,10 @@ def mean_square_field(
 def field_parts(
     diameter: float, turns_per_layer: int, layers: int, pitch: float, layer_pitch: float | None, conductor: float = 0.0
 ) -> tuple[float, float]:
-    """The axial and the radial part of `mean_square_field`."""
+    """The axial and the radial part of `mean_square_field`.
+
+    The range, the reference and the check are those of their sum.
+    """
     radii = diameter / 2 + (np.arange(layers) - (layers - 1) / 2) * (layer_pitch or 0.0)
     along = np.arange(1 - turns_per_layer, turns_per_layer) * pitch
     sampled = np.unique(np.rint(np.linspace(0, layers - 1, _SAMPLED_LAYERS)).astype(int))

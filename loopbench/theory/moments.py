@@ -61,11 +61,27 @@ class Wire:
         self.inductance = float(ETA_0 / C_0 / (4 * np.pi) * np.sum(self._parallel * self._static))
 
     def admittance(self, frequency: float, impedance_per_metre: complex = 0) -> complex:
-        """G + jB at the gap, in siemens."""
+        """G + jB at the gap, in siemens.
+
+        It is the current at the gap when `impedances` is solved for one volt there.
+
+        Range: Up to 2.5 λ of wire.
+        Reference: The method of moments for a thin wire.
+        Check: For one turn, NEC-2's G within 1.4 %, and its B within the stated uncertainty. For several turns, G
+            within 6.2 % below self-resonance, but up to 59 % off above it, where the path of the leads matters.
+        """
         return complex(self._solve(frequency, impedance_per_metre)[0])
 
     def tuned(self, frequency: float) -> Tuned:
-        """It holds below the first self-resonance."""
+        """The wire when a capacitor resonates it at its gap. It holds below the first self-resonance.
+
+        Q_rad = (ω dB/dω − B) / 2G, and C_self = 1/ω²L + B/ω. One turn may be up to 0.5 λ long.
+
+        Reference: The definitions in `fourier`, with the current from the method of moments.
+        Check: Up to 0.3 λ of wire, NEC-2's Q_rad: 0.7 % for polygons, rectangles and ellipses, 2.9 % for two and three
+            turns, and 5.6 % for ten. The circle's series: the loss within 0.3 %, and C_self within 3 %. C_self and
+            Q_rad of turns closer than 7 conductor diameters have not been checked against another solver.
+        """
         omega = 2 * np.pi * frequency
         currents = self._solve(frequency)
         admittance = currents[0]
@@ -81,7 +97,14 @@ class Wire:
         )
 
     def directivity(self, frequency: float, theta: ArrayLike, phi: ArrayLike) -> Floats:
-        """Directivity at `theta` from the axis and `phi` from the gap, in both polarisations together."""
+        """Directivity at `theta` from the axis and `phi` from the gap, in both polarisations together.
+
+        It is η₀k² |n × ∮ I exp(jk n·r) dl|² / 4πG, for the direction n.
+
+        Range: Up to 2.5 λ of wire.
+        Reference: The radiation integral of the current.
+        Check: NEC-2, within 1.4 % for one turn and 3 % for several.
+        """
         k = 2 * np.pi * frequency / C_0
         currents = self._solve(frequency)
         polar, azimuth = np.broadcast_arrays(theta, phi)
@@ -96,7 +119,14 @@ class Wire:
         return np.asarray(np.linalg.solve(matrix, np.eye(len(matrix))[0]))
 
     def impedances(self, frequency: float) -> Complexes:
-        """The voltage that each unknown induces in each other one, with no loss in the conductor."""
+        """The voltage that each unknown induces in each other one, with no loss in the conductor.
+
+        Zₘₙ = (jη₀/4π) ∮∮ (k Iₘ Iₙ t·t′ − Iₘ′ Iₙ′/k) exp(−jkR)/R dl dl′, for tangents t and slopes I′.
+
+        Reference: Galerkin's method for the thin-wire integral equation in mixed potentials.
+
+        The range and the check are those of `admittance`.
+        """
         k = 2 * np.pi * frequency / C_0
         x = k * self._distances
         # exp(−jkR)/R = 1/R − jk + the rest. The constant is summed apart, or it would swamp a small loop's radiation.
@@ -117,6 +147,10 @@ def in_parallel(wires: Sequence[Wire], frequency: float) -> tuple[float, Complex
 
     `wires` holds one loop, and then its coupling to each of the others in turn. The loops are tuned, and accept 1 W at
     a Q_0 of 1, which makes the voltage 1/√(G Q_rad).
+
+    Range: Below the first self-resonance.
+    Reference: The method of moments, with all the loops solved together at one voltage.
+    Check: NEC-2, through benchmarks/exposure.py and benchmarks/ground.py.
     """
 
     def solve(f: float) -> Complexes:

@@ -21,7 +21,12 @@ FROM_GAP, FROM_CONDUCTOR = 0.25, 0.1
 
 
 def fields(currents: Currents, points: ArrayLike) -> tuple[Floats, Floats]:
-    """E in V/m and H in A/m, each as √(Σ |component|²), at points whose last axis is x, y and z."""
+    """E in V/m and H in A/m, each as √(Σ |component|²), at points whose last axis is x, y and z.
+
+    Range: Points at least `FROM_GAP` from the gap and `FROM_CONDUCTOR` from the conductor.
+    Reference: The retarded fields of a current and its charge q = (j/ω) dI/dl, whose equations head this module.
+    Check: NEC-2 for 14 loops, by benchmarks/exposure.py. Published readings at real sites were up to 8 times as high.
+    """
     p, omega = np.asarray(points, dtype=float), 2 * math.pi * currents.frequency
     # Each segment is summed in pieces, none longer than half of the least distance from a point.
     pieces = math.ceil(2 * currents.lengths.max() / _distances(p, currents.middles).min(initial=np.inf)) or 1

@@ -18,7 +18,12 @@ _WEIGHTS = _GAUSS * 3 * (1 - _ROOTS**2) / 4
 
 
 def mean_inverse_distance(path: Floats, offset: float) -> Floats:
-    """The mean of 1/√(R² + offset²) over each pair of segments, for a chain with the symmetry of `outlines`."""
+    """The mean of 1/√(R² + offset²) over each pair of segments, for a chain with the symmetry of `outlines`.
+
+    Range: An `offset` above zero.
+    Reference: The closed form along one straight segment, and Gauss's rule along the other.
+    Check: Through `winding_inductance`.
+    """
     steps = np.diff(path, axis=0)
     lengths = np.linalg.norm(steps, axis=1)
     half = (len(steps) + 1) // 2
@@ -33,7 +38,12 @@ def mean_inverse_distance(path: Floats, offset: float) -> Floats:
 
 
 def mutual_inductance(path: Floats, distance: float) -> float:
-    """M = µ₀/4π ∮∮ dl·dl′/R of two like flat turns on one axis. At the conductor's radius it is one turn's own L."""
+    """M = µ₀/4π ∮∮ dl·dl′/R of two like flat turns on one axis. At the conductor's radius it is one turn's own L.
+
+    Range: Low frequency, and a conductor much thinner than the loop.
+    Reference: Neumann's integral.
+    Check: Through `winding_inductance`.
+    """
     steps = np.diff(path, axis=0)
     return float(MU_0 / (4 * np.pi) * np.sum(steps @ steps.T * mean_inverse_distance(path, distance)))
 
@@ -46,6 +56,12 @@ def winding_inductance(
     `outline` is the mean turn, and `turns` the total. The number in a layer need not be a whole one.
     Two turns of unlike size have the M of two like ones of their geometric mean size, at the same distance from wire
     to wire. That is exact for circles, and so one curve of M against distance serves for every pair.
+
+    Range: Low frequency, and a conductor much thinner than the loop.
+    Reference: Neumann's integral for each pair of turns.
+    Check: A rectangle's closed form within 0.2 %, and Maxwell's formula for 1 to 2000 turns within 0.3 %. In several
+        layers, Brooks's coil and six sums over every turn, within 0.2 %. A square is 1.5 % high where its depth is a
+        third of its side, and a narrow rectangle that is almost filled is 7 % high.
     """
     path, each = outline.turn(_SEGMENTS), turns / layers
     own = turns * mutual_inductance(path, conductor / 2)

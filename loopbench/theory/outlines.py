@@ -2,6 +2,9 @@
 
 The loop's axis is z. The first vertex is the gap, on the +x axis, and the last repeats it. Half a turn about the x
 axis maps every chain onto itself.
+
+All of this is plane geometry, which holds at any size. It is checked through what rests on it, in `neumann` and
+`moments`.
 """
 
 import math
@@ -25,10 +28,12 @@ class Outline(NamedTuple):
 
     @property
     def area(self) -> float:
+        """In square metres: width · height / 4, times π for an ellipse or n tan(π/n) for n sides."""
         return self.width * self.height / 4 * self._pi
 
     @property
     def perimeter(self) -> float:
+        """In metres: n tan(π/n) (width + height) / 2 for n sides, and an elliptic integral for an ellipse."""
         if self.sides:
             return (self.width + self.height) / 2 * self._pi
         minor, major = sorted((self.width, self.height))
@@ -46,12 +51,18 @@ class Outline(NamedTuple):
         return self.sides * math.tan(math.pi / self.sides) if self.sides else math.pi
 
     def layers(self, count: int, pitch: float) -> list["Outline"]:
-        """Concentric turns `pitch` apart, from the inside out, of which this is the mean."""
+        """Concentric turns `pitch` apart, from the inside out, of which this is the mean.
+
+        Check: The sum of their areas is within 0.1 % of the closed form for a deep coil.
+        """
         steps = (pitch * (2 * k + 1 - count) for k in range(count))
         return [Outline(self.sides, self.width + step, self.height + step) for step in steps]
 
     def turn(self, segments: int) -> Floats:
-        """One flat turn of the right area, in about so many segments. Every corner is a vertex, if there are enough."""
+        """One flat turn of the right area, in about so many segments. Every corner is a vertex, if there are enough.
+
+        A curve becomes a polygon that is scaled to the curve's area. The check is that of `neumann.winding_inductance`.
+        """
         if not self.sides or self.sides > segments // 2:
             count = 2 * (segments // 2)
             scale = math.sqrt(self._pi / (count / 2 * math.sin(2 * math.pi / count)))
@@ -65,7 +76,10 @@ class Outline(NamedTuple):
         return np.concatenate([*pieces, gap])
 
     def helix(self, segments: int, turns: int, pitch: float, clearance: float) -> Floats:
-        """Turns of `segments` each, whose ends are joined through the gap by a straight lead `clearance` outside."""
+        """Turns of `segments` each, whose ends are joined through the gap by a straight lead `clearance` outside.
+
+        The winding advances evenly along its wire. The check is that of `moments.Wire.tuned` for several turns.
+        """
         turn = self.turn(segments)
         winding = np.concatenate([turn[:1], np.tile(turn[1:], (turns, 1))])
         along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(winding, axis=0), axis=1))])

@@ -20,7 +20,14 @@ class Sharing(NamedTuple):
 
 
 def sharing(outline: Outline, conductor: float, count: int, spacing: float) -> Sharing:
-    """For two loops, L = (L₁ + M)/2 and the resistance halves."""
+    """For two loops, L = (L₁ + M)/2 and the resistance halves.
+
+    In general the two ratios are 1/Σs and Σs²/(Σs)², for the `shares` s, whose range holds here too.
+
+    Reference: Coupled inductors in parallel.
+    Check: NEC-2's L for two 1 m loops 0.05 to 0.4 m apart, within 1 %. Its Q_rad and loss, which has no proximity
+        effect, within 1 % for two to four circles up to 0.17 λ round and 0.4 diameters apart.
+    """
     currents = shares(outline, conductor, count, spacing)
     return Sharing(float(1 / currents.sum()), float(currents @ currents / currents.sum() ** 2))
 
@@ -29,6 +36,9 @@ def shares(outline: Outline, conductor: float, count: int, spacing: float) -> Fl
     """Each loop's current over what it would carry alone. Every loop has the same voltage, so they are L₁ M⁻¹·1.
 
     It holds while a loop's reactance is well above its resistance, and leaves out the proximity effect.
+
+    Reference: Coupled inductors in parallel, with each M from Neumann's integral.
+    Check: Through `sharing`.
     """
     if count == 1:
         return np.ones(1)

@@ -34,7 +34,12 @@ class PermeabilityTable:
         return bool(0 <= frequency <= self.frequency[-1])
 
     def at(self, frequency: float) -> complex:
-        """µ′ − jµ″, interpolated in log f. Below the table, where µ′ has levelled off, the first row holds."""
+        """µ′ − jµ″, interpolated in log f. Below the table, where µ′ has levelled off, the first row holds.
+
+        Range: Up to the last row. Above it there is no answer.
+        Reference: The maker's table.
+        Check: Six of Fair-Rite's tables are read as they were downloaded.
+        """
         if not self.covers(frequency):
             first, last, asked = (format_value(f, "Hz") for f in (self.frequency[0], self.frequency[-1], frequency))
             raise InputError(

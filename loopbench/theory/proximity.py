@@ -4,6 +4,8 @@ The turns are a row of straight, parallel, round conductors with equal currents,
 much shorter than the loop is wide. Outside them, the vector potential is each turn's own logarithm plus multipoles
 cos(nφ) / rⁿ. A turn answers the n-th harmonic gₙ of all the others' field with a multipole ρₙ gₙ, where
 ρₙ = −Iₙ₊₁(γb) / Iₙ₋₁(γb) for radius b and γ = (1 + j) / δ, and −1 for a perfect conductor.
+
+Neither function has been checked against another solver for a long coil, or between straps.
 """
 
 import math
@@ -33,6 +35,12 @@ def proximity_ratio(turns: ArrayLike, spacing_ratio: ArrayLike) -> Floats:
     `spacing_ratio` is the pitch over the conductor's diameter. For three or more perfect conductors the ratio grows
     without bound as they touch, since flux must pass through the closing gaps. Insulation and the skin depth keep real
     gaps open, so below CLOSEST_SPACING the value there is returned. `winding_factor` includes the skin depth.
+
+    It is 2 Σ n² |gₙ|², averaged over the turns, with gₙ in units of µ₀I/2π.
+
+    Range: One layer that is much shorter than the loop is wide.
+    Reference: The problem of G. S. Smith (J. Appl. Phys. 43, 1972), solved here by multipoles.
+    Check: 24 values of a separate solution for 2 to 20 turns, within 0.9 %.
     """
     return np.asarray(np.vectorize(_perfect_ratio, otypes=[float])(turns, spacing_ratio))
 
@@ -44,6 +52,12 @@ def winding_factor(
 
     It goes from 1 at DC to 1 + R_p/R_0. `pitch` is centre to centre and `conductor` is the diameter. The turns may
     touch, but are insulated; where gap and skin depth add up to less than 1 % of the diameter, the gap is widened.
+
+    It is 1 + µ₀f Σ n (−Im ρₙ) |gₙ|² / R, averaged over the turns, where R is that of a metre of the isolated wire.
+
+    Range: One layer that is much shorter than the loop is wide. On a ferrite rod it probably gives too little loss.
+    Reference: The multipoles of `proximity_ratio`, with the exact Bessel solution inside each wire.
+    Check: A separate solution by filaments for 2 to 4 turns, within 0.14 %.
     """
     return np.asarray(np.vectorize(_factor, otypes=[float])(frequency, turns, pitch, conductor, conductivity))
 

@@ -75,7 +75,17 @@ class WoundRod:
         self._drives = [part @ modes.currents for part, modes in zip(parts, self._modes, strict=False)]
 
     def response(self, permeability: ArrayLike) -> RodResponse:
-        """For any number of relative permeabilities µ′ − jµ″."""
+        """The winding's µ_eff and inductance, for any number of relative permeabilities µ′ − jµ″.
+
+        L is `air_inductance` plus what the core adds to each mode, and µ_eff follows from the modes by reciprocity.
+
+        Range: A rod 0.1 to 100 diameters long and small beside the wavelength within it, with µ from 1 to 10⁵ or
+            complex.
+        Reference: The magnetostatic equation for ψ, solved by finite elements in `rod_modes`.
+        Check: The Bessel integral for an endless rod, 0.5 %, and a separate finite-element solution, in
+            tests/loop/geometry/test_rods.py. Doubling the mesh moves the results by 0.4 % at most, or by 1.7 % for a
+            very short winding on the rod's surface. Five rods that builders measured lie at or below this ideal one.
+        """
         even, gains = self._modes[0], [_gain(modes, permeability) for modes in self._modes]
         uniform = even.r**2 / 2 @ even.currents
         # By reciprocity the winding links a surface current through its own ψ there. 4π is the circle, on both halves.
@@ -89,7 +99,12 @@ class WoundRod:
 
     @cached_property
     def air_inductance(self) -> float:
-        """The winding's with no core: each sheet's own, and the mutual inductance of each pair."""
+        """The winding's with no core: each sheet's own, and the mutual inductance of each pair.
+
+        Range: Sheets of any length, at low frequency.
+        Reference: `sheet_inductance`, and the exact flux of a current sheet in elliptic integrals.
+        Check: As a part of `response`.
+        """
         points, weights = np.polynomial.legendre.leggauss(24)
         inner, outer = (self._radii[each, None] for each in np.triu_indices(len(self._radii), 1))
         mutual = np.pi * MU_0 * _sheet_flux(inner, self._half * (points + 1) / 2, outer, self._half) @ weights
@@ -97,7 +112,12 @@ class WoundRod:
         return float(self._unit * (self._turns / len(self._radii)) ** 2 * (own.sum() + 2 * mutual.sum()))
 
     def flux_density(self, permeability: complex) -> float:
-        """B in teslas for one ampere, as the mean over that section of the ferrite which carries the most flux."""
+        """B in teslas for one ampere, as the mean over that section of the ferrite which carries the most flux.
+
+        Range: That of `response`. The core must be linear, and saturation is taken to begin at 0.2 T.
+        Reference: The flux 2πψ of the same solution, over the ferrite's section.
+        Check: Faraday's law for a short coil, 4 %.
+        """
         even, *odd = (
             modes.through @ ((1 + _gain(modes, permeability)) * drive)
             for modes, drive in zip(self._modes, self._drives, strict=True)
@@ -109,6 +129,10 @@ class WoundRod:
         """The mean of |H/I|² over the winding, in 1/m². It sets the eddy loss in the wire.
 
         The core's part changes slowly with the radius, so that at the mean radius serves for every layer.
+
+        Range: That of `response`. Real turns are no smooth sheet, so a prediction allows 40 % on this field.
+        Reference: B = ∇ × A, from the ψ of the same solution.
+        Check: A long solenoid's field, 5 %. No measurement has checked the loss that follows from it.
         """
         surface = self._modes[0]
         even, *odd = (
@@ -140,6 +164,8 @@ def solve_rod(
     """Solve for one centred layer on a solid rod, and any number of relative permeabilities µ′ − jµ″.
 
     `diameter` is the winding's, and is at least the rod's. The rod must be small beside the wavelength within it.
+
+    The method, the range, the reference and the check are those of `WoundRod.response`.
     """
     return WoundRod(rod_length, rod_diameter, coil_length, diameter, turns).response(permeability)
 
@@ -148,6 +174,9 @@ def sheet_inductance(diameter: ArrayLike, coil_length: ArrayLike, turns: ArrayLi
     """A cylindrical current sheet in air, in henries: Nagaoka's formula, exact for any length.
 
     L = µ₀N²D/3 · [(K − E)/k + k(E − k)/k′²], with modulus k = D / √(D² + l²) and k′² = 1 − k².
+
+    Reference: Lorenz's solution in the elliptic integrals K and E, which Nagaoka tabulated.
+    Check: Nagaoka's coefficients, 0.02 %.
     """
     slender = np.divide(coil_length, diameter) ** 2
     m, rest = 1 / (1 + slender), slender / (1 + slender)

@@ -38,7 +38,12 @@ class Modes(NamedTuple):
 
 @lru_cache(maxsize=32)
 def modes_of(half_rod: float, half_coil: float, offset: float, bore: float, odd: bool) -> Modes:
-    """The mesh moves smoothly with every length and keeps its node count, so finite differences see no steps."""
+    """The mesh moves smoothly with every length and keeps its node count, so finite differences see no steps.
+
+    Range: A rod 0.1 to 100 diameters long.
+    Reference: Linear finite elements for ∇·(∇ψ / µr²) = 0, as a generalised eigenvalue problem on the core's surface.
+    Check: Through `rod.WoundRod.response`.
+    """
     r, z = _mesh(half_rod, half_coil, offset, bore)
     radial, axial = _radial_elements(r), _axial_elements(z)
     inner, first = _BORE if bore else 0, int(odd)

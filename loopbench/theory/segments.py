@@ -1,4 +1,7 @@
-"""The current and the charge on a conductor of any shape, from which its fields follow."""
+"""The current and the charge on a conductor of any shape, from which its fields follow.
+
+The properties are definitions and plain geometry. They are checked through `near_field` and `ground`.
+"""
 
 from dataclasses import dataclass
 
@@ -24,10 +27,12 @@ class Currents:
 
     @property
     def middles(self) -> Floats:
+        """The middle of each segment, as a row (x, y, z)."""
         return (self.starts + self.ends) / 2
 
     @property
     def lengths(self) -> Floats:
+        """The length of each segment, in metres."""
         return np.asarray(np.linalg.norm(self.ends - self.starts, axis=1))
 
     @property

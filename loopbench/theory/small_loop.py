@@ -21,7 +21,10 @@ _ACCURATE_LIMIT = 1 / 10
 
 
 def electrical_size(frequency: ArrayLike, diameter: ArrayLike) -> Floats:
-    """A circle's circumference in wavelengths, C/λ, which is also the wavenumber times its radius."""
+    """A circle's circumference in wavelengths, C/λ, which is also the wavenumber times its radius.
+
+    It is the definition x = πD/λ, and holds at any size. Every check of `fourier` against NEC-2 rests on it.
+    """
     return np.asarray(np.pi / C_0 * np.multiply(frequency, diameter))
 
 
@@ -29,17 +32,30 @@ def radiation_resistance(frequency: ArrayLike, area: ArrayLike, turns: ArrayLike
     """R_r = (8π³/3) η₀ (NA/λ²)² in ohms, for any shape. With a core, A is the effective area.
 
     For a circle it is 2 % low at C = 0.075 λ and 7 % low at 0.15 λ, against `fourier.radiation_q`.
+
+    Range: A conductor shorter than about λ/10 (see `size_notices`).
+    Reference: The textbook magnetic dipole.
+    Check: NEC-2 for a square 0.02 λ round, 0.1 %.
     """
     return np.asarray(8 * np.pi**3 / 3 * ETA_0 * (np.multiply(area, turns) * (np.asarray(frequency) / C_0) ** 2) ** 2)
 
 
 def radiated_power(frequency: ArrayLike, area: ArrayLike, current: ArrayLike) -> Floats:
-    """P = η₀ k⁴ |IA|² / 12π in watts, for the effective area A. The range is that of `radiation_resistance`."""
+    """P = η₀ k⁴ |IA|² / 12π in watts, for the effective area A. The range is that of `radiation_resistance`.
+
+    Reference: The textbook magnetic dipole.
+    Check: A numerical sum of the far field's power, within 10⁻⁶.
+    """
     return np.asarray(np.abs(current) ** 2 / 2 * radiation_resistance(frequency, area))
 
 
 def spherical_wave(frequency: ArrayLike, distance: ArrayLike) -> Complexes:
-    """exp(−jkr) / r in 1/m: how every far field depends on distance."""
+    """exp(−jkr) / r in 1/m: how every far field depends on distance.
+
+    Range: Any distance above zero.
+    Reference: The outgoing solution of the wave equation for a point source.
+    Check: Through `far_field`.
+    """
     return np.asarray(np.exp(-2j * np.pi / C_0 * np.multiply(frequency, distance)) / np.asarray(distance))
 
 
@@ -49,6 +65,9 @@ def far_field(
     """E_φ = η₀ k² IA sin θ exp(−jkr) / 4πr in V/m, and H_θ = −E_φ/η₀ in A/m, for the effective area A.
 
     It needs r ≫ λ/2π and an even current (see `size_notices`).
+
+    Reference: The textbook magnetic dipole.
+    Check: A numerical sum round the loop, within 10⁻⁶.
     """
     moment = np.multiply(current, area) * np.sin(theta)
     magnetic = np.pi * (np.asarray(frequency) / C_0) ** 2 * moment * spherical_wave(frequency, distance)
@@ -56,12 +75,21 @@ def far_field(
 
 
 def pattern(theta: ArrayLike) -> Floats:
-    """Power pattern sin²θ, for any shape. The axial null of a real circle is filled to about 4 (C/λ)²."""
+    """Power pattern sin²θ, for any shape. The axial null of a real circle is filled to about 4 (C/λ)².
+
+    Range: An even current (see `size_notices`).
+    Reference: The textbook magnetic dipole.
+    Check: A numerical sum, within 10⁻⁶.
+    """
     return np.asarray(np.sin(theta) ** 2)
 
 
 def directivity(theta: ArrayLike = np.pi / 2) -> Floats:
-    """1.5 sin²θ as a ratio, by default at its peak in the loop's plane. The range is that of `pattern`."""
+    """1.5 sin²θ as a ratio, by default at its peak in the loop's plane. The range is that of `pattern`.
+
+    Reference: The textbook magnetic dipole.
+    Check: A numerical sum, within 10⁻⁶.
+    """
     return np.asarray(1.5 * pattern(theta))
 
 
@@ -69,6 +97,9 @@ def size_notices(frequency: ArrayLike, length: ArrayLike) -> list[Notice]:
     """Warn where the small-loop formulas fail at any of the frequencies. `length` is the conductor's, all turns of it.
 
     There is no notice up to 0.1 λ, where a circle's R_r is 3 % low. The customary limits are λ/5 and λ/3.
+
+    Reference: The textbook limits of a small loop.
+    Check: The errors that the notices quote are those that `fourier.radiation_q` finds.
     """
     size = float(np.max(np.multiply(frequency, length), initial=0)) / C_0
     code: WarningCode

@@ -40,7 +40,14 @@ class Spiral:
 
     @property
     def inductance(self) -> float:
-        """L = ΣΣ Mᵢⱼ in henries, without the conductor's internal part or the lead from the inner end."""
+        """L = ΣΣ Mᵢⱼ in henries, without the conductor's internal part or the lead from the inner end.
+
+        Range: Well below self-resonance, with no ground plane or ferrite nearby.
+        Reference: Maxwell's formula for circles, and Neumann's integral for rectangles. Tracks that face each other lie
+            at their geometric mean distance.
+        Check: A sum along a true spiral, within 0.1 %, and two sums over straight bars for a two-sided board, within
+            1 %. Mohan's formulas (IEEE JSSC 34, 1999) differ by 1.3 to 2.3 % for four spirals at 13.56 MHz.
+        """
         return float(self._mutual.sum())
 
     @property
@@ -49,6 +56,10 @@ class Spiral:
 
         Each turn is at the voltage of its middle, and the charges add up to zero. Their coefficients of potential are
         c²Mᵢⱼ/lᵢlⱼ for turns of lengths l, as for the wires of a transmission line.
+
+        Range: Well below self-resonance.
+        Reference: The electrostatic energy of a set of conductors.
+        Check: None.
         """
         drops = self._mutual.sum(axis=1) / self.inductance
         voltages = np.cumsum(drops) - drops / 2

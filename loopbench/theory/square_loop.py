@@ -16,6 +16,10 @@ def field_pattern(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
 
     For u = sin θ cos φ, v = sin θ sin φ and S±(w) = sinc((1 − w)/4) ± sinc((1 + w)/4), the fed side and its opposite
     radiate as cos(πu/4) S₊(v), and the other two as sin(πv/4) S₋(u).
+
+    Range: A thin square one wavelength round.
+    Reference: The radiation integral of a cosine current.
+    Check: A numerical sum, within 10⁻⁶.
     """
     u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
     on_axis = 2 * np.sinc(1 / 4)
@@ -26,12 +30,22 @@ def field_pattern(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def loop_plane_pattern(phi: ArrayLike) -> Floats:
-    """|E_φ| in the loop's plane, over the field on the axis: 0.707 towards the gap, and zero along the fed side."""
+    """|E_φ| in the loop's plane, over the field on the axis: 0.707 towards the gap, and zero along the fed side.
+
+    It is `field_pattern` at θ = π/2, with that range and reference.
+
+    Check: NEC-2, 9 % of the peak field. That is at the null, which really is filled.
+    """
     return np.asarray(np.abs(field_pattern(np.pi / 2, phi)[1]))
 
 
 def h_plane_pattern(theta: ArrayLike) -> Floats:
-    """|E_φ| = cos(π/4 sin θ) in the plane through the axis and the gap, over the field on the axis."""
+    """|E_φ| = cos(π/4 sin θ) in the plane through the axis and the gap, over the field on the axis.
+
+    It is `field_pattern` at φ = 0, with that range and reference.
+
+    Check: NEC-2, 2.4 % of the peak field.
+    """
     return np.asarray(np.abs(field_pattern(theta, 0)[1]))
 
 
@@ -39,12 +53,21 @@ def e_plane_pattern(theta: ArrayLike) -> Floats:
     """|E_θ| in the plane through the axis that is parallel to the fed side, over the field on the axis.
 
     With v = sin θ it is |cos(πv/4) − v sin(πv/4)| / |cos θ|.
+
+    It is `field_pattern` at φ = π/2, with that range and reference.
+
+    Check: NEC-2, 0.05 % of the peak field.
     """
     return np.asarray(np.abs(field_pattern(theta, np.pi / 2)[0]))
 
 
 def directivity(theta: ArrayLike = 0, phi: ArrayLike = 0) -> Floats:
-    """|E|² over its mean round the sphere, as a ratio, by default at its peak on the axis."""
+    """|E|² over its mean round the sphere, as a ratio, by default at its peak on the axis.
+
+    The range and the reference are those of `field_pattern`.
+
+    Check: It gives 3.14 dBi on the axis, where NEC-2 gives 3.11 dBi.
+    """
     cosines, weights = np.polynomial.legendre.leggauss(12)
     everywhere = _power(np.arccos(cosines), np.arange(24)[:, None] * np.pi / 12)
     return np.asarray(_power(theta, phi) / (everywhere.mean(axis=0) @ weights / 2))

@@ -15,6 +15,10 @@ def equivalent_diameter(width: float, thickness: float) -> float:
     """The round conductor of the same external inductance and capacitance: w/2 for foil, and 1.18 w for a square bar.
 
     Mapping the rectangle onto a circle gives w = 2d (E′ − m K′) and t = 2d (E − (1 − m) K), in elliptic integrals.
+
+    Range: Any rectangular section, with the current on its surface.
+    Reference: The Schwarz–Christoffel map.
+    Check: The known values for foil and for a square bar, within 0.01 %.
     """
     thickness, width = sorted((width, thickness))
     m = thickness / (width + thickness)
@@ -31,6 +35,13 @@ def strap_impedance(frequency: float, width: float, thickness: float, conductivi
     """Internal impedance R + jωL_i in Ω/m, where L_i is what the strap has beyond a perfect conductor's inductance.
 
     The section is cut into cells of even current, finest at the surface, which all see the same driving field.
+
+    It solves J/σ + jωA = E for the current density J, where A is −µ₀/2π times the integral of J ln R.
+
+    Range: A straight strap up to about 1500 thicknesses wide.
+    Reference: The integral equation for the current in a long conductor.
+    Check: Direct current within 0.01 %. The conformal map for a thin skin, and a finer mesh, within 2 %. A strap that
+        is bent into a loop has not been checked against another solver.
     """
     depth = float(skin_depth(frequency, conductivity))
     # Once the skin is this thin, the cells cannot follow it and the impedance goes as the surface resistance.

@@ -59,7 +59,10 @@ def _cable(name: str) -> Coax:
 
 
 def _cut(coax: Coax, frequency: float, capacitance: Uncertain) -> Stub:
-    """All of the cable's published loss that its dielectric does not explain is put in its conductors."""
+    """All of the cable's published loss that its dielectric does not explain is put in its conductors.
+
+    That published loss is a typical one, and is taken as known within 25 %. The loss tangent lies between 0 and 0.0004.
+    """
 
     def within(name: str, line: BudgetLine) -> Uncertain:
         return 1 + rectangular(coax.tolerances[name], line)

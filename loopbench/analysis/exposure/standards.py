@@ -1,4 +1,8 @@
-"""The limits on E and H. Each is confirmed by a law or by two sources, which docs/exposure.md names."""
+"""The limits on E and H. Each is confirmed by a law or by two sources, which docs/exposure.md names.
+
+Every point is held to the limit for the whole body. ICNIRP 2020's local limits are about √5 times as high, so they
+never decide.
+"""
 
 import math
 from collections.abc import Callable, Mapping

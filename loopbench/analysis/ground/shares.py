@@ -1,4 +1,9 @@
-"""How the accepted power divides over ground, for a loop with loss."""
+"""How the accepted power divides over ground, for a loop with loss.
+
+Let S be the lossless loop's sky share, ρ the change in its impedance over R_r, and η the efficiency in free space. The
+ground adds R_r Re ρ to the resistance. The predicted sky efficiency is S η (1 + Re ρ)/(1 + η Re ρ), and the gain is
+scaled in the same way. The measured one is S (1 + Re ρ) Q_0/Q_rad, since that Q_0 already includes the ground.
+"""
 
 from typing import NamedTuple
 

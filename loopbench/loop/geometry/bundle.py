@@ -1,4 +1,9 @@
-"""What theory expects of an air-cored winding of several layers, whether a bundle or a bank, on any outline."""
+"""What theory expects of an air-cored winding of several layers, whether a bundle or a bank, on any outline.
+
+The winding is a grid of closed turns that fills its cross-section. The loss leaves out the insulation, and no measured
+Q has checked it. Once close turns are several skin depths thick, the loss that they add is uncertain by about 35 %, and
+that interval covers a multipole solution for every wire.
+"""
 
 import math
 

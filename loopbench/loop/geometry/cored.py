@@ -147,7 +147,11 @@ def on_toroid(loop: Loop, laid: Wire, real: Uncertain, imaginary: Uncertain) -> 
 
 
 def wound_wire(loop: Loop, frequency: Uncertain, laid: Wire) -> tuple[Uncertain, Uncertain, Uncertain]:
-    """Resistance and internal inductance per metre of wound wire, and the proximity ratio R_p/R_0."""
+    """Resistance and internal inductance per metre of wound wire, and the proximity ratio R_p/R_0.
+
+    One layer of solid wire is worked out as a row of straight wires in air, while litz and layers get the rod's own
+    field. The former probably has too little loss, by up to 2.6 times for close turns. Neither has been measured.
+    """
     if loop.litz or loop.layers > 1:
         # On a toroid the wire lies between the core's field, of one ampere in each pitch, and none outside.
         field = laid.rod.field_squared(value(frequency)) if laid.rod else (2 * value(laid.pitch)) ** -2
@@ -169,7 +173,11 @@ def wound_wire(loop: Loop, frequency: Uncertain, laid: Wire) -> tuple[Uncertain,
 
 
 def _self_capacitance(loop: Loop, laid: Wire, may_conduct: bool) -> Uncertain:
-    """The middle of the range from Medhurst's coil in air to one with a former, leads and a core, and any layers'."""
+    """The middle of the range from Medhurst's coil in air to one with a former, leads and a core, and any layers'.
+
+    The most is twice Medhurst's value, plus 1 pF, plus a twelfth of the wire's capacitance to a conducting core. A
+    nickel-zinc core adds only a dielectric's share of that. No measurement has checked this range.
+    """
     turns, conductor = loop.turns_per_layer, loop.given("conductor")
     diameter, pitch = value(laid.turn_length) / math.pi, value(laid.pitch)
     shape = min(max(turns * pitch / diameter, 0.1), 50)

@@ -29,6 +29,8 @@ def layered_capacitance(
     `turns` is the total, and `turn_length` the mean. The field outside the winding, or to a core, is not included.
     The 95 % interval runs from the best order of winding, in air, to insulated layers that go back and forth. Its ends
     take the turns as far apart, and as close, as the tolerances of the sizes allow.
+
+    No measurement has checked it. A sweep of the bare winding through its self-resonance settles the value.
     """
     spacings = (pitch / conductor, layer_pitch / conductor)
     loose, tight = ([value(s) + sign * math.sqrt(3) * uncertainty(s) for s in spacings] for sign in (1, -1))

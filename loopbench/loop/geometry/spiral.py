@@ -61,7 +61,10 @@ def expect_spiral(loop: Loop, frequency: Uncertain) -> Expected:
 
 
 def _crowding(loop: Loop, conductor: Conductor, frequency: Uncertain, outer: Outline, perimeter: float) -> Uncertain:
-    """The proximity factor of one row of turns, whose added loss grows with the squared field of the other layers."""
+    """The proximity factor of one row of turns, whose added loss grows with the squared field of the other layers.
+
+    The row is one of round wires, which is only an estimate for a printed track. No measurement has checked it.
+    """
     pitch, spacing = loop.required("pitch"), loop.layer_pitch()
     if spacing is None:
         return proximity_factor(conductor, frequency, loop.turns, pitch, outer)

@@ -3,6 +3,9 @@
 At a given power and Q the loop stores a known energy. The lumped circuit keeps all of it in L_A, and so has
 I = √(P/R_total) and a peak voltage of √2 ωL_A I. A real winding also carries the current that charges its own
 capacitance, which is greatest halfway along the wire.
+
+For one turn, the highest current is 2 % above the mean at 0.1 λ round, 7 % at 0.2 λ and 16 % at 0.3 λ. Two close turns
+reach 60 % at 0.22 λ of wire. The peak voltage of several turns is up to 2 % below the lumped circuit's.
 """
 
 from dataclasses import replace
