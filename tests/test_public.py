@@ -1,15 +1,21 @@
-"""The promise to programs: no name, argument, option or quantity in public.txt ever changes or goes."""
+"""The promise to programs: no name, argument, option, JSON key or quantity in public.txt ever changes or goes."""
 
 import dataclasses
 import inspect
+import json
+from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import typer.main
 
 import loopbench
-from loopbench import theory
+from loopbench import Check, Failure, Logbook, Notice, Quantity, Result, Series, theory
+from loopbench.analysis.history.entry import Entry, LeftOut
 from loopbench.cli.app import app
+from loopbench.recording.results_file import to_json
+from loopbench.report import history_files
 from loopbench.results.glossary import NAMES
 
 PINNED = Path(__file__).with_name("public.txt")
@@ -18,6 +24,7 @@ MEMBERS = {
     "Calibration": ("load", "save", "method", "frequency", "warnings"),
     "Correction": ("delay",),
     "Replay": ("passed",),
+    "Result": ("lead",),
     "SelfTest": ("passed",),
 }
 NOT_PROMISED = {
@@ -54,7 +61,47 @@ def plain(default):
     return default if isinstance(default, str | float | int | tuple | None) else inspect.Parameter.empty
 
 
+def sample_logbook():
+    """Two results that have every part which the JSON can hold, and a file that was left out."""
+    quantities = {
+        "f_0": Quantity(7.1e6, "Hz", 10.0, "measured", {"noise": 10.0}),
+        "Q_0": Quantity(500.0, "", 5.0, "measured", {"noise": 5.0}),
+        "R_l": Quantity(None, "ohm", basis="mixed", at_most=0.1, at_least=0.01, needs="a calibration"),
+    }
+    series = {"R_series": Series(np.ones(2), np.ones(2), np.ones(2), "ohm", "measured")}
+    notices, checks = (Notice("simulated", ""),), (Check("Q_0", "pass", ""),)
+    result = Result("a.s1p", "coupled", quantities, notices, checks=checks, series=series, advice=notices, kind="loop")
+    entries = [Entry(result, datetime(2026, 1, day, tzinfo=UTC), "sweep", f"{day}.json") for day in (1, 2)]
+    faults = [LeftOut("b.json", "damaged", "")]
+    return Logbook(entries, faults, faults)
+
+
+def keys(data, path=""):
+    """Every key with the path to it. The keys of `quantities` and the like are data, so they are written as a star."""
+    for each in data if isinstance(data, list) else ():
+        yield from keys(each, path)
+    for key, each in data.items() if isinstance(data, dict) else ():
+        place = path + ("*" if path.endswith(("quantities.", "series.", "budget.")) else key)
+        yield place
+        yield from keys(each, place + ".")
+
+
+def of_results_and_logbooks():
+    logbook = sample_logbook()
+    usual = set(keys(json.loads(to_json([*logbook, Failure("c.s1p", "damaged", "")]))))
+    yield from (f"json {key}" for key in usual)
+    yield from (f"json of history {key}" for key in set(keys(json.loads(history_files.to_json(logbook)))) - usual)
+    (band,) = logbook.bands
+    for name, item, members in (
+        ("Logbook", logbook, ("entries", "bands", "newest", "left_out")),
+        ("Logbook.bands[]", band, ("name", "entries", "since_last", "since_first")),
+        ("Logbook.bands[].since_last.change", band.since_last.change, ("verdict", "db", "u_db", "reason")),
+    ):
+        yield from (f"{name}.{member}" for member in members if hasattr(item, member))
+
+
 def public():
+    yield from of_results_and_logbooks()
     for name in loopbench.__all__:
         item = getattr(loopbench, name)
         if name in ("Bench", "CapacitorRequirements", "Correction", "Loop") or inspect.isfunction(item):
