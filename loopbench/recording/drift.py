@@ -1,4 +1,13 @@
-"""What differs between recorded results and today's, and whether that is drift or only worth a note."""
+"""What differs between recorded results and today's, and whether that is drift or only worth a note.
+
+The version that made a recording must give the same results in the same order, each value within the tolerance. Only
+a narrower interval or a new quantity is a note there.
+
+A later version may have a better analysis, so its results are paired with the recorded ones by sweep and frequency.
+Two values then agree within 2·√(u_old² + u_new²). What still drifts is a value or bound that contradicts the old one,
+a u that has grown from sharp to vague, a lost quantity, series or result, a refusal that came or went, and a changed
+verdict other than from inconclusive to pass.
+"""
 
 import math
 from collections.abc import Iterator, Sequence, Set

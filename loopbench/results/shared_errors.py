@@ -1,4 +1,7 @@
-"""Which errors two results have in common, so that they cancel in the difference between the two."""
+"""Which errors two results have in common, so that they cancel in the difference between the two.
+
+A diameter that was mismeasured by 5 mm is equally wrong both times, so only a change in that error's size still counts.
+"""
 
 import math
 

@@ -1,6 +1,7 @@
 """The loss that a through measurement allows: what neither comes back nor goes on, 1 − |S11|² − |S21|².
 
-No delay changes that sum. The lines' own loss is in it too, so it gives a range and no best value.
+No delay changes that sum, whereas in S21 alone a delay of 0.2 ns beside 10 pF looks like a loss of 20 Ω.
+The lines' own loss is in it too, so it gives a range and no best value.
 """
 
 import math

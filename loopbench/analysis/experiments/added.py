@@ -1,4 +1,8 @@
-"""The loop's inductance from how far known capacitors lower its resonance: 1/ω² = L·(C_r + C_added)."""
+"""The loop's inductance from how far known capacitors lower its resonance: 1/ω² = L·(C_r + C_added).
+
+Leads affect a large part more than a small one, so several parts on the same leads give the leads' inductance too.
+That tells little if the loop's reactance is over about 250 Ω, because the leads' capacitance then hides the difference.
+"""
 
 import math
 from collections.abc import Sequence

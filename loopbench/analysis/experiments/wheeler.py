@@ -1,4 +1,8 @@
-"""The Wheeler cap: a closed metal box stops the radiation and leaves the loss, so efficiency = 1 − Q_free/Q_capped."""
+"""The Wheeler cap: a closed metal box stops the radiation and leaves the loss, so efficiency = 1 − Q_free/Q_capped.
+
+A close cap lowers the inductance, and only the move of the resonance shows by how much. If the cap takes a tenth of the
+inductance and the loop is tuned back, an efficiency of 41 % reads as 38 %, which the uncertainty does not cover.
+"""
 
 import math
 from typing import Final
