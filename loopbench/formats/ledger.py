@@ -12,6 +12,7 @@ from pathlib import Path
 
 from loopbench.errors import InputError
 from loopbench.formats.kinds import is_recorded_name
+from loopbench.formats.places import real_path
 
 _Identity = str | tuple[int, int]
 
@@ -70,7 +71,7 @@ def _identities(path: str | os.PathLike[str]) -> list[_Identity]:
     """A file's real path, and its number on the disk, which hard links and other letter cases share."""
     found: list[_Identity] = []
     with suppress(OSError, ValueError):
-        found.append(os.path.normcase(os.path.realpath(path)))
-        if (status := Path(path).stat()).st_ino:
+        found.append(os.path.normcase(real_path(path)))
+        if (status := os.stat(path)).st_ino:  # noqa: PTH116 (a Path takes longer to make)
             found.append((status.st_dev, status.st_ino))
     return found

@@ -3,13 +3,12 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+import stat
 from pathlib import Path
 
 from loopbench.errors import InputError, require_type
 from loopbench.formats.ledger import will_read
+from loopbench.formats.places import check_confinement
 
 MAX_BYTES = 256_000_000
 _CHUNK = 1 << 16
@@ -31,23 +30,6 @@ _SIGNATURES = {
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _HARMLESS = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)))
-_CONFINED: ContextVar[Path | None] = ContextVar("confined", default=None)
-
-
-@contextmanager
-def confined_to(folder: Path) -> Iterator[None]:
-    """In here only plain files inside `folder` can be read, whatever name or link leads elsewhere.
-
-    A confinement inside another can only narrow it.
-    """
-    inner = Path(os.path.realpath(folder))
-    if (outer := _CONFINED.get()) and not inner.is_relative_to(outer):
-        raise InputError("outside-recording", f"{folder} is not a file of the recording, so it is not read.")
-    token = _CONFINED.set(inner)
-    try:
-        yield
-    finally:
-        _CONFINED.reset(token)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -75,18 +57,16 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:
-    file = Path(path)
+    file = path if isinstance(path, Path) else Path(path)
     try:
-        if (folder := _CONFINED.get()) and not (
-            Path(os.path.realpath(file)).is_relative_to(folder) and (file.is_file() or not file.exists())
-        ):
-            raise InputError("outside-recording", f"{path} is not a file of the recording, so it is not read.")
-        if file.is_dir():
+        check_confinement(path)
+        status = file.stat()
+        if stat.S_ISDIR(status.st_mode):
             raise InputError("not-a-file", f"{path} is a folder. Name a file inside it.")
-        size = file.stat().st_size
+        size = status.st_size
         chunks: list[bytes] = []
         count = 0
-        with file.open("rb") as stream:
+        with file.open("rb", buffering=0) as stream:
             # A plain file comes in one chunk. A pipe has no size, so its bytes are counted as they come.
             while max(size, count) <= MAX_BYTES and (chunk := stream.read(max(size - count, _CHUNK))):
                 chunks.append(chunk)

@@ -24,8 +24,8 @@ from loopbench.bench.live import USUAL_PRECISION, acquire, acquire_bands, scanne
 from loopbench.bench.search import MOST_RESONANCES
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, about, require_type
+from loopbench.formats.places import confined_to
 from loopbench.formats.sweeps import each_sweep
-from loopbench.formats.text import confined_to
 from loopbench.jobs.experiments import Experiments
 from loopbench.jobs.failures import Part, attempt, each_part, jointly, lost_sweeps, results_of, values
 from loopbench.jobs.given import Earlier, LimitsGiven, read_pairs

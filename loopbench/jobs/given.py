@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 from loopbench.analysis.limits import Limits, check_names
 from loopbench.bands import Frequencies
 from loopbench.errors import InputError, about, require_type
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.formats.toml import ANY_KEY, read_toml
 from loopbench.recording.folder import MANIFEST, Folder
 from loopbench.recording.results_file import read_outcomes, read_results

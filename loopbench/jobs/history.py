@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from loopbench.analysis.history.logbook import Logbook
 from loopbench.errors import InputError, require_type
-from loopbench.recording.entries import Shelf
+from loopbench.recording.entries import Parts, Shelf
 from loopbench.results.result import Result
 from loopbench.slips import refuse_empty
 
@@ -40,11 +40,14 @@ def history(*paths: Place | Iterable[Place], same_cable: bool = False) -> Logboo
     return logbook
 
 
-def open_logbook(paths: Iterable[Place], *, one_loop: bool = False) -> Logbook:
-    """Like `history`, but it refuses nothing, and may be empty. `one_loop` says that all of it is of one loop."""
+def open_logbook(paths: Iterable[Place], *, one_loop: bool = False, parts: Parts | None = None) -> Logbook:
+    """Like `history`, but it refuses nothing, and may be empty.
+
+    `one_loop` says that all of it is of one loop. What is in `parts`, and has not changed, is not read again.
+    """
     shelf = Shelf()
     for path in paths:
-        shelf.add(path)
+        shelf.add(path, parts)
     shelf.check_latest()
     return Logbook(shelf.entries, shelf.left_out, shelf.passed_over, one_loop=one_loop)
 

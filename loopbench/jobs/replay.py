@@ -11,8 +11,9 @@ from loopbench import version
 from loopbench.correction.calibration import Calibration
 from loopbench.drivers.playback import play
 from loopbench.errors import InputError, about
+from loopbench.formats.places import confined_to
 from loopbench.formats.sweeps import Sweep, each_sweep
-from loopbench.formats.text import confined_to, read_text
+from loopbench.formats.text import read_text
 from loopbench.jobs.calibrate import CalibrateRequest
 from loopbench.jobs.characterize import CharacterizeRequest
 from loopbench.jobs.convert import ConvertRequest

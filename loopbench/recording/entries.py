@@ -15,6 +15,7 @@ from typing import Any
 from loopbench.analysis.history.entry import DateOrigin, Entry, LeftOut
 from loopbench.codes.names import ErrorCode
 from loopbench.errors import InputError
+from loopbench.formats.places import confined_to
 from loopbench.formats.stored import reading
 from loopbench.formats.text import read_text
 from loopbench.recording.folder import COMPLETE, MANIFEST, Folder, has_lost_manifest, is_recording
@@ -26,6 +27,9 @@ from loopbench.results.result import Failure, Result
 _SAVED = re.compile(r'\{\s*"format"\s*:\s*\d+\s*,\s*"results"')
 _CHECKED_WHOLE = 50  # So many recordings take under a tenth of a second to check.
 _YEARS = range(1970, 9000)  # A date outside these cannot be shown in every time zone, and is no measurement's.
+
+Parts = dict[str, tuple[object, "Shelf"]]
+"""What each recording or file gave when it was last read, after its `state_of` then."""
 
 
 @dataclass
@@ -42,20 +46,25 @@ class Shelf:
         """In order of date."""
         return [entry for _, entry in sorted(self.dated, key=lambda pair: pair[0])]
 
-    def add(self, given: str | os.PathLike[str]) -> None:
-        """Read a recording, a file of results, or all of those under a folder. Each is read once."""
+    def add(self, given: str | os.PathLike[str], parts: Parts | None = None) -> None:
+        """Read a recording, a file of results, or all of those under a folder. Each is read once.
+
+        Whoever reads a folder again and again keeps its `parts`. Then only what has changed is read.
+        """
         top = os.fspath(Path(given).parent if Path(given).name == MANIFEST else given)
         real = os.path.realpath(top)
         for path, recorded in self._under(top) if Path(top).is_dir() else [(top, is_recording(given))]:
             if (identity := os.path.normpath(f"{real}/{path[len(top) :]}")) in self._seen:
                 continue
             self._seen.add(identity)
-            try:
-                self._recording(path) if recorded else self._file(path, named=path == top)
-            except InputError as error:
-                self.left_out.append(LeftOut(path, error.code, error.message))
-            except OSError as error:
-                self._unreadable(error, path)
+            if parts is None:
+                self._read(path, recorded=recorded, named=path == top)
+                continue
+            state = state_of(path)
+            if path not in parts or parts[path][0] != state:
+                (part := Shelf())._read(path, recorded=recorded, named=path == top)
+                parts[path] = state, part
+            self._take(parts[path][1])
 
     def check_latest(self) -> None:
         """Check the whole of the latest recordings. One whose result is sound keeps it, whatever else is damaged."""
@@ -66,6 +75,19 @@ class Shelf:
                 Folder.open(path)
             except InputError as error:
                 self.left_out.append(LeftOut(path, error.code, f"{error.message} Its result is sound, and is used."))
+
+    def _take(self, other: "Shelf") -> None:
+        self.dated += other.dated
+        self.left_out += other.left_out
+        self.passed_over += other.passed_over
+
+    def _read(self, path: str, *, recorded: bool, named: bool) -> None:
+        try:
+            self._recording(path) if recorded else self._file(path, named=named)
+        except InputError as error:
+            self.left_out.append(LeftOut(path, error.code, error.message))
+        except OSError as error:
+            self._unreadable(error, path)
 
     def _under(self, top: str) -> Iterator[tuple[str, bool]]:
         """Each path, and whether it is a recording. Hidden names, such as that of a draft, are passed by."""
@@ -86,11 +108,12 @@ class Shelf:
         self.left_out.append(LeftOut(path, "unreadable-file", message))
 
     def _recording(self, path: str) -> None:
-        folder = Folder.open(path, whole=False)
-        manifest = folder.manifest
-        with reading(MANIFEST, path, "recording"):
-            files = [job["result"] for job in manifest["jobs"]]
-        jobs = [outcomes_of(parsed(folder.read(file), path), path) if file else [] for file in files]
+        with confined_to(path):
+            folder = Folder.open(path, whole=False)
+            manifest = folder.manifest
+            with reading(MANIFEST, path, "recording"):
+                files = [job["result"] for job in manifest["jobs"]]
+            jobs = [outcomes_of(parsed(folder.read(file), path), path) if file else [] for file in files]
         made, live = _date(manifest.get("date")), bool(manifest.get("instruments"))
         note = manifest["note"] if isinstance(manifest.get("note"), str) else ""
         before = len(self.dated)
@@ -137,6 +160,16 @@ class Shelf:
         code: ErrorCode = failures[0].code if failures else "no-data"
         cause = f"a sweep was refused. {failures[0].message}" if failures else f"{otherwise}."
         self.passed_over.append(LeftOut(path, code, f"{path}: {cause}"))
+
+
+def state_of(entry: str) -> tuple[object, ...]:
+    """What changes whenever a file, or a recording's manifest or result, does."""
+    found = []
+    for path in (entry, f"{entry}/{MANIFEST}", f"{entry}/result.json"):
+        with suppress(OSError):
+            state = os.stat(path)  # noqa: PTH116 (making a Path takes longer than the call)
+            found.append((path, state.st_ino, state.st_mtime_ns, state.st_ctime_ns, state.st_size))
+    return tuple(found)
 
 
 def _results(outcomes: list[Result | Failure]) -> list[Result]:

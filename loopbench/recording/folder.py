@@ -15,7 +15,8 @@ from loopbench.errors import InputError
 from loopbench.formats import stored
 from loopbench.formats.ledger import will_record
 from loopbench.formats.output import write_file
-from loopbench.formats.text import confined_to, read_text
+from loopbench.formats.places import confined_to
+from loopbench.formats.text import read_text
 
 FORMAT = 1
 MANIFEST = "recording.json"
@@ -66,14 +67,14 @@ class Folder:
     @classmethod
     def open(cls, path: str | os.PathLike[str], *, whole: bool = True) -> "Folder":
         """Check the manifest against its checksum, and every file too if it is opened `whole`."""
-        folder = Path(path).parent if Path(path).name == MANIFEST else Path(path)
+        folder = given.parent if (given := Path(path)).name == MANIFEST else given
         with confined_to(folder):
-            if has_lost_manifest(folder):
-                raise InputError("no-recording", f"{path}: the recording has lost its {MANIFEST}. Restore it.")
-            if not (folder / MANIFEST).is_file():
+            if not (file := folder / MANIFEST).is_file():
+                if has_lost_manifest(folder):
+                    raise InputError("no-recording", f"{path}: the recording has lost its {MANIFEST}. Restore it.")
                 cause = f"has no {MANIFEST}, so it is no recording" if folder.is_dir() else "no such folder"
                 raise InputError("no-recording", f"{path}: {cause}. Make one with --record.")
-            manifest = stored.from_text(read_text(folder / MANIFEST), str(folder / MANIFEST), _KIND, FORMAT)
+            manifest = stored.from_text(read_text(file), str(file), _KIND, FORMAT)
             if manifest.pop("checksum", None) != _checksum(json.dumps(manifest, sort_keys=True)):
                 raise _edited(folder, MANIFEST)
             if not all(isinstance(manifest.get(key), kind) for key, kind in _SHAPE.items()):

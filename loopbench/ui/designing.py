@@ -8,7 +8,7 @@ from pathlib import Path
 from loopbench.analysis.advice import receives_only
 from loopbench.analysis.built.measured import read_typed
 from loopbench.errors import InputError, LoopbenchError
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.jobs.exposure import ExposureRequest
 from loopbench.jobs.history import open_logbook
 from loopbench.jobs.predict import PredictRequest

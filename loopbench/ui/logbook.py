@@ -15,10 +15,11 @@ from pathlib import Path
 from loopbench.analysis.history.logbook import Band, Logbook
 from loopbench.analysis.history.loops import build_of
 from loopbench.errors import InputError
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.jobs.history import open_logbook
 from loopbench.loop.file import read_loop
-from loopbench.recording.folder import MANIFEST, Folder
+from loopbench.recording.entries import Parts, state_of
+from loopbench.recording.folder import Folder
 from loopbench.recording.notes import set_note
 from loopbench.ui.store import Store
 
@@ -89,13 +90,7 @@ def put_back(store: Store, name: str, entry: Path) -> Path:
 
 def stamp(folder: Path) -> Stamp:
     """It takes a hundredth of the time of a reading, so a page can ask for it again and again."""
-    found: list[object] = []
-    for child in sorted(each.path for each in _children(folder)):
-        for path in (child, f"{child}/{MANIFEST}", f"{child}/result.json"):
-            with suppress(OSError):
-                state = os.stat(path)  # noqa: PTH116 (making a Path takes longer than the call)
-                found.append((path, state.st_ino, state.st_mtime_ns, state.st_ctime_ns, state.st_size))
-    return tuple(found)
+    return tuple(map(state_of, sorted(each.path for each in _children(folder))))
 
 
 def read(folder: Path) -> Logbook:
@@ -113,7 +108,12 @@ def of_one_build(bands: Sequence[Band]) -> list[Band]:
 @lru_cache(maxsize=4)
 def _read(folder: Path, stamp: Stamp) -> Logbook:
     with confined_to(folder):
-        return open_logbook([folder] if folder.is_dir() else [], one_loop=True)
+        return open_logbook([folder] if folder.is_dir() else [], one_loop=True, parts=_parts(folder))
+
+
+@lru_cache(maxsize=4)
+def _parts(folder: Path) -> Parts:
+    return {}
 
 
 def _filed(path: str) -> int:

@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeVar
 
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, LoopbenchError
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.loop.description import Loop, names_a_file
 from loopbench.loop.file import read_loop
 from loopbench.options.loop import DESCRIPTION

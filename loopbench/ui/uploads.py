@@ -16,7 +16,7 @@ from skrf import Network
 from loopbench.errors import InputError
 from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.output import write_file
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.recording.arguments import in_memory
 from loopbench.report.text import printable
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from loopbench import Correction, InputError, characterize, replay
-from loopbench.formats.text import confined_to
+from loopbench.formats.places import confined_to
 from loopbench.jobs.given import read_earlier
 from loopbench.jobs.replay import REQUESTS, _accept
 from loopbench.recording import folder as folders

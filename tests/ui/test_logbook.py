@@ -12,6 +12,7 @@ pytest.importorskip("platformdirs")
 
 from loopbench import Loop, characterize, history, replay
 from loopbench.errors import InputError
+from loopbench.recording.notes import set_note
 from loopbench.ui import logbook
 from loopbench.ui.store import Store, loop_text
 
@@ -88,6 +89,16 @@ def test_damage_is_seen_at_the_next_look_and_costs_only_its_entry(store, recorde
 
     assert notes(first.parent) == ["b"]
     assert [first.name in each.message for each in logbook.read(first.parent).left_out] == [True]
+
+
+def test_only_an_entry_that_has_changed_is_read_again(store, recorded):
+    first, _ = (logbook.keep(store, "Attic", recorded, note) for note in "ab")
+    before = {each.note: each.result for each in logbook.read(first.parent).entries}
+    set_note(first, "c")
+    after = {each.note: each.result for each in logbook.read(first.parent).entries}
+
+    assert sorted(after) == ["b", "c"]
+    assert after["b"] is before["b"]
 
 
 def test_a_band_that_was_measured_with_another_size_is_left_out_of_the_picture(store, tmp_path):
