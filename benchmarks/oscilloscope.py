@@ -15,7 +15,8 @@ No data sheet limits a probe's loss. It is drawn as 20 to 100 Ω in series with 
 up to 0.008. The user begins with 10 kΩ, or 100 Ω for a series circuit or a link. They change the resistor, up to
 twice, where the result advises another. They then go on in the same way with a calibration before each run.
 
-The search was developed with these loops in view, so they are not an independent check of it.
+Its seeds were not used to tune the fit. A coil is judged at the one frequency that was asked for, which is far harder
+than in `divider.py`, where its Q is stated at the frequency that shows it best.
 """
 
 import math
