@@ -115,3 +115,13 @@ def test_a_loop_behind_a_sense_resistor_is_drawn_as_it_will_be_without_the_probe
     response, target = chart.marks
     assert response.x[response.y.argmax()] == pytest.approx(1, abs=0.003)
     assert list(target.x) == pytest.approx([1, 1])
+
+
+def test_a_look_never_asks_for_more_points():
+    """The first look after a long turn can be sparse, and its points are not the user's to choose."""
+    bench = Bench(vna="sim:magloop")
+    with closing(tune(bench, "13.92MHz")) as looks:
+        next(looks)
+        for _ in range(4):
+            bench.workshop.do("turn -10pF")
+            assert "sparse" not in [each.code for each in next(filter(None, looks)).result.warnings]

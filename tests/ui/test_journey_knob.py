@@ -16,9 +16,10 @@ TURN = """async labels => {
     }
 }"""
 SEEN = """() => {
-    window.seen = new Set();
+    window.seen = new Map();
+    const resonance = () => parseFloat(document.querySelector(".lb-large .lb-number").textContent);
     new MutationObserver(() => document.querySelectorAll(".lb-error, .lb-warning").forEach(
-        each => each.offsetParent && each.textContent && window.seen.add(each.textContent)
+        each => each.offsetParent && each.textContent && window.seen.set(each.textContent, resonance())
     )).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
 
@@ -51,7 +52,9 @@ def test_fast_turns_never_fail_and_end_on_the_true_resonance(page, expect):
     target.fill("7.074")
     expect(banner).to_contain_text("MORE capacitance")
     expect(page.locator(".lb-command")).to_contain_text("--target 7.074MHz")
-    assert not [text for text in page.evaluate("[...window.seen]") if not text.startswith(("Out of", "This is a sim"))]
+    for text, megahertz in page.evaluate("[...window.seen]"):
+        # The simulated loop is lumped. Beyond a quarter of a wavelength round, its Q is too high for its size.
+        assert text.startswith(("Out of", "This is a sim")) or (text.startswith("Q_0 is above") and megahertz > 24)
 
     page.reload()
     expect(page.locator(".lb-bar")).to_contain_text("The reload stopped “Tuning”.")
