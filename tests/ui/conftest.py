@@ -15,6 +15,8 @@ import pytest
 PATIENCE = 90  # Seconds. The machine may be busy, and a test that passes never waits this long.
 # NiceGUI asks Plotly to resize a plot whose tab has just been left. Plotly declines, and no harm is done.
 HIDDEN_PLOT = "Resize must be passed a displayed plot div element."
+# The headless shell is Chromium without its windows, and needs less of the processor.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -70,7 +72,7 @@ def start_server(tmp_path):
 def browser():
     """Playwright keeps an event loop running, so it ends with this folder's tests."""
     api = pytest.importorskip("playwright.sync_api", reason='the browser tests need pip install -e ".[test]"')
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         pytest.skip("the browser tests need chromium on the PATH (Debian: apt install chromium)")
     api.expect.set_options(timeout=PATIENCE * 1000)
