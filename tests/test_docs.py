@@ -28,9 +28,9 @@ ROW = re.compile(r"^  (\S.*?)  +(\w+)  +(\S+)(?: ± (\S+))? ?(\S*)  +(\w+)$", re
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
 
-each_page = pytest.mark.parametrize(
-    "page", [README, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")), *TUTORIALS], ids=lambda page: page.name
-)
+PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")), *TUTORIALS]
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 def blocks(page):
@@ -138,7 +138,19 @@ def test_links_resolve(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], link
 
 
-def test_the_readme_links_every_page_and_has_a_small_picture():
-    pages = [page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")]
-    assert [page for page in pages if f"({page})" not in README.read_text("utf-8")] == []
-    assert max(picture.stat().st_size for picture in ROOT.glob("docs/pictures/*.png")) < 150_000
+def test_the_contents_link_every_page():
+    contents = ROOT / "docs" / "README.md"
+    pages = [page.relative_to(contents.parent).as_posix() for page in ROOT.glob("docs/**/*.md") if page != contents]
+    assert [page for page in pages if f"({page})" not in contents.read_text("utf-8")] == []
+
+
+def test_every_picture_is_shown_and_small():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    for picture in ROOT.glob("docs/pictures/*.png"):
+        assert f"pictures/{picture.name})" in manual
+        assert picture.stat().st_size < 150_000
+
+
+def test_the_manual_stays_short():
+    written = [page for page in PAGES if page.name not in ("options.md", "codes.md")]
+    assert sum(len(page.read_text("utf-8").split()) for page in written) < 32_000
