@@ -74,8 +74,8 @@ def check_quoted(quoted, printed):
 def test_examples_run_in_order(page, shell, request):
     if any("fixtures/" in code for _, code in blocks(page)):
         shutil.copytree(ROOT / "fixtures", "fixtures")
-    if page in TUTORIALS:
-        shutil.copytree(page.parent, page.parent.relative_to(ROOT))
+    if any("docs/tutorials/" in code for _, code in blocks(page)):
+        shutil.copytree(ROOT / "docs" / "tutorials", "docs/tutorials")
     names, printed = {}, ""
     for language, code in blocks(page):
         if language == "sh" and code.startswith(("loopbench ", "pytest --loopbench-")):

@@ -35,11 +35,13 @@ NOT_PROMISED = {
         "resonances",
         "fixture",
         "swr_curves",
+        "volt_curves",
+        "across",
         "exposure_map",
         "ground",
         "site",
     ),
-    "Calibration": ("standards", "kit"),
+    "Calibration": ("standards", "kit", "divider", "hook_up"),
 }
 
 

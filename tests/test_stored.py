@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from loopbench import Bench, Calibration, Correction, characterize, replay
+from loopbench import Bench, Calibration, Correction, characterize, history, replay
 from loopbench.formats.readings import read_readings
 from loopbench.formats.sweeps import read_sweep
 from loopbench.loop.file import read_loop
@@ -72,3 +72,16 @@ def test_release_2s_calibration_corrects_its_raw_sweep_as_it_did(release_2):
 def test_release_2s_readings_and_transcript_open(release_2):
     assert list(read_readings(release_2 / "readings.csv").frequency) == [0.9e6, 1e6, 1.1e6]
     assert replay(release_2 / "transcript.jsonl").passed
+
+
+def test_release_3s_probe_calibration_serves_a_new_measurement(fixtures):
+    bench = Bench(generator="sim:ferrite", scope="sim:ferrite", sense="220kohm")
+    (result,) = characterize(bench, correction=Correction(cal=fixtures / "stored" / "release-3" / "probes.json"))
+    assert abs(result["Q_0"].value - 200) < 2 * result["Q_0"].u < 15
+
+
+def test_release_3s_corrected_gain_still_gives_what_its_logbook_holds(fixtures):
+    stored = fixtures / "stored" / "release-3"
+    (entry,), (result,) = history(stored / "history.json").entries, characterize(stored / "corrected.s1p")
+    assert entry.note == "simulated"
+    assert abs(result["Q_0"].value - entry.result["Q_0"].value) < 2 * result["Q_0"].u < 15
