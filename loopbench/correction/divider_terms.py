@@ -20,6 +20,9 @@ from loopbench.units import format_value
 GAIN_STANDARDS = ("thru", "open")
 
 _PHASE_ERROR = 5e-4  # In radians. An estimate of how a channel's phase differs between its ranges.
+_NOISE = (
+    RANGE_ERROR * FINEST
+)  # In the gain, on the finest range. It moves the phase of a small gain as much as its level.
 _INDEPENDENT = 8  # More points than this share their ranges, whose errors they do not average away.
 _ALIKE = 0.25  # In nepers and radians. Two channels that differ by more are not on one point, or not set alike.
 _WORST_MISS = 0.05  # As a share of the gain. An open that is missed by more has something else across it.
@@ -70,10 +73,10 @@ def _fitted(
         named, parts = dict(zip(LINES, errors, strict=True)), []
         for name, (f, gain) in sweeps.items():
             model = prior.mismatch(f, named) if name == "thru" else prior.gain(f, np.ones(len(f), complex), named)
-            miss = np.log(gain / model) / np.hypot(1, FINEST / np.abs(gain))
-            parts.append(miss / max(len(f) / _INDEPENDENT, 1.0) ** 0.5)
-        both = np.concatenate(parts)
-        return np.asarray(both.real / (RANGE_ERROR * scatter[0]) + 1j * both.imag / (_PHASE_ERROR * scatter[1]))
+            miss, noise = np.log(gain / model), _NOISE / np.abs(gain)
+            level, phase = np.hypot(RANGE_ERROR, noise) * scatter[0], np.hypot(_PHASE_ERROR, noise) * scatter[1]
+            parts.append((miss.real / level + 1j * miss.imag / phase) / max(len(f) / _INDEPENDENT, 1.0) ** 0.5)
+        return np.concatenate(parts)
 
     def with_priors(errors: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.append(misses(errors).view(float), errors)
