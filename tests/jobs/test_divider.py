@@ -146,6 +146,14 @@ def test_a_calibration_finds_a_1x_probe_that_nobody_named():
     assert divider.term("conductance")[0] == pytest.approx(1e-6, rel=0.1)
 
 
+def test_noise_in_the_small_gains_of_an_open_is_not_taken_for_the_parts():
+    """Eight-bit captures of the simulated bench. Above 4 MHz the open's gain is under 0.06."""
+    divider = Calibration.load(FIXTURES / "cases" / "simulated-probes-47k.json").divider
+    for name, true in (("stray", 0.130e-12), ("series", 66.8)):
+        value, u = divider.term(name)
+        assert abs(value - true) < 3 * u < true
+
+
 def test_a_known_resistor_verifies_it(calibrated):
     scope, _, calibration = calibrated
     known = scope.sweep(np.geomspace(1e4, 1e5, 12), [("R", 2, 0, 1e5)])
