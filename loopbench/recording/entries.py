@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, cast, get_args
 
 from loopbench.analysis.history.entry import DateOrigin, Entry, LeftOut
 from loopbench.codes.names import ErrorCode
@@ -138,7 +138,7 @@ class Shelf:
 
     def _file(self, path: str, *, named: bool) -> None:
         """A file that was only found in a folder may be anyone's. It is at fault only if it looks like a result."""
-        document = None
+        document: Any = None
         try:
             document = parsed(read_text(path), path)
         except InputError as error:
@@ -149,10 +149,12 @@ class Shelf:
         if not named and isinstance(document, dict) and not document.keys().isdisjoint(["history", "replays"]):
             return self._pass(path, [], "it repeats the results of other files")
         outcomes, changed = outcomes_of(document, path), Path(path).stat().st_mtime
-        for result in (results := _results(outcomes)):
-            date, origin = _dated(result, None, changed)
-            self.dated.append(((date, date, changed), Entry(result, date, origin, path)))
-        if (failures := [each for each in outcomes if isinstance(each, Failure)]) or not results:
+        for outcome, saved in zip(outcomes, document["results"], strict=True):
+            for result in _results([outcome]):
+                date, origin = _saved_date(saved) or _dated(result, None, changed)
+                note = saved["note"] if isinstance(saved.get("note"), str) else ""
+                self.dated.append(((date, date, changed), Entry(result, date, origin, path, note)))
+        if (failures := [each for each in outcomes if isinstance(each, Failure)]) or not _results(outcomes):
             self._pass(path, failures, "it holds no result")
         return None
 
@@ -195,6 +197,12 @@ def _dated(
     if day := _date(result.inputs.get("Date")):
         return (saved, "file") if saved.date() == day.date() else (day, "analysis")
     return saved, "file"
+
+
+def _saved_date(saved: dict[str, Any]) -> tuple[datetime, DateOrigin] | None:
+    """The JSON of a logbook gives each result the date that it had there."""
+    date, origin = _date(saved.get("date")), saved.get("date_from")
+    return (date, cast(DateOrigin, origin)) if date and origin in get_args(DateOrigin) else None
 
 
 def _date(text: Any) -> datetime | None:
