@@ -73,6 +73,11 @@ def test_a_measured_rod_uses_its_measured_q():
     assert len(hearing_charts([result])) == 2
 
 
+def test_a_loop_that_was_measured_tuned_says_that_its_capacitor_is_left_out():
+    [result] = characterize(loop=Loop(**ROD, turns=50), noise="city", **READINGS)
+    assert "If it stays, give --tuned" in said(result, "receiver")
+
+
 def test_a_loop_of_unknown_size_says_what_it_needs():
     [result] = characterize(tuned=True, **READINGS)
     assert "--diameter" in result["noise_margin_db"].needs

@@ -63,7 +63,7 @@ def with_hearing(results: Sequence[Result], loop: Loop, receiver: Receiver) -> l
     worst, circuit = min(known, key=lambda pair: pair[1].margin_db)
     said = (
         words.verdict(worst, circuit, several=len(known) > 1, cored=bool(loop.core)),
-        words.assumed(circuit, receiver.place),
+        words.assumed(circuit, receiver.place, measured_tuned=worst.kind == "loop"),
     )
     return [replace(result, advice=(*result.advice, *said)) for result, _ in heard]
 

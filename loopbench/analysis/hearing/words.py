@@ -70,7 +70,7 @@ def _remedies(circuit: Circuit, bigger: str) -> list[str]:
     return [*said, f"A {bigger} would help."]
 
 
-def assumed(circuit: Circuit, place: str) -> Notice:
+def assumed(circuit: Circuit, place: str, *, measured_tuned: bool) -> Notice:
     across = "the tuning capacitor" if circuit.tuned else "the loop, with no tuning capacitor"
     said = (
         f"{format_value(circuit.load, 'ohm', 3)} across {across}, and a noise figure of {circuit.noise_figure_db:.3g} "
@@ -79,4 +79,6 @@ def assumed(circuit: Circuit, place: str) -> Notice:
     )
     if (galactic := band_noise_db(circuit.frequency, GALACTIC) - circuit.band_db) >= 1:
         said += f" So is galactic noise, which is {galactic:.0f} dB stronger when the ionosphere lets it through."
+    if measured_tuned and not circuit.tuned:
+        said += " The capacitor that it was measured with is taken to be removed. If it stays, give --tuned."
     return Notice("receiver", said)
