@@ -126,8 +126,8 @@ class TuneRequest(Request[Generator[Tuning | None, None, None]]):
                     return None
                 result, target = result_of(_steadied(finding, pulls), str(sweep.name), conditions), aim()
                 warnings = (*self.correction.apply(sweep).warnings, *result.warnings)
-                # A look has few points on purpose, and nobody can ask for more.
-                warnings = tuple(each for each in warnings if each.code != "sparse")
+                # A look has few points on purpose, and nobody can ask for more. It shows no figures on transmit.
+                warnings = tuple(each for each in warnings if each.code not in ("sparse", "core-saturates"))
                 result = replace(result, warnings=warnings, inputs=stated(arguments, origin_of(sweep)))
                 return _tuning(result, target, finding.fit), Resonance(*finding.resonance)
 

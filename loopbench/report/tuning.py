@@ -41,7 +41,7 @@ def readings(tuning: Tuning) -> dict[str, str]:
     offset = "" if hertz is None else format_number(round(hertz), "Hz", 3)
     rows = {
         "Turn": _TURNS[tuning.turn],
-        "Change C by": "" if add.value is None else f"{add.value * 1e12:+.3f} ± {(add.u or 0) * 1e12:.3f} pF",
+        "Change C by": "" if add.value is None else _picofarads(add.value * 1e12, (add.u or 0) * 1e12),
         "Resonance": brief("f_match", 6) or brief("f_0", 6),
         "Offset": offset if offset.startswith("-") else f"+{offset}",
         "SWR": brief("swr_min", 3),
@@ -50,6 +50,12 @@ def readings(tuning: Tuning) -> dict[str, str]:
         "Coupling": f"{brief('coupling', 3)} {_MATCHES[tuning.match]}".strip(),
     }
     return {label: text for label, text in rows.items() if text}
+
+
+def _picofarads(value: float, u: float) -> str:
+    """To two figures of the uncertainty, and no finer than a femtofarad."""
+    places = sum(u < limit for limit in (10, 1, 0.1))
+    return f"{value:+.{places}f} ± {u:.{places}f} pF"
 
 
 def line(tuning: Tuning | None) -> str:

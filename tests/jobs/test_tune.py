@@ -111,7 +111,8 @@ def test_a_moved_target_counts_from_the_next_look_and_widens_the_search():
 def test_a_loop_behind_a_sense_resistor_is_drawn_as_it_will_be_without_the_probe():
     bench = Bench(generator="sim:ferrite", scope="sim:ferrite")
     with closing(tune(bench, "1MHz", correction=Correction(sense="220kohm"))) as looks:
-        (chart,) = charts(next(filter(None, looks)))
+        (chart,) = charts(look := next(filter(None, looks)))
+    assert "core-saturates" not in [each.code for each in look.result.warnings]
     response, target = chart.marks
     assert response.x[response.y.argmax()] == pytest.approx(1, abs=0.003)
     assert list(target.x) == pytest.approx([1, 1])
