@@ -39,7 +39,7 @@ def history(
             raise InputError("bad-option", "--note changes the note of one recording. Name that one alone.")
         set_note(places[0], asked["note"])
         tell(f"Changed the note of {places[0]}")
-    logbook = read(places)
+    logbook = read(places, one_loop="one_loop" in asked)
     if "same_cable" in asked:
         try:
             logbook.together = fit_together(logbook)

@@ -15,7 +15,7 @@ Place: TypeAlias = str | os.PathLike[str]
 _WANTED = "recordings, saved results or folders of them"
 
 
-def history(*paths: Place | Iterable[Place], same_cable: bool = False) -> Logbook:
+def history(*paths: Place | Iterable[Place], same_cable: bool = False, one_loop: bool = False) -> Logbook:
     """Read recordings, saved results and folders of them, and give their results in order of date.
 
     The list that comes back is a `Logbook`. Its `bands` say whether each band has got better or worse, by the rule of
@@ -24,6 +24,7 @@ def history(*paths: Place | Iterable[Place], same_cable: bool = False) -> Logboo
 
     Args:
         same_cable: Fit each band's newest recording again, all through one cable. `newest` then gives those results.
+        one_loop: All of it is of one loop, so compare results whose descriptions differ, as the browser page does.
     """
     places = [each for path in paths for each in (path if _is_several(path) else [path])]  # type: ignore[union-attr]
     for place in places:
@@ -32,7 +33,8 @@ def history(*paths: Place | Iterable[Place], same_cable: bool = False) -> Logboo
         if not os.path.lexists(place):  # type: ignore[arg-type]
             raise InputError("no-such-file", f"{place}: no such file or folder. Give {_WANTED}.")
     require_type("same_cable", same_cable, bool, "True or False")
-    logbook = open_logbook(places)  # type: ignore[arg-type]
+    require_type("one_loop", one_loop, bool, "True or False")
+    logbook = open_logbook(places, one_loop=one_loop)  # type: ignore[arg-type]
     if not logbook:
         raise _nothing(logbook, ", ".join(map(str, places[:3])))
     if same_cable:

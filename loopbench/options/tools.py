@@ -54,6 +54,7 @@ REPLAY = group(
 HISTORY = group(
     "Options",
     replace(EXPERIMENTS["same_cable"], text="Fit each band's newest recording again, all through one cable", label=""),
+    Option("one_loop", FLAG, "All of it is of one loop, so compare results whose descriptions differ"),
     replace(OUTPUT["note"], text="Change the note of the one recording that is named"),
     replace(OUTPUT["json"], text="Print every result, with its date and each band's verdict, as JSON"),
     replace(OUTPUT["plot"], text="Draw the bands, and each one's sweeps and Q over time: .png, .svg or .pdf"),

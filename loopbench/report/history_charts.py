@@ -26,6 +26,7 @@ _LONGEST_STEP = 0.5  # In S. Points that lie further apart do not tell a spline 
 _WIDTHS = 0.8  # A sweep is drawn for so many loaded bandwidths on each side of its resonance.
 _HIGHEST_SWR = 20  # A dip that is no deeper than this shows better in decibels.
 _UNITS_OF_TIME = (("Days", 86400.0), ("Hours", 3600.0), ("Minutes", 60.0), ("Seconds", 1.0))
+_FITTED = ("R_capacitor_like", "R_unexplained")
 _MEGAHERTZ = "Frequency (MHz)"
 
 
@@ -177,17 +178,25 @@ def _against_best(
 
 
 def _shares(results: Sequence[Result], f: Floats) -> list[Marks]:
-    """Each part of the resistance as a share of the total. Bands that were fitted together split the rest further."""
-    total = _values(results, "R_total")[0]
+    """Each part of the resistance as a share of the total.
+
+    Bands that were fitted together split the rest further, unless that split is uncertain by more than the rest.
+    """
+    total, u_total = _values(results, "R_total")
     total[total <= 0] = np.nan
-    split = all(each.shown("R_unexplained") for each in results)
+    ohms = {name: _values(results, name) for name in (*PARTS, "R_excess")}
     parts = {name: (words, colour) for (name, words), colour in zip(PARTS.items(), COLOURS, strict=True)}
-    if not split:
-        del parts["R_capacitor_like"], parts["R_unexplained"]
-        parts["R_excess"] = "Capacitor, joints and the rest", INK
+    calculated = [name for name in parts if name not in _FITTED]
+    # The rest is what the calculated parts leave of the total, so its share is known as well as theirs.
+    known, u_known = np.nan_to_num([ohms[name] for name in calculated]).swapaxes(0, 1)
+    ohms["R_excess"][1] = np.hypot(np.linalg.norm(u_known, axis=0), known.sum(axis=0) * u_total / total)
+    for name in calculated:
+        ohms[name][1] = np.hypot(ohms[name][1], ohms[name][0] * u_total / total)
+    if not all((COVERAGE * ohms[name][1] < sum(ohms[each][0] for each in _FITTED)).all() for name in _FITTED):
+        parts = {name: parts[name] for name in calculated} | {"R_excess": ("Capacitor, joints and the rest", INK)}
     marks = []
     for name, (words, colour) in parts.items():
-        marks += _measured(f, 100 * _values(results, name) / total, colour, words)
+        marks += _measured(f, 100 * ohms[name] / total, colour, words)
     return marks
 
 

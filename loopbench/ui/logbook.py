@@ -5,15 +5,14 @@ import os
 import shutil
 import threading
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
-from loopbench.analysis.history.logbook import Band, Logbook
-from loopbench.analysis.history.loops import build_of
+from loopbench.analysis.history.logbook import Logbook
 from loopbench.errors import InputError
 from loopbench.formats.places import confined_to
 from loopbench.jobs.history import open_logbook
@@ -99,12 +98,6 @@ def read(folder: Path) -> Logbook:
         return _read(folder, stamp(folder))
 
 
-def of_one_build(bands: Sequence[Band]) -> list[Band]:
-    """The bands that add up to one picture: those that were last measured with the size that the loop had last."""
-    newest = max((band.newest for band in bands), key=lambda each: (each.date, _filed(each.path)))
-    return [band for band in bands if build_of(band.newest.result.loop) == build_of(newest.result.loop)]
-
-
 @lru_cache(maxsize=4)
 def _read(folder: Path, stamp: Stamp) -> Logbook:
     with confined_to(folder):
@@ -114,12 +107,6 @@ def _read(folder: Path, stamp: Stamp) -> Logbook:
 @lru_cache(maxsize=4)
 def _parts(folder: Path) -> Parts:
     return {}
-
-
-def _filed(path: str) -> int:
-    with suppress(OSError):
-        return Path(path, "result.json").stat().st_mtime_ns
-    return 0
 
 
 def _children(folder: Path) -> list[os.DirEntry[str]]:

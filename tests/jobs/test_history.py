@@ -25,6 +25,8 @@ from loopbench import (
     save,
     set_note,
 )
+from loopbench.analysis.history.entry import Entry
+from loopbench.analysis.history.logbook import Logbook
 from loopbench.analysis.limits import judged
 from loopbench.errors import Notice
 from loopbench.jobs.history import open_logbook
@@ -301,6 +303,33 @@ def test_the_picture_takes_each_bands_newest_result(live):
     assert len(over_time(logbook.bands[1]).marks[-1].y) == 3
     lowest = [marks.y.min() for marks in overlaid(logbook.bands[1])[0].marks]
     assert lowest == pytest.approx([each.result["swr_min"].value for each in logbook.bands[1].entries], abs=0.05)
+
+
+def test_a_split_of_the_loss_that_tells_nothing_is_not_drawn():
+    def power(u):
+        ohms = {"R_total": (1, 0.1), "R_r": (0.1, 0), "R_excess": (0.9, 0.1)}
+        ohms |= {"R_capacitor_like": (0.5, u), "R_unexplained": (0.4, u)}
+        result = made(1000)
+        more = {name: Quantity(value, "ohm", part) for name, (value, part) in ohms.items()}
+        return across_bands([replace(result, quantities=result.quantities | more)])[-1]
+
+    assert list(power(0.1).legend) == ["Radiation", "Capacitor-like", "Unexplained"]
+    assert list(power(0.7).legend) == ["Radiation", "Capacitor, joints and the rest"]
+    # A total that is known to 10 % leaves the radiation 10 ± 1 % of it, and so the rest 90 ± 1 %.
+    bars = [each.y for each in power(0.7).marks if len(each.y) == 2]
+    assert np.array(bars) == pytest.approx(np.array([[8, 12], [88, 92]]), abs=0.1)
+
+
+def test_files_of_one_band_that_are_analysed_together_keep_or_doubt_their_order():
+    def analysed(day, **files):
+        date = datetime(2026, 3, day, tzinfo=UTC)
+        return [Entry(made(q, day=0, source=name), date, "recording", str(day), job=0) for name, q in files.items()]
+
+    together = analysed(2, after=1100, before=1000)
+    (band,) = Logbook([*analysed(1, before=1000), *together]).bands
+    assert [each.result.source for each in band.entries] == ["before", "after"]
+    assert (band.since_last.change.verdict, band.since_last.caution) == ("better", "")
+    assert "after is taken as the earlier" in Logbook(together).bands[0].since_last.caution
 
 
 def test_bands_are_fitted_together_as_characterize_fits_them(live):

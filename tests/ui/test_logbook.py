@@ -106,10 +106,11 @@ def test_a_band_that_was_measured_with_another_size_is_left_out_of_the_picture(s
         loop = Loop(diameter=diameter, conductor="22mm")
         characterize(CASES / "cases" / f"{name}.s1p", loop, record=tmp_path / diameter)
         logbook.keep(store, "Attic", tmp_path / diameter)
-    bands = logbook.read(store.logbooks / "Attic").bands
+    folder = store.logbooks / "Attic"
 
-    assert len(bands) == 2
-    assert [band.newest.result.loop["diameter"] for band in logbook.of_one_build(bands)] == ["1m"]
+    for book in (logbook.read(folder), history(folder, one_loop=True)):
+        assert [len(bands) for bands in book.loops.values()] == [2]
+        assert [each.loop["diameter"] for each in book.newest] == ["1m"]
 
 
 def test_a_name_in_another_case_is_the_same_loop_and_its_logbook_outlives_its_file(store, recorded):

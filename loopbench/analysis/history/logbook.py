@@ -1,5 +1,6 @@
 """Results in order of date, sorted into loops and bands, with each band's verdict."""
 
+import ntpath
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -28,16 +29,21 @@ class Step:
 
     @classmethod
     def between(cls, before: Entry, after: Entry) -> "Step":
-        return cls(before, after, power_change(before.result, after.result), caution(before.result, after.result))
+        cautions = filter(None, (_of_order(before, after), caution(before.result, after.result)))
+        return cls(before, after, power_change(before.result, after.result), " ".join(cautions))
 
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The measurements of one loop on one band, the oldest first. `loop` is that loop in words."""
+    """The measurements of one loop on one band, the oldest first.
+
+    `loop` is that loop in words, and `place` is where the newest stands among all the entries of its logbook.
+    """
 
     name: str
     loop: str
     entries: tuple[Entry, ...]
+    place: int = 0
 
     @property
     def newest(self) -> Entry:
@@ -68,7 +74,8 @@ class Logbook(Results):
             untuned coil and a loop in a known field each count as a loop of their own, and are compared with no other.
         together: The first loop's newest bands as they were fitted through one cable, if that was asked for.
 
-    With `one_loop`, results whose descriptions differ are compared all the same, and each such step says so.
+    With `one_loop`, results whose descriptions differ are compared all the same, and each such step says so. The real
+    loop then comes before any simulation of it.
     """
 
     def __init__(
@@ -81,19 +88,25 @@ class Logbook(Results):
     ) -> None:
         super().__init__(each.result for each in entries)
         self.left_out, self.passed_over = tuple(left_out), tuple(passed_over)
+        self._one_loop = one_loop
         self.together: Sequence[Result] = ()
         self.loops: dict[str, tuple[Band, ...]] = {}
         placed: dict[Entry, Entry] = {}
         order = {entry: place for place, entry in enumerate(entries)}
         loops = [sorted(each, key=order.__getitem__) for each in _loops(_measurements(entries), one_loop)]
-        for loop in sorted(loops, key=lambda each: (_MEASURED.index(each[0].result.kind or ""), -order[each[-1]])):
+
+        def rank(loop: Sequence[Entry]) -> tuple[bool, int, int]:
+            return one_loop and loop[0].simulated, _MEASURED.index(loop[0].result.kind or ""), -order[loop[-1]]
+
+        for loop in sorted(loops, key=rank):
             title = words = title_of(next((each for each in reversed(loop) if each.result.loop), loop[-1]))
             if title in self.loops:
                 title = f"{words} (loop {len(self.loops) + 1})"
             bands = []
             for name, members in _bands(loop).items():
                 placed |= {each: replace(each, band=name) for each in members}
-                bands.append(Band(name, title, tuple(placed[each] for each in sorted(members, key=order.__getitem__))))
+                members.sort(key=order.__getitem__)
+                bands.append(Band(name, title, tuple(placed[each] for each in members), order[members[-1]]))
             self.loops[title] = tuple(sorted(bands, key=lambda band: band.newest.frequency))
         self.entries = tuple(placed.get(each, each) for each in entries)
 
@@ -105,7 +118,8 @@ class Logbook(Results):
     @property
     def main_bands(self) -> tuple[Band, ...]:
         """The bands of the first loop, which is the one that is drawn."""
-        return next(iter(self.loops.values()), ())
+        bands = next(iter(self.loops.values()), ())
+        return of_one_build(bands) if bands and self._one_loop else bands
 
     @property
     def newest(self) -> Results:
@@ -116,17 +130,47 @@ class Logbook(Results):
         return next((band for band in self.bands if entry in band.entries), None)
 
 
+def of_one_build(bands: Sequence[Band]) -> tuple[Band, ...]:
+    """The bands that add up to one picture: those that were last measured with the size that the loop had last."""
+    build = build_of(max(bands, key=lambda band: band.place).newest.result.loop)
+    return tuple(band for band in bands if build_of(band.newest.result.loop) == build)
+
+
+def _of_order(before: Entry, after: Entry) -> str:
+    """Files that were analysed together, and hold no dates, stand in the order in which they were named."""
+    if (before.path, before.date) != (after.path, after.date) or before.result.source == after.result.source:
+        return ""
+    first, second = (ntpath.basename(each.result.source) for each in (before, after))
+    return (
+        f"Nothing shows whether {first} or {second} was measured first, and {first} is taken as the earlier. "
+        "To set their order, analyse them one at a time."
+    )
+
+
 def _measurements(entries: Sequence[Entry]) -> list[Entry]:
     """The entries that measure a loop. A result that was both recorded and saved counts once, as its recording."""
 
     def mark(result: Result) -> Hashable:
         return result.source, tuple(result.inputs.items()), tuple(each.value for each in result.quantities.values())
 
-    measured = [each for each in entries if each.result.kind in _MEASURED and each.frequency]
+    measured = _once([each for each in entries if each.result.kind in _MEASURED and each.frequency])
     if all(each.job is not None for each in measured):
         return measured
     recorded = {mark(each.result) for each in measured if each.job is not None}
     return [each for each in measured if each.job is not None or mark(each.result) not in recorded]
+
+
+def _once(entries: Sequence[Entry]) -> list[Entry]:
+    """A file that only came along again, when new ones were analysed, is no new measurement."""
+    first: dict[Hashable, Entry] = {}
+    repeats = set[Entry]()
+    for entry in entries:
+        result = entry.result
+        q = [result[name].value for name in ("Q_0", "Q_L") if name in result]
+        if first.setdefault((result.source, *result.loop.items(), entry.frequency, *q), entry).path != entry.path:
+            repeats.add(entry)
+    with_news = {each.path for each in entries if each not in repeats}
+    return [each for each in entries if each not in repeats or each.path not in with_news]
 
 
 def _loops(entries: Sequence[Entry], one_loop: bool) -> list[list[Entry]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nicegui import background_tasks, ui
 
 from loopbench.analysis.history.entry import Entry
-from loopbench.analysis.history.logbook import Band, Logbook
+from loopbench.analysis.history.logbook import Band, Logbook, of_one_build
 from loopbench.jobs.logged_sweeps import through_one_cable
 from loopbench.report import history, loss_budget, summary
 from loopbench.report.chart import Chart
@@ -21,7 +21,6 @@ from loopbench.ui.components.layout import box, button, card, words
 from loopbench.ui.components.plots import plots
 from loopbench.ui.components.results import table
 from loopbench.ui.components.verdict import verdict
-from loopbench.ui.logbook import of_one_build
 from loopbench.ui.naming import stem
 from loopbench.ui.session import Session
 
@@ -71,9 +70,12 @@ def _over_time(session: Session, band: Band, *, shown: bool) -> None:
 
 
 class Picture:
-    """The newest result of each band, or all of them fitted through one cable. The sheet shows the same."""
+    """The newest result of each band, or all of them fitted through one cable. The sheet shows the same.
 
-    def __init__(self, session: Session, name: str, folder: Path, bands: Sequence[Band]) -> None:
+    `folder` is the logbook's, if these are the bands that `history` draws from it.
+    """
+
+    def __init__(self, session: Session, name: str, folder: Path | None, bands: Sequence[Band]) -> None:
         self._session, self._name, self._folder = session, name, folder
         self._bands = of_one_build(bands)
         self._others = [band.name for band in bands if band not in self._bands]
@@ -89,7 +91,7 @@ class Picture:
         with self._box.clear():
             with card("Across the bands"):
                 how = "All bands are fitted through one cable" if joint else "Each band is as it was last measured"
-                words(f"{max(self._bands, key=lambda band: band.newest.date).loop}. {how}.", "lb-quiet -mt-3")
+                words(f"{self._bands[0].loop}. {how}.", "lb-quiet -mt-3")
                 if fit and not joint:
                     said = "The fit through one cable is out of date, since the entries have changed. Fit them again."
                     words(said, "lb-warning").props("role=status")
@@ -133,7 +135,9 @@ class Picture:
             for ending in ("png", "pdf"):
                 make = partial(_sheet, self._bands, joint, ending, self._name)
                 download(self._session, f"Sheet as {ending.upper()}", f"{name}-sheet.{ending}", make)
-        command_line(command("history", {"same_cable": bool(joint), "sheet": "sheet.pdf"}, [str(self._folder)]))
+        if self._folder:
+            options = {"one_loop": True, "same_cable": bool(joint), "sheet": "sheet.pdf", "title": self._name}
+            command_line(command("history", options, [str(self._folder)]))
 
 
 def _sheet(bands: Sequence[Band], joint: Sequence[Result], ending: str, title: str) -> bytes:

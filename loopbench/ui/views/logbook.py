@@ -8,13 +8,13 @@ from pathlib import Path
 from nicegui import background_tasks, ui
 
 from loopbench.analysis.history.entry import Entry, LeftOut
-from loopbench.analysis.history.logbook import Band, Logbook
+from loopbench.analysis.history.logbook import Band, Logbook, of_one_build
 from loopbench.analysis.history.loops import build_of
 from loopbench.report import history
 from loopbench.report.text import printable
 from loopbench.ui import logbook
 from loopbench.ui.components.entries import Actions, entry_in_full, entry_list
-from loopbench.ui.components.layout import box, button, card, choice, help_link, words
+from loopbench.ui.components.layout import box, button, card, choice, words
 from loopbench.ui.components.logged_bands import Picture, band_verdicts
 from loopbench.ui.session import Session
 from loopbench.ui.store import Store
@@ -26,7 +26,6 @@ _NO_LOOP = (
     "No loop is kept yet. Measure one on the Measure tab, and give it a name there. From then on each measurement is "
     "kept here, with its date and a note. The simulated loop will do: it can be retuned, worsened and mended."
 )
-_IN_A_TERMINAL = "The command keeps loops of different descriptions apart, and draws the one that was measured last."
 
 
 def build(session: Session) -> None:
@@ -43,7 +42,6 @@ class _Tab:
             with card(), box("lb-line flex-wrap"):
                 self._loop = choice("Kept loop", {}).classes("lb-wide").on_value_change(self._chosen)
                 self._state = words("", "lb-quiet lb-grow").props("aria-live=polite")
-                help_link("logbook")
             self._body, self._opened = box("lb-stack"), box("lb-stack")
         self._panel = next(each for each in whole.ancestors() if isinstance(each, ui.tab_panel))
         self._panels = next(each for each in whole.ancestors() if isinstance(each, ui.tab_panels))
@@ -133,15 +131,14 @@ class _Tab:
             with place.clear():
                 self._cautions(bands)
                 band_verdicts(self._session, bands)
-                Picture(self._session, self._name, self._store.logbooks / self._name, bands)
-                if len(book.loops) > 1 or len(_builds(bands)) > 1:
-                    words(_IN_A_TERMINAL, "lb-quiet")
+                folder = self._store.logbooks / self._name if kind.value == titles[0] else None
+                Picture(self._session, self._name, folder, bands)
 
         def chosen() -> None:
             remembered[_KIND] = self._name, kind.value
             show()
 
-        titles = sorted(book.loops, key=lambda title: book.loops[title][0].newest.simulated)
+        titles = list(book.loops)
         first = next((title for title in titles if remembered.get(_KIND) == (self._name, title)), titles[0])
         with card() as choosing:
             kind = choice("Measurements", {each: printable(each) for each in titles}, first).on_value_change(chosen)
@@ -151,7 +148,7 @@ class _Tab:
         show()
 
     def _cautions(self, bands: Sequence[Band]) -> None:
-        newest = logbook.of_one_build(bands)[0].newest
+        newest = of_one_build(bands)[0].newest
         if newest.simulated:
             words("These measurements are simulated. No instrument made them.", "lb-warning")
         kept = build_of(logbook.description(self._store, self._name) or {})
@@ -197,10 +194,6 @@ class _Tab:
     def _close(self) -> None:
         self._opened.clear().props(remove="data-loop")
         self._body.visible = True
-
-
-def _builds(bands: Sequence[Band]) -> set[object]:
-    return {build_of(each.result.loop) for band in bands for each in (band.entries[0], band.newest)}
 
 
 def _stamps(store: Store, name: str, folders: Sequence[Path]) -> object:
