@@ -20,10 +20,12 @@ _TICKS = {
     "--tuned": TICK_TUNED,
 }
 _TABS = {
+    "`loopbench calibrate`": "“Calibrate”",
     "`loopbench calibrate --vna`": "the Calibrate tab",
     "`loopbench exposure`": "“Safe distance” in the Design tab",
     "`loopbench tune`": "“Tune”",
 }
+_SENSE = re.compile(r" --sense [^ `]+")  # Every tab has a field for it.
 # A command between backticks, or else an option. What merely looks like one in a file's name is passed over.
 _NAMED = re.compile(r"`loopbench [^`]*`|(?<![\w/-])--[a-z][a-z-]*(?![\w-]|\.\w)")
 
@@ -38,7 +40,7 @@ def on_the_page(message: str) -> str:
 
     def rename(found: re.Match[str]) -> str:
         if (name := found[0]).startswith("`"):
-            return _TABS.get(name, f"“{name.strip('`')}”")
+            return _TABS.get(_SENSE.sub("", name), f"“{name.strip('`')}”")
         if label := LABELS.get(name.removeprefix("--").replace("-", "_")):
             return f"“{label}”"
         lacking.append(name)

@@ -62,5 +62,11 @@ def build(desk: Desk, key: str = "") -> None:
                 _VIEWS[name].build(session)
         session.changed("input")  # What another tab has kept may bear on this one.
 
-    panels.on_value_change(lambda event: show(str(event.value)))
+    def turn_to(name: str) -> None:
+        """What was said on one tab would only cover the next."""
+        if session.notice and session.job is None:
+            session.tell("", failed=False)
+        show(name)
+
+    panels.on_value_change(lambda event: turn_to(str(event.value)))
     show(str(panels.value))

@@ -19,6 +19,7 @@ from loopbench.ui.labels import TICK_FIXTURE, on_the_page
         ),
         ("See `loopbench exposure`.", "See “Safe distance” in the Design tab."),
         ("Use `loopbench calibrate --kit`.", "Use “loopbench calibrate --kit”."),
+        ("Run `loopbench calibrate --sense 1kohm`.", "Run “Calibrate”."),
         ("--power.s1p and a--q: empty.", "--power.s1p and a--q: empty."),
     ],
 )

@@ -34,7 +34,8 @@ def inputs_of(
         sizes = ", ".join(f"{LABELS.get(name, name).lower()} {text}" for name, text in session.typed.items())
         found["Loop"] = sizes or ("the simulator's own" if live and session.choice.simulated else "not described")
     if calibrated:
-        found[LABELS["cal"]] = session.calibration_for(live=live) or ("the analyser's own" if live else "none")
+        own = "the analyser's own" if live and not session.choice.paired else "none"
+        found[LABELS["cal"]] = session.calibration_for(live=live) or own
     for name in dict.fromkeys([*options, *defaults]):
         given = options.get(name) or (name in defaults and (OPTIONS[name].assumed or "not given"))
         if given:

@@ -93,7 +93,8 @@ def calibration_picker(session: Session, *, live: bool = True) -> None:
     def show() -> None:
         in_use = session.calibration_for(live=live)
         names = [*session.calibrations(live=live), *filter(None, [in_use])]
-        labels = {"": "The analyser's own" if live else "None: take them as they are"}
+        own = "None" if session.choice.paired else "The analyser's own"
+        labels = {"": own if live else "None: take them as they are"}
         select.set_options(labels | {name: printable(name) for name in names}, value=in_use or "")
 
     select = choice(LABELS["cal"] if live else "Correct the files with", {}).classes("w-full").on_value_change(chosen)

@@ -172,9 +172,8 @@ def _several(results: Sequence[Result], *, stored: bool) -> None:
     with card("Side by side"):
         table(dict(list(columns.items())[: summary.MOST_COLUMNS]))
         advice(results)
-        for name, result in zip(names, results, strict=True):
-            for warning in result.warnings:
-                words(f"{name}: {warning.message}", "lb-warning")
+        for warning in summary.warnings(results):
+            words(warning, "lb-warning")
         if losses := loss_budget.columns(results):
             words(loss_budget.HEADING, "lb-topic")
             table(losses)

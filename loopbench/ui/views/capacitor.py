@@ -19,7 +19,7 @@ from loopbench.ui.command import command
 from loopbench.ui.components.answer import Inputs, inputs_of
 from loopbench.ui.components.files import FileList
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
-from loopbench.ui.components.layout import box, button, card, field, help_link, more, tick, words
+from loopbench.ui.components.layout import box, button, card, field, more, tick, words
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.memory import remember
 from loopbench.ui.components.options import Options
@@ -50,9 +50,7 @@ class _Capacitor:
         with box("lb-split"):
             with card("Check a capacitor"):
                 self._form()
-                with box("lb-line"):
-                    button("Start the check", self._start, main=True, icon="play_arrow").classes("lb-grow")
-                    help_link("capacitor")
+                button("Start the check", self._start, main=True, icon="play_arrow")
             with box("lb-stack"):
                 self._steps = Steps(session)
                 with box("lb-stack lb-after-steps").props("tabindex=-1") as self._place:

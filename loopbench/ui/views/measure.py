@@ -20,7 +20,7 @@ from loopbench.ui.components.answer import Inputs, inputs_of
 from loopbench.ui.components.files import FileList, file_drop
 from loopbench.ui.components.filing import Filing
 from loopbench.ui.components.instrument import calibration_picker, instrument_picker
-from loopbench.ui.components.layout import box, button, card, help_link, more, tick, words
+from loopbench.ui.components.layout import box, button, card, more, tick, words
 from loopbench.ui.components.loop_form import loop_form
 from loopbench.ui.components.options import Options, text_field
 from loopbench.ui.components.simulated_loop import SimulatedLoop
@@ -68,7 +68,6 @@ class _Measure:
                 with card(), box("lb-line").style("gap: 1rem"):
                     self._go = button("Measure", self._measure, main=True, icon="play_arrow").classes("shrink-0")
                     self._hint = words("", "lb-quiet lb-grow")
-                    help_link("measure")
                 self._steps = Steps(session)
                 self._filing = Filing(session)
                 self._answer = FoundAnswer(session, _TAB, self._inputs)
