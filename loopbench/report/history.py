@@ -127,12 +127,17 @@ def entries_table(band: Band, most: int | None = None) -> Columns:
     )
 
 
+def band_text(entry: Entry) -> str:
+    """What stands for the band of an entry in a list. A repeat has none, nor has what measures no loop."""
+    return entry.band or _OTHERS.get(entry.result.kind or "", "not compared")
+
+
 def others_sentence(logbook: Logbook) -> str:
     """What the logbook holds besides the measurements of its bands."""
     counts: dict[str, int] = {}
     for entry in logbook.entries:
         if entry.band is None:
-            kind = _OTHERS.get(entry.result.kind or "", "further result")
+            kind = _OTHERS.get(entry.result.kind or "", "repeated or further result")
             counts[kind] = counts.get(kind, 0) + 1
     said = [f"Not compared: {', '.join(counted(count, kind) for kind, count in counts.items())}."] if counts else []
     for words, refused in (("A sweep was refused in", True), ("There is no result in", False)):

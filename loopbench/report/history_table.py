@@ -71,7 +71,7 @@ def _latest(logbook: Logbook) -> history.Columns:
     entries = logbook.entries[-_MOST_ROWS:]
     columns = {
         "Date": [history.date_text(each) for each in entries],
-        "Band": [each.band or each.result.kind or "" for each in entries],
+        "Band": [history.band_text(each) for each in entries],
         "Change": [change(each) for each in entries],
         "Note or name": [remark(each) for each in entries],
     }

@@ -163,7 +163,8 @@ def method(subject: Subject) -> list[tuple[str, str]]:
         said["Corrections"] = "" if (given := _stated(results, "Corrections")) == "none" else given
     options = (part for each in results for part in each.inputs.get("Options", "").split(", "))
     typed = (f"{name} {subject.described[name]}" for name in _NOT_DRAWN if name in subject.described)
-    said["Given"] = ", ".join(dict.fromkeys(each for each in (*typed, *options) if each and not _USUAL.match(each)))
+    stated = (each.partition(" ") for each in (*typed, *options) if each and not _USUAL.match(each))
+    said["Given"] = ", ".join(dict.fromkeys(name.replace("_", " ") + gap + text for name, gap, text in stated))
     said["Dates" if subject.logbook else "Date"] = _dates(subject)
     if any(_cell(each, "V_c") for each in results):
         said["Power"] = f"{_listed(each.shown('power') for each in results)}, for the voltage and the current"

@@ -57,7 +57,7 @@ def _row(book: Logbook, entry: Entry, actions: Actions) -> None:
     with box("lb-entry"):
         with box("lb-facts"):
             words(history.date_text(entry), "font-medium")
-            words(entry.band or result.kind or "")
+            words(history.band_text(entry))
             words(q)
             if band and (step := band.step(band.entries.index(entry))):
                 words(history.change_text(step))

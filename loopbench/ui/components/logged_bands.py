@@ -14,6 +14,7 @@ from loopbench.jobs.logged_sweeps import through_one_cable
 from loopbench.report import history, loss_budget, summary
 from loopbench.report.chart import Chart
 from loopbench.report.history_charts import across_bands, over_time, overlaid
+from loopbench.results.readback import warns
 from loopbench.results.result import Result
 from loopbench.ui.command import command
 from loopbench.ui.components.downloads import command_line, download
@@ -90,7 +91,9 @@ class Picture:
         results = joint or [band.newest.result for band in self._bands]
         with self._box.clear():
             with card("Across the bands"):
-                how = "All bands are fitted through one cable" if joint else "Each band is as it was last measured"
+                apart = any(warns(each, "cable-not-shared") for each in joint)
+                fitted = f"{'Not all' if apart else 'All'} bands are fitted through one cable"
+                how = fitted if joint else "Each band is as it was last measured"
                 words(f"{self._bands[0].loop}. {how}.", "lb-quiet -mt-3")
                 if fit and not joint:
                     said = "The fit through one cable is out of date, since the entries have changed. Fit them again."
@@ -98,7 +101,8 @@ class Picture:
                 if self._others:
                     said = "Last measured with another description of the loop, and so left out here and on the sheet"
                     words(f"{said}: {', '.join(self._others)}. Measure again to add them.", "lb-warning")
-                columns = history.results_table(joint) if joint else history.bands_table(self._bands)
+                names = {"Band": [band.name for band in self._bands]}
+                columns = names | history.results_table(joint) if joint else history.bands_table(self._bands)
                 table({heading: cells for heading, cells in columns.items() if not heading.startswith("Since")})
                 plots(across_bands(results))
                 if joint:
