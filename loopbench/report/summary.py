@@ -17,7 +17,7 @@ from loopbench.results.glossary import (
     grouped,
     term,
 )
-from loopbench.results.result import Failure, Quantity, Result, frequency_name
+from loopbench.results.result import WITHOUT_PHASE, Failure, Quantity, Result, frequency_name
 
 Outcome = Result | Failure
 
@@ -91,6 +91,8 @@ class Row:
 
 def _title(circuit: str, connection: str | None) -> str:
     """A saved result has only its circuit's name. The circuits are slow to load, and a prediction needs none."""
+    if circuit == WITHOUT_PHASE:
+        return "tuned loop, from readings without phase"
     from loopbench.fit.circuits import named
 
     known = named(circuit, connection)
