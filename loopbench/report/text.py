@@ -7,7 +7,7 @@ _SPELLINGS = {"±": "+-", "µ": "u", "μ": "u", "Ω": "ohm", "λ": "lambda", "β
 _SPELLINGS |= {"−": "-", "–": "-", "—": "-", "…": "...", "≈": "~", "≤": "<=", "≥": ">=", "’": "'", "²": "^2"}
 _SPELLINGS |= {"′": "'", "″": "''", "‘": "'", "“": '"', "”": '"', "·": "*", "³": "^3", "⁴": "^4", "⁶": "^6", "₀": "0"}
 _SPELLINGS |= {"η": "eta", "ω": "omega", "π": "pi", "ε": "epsilon", "Γ": "Gamma", "∥": "||", "∞": "infinity"}
-_SPELLINGS |= {"ä": "ae"}
+_SPELLINGS |= {"ä": "ae", "†": "+", "•": "-"}
 _PERMEABILITY = re.compile("[µμ](?![A-Za-zΩ])")  # Before a unit it is the prefix, and is spelled u.
 _HIDDEN = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
 
