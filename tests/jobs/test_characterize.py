@@ -70,9 +70,22 @@ def test_coupled_trial():
     assert result.median_u < 0.025
 
 
+FITTED = {}
+
+
+def fitted_once(network, **options):
+    """Trials that score different quantities of the same sweeps share their fits."""
+    if (key := (network.s.tobytes(), repr(options))) not in FITTED:
+        FITTED[key] = characterize(network, **options)
+    return FITTED[key]
+
+
 @pytest.mark.parametrize("name", [name for name in TRIALS if name != "coupled" and "3 to 30" not in name])
-def test_intervals_cover_the_truth(name):
-    result = score(TRIALS[name], 14, seed=1)
+def test_intervals_cover_the_truth(name, monkeypatch):
+    """Fits of an unfed loop or a wide sweep are ten times as slow, so they get fewer cases. The benchmark runs 500."""
+    monkeypatch.setattr("benchmarks.accuracy.characterize", fitted_once)
+    slow = TRIALS[name].circuit in ("series", "parallel", "bare") or "wide" in name
+    result = score(TRIALS[name], 7 if slow else 14, seed=1)
     assert result.confidently_wrong == 0
     assert result.answered > 0.6
     assert result.covered > 0.8
