@@ -7,15 +7,35 @@ gaps in wine had to be filled: a library of random numbers, a call in pyserial's
 that wakes a pool of processes.
 """
 
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
+from loopbench.collector import collect_seldom
+
 ROOT = Path(__file__).parent.parent
 
 # The command does the same. On a busy machine, threads make the small matrices of a rod many times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+collect_seldom()
+
+
+def pytest_collection_modifyitems(items):
+    """The page's tests are the longest. Run first, they share one worker's browser and leave no worker idle."""
+    items.sort(key=lambda item: not item.path.is_relative_to(ROOT / "tests" / "ui"))
+
+
+def pytest_collection_finish():
+    """The modules and the tests last for the whole run, so there is no garbage to be found among them."""
+    gc.freeze()
+
+
+@pytest.fixture
+def words_only(monkeypatch):
+    """For a test that reads only a report's words. Its figures are built, but not turned into pixels."""
+    monkeypatch.setattr("loopbench.report.page.render", lambda _: b"pixels")
 
 
 @pytest.fixture(scope="session")

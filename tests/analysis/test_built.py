@@ -63,6 +63,7 @@ def test_the_usual_loop_leads_and_the_best_possible_keeps_its_values():
     assert "95 times" not in summary.legend([result])
 
 
+@pytest.mark.usefixtures("words_only")
 def test_several_bands_lead_with_the_usual_loop_in_a_report_and_a_notebook():
     results = predict(LOOP, "7.1MHz,14.2MHz,45MHz")
     for page in (to_html(results), results._repr_html_()):

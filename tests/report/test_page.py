@@ -43,6 +43,7 @@ def test_each_circuit_is_drawn_without_inventing_values(result, circuit, connect
     assert re.search(r">L_A</text>\s*<text[^>]*>unknown<", page)
 
 
+@pytest.mark.usefixtures("words_only")
 def test_the_safety_paragraph_follows_the_headlines():
     loop = Loop(diameter="1m", conductor="22mm")
     for frequency, before in (("14MHz", "Predicted for free space"), ("20m", "</table>")):
@@ -51,6 +52,7 @@ def test_the_safety_paragraph_follows_the_headlines():
         assert page.index(before) < page.index("burn or kill") < page.index("<img")
 
 
+@pytest.mark.usefixtures("words_only")
 def test_a_tiny_efficiency_is_given_in_decibels():
     rod = Loop(rod_length="200mm", rod_diameter="10mm", mix=61, turns=50, coil_length="30mm", conductor="0.4mm")
     results = predict(rod, "1MHz,1.5MHz")
