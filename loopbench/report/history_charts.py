@@ -1,5 +1,6 @@
 """A logbook's pictures: the loop across its bands, and each band over time."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -182,22 +183,37 @@ def _shares(results: Sequence[Result], f: Floats) -> list[Marks]:
 
     Bands that were fitted together split the rest further, unless that split is uncertain by more than the rest.
     """
-    total, u_total = _values(results, "R_total")
+    total = _values(results, "R_total")[0]
     total[total <= 0] = np.nan
     ohms = {name: _values(results, name) for name in (*PARTS, "R_excess")}
     parts = {name: (words, colour) for (name, words), colour in zip(PARTS.items(), COLOURS, strict=True)}
     calculated = [name for name in parts if name not in _FITTED]
-    # The rest is what the calculated parts leave of the total, so its share is known as well as theirs.
-    known, u_known = np.nan_to_num([ohms[name] for name in calculated]).swapaxes(0, 1)
-    ohms["R_excess"][1] = np.hypot(np.linalg.norm(u_known, axis=0), known.sum(axis=0) * u_total / total)
     for name in calculated:
-        ohms[name][1] = np.hypot(ohms[name][1], ohms[name][0] * u_total / total)
+        ohms[name][1] = [_u_against_total(each, [name]) for each in results]
+    # The rest is what the calculated parts leave of the total, so its share is known as well as theirs.
+    ohms["R_excess"][1] = [_u_against_total(each, calculated) for each in results]
     if not all((COVERAGE * ohms[name][1] < sum(ohms[each][0] for each in _FITTED)).all() for name in _FITTED):
         parts = {name: parts[name] for name in calculated} | {"R_excess": ("Capacitor, joints and the rest", INK)}
     marks = []
     for name, (words, colour) in parts.items():
         marks += _measured(f, 100 * ohms[name] / total, colour, words)
     return marks
+
+
+def _u_against_total(result: Result, names: Sequence[str]) -> float:
+    """The uncertainty, in ohms, of these parts' share of the total.
+
+    A budget holds no signs. What a part shares with the total is the loop's size, which moves both the same way.
+    """
+    parts = [result[name] for name in names if name in result and result[name].value]
+    if not (parts and (total := result.quantities.get("R_total")) and total.value):
+        return 0.0
+    share = sum(map(float, parts)) / total.value
+    causes = {cause for each in (*parts, total) for cause in each.budget}
+    moves = (
+        sum(each.budget.get(cause, 0.0) for each in parts) - share * total.budget.get(cause, 0.0) for cause in causes
+    )
+    return math.hypot(*moves)
 
 
 def _limits(title: str, marks: Sequence[Marks]) -> tuple[float, float]:

@@ -300,6 +300,8 @@ def test_the_picture_takes_each_bands_newest_result(live):
     assert list(q["Measured, with 95 % interval"].y) == [each["Q_0"].value for each in newest]
     assert efficiency["Best possible"].y == pytest.approx([100 * each["efficiency_predicted"].value for each in newest])
     assert sum(marks.y for marks in power.values()) == pytest.approx([100, 100])
+    of_efficiency, of_radiation = (np.ptp(chart.marks[0].y) for chart in across_bands(logbook.newest)[1::2])
+    assert of_radiation == pytest.approx(of_efficiency, rel=0.05)
     assert len(over_time(logbook.bands[1]).marks[-1].y) == 3
     lowest = [marks.y.min() for marks in overlaid(logbook.bands[1])[0].marks]
     assert lowest == pytest.approx([each.result["swr_min"].value for each in logbook.bands[1].entries], abs=0.05)
@@ -310,7 +312,7 @@ def test_a_split_of_the_loss_that_tells_nothing_is_not_drawn():
         ohms = {"R_total": (1, 0.1), "R_r": (0.1, 0), "R_excess": (0.9, 0.1)}
         ohms |= {"R_capacitor_like": (0.5, u), "R_unexplained": (0.4, u)}
         result = made(1000)
-        more = {name: Quantity(value, "ohm", part) for name, (value, part) in ohms.items()}
+        more = {name: Quantity(value, "ohm", part, budget={name: part}) for name, (value, part) in ohms.items()}
         return across_bands([replace(result, quantities=result.quantities | more)])[-1]
 
     assert list(power(0.1).legend) == ["Radiation", "Capacitor-like", "Unexplained"]
