@@ -195,7 +195,8 @@ class _Measure:
             return on_bench(request, partial(self._steps.attend, job), job)
 
         given = {**session.choice.options, **session.typed, "cal": session.calibration_path(), **options}
-        return command("characterize", given), work
+        # No command measures the simulated loop as it has been changed here.
+        return "" if self._simulated.changes else command("characterize", given), work
 
     def _dropped(self, options: dict[str, Any], loop: Loop) -> tuple[str, Callable[[Job], Found]]:
         session, files, part, second = self._session, self._files.paths, self._added.typed, self._second.paths
