@@ -270,7 +270,9 @@ def band_tables(outcomes: Sequence[Outcome]) -> dict[str, dict[str, list[str]]]:
     if any(each.shown("Q_built") for each in only_results(outcomes)):
         tables["Usual as built, with 90 % ranges"] = {"Frequency": short_names(outcomes), **built}
     at_best = any(each.is_best_possible for each in only_results(outcomes))
-    return tables | {"The best possible" * at_best: across_bands(outcomes)}
+    with_losses = any("R_extra" in each or "R_capacitor" in each for each in only_results(outcomes))
+    title = "At best, with your losses" if with_losses else "The best possible"
+    return tables | {title * at_best: across_bands(outcomes)}
 
 
 def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
