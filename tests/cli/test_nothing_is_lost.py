@@ -112,4 +112,5 @@ def test_only_a_destination_writes_where_a_user_says():
     root = Path(loopbench.__file__).parent
     calls = ("write_file(", ").write_text(", ".write_bytes(")
     writers = {path.name for path in root.rglob("*.py") if any(call in path.read_text("utf-8") for call in calls)}
-    assert writers == {"output.py", "destination.py", "folder.py", "rescue.py", "store.py", "uploads.py"}
+    of_the_page = {"simulated_loop.py", "store.py", "uploads.py"}
+    assert writers == {"output.py", "destination.py", "folder.py", "rescue.py"} | of_the_page
