@@ -6,6 +6,7 @@ import pytest
 SIZE = ("--diameter", "1m", "--conductor", "22mm")
 
 
+@pytest.mark.usefixtures("words_only")
 def test_bands_give_the_capacitor_to_buy(run):
     status, out, _ = run("predict", *SIZE, "--frequency", "40m,20m", "--plot", "a.png", "--report", "a.html")
     assert status == 0

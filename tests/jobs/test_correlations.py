@@ -1,4 +1,4 @@
-"""Each typed value's line in each budget, against central differences through the whole job."""
+"""Each typed value's line in each budget, against finite differences through the whole job."""
 
 import json
 import math
@@ -106,10 +106,10 @@ def test_each_budget_line_is_what_finite_differences_give(job, inputs, reaches):
     assert any(result[reaches].u for result in results)
     for line, (_, _, limit, _) in inputs.items():
         step = limit / 100
-        for k, (result, up, down) in enumerate(zip(results, run(line, step), run(line, -step), strict=True)):
+        for k, (result, up) in enumerate(zip(results, run(line, step), strict=True)):
             # A count of plates is rounded up, so it has no slope. Its u is that of the count before rounding.
             for name in (name for name in result if result[name].u and name != "plates"):
-                slope = (up[name].value - down[name].value) / (2 * step)
+                slope = (up[name].value - result[name].value) / step
                 stated[line, k, name] = result[name].budget.get(line, 0.0) / result[name].u
                 found[line, k, name] = abs(slope) * limit / math.sqrt(3) / result[name].u
     assert stated == pytest.approx(found, abs=0.02)
