@@ -20,8 +20,7 @@ from loopbench.units import format_value
 GAIN_STANDARDS = ("thru", "open")
 
 _PHASE_ERROR = 5e-4  # In radians. An estimate of how a channel's phase differs between its ranges.
-# The noise in a small gain, which moves its phase as much as its level. The simulated eight-bit captures have this much.
-_NOISE = 1.3e-4
+_NOISE = RANGE_ERROR * FINEST  # In the gain, on the finest range. It moves a small gain's phase as much as its level.
 _INDEPENDENT = 8  # More points than this share their ranges, whose errors they do not average away.
 _ALIKE = 0.25  # In nepers and radians. Two channels that differ by more are not on one point, or not set alike.
 _WORST_MISS = 0.05  # As a share of the gain. An open that is missed by more has something else across it.
