@@ -203,7 +203,7 @@ def test_rows_of_a_dialect_are_inherited_removed_and_checked(bench, tmp_path):
 def test_the_result_is_that_of_50_ohm_and_says_what_was_done(model, how):
     with Bench(vna=f"sim:magloop@{model}") as live:
         (plain,) = characterize(live.sweep(*SPAN, 201))
-        list(live._servers["analyser"].instrument.receive(how.encode() + b"\n"))
+        list(live.workshop.servers[0].instrument.receive(how.encode() + b"\n"))
         (result,) = characterize(live.sweep(*SPAN, 201))
     assert result["swr_min"].value == pytest.approx(plain["swr_min"].value, abs=0.005)
     assert "Added by the instrument" in str(result.inputs)
