@@ -16,7 +16,10 @@ from loopbench.errors import InputError
 def simulate(
     asked: Asked,
     device: Annotated[
-        str, typer.Argument(metavar="[DEVICE]", help="magloop (default), ferrite, bare, capacitor, or a TOML file.")
+        str,
+        typer.Argument(
+            metavar="[DEVICE]", help="magloop (default), ferrite, bare, capacitor, pigtail, or a TOML file."
+        ),
     ] = "magloop",
 ) -> None:
     """Serve simulated instruments to any program on this computer, until Ctrl-C.
