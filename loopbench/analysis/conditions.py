@@ -6,7 +6,7 @@ from loopbench.bands import parse_frequency
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, require_type
 from loopbench.fit.circuit import Hints
-from loopbench.loop.description import Loop
+from loopbench.loop.description import UNDESCRIBED, Loop
 from loopbench.options import OPTIONS, choice_of, value_of
 from loopbench.options.shared import POWER
 from loopbench.slips import slips_in, suggesting
@@ -19,7 +19,7 @@ _MOST_THROUGH = 1.5  # Joined cables pass at most 1, but an uncalibrated analyse
 class Conditions:
     """The loop, how it is wired and driven, and where to describe it. They are checked before any sweep is read."""
 
-    loop: Loop = field(default_factory=Loop)
+    loop: Loop = field(default_factory=lambda: UNDESCRIBED)
     circuit: str = "auto"
     connection: str | None = None
     power: float | str = POWER.default

@@ -10,6 +10,7 @@ from loopbench.errors import InputError, Notice
 from loopbench.fit.circuit import Circuit, Hints, Resonance
 from loopbench.fit.estimate import Estimate
 from loopbench.fit.fitting import Fit
+from loopbench.fit.medians import median
 from loopbench.fit.outliers import like_a_station, runs
 from loopbench.fit.poles import LOWEST_Q
 from loopbench.fit.trace import Trace
@@ -184,14 +185,14 @@ def _peak_by_noise(found: Fit) -> float:
 def _jitter(found: Fit) -> Iterator[Notice]:
     """Noise that turns S and leaves its size alone. Differences between neighbours take any smooth miss out of it."""
     fitted = found.fitted[found.used]
-    turned = np.diff(found.residual * np.exp(-1j * np.angle(fitted)))
+    turned = np.diff(found.residual * np.sign(fitted).conj())
     size = np.abs(fitted[1:])
     if len(turned) < _FEWEST_FOR_NOISE:
         return
     # Medians of the sizes, scaled to standard deviations, are not moved by a few steps or spikes.
-    radial, phase = (np.median(np.abs(part)) / _HALF_NORMAL / math.sqrt(2) for part in (turned.real, turned.imag))
+    radial, phase = (median(np.abs(part)) / _HALF_NORMAL / math.sqrt(2) for part in (turned.real, turned.imag))
     if phase > radial * max(_JITTER_RATIO, math.exp(_JITTER_CHANCE / math.sqrt(len(turned)))) + _HARMLESS * found.peak:
-        radians = math.sqrt(phase**2 - radial**2) / np.median(size)
+        radians = math.sqrt(phase**2 - radial**2) / median(size)
         yield Notice(
             "jitter",
             f"The phase scatters by about {math.degrees(radians):.2g}° from point to point, which is more than the "

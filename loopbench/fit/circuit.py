@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from loopbench.fit.poles import Pole
 from loopbench.fit.shared_cable import Cable
 from loopbench.fit.solver import Real, Values
 from loopbench.fit.trace import Trace
-from loopbench.loop.description import Loop
+from loopbench.loop.description import UNDESCRIBED, Loop
 from loopbench.units import Given
 
 IMPOSSIBLE = 1e-150
@@ -42,7 +42,7 @@ class Hints:
 
     circuit: str = "auto"
     cable: bool | None = None
-    loop: Loop = field(default_factory=Loop)
+    loop: Loop = UNDESCRIBED
     frequency: float | None = None
     level: Given | None = None
     delay: float = 0.0

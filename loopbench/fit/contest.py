@@ -156,7 +156,7 @@ def _score(found: Fit, sigma: float) -> float:
     # A parameter that stands at one of its bounds cannot take part in the last step.
     for held in np.flatnonzero((found.x <= problem.low) | (found.x >= problem.high)):
         curvature[held], curvature[:, held], curvature[held, held], descent[held] = 0, 0, 1, 0
-    gain = descent.dot(np.linalg.solve(curvature, descent))
+    gain = descent.dot(algebra.solve(curvature, descent))
     # An outlier costs a fixed amount, so that a model gains nothing by leaving points out.
     left_out = np.minimum(np.abs(trace.weighted(trace.s - found.fitted)[~found.used]) / sigma, FAR)
     chi_square = residual.dot(residual) + left_out.dot(left_out) + offset.dot(offset) - gain

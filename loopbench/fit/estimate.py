@@ -1,7 +1,7 @@
 """Fitted numbers with their sensitivity to each source of error."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import gt, itemgetter
@@ -14,6 +14,23 @@ from loopbench.results.result import Quantity
 from loopbench.results.uncertain import Uncertain, jointly
 
 _TRIFLE = 3e-3
+_size = itemgetter(1)
+
+
+class _Row(Mapping[BudgetLine, Floats]):
+    """One estimate's row in the shifts of several. The `sizes` of its parts were found with theirs."""
+
+    def __init__(self, shifts: Mapping[BudgetLine, Floats], row: int, sizes: list[float]) -> None:
+        self.shifts, self.row, self.sizes = shifts, row, sizes
+
+    def __getitem__(self, label: BudgetLine) -> Floats:
+        return np.asarray(self.shifts[label][self.row])
+
+    def __iter__(self) -> Iterator[BudgetLine]:
+        return iter(self.shifts)
+
+    def __len__(self) -> int:
+        return len(self.shifts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +45,9 @@ class Estimate:
 
     @cached_property
     def budget(self) -> dict[BudgetLine, float]:
-        sizes = [(label, math.sqrt(square)) for label, part in self.parts.items() if (square := part.dot(part))]
-        return dict(sorted(sizes, key=itemgetter(1), reverse=True))
+        parts = self.parts
+        sizes = parts.sizes if isinstance(parts, _Row) else [math.sqrt(part.dot(part)) for part in parts.values()]
+        return dict(sorted(filter(_size, zip(parts, sizes, strict=True)), key=_size, reverse=True))
 
     @cached_property
     def u(self) -> float:
@@ -47,6 +65,12 @@ class Estimate:
 
     def quantity(self, unit: str) -> Quantity:
         return Quantity(self.value, unit, self.u, "measured", {str(line): u for line, u in self.lines.items()})
+
+
+def side_by_side(values: Floats, shifts: Mapping[BudgetLine, Floats]) -> list[Estimate]:
+    """An estimate for each value. Each of `shifts` has a row for each value, and a column for each cause."""
+    sizes = np.sqrt([np.vecdot(each, each) for each in shifts.values()]).T.tolist()
+    return [Estimate(value, _Row(shifts, row, sizes[row])) for row, value in enumerate(values.tolist())]
 
 
 def correlated(*estimates: Estimate) -> list[Uncertain]:

@@ -18,7 +18,7 @@ from loopbench.arrays import Complexes, Floats, Mask, even_runs, rms
 from loopbench.codes.names import BudgetLine
 from loopbench.fit import algebra
 from loopbench.fit.connections import REFLECTION
-from loopbench.fit.estimate import Estimate
+from loopbench.fit.estimate import Estimate, side_by_side
 from loopbench.fit.outliers import inliers
 from loopbench.fit.posterior import Hypotheses, LoosePriors, Posterior, weigh
 from loopbench.fit.solver import STEP, Parameter, Problem, Real, Response, Slopes, Values, nudged
@@ -240,10 +240,7 @@ class Fit:
             row[:, None] = column
         gradients = (rows[:, 1:] - rows[:, :1]) / STEP
         shifts = {label: gradients @ cause for label, cause in known.causes.items()}
-        return {
-            name: Estimate(float(rows[k, 0]), {label: shift[k] for label, shift in shifts.items()})
-            for k, name in enumerate(derived)
-        }
+        return dict(zip(derived, side_by_side(rows[:, 0], shifts), strict=True))
 
     def _complete(self, p: Mapping[str, _Result]) -> dict[str, _Result | float]:
         return {**self.model.fixed, **p, **(resonator(p, self.focus) if self.model.resonators > 1 else {})}

@@ -70,13 +70,17 @@ class LumpedCircuit(Circuit):
         if len(window.poles) > 1:
             return
         hints, pole = window.hints, next(iter(window.poles), None)
-        if not (hints.cable or (leader and _least_fall(leader) > self.steepest)):
+        if not (hints.cable or self.needs_a_line(leader)):
             yield from self.closest(window.sample, pole, window)
         asked = hints.cable or hints.wanted
         if may_have_line(window) and (pole is None or asked or (self.tuned and pole.q < _SHARPEST_BEHIND_LINE)):
             for line in lines(window, self.law, _FAR_OFF + 2 * leader.rms if leader and leader.good else np.inf):
                 models = map(line.before, self.closest(line.device, None, window))
                 yield from (_resonating_in(window, each) if self.tuned else each for each in models)
+
+    def needs_a_line(self, leader: Fit | None) -> bool:
+        """Whether the best fit so far shows the phase falling faster than this circuit alone can make it."""
+        return leader is not None and _least_fall(leader) > self.steepest
 
     def measure(self, found: Fit, p: Values, hints: Hints) -> dict[str, Real]:
         quantities = self.loop(p, found.trace.load, hints.frequency)

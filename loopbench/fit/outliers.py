@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from loopbench.arrays import RAYLEIGH_MEDIAN, Complexes, Floats, Mask
+from loopbench.fit.medians import median
 
 FAR = 5.0
 """Standard deviations from the fit at which a point is suspect. Noise gets there once in 270,000 points."""
@@ -23,7 +24,7 @@ _LAGS = (1, 2, 3)
 def inliers(residual: Complexes) -> Mask:
     """Interference is new at each point, so only short, ragged runs are left out. A smooth miss stays in, and shows."""
     distance = np.abs(residual)
-    sigma = np.median(distance) / RAYLEIGH_MEDIAN + 2e-7
+    sigma = median(distance) / RAYLEIGH_MEDIAN + 2e-7
     kept = np.ones(len(residual), dtype=bool)
     if len(residual) < _FEWEST_POINTS or distance.max() < FAR * sigma:
         return kept
@@ -71,13 +72,13 @@ def like_a_station(residual: Complexes, kept: Mask) -> bool:
     rest. A glitch or jitter keeps to one line, and a noisy end of the sweep has no quiet side.
     """
     distance = np.abs(residual)
-    quiet = _NEAR / 2 * np.median(distance[kept])
+    quiet = _NEAR / 2 * median(distance[kept])
     for start, stop in runs(~kept):
         run, sides = (
             residual[start:stop],
             (distance[:start][kept[:start]][-_SIDE:], distance[stop:][kept[stop:]][:_SIDE]),
         )
-        if len(run) >= _SHORTEST_BURST and all(len(side) == _SIDE and np.median(side) < quiet for side in sides):
+        if len(run) >= _SHORTEST_BURST and all(len(side) == _SIDE and median(side) < quiet for side in sides):
             power = float(np.vdot(run, run).real)
             if (
                 max(abs(np.sum(run * run)), np.vdot(run[:-1], run[1:]).real * len(run) / (len(run) - 1))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopbench.arrays import Complexes, Floats, running_median
+from loopbench.arrays import Complexes, Floats
 from loopbench.fit.connections import PROBES, REFLECTION, Connection
+from loopbench.fit.medians import median_of_three
 from loopbench.fit.trace import Trace
 
 MOST_RESONANCES = 12
@@ -69,7 +70,7 @@ class Pole:
 def find_poles(trace: Trace) -> list[Pole]:
     """Every resonance that shows in the magnitude, which no cable delay disturbs. The strongest comes first."""
     clean = trace[~trace.spikes]
-    level = running_median(np.abs(clean.s), 3, mirrored=False)
+    level = median_of_three(np.abs(clean.s))
     floor = _SHALLOWEST_PEAK * float(level.max()) if trace.connection is PROBES else _SHALLOWEST
     turns = _turning_points(level, max(_STANDS_OUT * trace.noise, floor))
     features = []
@@ -115,7 +116,7 @@ def fastest_pole(trace: Trace) -> Pole | None:
     found = []
     for count in (24, 256):
         coarse = clean.averaged(count)
-        speed = running_median(np.abs(np.diff(coarse.unwound)) / np.diff(coarse.f), 3, mirrored=False)
+        speed = median_of_three(np.abs(np.diff(coarse.unwound)) / np.diff(coarse.f))
         at = int(np.argmax(speed))
         slow = np.flatnonzero(speed < speed[at] / 2)
         low, high = slow[slow < at].max(initial=-1) + 1, slow[slow > at].min(initial=len(speed))

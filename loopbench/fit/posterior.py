@@ -31,6 +31,7 @@ from numpy.typing import NDArray
 from loopbench.arrays import Floats
 from loopbench.codes.names import BudgetLine
 from loopbench.errors import Notice
+from loopbench.fit import algebra
 
 CAUTION = 4.0
 """Odds are rough, so a rival counts as if it were this much likelier, in the budget and in naming a cause."""
@@ -135,7 +136,7 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     """
     rows, shown, pull = loose.rows, len(loose.rows), loose.pull
     scale = np.concatenate([fitted.scale[rows], np.ones(len(hypotheses.names) - shown)])
-    means, spreads = hypotheses.means / scale, hypotheses.spreads / scale[:, None]
+    means, spreads = hypotheses.means / scale, hypotheses.spreads * (1 / scale)[:, None]
     related = {line: cause for line, cause in fitted.causes.items() if line != unrelated}
     errors = np.concatenate(list(related.values()), axis=1)
     own_errors = errors[rows]
@@ -150,9 +151,9 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     back = np.ascontiguousarray(through.transpose(0, 2, 1))
     covariance = np.concatenate([through @ back, before.dot(before.T)[None]]) + noise
     innovation = seen - np.concatenate([means[:, :shown], loose.mean[None]]).dot(design.T)
-    solved = np.linalg.solve(covariance, innovation[..., None])
-    fit = -(np.einsum("ij,ij->i", solved[..., 0], innovation) + np.linalg.slogdet(covariance)[1]) / 2
-    hidden = means + (spreads @ (back @ solved[:-1]))[..., 0]
+    solved, log_volume = algebra.solve_each(covariance, innovation)
+    fit = -((solved * innovation).sum(axis=1) + log_volume) / 2
+    hidden = means + (spreads @ (back @ solved[:-1, :, None]))[..., 0]
     log_weights = fit[:-1] - fit[-1] + hypotheses.log_odds
     for name, least in hypotheses.least.items():
         at = hypotheses.names.index(name)
@@ -162,7 +163,7 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     total = (weights := np.exp(log_weights - (highest := log_weights.max()))).sum()
     log_odds, weights = float(highest + np.log(total)), weights / total
 
-    moved = (hidden[:, :shown] - loose.mean).dot(pull.T) - solved[:-1, :, 0].dot(own_errors.dot(errors.T))
+    moved = (hidden[:, :shown] - loose.mean).dot(pull.T) - solved[:-1].dot(own_errors.dot(errors.T))
     states = np.concatenate([fitted.mean + moved, hidden[:, shown:]], axis=1)
     kinds = {hypothesis.kind: hypothesis for hypothesis in hypotheses.members}
     kind = np.array([list(kinds).index(hypothesis.kind) for hypothesis in hypotheses.members])[hypotheses.member]

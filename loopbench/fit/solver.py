@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from loopbench.arrays import Complexes, Floats
 from loopbench.codes.names import BudgetLine
+from loopbench.fit import algebra
 
 Real = float | Floats
 Phasor = complex | NDArray[np.inexact]
@@ -152,7 +153,7 @@ class Problem:
                 curvature[held], curvature[:, held], descent[held] = 0, 0, 0
             while damping < 1e6:
                 curvature.flat[:: len(x) + 1] = diagonal * (1 + damping) + 1e-30
-                step = np.linalg.solve(curvature, descent)
+                step = algebra.solve(curvature, descent)
                 if self.weights is not None:
                     step = self._along_bounds(here.x, step, curvature, descent)
                 foreseen = float(step.dot(descent)) / slight(here.cost)
@@ -188,7 +189,7 @@ class Problem:
             taken = taken + max(shares.min(), 0.0) * way
             free[shares.argmin()] = False
             step = taken.copy()
-            step[free] += np.linalg.solve(curvature[np.ix_(free, free)], (descent - curvature.dot(taken))[free])
+            step[free] += algebra.solve(curvature[np.ix_(free, free)], (descent - curvature.dot(taken))[free])
         return step
 
 

@@ -12,6 +12,7 @@ from loopbench.errors import Notice
 from loopbench.fit.checks import hertz
 from loopbench.fit.circuit import Resonance
 from loopbench.fit.fitting import SYSTEMATIC_SHARE, Fit, Linear, Model, prior_sigma
+from loopbench.fit.medians import median
 from loopbench.fit.solver import Parameter, Phasor, Response, Slopes, Values
 from loopbench.fit.trace import ErrorModes
 from loopbench.units import format_value
@@ -113,7 +114,7 @@ def _was_smoothed(before: Fit, after: Fit) -> bool:
     """
     first, second = (_correlation(np.diff(after.residual, order)) for order in (1, 2))
     chance = 0.4 / np.sqrt(len(after.residual))
-    noisy = np.median(np.abs(np.diff(after.residual, 2))) > _ROUNDING
+    noisy = median(np.abs(np.diff(after.residual, 2))) > _ROUNDING
     alike = noisy and first > _WHITE_AT_MOST and -2 / 3 + max(2.5 * chance, 0.07) < second < 0.9
     return bool(alike or (after.rms < before.rms / 4 and before.rms > before.trace.tolerance / 2))
 
@@ -125,7 +126,7 @@ def steps(found: Fit) -> Spoiler | None:
         return None
     change = residual[1:] - residual[:-1]
     # Taking the trend out adds noise of its own, so a step must first show in the residuals as they are.
-    white = np.median(np.abs(change[1:] - change[:-1])) / RAYLEIGH_MEDIAN / math.sqrt(6)
+    white = median(np.abs(change[1:] - change[:-1])) / RAYLEIGH_MEDIAN / math.sqrt(6)
     floor = max(0.75 * _STEP_SIGNIFICANCE * white, _LEAST_STEP * found.trace.tolerance * found.peak)
     clear = np.abs(np.convolve(residual, _ACROSS_A_STEP, "valid")) > floor
     if not (clear & (np.abs(change[3:-3]) > floor / 2)).any():
@@ -133,7 +134,7 @@ def steps(found: Fit) -> Spoiler | None:
     change = change - running_median(change.real, 7) - 1j * running_median(change.imag, 7)
     # Across a step, the points on each side agree with each other. Across a glitch or a resonance they do not.
     size = np.abs(np.convolve(np.concatenate([[0], np.cumsum(change)]), _ACROSS_A_STEP, "valid"))
-    noise, sharp = np.median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2), np.abs(change[3:-3])
+    noise, sharp = median(np.abs(change)) / RAYLEIGH_MEDIAN / np.sqrt(2), np.abs(change[3:-3])
     beside = np.max([np.abs(change[3 + k : len(change) - 3 + k]) for k in (-2, -1, 1, 2)], axis=0)
     clear &= (size > _STEP_SIGNIFICANCE * noise) & (sharp > 0.6 * size) & (sharp > 1.5 * beside)
     places = sorted(np.flatnonzero(clear)[np.argsort(-size[clear])][:_MOST_STEPS].tolist())
@@ -201,7 +202,7 @@ def sway(found: Fit, resonance: Resonance) -> Spoiler | None:
     along = found.jacobian[row].view(complex) * (resonance.width / problem.scale[row])
     # No wave can explain more than lies along the curve where it moves, and that is quicker to add up.
     moves = np.abs(along) > np.abs(along).max() / 10
-    lying = (residual[moves] * np.exp(-1j * np.angle(along[moves]))).real / noise
+    lying = (residual[moves] * np.sign(along[moves]).conj()).real / noise
     if lying @ lying - len(lying) < _SWAY_SIGNIFICANCE / 2:
         return None
     # A calibration's noise is interpolated between its points, so it makes slow waves too.
@@ -286,7 +287,7 @@ def _best_wave(found: Fit, linear: Linear, time: Floats, change: Complexes) -> t
 def _correlation(values: Complexes) -> float:
     """At a lag of one. Stretches where the circuit misses by more than the noise are left out."""
     local = np.convolve(np.abs(values) ** 2, np.ones(15), "same")
-    scaled = values * (local < 3 * np.median(local))
+    scaled = values * (local < 3 * median(local))
     return float(np.vdot(scaled[:-1], scaled[1:]).real / (np.vdot(scaled, scaled).real + 1e-300))
 
 

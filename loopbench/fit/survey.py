@@ -99,6 +99,8 @@ def _survey(trace: Trace, hints: Hints) -> list[Finding]:
 
 def _below_its_own_resonances(trace: Trace, poles: Sequence[Pole], hints: Hints) -> tuple[Whole | None, list[Outcome]]:
     """The coil or capacitor at the low end and the resonances above it, if all of those are its own."""
+    if all(pole.frequency < _OWN_BELOW * trace.f[0] for pole in poles):
+        return None, []
     places = sorted(map(unfitted, poles), key=lambda each: each.place.frequency)
     first = next((each for each in places if each.strong and _resonates_before(trace, each)), None)
     whole = read_whole(trace, hints, below=first.place.frequency) if first else None

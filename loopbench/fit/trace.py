@@ -21,6 +21,7 @@ from loopbench.arrays import (
 from loopbench.codes.names import BudgetLine
 from loopbench.correction.divider import Divider
 from loopbench.fit.connections import REFLECTION, Connection
+from loopbench.fit.medians import median
 from loopbench.formats.captures import Captures
 
 ErrorModes = Callable[[Floats, Complexes], Complexes]
@@ -97,7 +98,7 @@ class Trace:
         """Changes in S at the points `at`, scaled so that their noise is uniform."""
         return changes if self.weights is None else np.asarray(changes * self.weights[at])
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         """The error in S that a good circuit may miss the trace by."""
         return math.hypot(self.analyser_error, min(self.level_error, _MOST_TOLERATED))
@@ -157,14 +158,19 @@ class Trace:
         return self.connection.error_modes(self.f, self.s)
 
     @property
+    def _falls(self) -> Floats:
+        """How far the phase falls from each point to the next."""
+        return np.asarray(np.angle(self.s[:-1] * self.s[1:].conj()))
+
+    @property
     def turns(self) -> float:
         """How many times the trace goes clockwise round the middle of the chart."""
-        return float(np.angle(self.s[:-1] * self.s[1:].conj()).sum()) / (2 * np.pi)
+        return float(self._falls.sum()) / (2 * np.pi)
 
     @cached_property
     def delay(self) -> float:
         """The typical slope of the phase, as a delay. On a wide sweep it is the cable's."""
-        return float(np.median(np.angle(self.s[:-1] * self.s[1:].conj()) / np.diff(self.f))) / (2 * np.pi)
+        return median(self._falls / (self.f[1:] - self.f[:-1])) / (2 * np.pi)
 
     @cached_property
     def unwound(self) -> Complexes:
@@ -179,7 +185,7 @@ class Trace:
     @cached_property
     def noise(self) -> float:
         """The standard deviation of the real or the imaginary part from point to point, found without a model."""
-        return max(float(np.median(self.roughness)) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
+        return max(median(self.roughness) / RAYLEIGH_MEDIAN, NOISE_FLOOR)
 
     @cached_property
     def leaps(self) -> Floats:

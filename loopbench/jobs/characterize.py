@@ -31,9 +31,8 @@ from loopbench.jobs.failures import Part, attempt, each_part, jointly, lost_swee
 from loopbench.jobs.given import Earlier, LimitsGiven, read_pairs
 from loopbench.jobs.inputs import corrections_in_words
 from loopbench.jobs.loop_sweeps import analyse_sweeps
-from loopbench.jobs.no_phase import analyse_dip
 from loopbench.jobs.request import AnalysisRequest
-from loopbench.loop.description import Loop
+from loopbench.loop.description import UNDESCRIBED, Loop
 from loopbench.options import COMMANDS, OPTIONS
 from loopbench.options.docstrings import documented
 from loopbench.options.shared import POWER
@@ -46,7 +45,6 @@ from loopbench.slips import refuse_empty
 if TYPE_CHECKING:
     from loopbench.formats.sweeps import Source
 
-_UNDESCRIBED = Loop()
 _Request = TypeVar("_Request", bound="CharacterizeRequest")
 
 
@@ -149,9 +147,7 @@ class CharacterizeRequest(AnalysisRequest):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_type("correction", self.correction, Correction, "a Correction")
-        if (
-            self.conditions.loop != _UNDESCRIBED
-        ):  # Otherwise a recording or a simulated bench may yet describe the loop.
+        if self.conditions.loop != UNDESCRIBED:  # Otherwise a recording or a simulated bench may yet describe the loop.
             self.site.check(self.conditions.loop)
         if self.readings.given and (self.bench or self.sweeps):
             raise InputError("bad-option", "--dip and --edges take the place of a sweep. Give one or the other.")
@@ -187,6 +183,8 @@ class CharacterizeRequest(AnalysisRequest):
         self.site.check(self.conditions.loop)
         parts: list[Part[Result]]
         if self.readings.given:
+            from loopbench.jobs.no_phase import analyse_dip  # It is slow to load.
+
             alone = not (self.same_cable or self.experiments.sweeps)
             found = analyse_dip(self.readings, self.conditions, self.correction, alone=alone)
             parts = [Part(0, found.source, found)]
@@ -230,7 +228,7 @@ class CharacterizeRequest(AnalysisRequest):
         first, today = recorded[0], self.conditions
         conditions = replace(
             today,
-            loop=first.conditions.loop if today.loop == _UNDESCRIBED else today.loop,
+            loop=first.conditions.loop if today.loop == UNDESCRIBED else today.loop,
             connection=today.connection or first.conditions.connection,
             through_level=today.through_level or first.conditions.through_level,
             coupled=today.coupled or first.conditions.coupled,

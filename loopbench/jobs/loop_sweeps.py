@@ -21,7 +21,6 @@ from loopbench.formats.sweeps import source_name
 from loopbench.jobs.experiments import Experiments
 from loopbench.jobs.failures import Part, attempt, each_part, values
 from loopbench.jobs.inputs import corrections_in_words
-from loopbench.jobs.no_phase import analyse_dip
 from loopbench.jobs.same_cable import fit_bands
 from loopbench.results.result import Quantity, Result
 from loopbench.units import format_value
@@ -56,6 +55,8 @@ def analyse_sweeps(
             return load(sweep)
         except NoPhaseError as lacking:
             magnitudes = lacking.sweep
+        from loopbench.jobs.no_phase import analyse_dip  # It is slow to load, and most sweeps have a phase.
+
         return analyse_dip(magnitudes, conditions, correction, alone=not (same_cable or experiments.sweeps))
 
     def second(sweep: Acquisition) -> tuple[str, Finding, tuple[Notice, ...]]:

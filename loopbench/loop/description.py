@@ -142,6 +142,10 @@ class Loop(Converted, Measures):
     @property
     def as_typed(self) -> dict[str, str]:
         """What was given, in the user's own units, with the shape and the metal that go with any size."""
+        return dict(self._as_typed)
+
+    @cached_property
+    def _as_typed(self) -> dict[str, str]:
         words = {
             "shape": self.sized and self.shape,
             **{name: (count := getattr(self, name)) != row.default and count for name, row in _COUNTS.items()},
@@ -229,7 +233,7 @@ class Loop(Converted, Measures):
             return MIXES.get(str(self.mix))
         return self.permeability if isinstance(self.permeability, PermeabilityTable) else None
 
-    @property
+    @cached_property
     def core(self) -> str | None:
         """The kind of core, "rod" or "toroid", or None for a loop in air."""
         return next((core for core in ("rod", "toroid") if any(name.startswith(core) for name in self._sizes)), None)
@@ -239,7 +243,7 @@ class Loop(Converted, Measures):
         """Whether any dimension was given."""
         return bool(self._sizes)
 
-    @property
+    @cached_property
     def missing(self) -> tuple[str, ...]:
         """The options that the geometry still lacks."""
         sizes = self._sizes
@@ -335,3 +339,7 @@ def _choice(name: str, typed: str, code: ErrorCode) -> str:
     if word not in choices:
         raise InputError(code, f"--{name} {typed!r} is not known. Choose from {', '.join(choices)}.")
     return word
+
+
+UNDESCRIBED = Loop()
+"""The loop of which nothing was said."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from operator import add
 from statistics import NormalDist
 from typing import SupportsFloat, TypeAlias, cast
 
@@ -75,8 +76,15 @@ def given(g: Given, label: BudgetLine, default_tolerance: float) -> Uncertain:
 
 def jointly(values: Sequence[float], causes: Iterable[tuple[BudgetLine, Sequence[float]]]) -> list[Uncertain]:
     """Numbers that share independent causes of error. Each cause is a label, and how far it moves each number."""
-    shared = [(source(1.0, label), shifts) for label, shifts in causes if any(shifts)]
-    return [_linear(x, [(cause, shifts[k]) for cause, shifts in shared]) for k, x in enumerate(values)]
+    slopes: list[list[tuple[Uncertain, float]]] = [[] for _ in values]
+    for label, shifts in causes:
+        # A cause is measured by its effect on one of the numbers, which then needs no multiplication.
+        if any(shifts):
+            unit = next((shift for shift in shifts if 0 < abs(shift) < math.inf), 1.0)
+            cause = source(unit, label)
+            for own, shift in zip(slopes, shifts, strict=True):
+                own.append((cause, shift / unit))
+    return [_linear(x, own) for x, own in zip(values, slopes, strict=True)]
 
 
 def lift(fn: Callable[..., SupportsFloat], *inputs: Uncertain) -> Uncertain:
@@ -95,8 +103,11 @@ def lift(fn: Callable[..., SupportsFloat], *inputs: Uncertain) -> Uncertain:
 
 def _linear(centre: float, slopes: Iterable[tuple[Uncertain, float]]) -> Uncertain:
     """The number that has exactly the value `centre`, and these slopes against other numbers."""
-    total = sum(x * slope for x, slope in slopes if slope)
-    return total - value(total) + float(centre)
+    terms = [x * slope for x, slope in slopes if slope]
+    # GTC goes through all the influences of both terms at each addition, so they are added in pairs.
+    while len(terms) > 1:
+        terms = [*map(add, terms[::2], terms[1::2]), *terms[len(terms) // 2 * 2 :]]
+    return terms[0] - value(terms[0]) + float(centre) if terms else float(centre)
 
 
 def disagree(one: Uncertain, other: Uncertain) -> bool:
@@ -107,7 +118,7 @@ def disagree(one: Uncertain, other: Uncertain) -> bool:
 def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:
     """Report `x`. Influences that share a label add in quadrature, and the largest comes first."""
     variances: defaultdict[str, float] = defaultdict(float)
-    for cause in reporting.budget(x, trim=_ROUNDING):
+    for cause in reporting.budget(x, trim=_ROUNDING, key=None):
         variances[cause.label] += cause.u * cause.u
     budget = {label: math.sqrt(v) for label, v in sorted(variances.items(), key=lambda item: -item[1]) if v}
     return linked(Quantity(float(value(x)), unit, float(uncertainty(x)), basis, budget), x)

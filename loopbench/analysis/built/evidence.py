@@ -11,7 +11,7 @@ from typing import NamedTuple
 from GTC import value
 
 from loopbench.loop.description import Loop
-from loopbench.loop.geometry.air_core import AirCore
+from loopbench.loop.geometry.air_core import nominal_outline
 from loopbench.results.uncertain import Uncertain
 
 CREDIT = "64 published measurements of 11 loops, most of them collected by Peter Märki"
@@ -90,7 +90,7 @@ def unlike(loop: Loop, frequency: float) -> str:
         wanted = "a loop of tube, strap or solid wire"
     elif loop.turns > MOST_TURNS or loop.parallel > 1 or loop.layers > 1 or loop.shape == "spiral":
         wanted = "a single loop of one or two equal turns"
-    elif not SIZES[0] <= round(2 * math.sqrt(AirCore(loop, frequency).outline.area / math.pi), 6) <= SIZES[1]:
+    elif not SIZES[0] <= round(2 * math.sqrt(nominal_outline(loop).area / math.pi), 6) <= SIZES[1]:
         wanted = f"a loop of {SIZES[0]} to {SIZES[1]} m across"
     elif not FREQUENCIES[0] <= frequency <= FREQUENCIES[1]:
         wanted = f"a frequency of {FREQUENCIES[0] / 1e6:g} to {FREQUENCIES[1] / 1e6:g} MHz"

@@ -15,7 +15,6 @@ from loopbench.errors import InputError
 from loopbench.loop.description import Loop
 from loopbench.loop.geometry.currents import size_of, unsolved
 from loopbench.results.uncertain import Uncertain, lift, rectangular, source
-from loopbench.theory import feed
 from loopbench.theory.small_loop import electrical_size
 
 # The range of the method. The loop's diameter is that of a circle of its area.
@@ -134,6 +133,8 @@ class CouplingLoop:
 
     def per_q(self, frequency: float, line: float) -> Uncertain:
         """The coupling over the loop's Q_0, on a line of this resistance."""
+        from loopbench.theory import feed  # It is slow to load.
+
         reactance = self.leads * lift(feed.feed_reactance, frequency, self.diameter, self.conductor)
         voltage = self.main.induced(frequency, self.diameter, self.offset, self.axial)
         return voltage**2 * line / (line**2 + reactance**2)

@@ -10,7 +10,7 @@ from GTC import value
 from loopbench.loop.description import Loop
 from loopbench.loop.geometry.currents import currents, lift_currents, path_of
 from loopbench.results.uncertain import Uncertain, lift
-from loopbench.theory import clearance, feed
+from loopbench.theory import clearance
 from loopbench.theory.outlines import Outline
 from loopbench.theory.segments import Currents
 from loopbench.theory.strap import equivalent_diameter
@@ -101,4 +101,6 @@ def _induced(main: Currents, *sizes: float) -> float:
 
 @lru_cache(maxsize=512)
 def _remembered(solution: _Solution, *sizes: float) -> float:
+    from loopbench.theory import feed  # It loads `scipy.spatial`, which only a described feed needs.
+
     return feed.induced(solution.main, *sizes)

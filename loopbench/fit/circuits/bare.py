@@ -29,6 +29,7 @@ from loopbench.fit.lumped import (
     seen_as_a_coil,
     swept_round,
 )
+from loopbench.fit.medians import median
 from loopbench.fit.poles import Pole
 from loopbench.fit.sizes import ANY_SIZE, Known, close_spread, closely, expected
 from loopbench.fit.solver import Parameter, Phasor, Real, Values
@@ -65,7 +66,8 @@ class Bare(LumpedCircuit):
 
     def models(self, window: Window, leader: Fit | None) -> Iterator[Model]:
         """A given size separates the coil's inductance from a line's. It may be wrong, or the coil may be a feed."""
-        for model in chain(super().models(window, leader), self._unusual(window)):
+        unusual = () if self.needs_a_line(leader) and window.poles else self._unusual(window)
+        for model in chain(super().models(window, leader), unusual):
             start = model.parameters["L"]
             at = _load_point(window.trace, start.start)
             if window.poles or window.hints.loop.core or (known := expected(window.hints, at)) is None:
@@ -101,7 +103,7 @@ class Bare(LumpedCircuit):
         top, load = float(trace.f[-1]), trace.load
         _, a, b = law_of(trace, self.law._replace(rising=True))
         starts = [(load / b, a / load)] if b > 0 else []
-        starts.append((float(np.median(trace.connection.impedance(trace.s, trace.z0).imag / trace.f)), 0.0))
+        starts.append((median(trace.connection.impedance(trace.s, trace.z0).imag / trace.f), 0.0))
         probe = trace.divider.shunt if trace.divider else 0.0
         return [_parameters(x / (2 * np.pi), y / (2 * np.pi) - probe, top, load) for x, y in starts if x > 0]
 

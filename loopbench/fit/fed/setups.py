@@ -283,9 +283,10 @@ def _predict(
     cabled, extended = path != Path.NONE, path == Path.EXTENDED
     length = length * cabled + hidden["length"] * np.where(cabled, doubt, 0.03)
     # Behind an electrical delay, the line's own angle and fall are not those that the sweep shows.
-    unseen = hidden["length"]
-    angle = np.where(extended, math.pi - 2 * np.arctan(x) - unseen, p["phase"])
-    fall, length = np.where(extended, unseen + feed_slope(x, sign), phase.fall), np.where(extended, unseen, length)
+    unseen, by_feed = hidden["length"], feed_slope(x, sign)
+    fall, line_fall = np.where(extended, unseen + by_feed, phase.fall), np.where(extended, phase.fall - by_feed, length)
+    length, detuned = np.where(extended, unseen, length), np.full(x.shape, np.exp(1j * p["phase"] - p["loss"]))
+    detuned[:, extended] = np.exp(1j * (math.pi - 2 * np.arctan(x[:, extended]) - unseen[:, extended]) - p["loss"])
 
     def far_end(u: float) -> tuple[Phasor, Phasor, Phasor, Phasor]:
         """The line's impedance, the shunt against it, and the detuned feed's reflection into it, as a fraction."""
@@ -297,21 +298,21 @@ def _predict(
     impedance = hidden["impedance"]
     rise, reactance = impedance * skin, impedance * x
     line, across, above, below = far_end(1.0)
-    step, detuned = 1 - 2 / (line + 1) + 1j * hidden["twist"], np.exp(1j * angle - p["loss"])
-    far, norm = above / below, 1 - step * step
+    step = 1 - 2 / (line + 1) + 1j * hidden["twist"]
+    far, norm, inverse = above / below, 1 - step * step, detuned.conj() * np.exp(2 * p["loss"])
     trip = stepped(detuned, -step) / far
     taken, own = -np.log(np.abs(trip)), skin * length
 
     # S is a bilinear function of the feed's impedance z, so 1/circle = k·(m + 1/(z − z_detuned)).
     echo = step * trip
     whole = below + echo * above
-    k = whole * whole * (-detuned / 2) / (line * trip * norm)
+    k = whole * whole * (-0.5 * detuned) / (line * trip * norm)
     m = (1 + across + echo * (1 - across)) / whole
 
     *_, above, below = far_end(1 + _OCTAVE_PART)
     growth = (taken - pad) / 2 - np.log(np.abs(above / (below * far))) / _OCTAVE_PART
-    gain = (2 - step * (detuned + 1 / detuned)) / norm - 1
-    near = (1j - 1) * (1 / detuned - detuned) / 4
+    gain = (2 - step * (detuned + inverse)) / norm - 1
+    near = (1j - 1) / 4 * (inverse - detuned)
     turning = (fall - gain.imag * growth + near.imag * skin) / gain.real
     predicted = {
         # The curve's shape is far from linear in ln |x|, and changes little more beyond a unit from the fitted value.
@@ -323,7 +324,7 @@ def _predict(
         "step": step.real,
         "twist": step.imag,
         "reach": 1 / (2 * np.abs(k) * m.real),
-        "line_delay": np.where(extended, phase.fall - feed_slope(x, sign), length) / (2 * np.pi * p["f_ref"]),
+        "line_delay": line_fall / (2 * np.pi * p["f_ref"]),
         "line_loss": own + np.where(pad[0] == 0, pad, 0.0),
     }
     in_feed = 2 * (series[0] + shunt[0] * x[0] ** 2) / (1 + x[0] ** 2)

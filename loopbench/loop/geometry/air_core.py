@@ -55,6 +55,12 @@ def outline_sizes(loop: Loop) -> tuple[int | None, list[Uncertain]]:
     return 4 if loop.shape == "rectangle" else None, sizes
 
 
+def nominal_outline(loop: Loop) -> Outline:
+    """The outline of the sizes as they were given."""
+    sides, sizes = outline_sizes(loop)
+    return _outline(sides, *map(value, sizes))
+
+
 def _outline(sides: int | None, *sizes: float) -> Outline:
     return Outline(sides, sizes[0], sizes[-1])
 
