@@ -1,6 +1,6 @@
 """Time and memory beside scikit-rf's `Qfactor`, on Linux or macOS: python -m benchmarks.speed [PART...]
 
-The parts are fit, batch and start, which run by default, and large. All sweeps are simulated.
+The parts are fit, batch, start and tune, which run by default, and large. All sweeps are simulated.
 
 The times are by the wall clock, and the two programs take turns. `Qfactor` gets the good start that `peer.py`
 describes, and gives no uncertainty, while loopbench chooses the circuit itself and gives the whole budget. A sweep on
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -24,8 +25,10 @@ import numpy as np
 from skrf import Network
 
 from benchmarks import loops, peer
-from loopbench import calibrate, characterize
+from benchmarks.search import DirectBench, MovingScene, random_scene
+from loopbench import Loop, calibrate, characterize, tune
 from loopbench.arrays import Complexes, Floats
+from loopbench.collector import collect_seldom
 
 LOOPBENCH = ("-m", "loopbench")
 GEOMETRY = ("--diameter", "1m", "--conductor", "22mm")
@@ -96,10 +99,10 @@ def saved(folder: Path, seed: int) -> Path:
     return write(folder / f"loop{seed}.s1p", network.f, network.s[:, 0, 0])
 
 
-def timed(function: Callable[[], object]) -> tuple[float, object]:
-    start = time.perf_counter()
+def timed(function: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> tuple[float, object]:
+    start = clock()
     answer = function()
-    return time.perf_counter() - start, answer
+    return clock() - start, answer
 
 
 def row(job: str, ours: float, theirs: float, target: str) -> None:
@@ -116,6 +119,32 @@ def one_fit(folder: Path, count: int = 80) -> None:
         times += [] if answer is None else [(ours, theirs)]
     ours, theirs = np.mean(times[1:], axis=0)
     row(f"One fit of 1,001 points, mean of {len(times) - 1}", ours, theirs, "at least 8")
+
+
+def tuning(folder: Path, count: int = 20, looks: int = 10) -> None:
+    """Described loops behind cables, whose capacitor is turned by half a bandwidth a second.
+
+    Only computing counts, so this is processor time, with the simulation of the sweep in it. The search for the
+    resonance comes before the first reading, and is left out. A lost reading counts like any other. Garbage is
+    collected as in the command.
+    """
+    collect_seldom()
+    times, lost = [], 0
+    for seed in range(count):
+        rng = np.random.default_rng([1, seed])
+        still = random_scene(rng, q := loops.spread(rng, 200, 2000), cable=True)
+        turned = partial(lambda t, q: 1 + t / q, q=q)
+        bench = DirectBench(MovingScene(still.device, still.cable, noise=still.noise, seed=seed, tuning=turned))
+        with closing(tune(bench, still.device.frequency, Loop(diameter="1m", conductor="22mm"))) as readings:
+            next(readings)
+            for _ in range(looks):
+                ours, reading = timed(partial(next, readings), time.process_time)
+                theirs, answer = timed(partial(peer.bounded_q, bench.sweeps[-1]), time.process_time)
+                times.append((ours, np.nan if answer is None else theirs))
+                lost += reading is None
+    for name, summary in ((f"mean of {len(times)}, {lost} lost", np.nanmean), ("worst", np.nanmax)):
+        ours, theirs = summary(times, axis=0)
+        row(f"`tune`, one sweep of {len(bench.sweeps[-1])} points, {name}", ours, theirs, "under 50 ms")
 
 
 def batch(folder: Path, count: int = 300) -> None:
@@ -188,7 +217,13 @@ def large(folder: Path, sizes: tuple[int, ...] = (100_000, 400_000)) -> None:
         print(f"| {name} | {' | '.join(each)} |")
 
 
-PARTS: dict[str, Callable[[Path], None]] = {"fit": one_fit, "batch": batch, "start": start, "large": large}
+PARTS: dict[str, Callable[[Path], None]] = {
+    "fit": one_fit,
+    "batch": batch,
+    "start": start,
+    "tune": tuning,
+    "large": large,
+}
 
 
 def main(asked: Sequence[str]) -> None:
@@ -203,4 +238,4 @@ def main(asked: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["fit", "batch", "start"])
+    main(sys.argv[1:] or ["fit", "batch", "start", "tune"])

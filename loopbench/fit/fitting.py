@@ -190,7 +190,7 @@ class Fit:
         """The largest |S| of the fitted curve."""
         return float(np.abs(self.fitted).max())
 
-    @property
+    @cached_property
     def good(self) -> bool:
         """Whether the circuit misses the trace by no more than an analyser's error could."""
         size = max(self.peak, _DIRECTIVITY * (self.trace.connection is REFLECTION))

@@ -13,6 +13,7 @@ from loopbench.fit.trace import Trace
 
 MOST_RESONANCES = 12
 FINE_TURNS = np.geomspace(1e-4, 0.02, 9) * np.array([[-1], [1]])
+_COARSE_TURN = 0.04
 _WIDEST_CIRCLE = 2.6  # The chart is 2 across. The rest allows for a rough or an uncalibrated trace.
 _DEEP = 0.2  # In |S|. So deep a dip is a resonance, even if no one pole follows it.
 _STANDS_OUT = 7.0  # The noise's standard deviations by which a dip must stand out. Noise alone spans less.
@@ -155,9 +156,13 @@ def candidate_poles(trace: Trace, centre: float, width: float) -> Iterator[Pole]
     if not np.isfinite(turns):
         return
     # A faint resonance adds almost nothing to the phase, and shows only if the delay is nearly exact.
-    coarse = np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, 0.04)
-    delays = np.sort(np.concatenate([coarse, turns + FINE_TURNS.ravel()])) / (local.f[-1] - local.f[0])
-    s = np.exp((1j * np.pi * width * delays)[:, None] * x) * local.s
+    coarse = np.arange(max(turns - 1.3, -0.12), max(turns, 0) + 1.3, _COARSE_TURN)
+    fine, span = turns + FINE_TURNS.ravel(), local.f[-1] - local.f[0]
+    # The coarse delays are evenly spaced, so each turns the trace on from the one before.
+    angle, steps = (1j * np.pi * width / span) * x, np.empty((len(coarse), len(x)), dtype=complex)
+    steps[0], steps[1:] = np.exp(coarse[0] * angle) * local.s, np.exp(_COARSE_TURN * angle)
+    order = (delays := np.concatenate([coarse, fine]) / span).argsort()
+    delays, s = delays[order], np.concatenate([steps.cumprod(axis=0), np.exp(fine[:, None] * angle) * local.s])[order]
 
     # Least squares with these weights, in which 1 and `apart` are orthogonal. Only the projections depend on the delay.
     weight = 1 / (1 + x * x)

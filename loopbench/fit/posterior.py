@@ -24,6 +24,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +65,13 @@ class Hypothesis:
     cause: str = ""
 
 
+class LeftOut(NamedTuple):
+    """The summed prior weight of Gaussians that seemed too unlikely to work out, and the hypotheses with them in."""
+
+    odds: float
+    restored: "Callable[[], Hypotheses]"
+
+
 @dataclass(frozen=True, eq=False)
 class Hypotheses:
     """Gaussian priors on `names`: parameters of the model first, and then quantities that only the hypotheses know.
@@ -91,6 +99,7 @@ class Hypotheses:
     least: Mapping[str, Floats]
     suggested: Mapping[str, float]
     unclear: Callable[[Sequence[str]], Notice] | None = None
+    left_out: LeftOut | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +171,11 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     log_weights[np.isnan(log_weights)] = -np.inf
     total = (weights := np.exp(log_weights - (highest := log_weights.max()))).sum()
     log_odds, weights = float(highest + np.log(total)), weights / total
+    if left_out := hypotheses.left_out:
+        # Since Cₖ is at least N, no Gaussian's evidence exceeds the peak of Normal(0, N).
+        most = np.log(left_out.odds + 1e-300) - np.linalg.slogdet(noise)[1] / 2 - fit[-1]
+        if not most - log_odds < math.log(_NEGLIGIBLE / 10):
+            return weigh(fitted, loose, left_out.restored(), unrelated)
 
     moved = (hidden[:, :shown] - loose.mean).dot(pull.T) - solved[:-1].dot(own_errors.dot(errors.T))
     states = np.concatenate([fitted.mean + moved, hidden[:, shown:]], axis=1)

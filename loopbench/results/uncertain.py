@@ -118,7 +118,7 @@ def disagree(one: Uncertain, other: Uncertain) -> bool:
 def quantity(x: Uncertain, unit: str, basis: Basis) -> Quantity:
     """Report `x`. Influences that share a label add in quadrature, and the largest comes first."""
     variances: defaultdict[str, float] = defaultdict(float)
-    for cause in reporting.budget(x, trim=_ROUNDING, key=None):
+    for cause in reporting.budget(x, trim=_ROUNDING):
         variances[cause.label] += cause.u * cause.u
     budget = {label: math.sqrt(v) for label, v in sorted(variances.items(), key=lambda item: -item[1]) if v}
     return linked(Quantity(float(value(x)), unit, float(uncertainty(x)), basis, budget), x)

@@ -23,7 +23,7 @@ from loopbench.fit.fed.feed import Feed, Phase, normal
 from loopbench.fit.fed.reflection import FALL_SCALE
 from loopbench.fit.fitting import Fit
 from loopbench.fit.line import skin_rise, stepped
-from loopbench.fit.posterior import Hypotheses, Hypothesis
+from loopbench.fit.posterior import Hypotheses, Hypothesis, LeftOut
 from loopbench.fit.solver import Phasor
 
 Priors = Mapping[str, tuple[float, float]]
@@ -129,6 +129,7 @@ _LOSSES = ("series", "shunt")
 _CELLS = np.array([0.0005, 0.12, 0.5, 0.88, 0.9995])  # Shares of the posterior at which ln |x| is cut up.
 _WHOLE = _CELLS[[0, -1]]
 _HOPELESS = 1e-30  # A range with under this share of the best one's odds is dropped, as no χ² could save it.
+_FAINT = 1e-9  # A sweep seldom favours one set-up over all the others by more than 10⁴.
 # How likely the phase is behind a plain cable or none, against a phase that follows no rule, below which it is odd.
 # Simulated sound set-ups give 0.015 at the least, and mostly 1 or more.
 _RULED_OUT = 0.01
@@ -160,8 +161,11 @@ _FEEDS = [set_up for set_up in SET_UPS if set_up.hypothesis.kind in ("sound", "s
 _ALL_VARIANTS, _FEED_VARIANTS = _Variants.of(SET_UPS), _Variants.of(_FEEDS)
 
 
-def hypotheses(found: Fit, feed: Feed, known: Callable[[], WideSweep | None]) -> Hypotheses:
-    """`known` gives the set-up as a wider sweep has shown it, if one has."""
+def hypotheses(found: Fit, feed: Feed, known: Callable[[], WideSweep | None], faint: float = _FAINT) -> Hypotheses:
+    """`known` gives the set-up as a wider sweep has shown it, if one has.
+
+    Set-ups with under `faint` of the best one's odds are left out, until the sweep shows that they could matter.
+    """
     p, phase = found.solution, Phase.of(found)
     if shown := known():
         set_ups, (likeliest, doubt) = _as_seen(shown), shown.priors["log_x"]
@@ -189,6 +193,14 @@ def hypotheses(found: Fit, feed: Feed, known: Callable[[], WideSweep | None]) ->
     extended = path == Path.EXTENDED
     longer, share = extension.lengths(mean["length"], mean["skin"], spread["skin"], p["loss"])
     mean["length"][extended], odds[extended] = longer[extended], (odds * share)[extended]
+    # The model's `phase` and `delay` have no prior, so the score's Occam factor took each as a Gaussian as wide as its
+    # scale. Those have a joint density of 1/(2π·FALL_SCALE), which this replaces by the real one, in `odds`.
+    odds *= 2 * np.pi * FALL_SCALE
+    left_out = None
+    if (unlikely := odds < faint * odds.max()).any():
+        left_out, kept = LeftOut(odds[unlikely].sum(), partial(hypotheses, found, feed, known, 0.0)), ~unlikely
+        means, spreads, odds, path, variant = (x.compress(kept, -1) for x in (means, spreads, odds, path, variant))
+        mean, spread = dict(zip(_PRIORS, means, strict=True)), dict(zip(_PRIORS, spreads, strict=True))
 
     hidden = means[: len(_HIDDEN), None] + spreads[: len(_HIDDEN), None] * _NUDGES
     predicted, rough = _predict(dict(zip(_HIDDEN, hidden, strict=True)), path, p, phase, feed.sign, found.trace.z0)
@@ -200,16 +212,14 @@ def hypotheses(found: Fit, feed: Feed, known: Callable[[], WideSweep | None]) ->
     swing = 5 * stale + mean["skin"] * ((found.trace.f[-1] - found.trace.f[0]) / (2 * p["f_ref"]))
     # The fit sees a line's ripple in the little phase that an electrical delay leaves, as if from a larger step.
     rippled = np.hypot(priors.IMPEDANCE_SPREAD, mean["skin"]) * mean["length"]
-    swing += extended * rippled / (abs(phase.fall) + phase.doubt)
+    swing += (path == Path.EXTENDED) * rippled / (abs(phase.fall) + phase.doubt)
     blurs = {"loss": stale, "tilt": stale, "reach": stale, "step": swing, "twist": swing}
     blurs["slope"] = np.hypot(rough, ripple)
     changes = np.zeros((len(odds), len(_SHOWN), len(_HIDDEN) + len(blurs)))
     changes[..., : len(_HIDDEN)] = ((predicted[:, 1:] - predicted[:, :1]) / _NUDGE).transpose(2, 0, 1)
     for column, (name, size) in enumerate(blurs.items(), len(_HIDDEN)):
         changes[:, _SHOWN.index(name), column] = size
-    # The model's `phase` and `delay` have no prior, so the score's Occam factor took each as a Gaussian as wide as its
-    # scale. Those have a joint density of 1/(2π·FALL_SCALE), which this replaces by the real one, in `odds`.
-    log_odds = np.log(odds * (2 * np.pi * FALL_SCALE) + 1e-300)
+    log_odds = np.log(odds + 1e-300)
     calibration: list[BudgetLine] = ["calibration"] * 5
     lines: list[BudgetLine] = [*(line or feed.line for line in _HIDDEN.values()), *calibration, "loss law"]
     listed = [faults.with_odd_phase(set_up.hypothesis) if odd else set_up.hypothesis for set_up in set_ups]
@@ -217,7 +227,9 @@ def hypotheses(found: Fit, feed: Feed, known: Callable[[], WideSweep | None]) ->
     usual = predicted[:, 0].T
     least = {"line_loss": _BEST_CABLE * usual[:, _SHOWN.index("line_loss")] - 2 * priors.CONNECTOR_LOSS}
     suggested, unclear = {"log_x": likeliest}, partial(faults.unclear, p)
-    return Hypotheses(_SHOWN, listed, member, log_odds, usual, changes, lines, feed.line, least, suggested, unclear)
+    return Hypotheses(
+        _SHOWN, listed, member, log_odds, usual, changes, lines, feed.line, least, suggested, unclear, left_out
+    )
 
 
 def lossy_feeds(found: Fit) -> Hypotheses:
