@@ -1,7 +1,6 @@
 """Results on the page, in the report's own words."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from nicegui import ui
 
@@ -21,13 +20,6 @@ from loopbench.ui.session import Session
 
 _STORED = "This is the stored result, as it was. Nothing has been fitted again, and the form has no part in it."
 _VERDICTS = {"pass": "lb-passed", "fail": "lb-error"}
-
-
-def show_results(
-    session: Session, outcomes: Sequence[summary.Outcome], *, command: str = "", recording: Path | None = None
-) -> None:
-    """Outcomes of the loop in the form, which come with no sweeps."""
-    show_found(session, Found(outcomes, (), recording, command, session.loop_name or "loop"))
 
 
 def show_found(session: Session, found: Found) -> None:
