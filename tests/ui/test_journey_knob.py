@@ -15,11 +15,12 @@ TURN = """async labels => {
         await new Promise(requestAnimationFrame);
     }
 }"""
-SEEN = """() => {
-    window.seen = new Map();
-    const resonance = () => parseFloat(document.querySelector(".lb-large .lb-number").textContent);
+# One look may earn a warning, such as for an outlier. No look may bring an error, or be lost to a fault of ours.
+FAULTS = """() => {
+    window.faults = new Set();
+    const fault = each => each.matches(".lb-error") || each.textContent.includes("loopbench failed");
     new MutationObserver(() => document.querySelectorAll(".lb-error, .lb-warning").forEach(
-        each => each.offsetParent && each.textContent && window.seen.set(each.textContent, resonance())
+        each => each.offsetParent && each.textContent && fault(each) && window.faults.add(each.textContent)
     )).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
 
@@ -30,7 +31,7 @@ def test_fast_turns_never_fail_and_end_on_the_true_resonance(page, expect):
     target.fill("13,92")
     target.press("Enter")
     expect(banner).to_contain_text("MORE capacitance")
-    page.evaluate(SEEN)
+    page.evaluate(FAULTS)
     page.evaluate(TURN, [f"{turn:+} pF".replace("-", "−") for turn in TURNS])
     for key in ("End", "Home"):
         page.get_by_role("slider", name="Tuning knob").press(key)
@@ -43,6 +44,7 @@ def test_fast_turns_never_fail_and_end_on_the_true_resonance(page, expect):
     expect(banner).to_contain_text("LESS capacitance")
     found = float(resonance.inner_text().split()[0])
     assert found == pytest.approx(true, abs=0.008)  # The feed puts the best match a quarter of a bandwidth higher.
+    expect(page.locator(".lb-warning:visible", has_not_text="This is a sim")).to_have_count(0)
 
     target.fill(f"{found}")
     expect(banner).to_contain_text("On target")
@@ -52,9 +54,7 @@ def test_fast_turns_never_fail_and_end_on_the_true_resonance(page, expect):
     target.fill("7.074")
     expect(banner).to_contain_text("MORE capacitance")
     expect(page.locator(".lb-command")).to_contain_text("--target 7.074MHz")
-    for text, megahertz in page.evaluate("[...window.seen]"):
-        # The simulated loop is lumped. Beyond a quarter of a wavelength round, its Q is too high for its size.
-        assert text.startswith(("Out of", "This is a sim")) or (text.startswith("Q_0 is above") and megahertz > 24)
+    assert page.evaluate("[...window.faults]") == []
 
     page.reload()
     expect(page.locator(".lb-bar")).to_contain_text("The reload stopped “Tuning”.")
