@@ -186,7 +186,7 @@ def measure_tab(browser: str) -> bytes:
         server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | {"LOOPBENCH_DATA": data})
         try:
             chromium = playwright.chromium.launch(executable_path=browser, args=["--disable-background-networking"])
-            page = chromium.new_page(viewport={"width": 1280, "height": 965})
+            page = chromium.new_page(viewport={"width": 1280, "height": 1300})
             page.goto(server.stdout.readline())
             page.wait_for_function("window.did_handshake === true")
             page.get_by_label("Instrument", exact=True).click()
