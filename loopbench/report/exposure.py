@@ -6,7 +6,7 @@ from loopbench.report.chart import BLUE, INK, ORANGE, RED, Chart, Marks
 from loopbench.results.curves import ExposureMap
 from loopbench.results.result import Result
 
-_COLOURS = {"public": ORANGE, "occupational": RED}
+_STYLES = {"strictest": (BLUE, "Strictest public"), "public": (ORANGE, "Public"), "occupational": (RED, "Occupational")}
 _CUTS = (("Keep out: in the loop's plane", "x (m)"), ("Keep out: through its axis", "y, along the axis (m)"))
 
 
@@ -22,7 +22,8 @@ def _cut(found: ExposureMap, index: int) -> Chart:
     for group, cuts in found.contours.items():
         radius = np.concatenate([cuts[index], cuts[index][::-1]])
         x, z = radius * np.sin(angle), radius * np.cos(angle)
-        marks += [Marks("band", x, z, _COLOURS[group]), Marks("line", x, z, _COLOURS[group], 1.5, group.title())]
+        colour, label = _STYLES[group]
+        marks += [Marks("band", x, z, colour), Marks("line", x, z, colour, 1.5, label)]
     marks += [Marks("line", each[:, index], each[:, 2], INK, 2) for each in found.conductors]
     gaps = found.conductors[:, 0]
     marks.append(Marks("dots", gaps[:, index], gaps[:, 2], INK, 7, "Gap"))

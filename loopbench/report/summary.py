@@ -39,8 +39,6 @@ _ACROSS_BANDS = {
     "keep_public": "Public, keep",
     "keep_strictest": "Strictest, keep",
     "keep_occupational": "Occupational, keep",
-    "E": "E, RMS",
-    "H": "H, RMS",
     "C": "C",
     "Q": "Q",
     "ESR": "ESR",
@@ -73,6 +71,12 @@ _PREDICTIONS = {
     "R_in": "R_in",
     "X_in": "X_in",
     "directivity": "Directivity",
+}
+_AT_THE_POINT = {
+    "E": "E, RMS",
+    "H": "H, RMS",
+    "ratio_public": "Field / public limit",
+    "ratio_occupational": "/ occupational",
 }
 _AS_BUILT = {"efficiency_built": "Efficiency", "Q_built": "Q", "bandwidth_built": "Bandwidth"}
 _AT_THE_BEST_Q = (FOR_A_MATCH, "Loss", "Over ground", ON_TRANSMIT)  # The groups whose values follow the loop's Q.
@@ -264,7 +268,7 @@ def short_names(outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def band_tables(outcomes: Sequence[Outcome]) -> dict[str, dict[str, list[str]]]:
-    """The tables of several outcomes by their titles, which may be empty. `across_bands` gives the last."""
+    """The tables of several outcomes by their titles, which may be empty."""
     tables = {}
     built = {heading: [_cell(each, name) or "-" for each in outcomes] for name, heading in _AS_BUILT.items()}
     if any(each.shown("Q_built") for each in only_results(outcomes)):
@@ -272,7 +276,11 @@ def band_tables(outcomes: Sequence[Outcome]) -> dict[str, dict[str, list[str]]]:
     at_best = any(each.is_best_possible for each in only_results(outcomes))
     with_losses = any("R_extra" in each or "R_capacitor" in each for each in only_results(outcomes))
     title = "At best, with your losses" if with_losses else "The best possible"
-    return tables | {title * at_best: across_bands(outcomes)}
+    tables[title * at_best] = across_bands(outcomes)
+    if any(each.kind == "exposure" and "E" in each for each in only_results(outcomes)):
+        there = {heading: [_cell(each, name) or "-" for each in outcomes] for name, heading in _AT_THE_POINT.items()}
+        tables["At the chosen point"] = {"Frequency": short_names(outcomes), **there}
+    return tables
 
 
 def across_bands(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:

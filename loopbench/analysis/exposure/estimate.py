@@ -87,8 +87,9 @@ def estimate(loop: Loop, tuned: Tuned, station: Station) -> Result:
     advice = [_assumed(station)]
     if not station.standard_chosen:
         limit, setters = strictest(frequency, station.on_air)
-        quantities["distance_strictest"], farthest, _ = field.distance(limit)
+        quantities["distance_strictest"], farthest, radii = field.distance(limit)
         quantities["keep_strictest"] = _to_keep(farthest, field.basis)
+        contours = {"strictest": (radii[0], radii[-1])} | contours
         advice.append(_choose_a_standard(setters))
     conductors = np.stack([flowing.starts, flowing.ends], axis=1).reshape(loop.parallel, -1, 3)
     return Result(
