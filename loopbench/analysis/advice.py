@@ -11,11 +11,11 @@ from typing import Final, NamedTuple
 
 from loopbench.bands import BANDS
 from loopbench.errors import Notice
-from loopbench.formats.rounding import finite
+from loopbench.formats.rounding import finite, format_number
 from loopbench.options.shared import POWER
 from loopbench.results.readback import LOSES_TOO_LITTLE, per_cent, warns
 from loopbench.results.result import Result
-from loopbench.results.verdicts import COVERAGE
+from loopbench.results.verdicts import COVERAGE, interval
 
 IMPROVE: Final = "improve"
 
@@ -49,10 +49,44 @@ def advised(result: Result) -> Result:
         result = replace(result, advice=tuple(each for each in result.advice if each.code != "match"))
     if receives_only(result):  # Its figures on transmit are not shown, and nobody asked for their power.
         result = replace(result, warnings=tuple(each for each in result.warnings if each.code != "core-saturates"))
+    if arcing := _over_rating(result):
+        result = replace(result, warnings=(arcing, *result.warnings))
     # Where the noise margin is known, it decides what is worth improving, and has words of its own.
     words = "" if result.shown("noise_margin_db") else _most_worth_improving(result)
     others = tuple(each for each in result.advice if each.code != IMPROVE)
     return replace(result, advice=(*others, Notice(IMPROVE, words))) if words else result
+
+
+def _over_rating(result: Result) -> Notice | None:
+    """A warning, unless the capacitor stands the power over the whole 95 % interval, or nothing is known of that."""
+    power = _value(result, "power")
+    if power is None or not result.shown("power_max") or power <= (stands := interval(result["power_max"]))[0]:
+        return None
+    passes = "passes" if power > stands[1] else "may pass"
+    at = result.shown("power") + " and the best possible Q" * result.is_best_possible
+    return Notice(
+        "over-rating",
+        f"At {at}, the capacitor's voltage {passes} its rating, so it may arc. Keep well below the most power for the "
+        "rating, or use a capacitor that stands more.",
+    )
+
+
+def with_power_asked(result: Result) -> Result:
+    """For a caller who knows that the power was typed. A result cannot tell a typed 100 W from the default."""
+    power = _value(result, "power")
+    if result.kind not in ("loop", "coil", "prediction") or power is None or not receives_only(result):
+        return result
+    said = (
+        f"This is shown as a receiving loop, because {result.shown('power')} is also the default. To see it on "
+        "transmit, give any other --power."
+    )
+    notice = Notice("option-unused", said)
+    if (most := _value(result, "power_saturation")) is not None and most < power:
+        danger = (
+            f"On transmit, the core may saturate from about {format_number(most, 'W', 2)}, and gets hot at far less."
+        )
+        notice = Notice("core-saturates", f"{danger} {said}")
+    return replace(result, warnings=(notice, *result.warnings))
 
 
 def receives_only(result: Result) -> bool:

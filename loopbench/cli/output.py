@@ -63,12 +63,15 @@ def refuse_spice(asked: Asked) -> None:
 
 
 def deliver(outcomes: "Sequence[Outcome]", asked: Asked) -> NoReturn:
+    from loopbench.analysis.advice import with_power_asked
     from loopbench.jobs.failures import with_failures
     from loopbench.recording.results_file import to_json
     from loopbench.report.summary import only_results
     from loopbench.results.result import Failure
 
     outcomes = with_failures(outcomes)
+    if "power" in asked:
+        outcomes = [each if isinstance(each, Failure) else with_power_asked(each) for each in outcomes]
     results = only_results(outcomes)
     status = _NOT_PASSED if any(result.verdict not in (None, "pass") for result in results) else 0
     if "json" in asked:

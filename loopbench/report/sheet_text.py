@@ -73,7 +73,8 @@ _MOST_BUDGETS, _MOST_CAUSES, _MINOR_SHARE = 2, 2, 0.1
 
 _SAID_ELSEWHERE: tuple[WarningCode, ...] = ("simulated", "cable-in-data")
 _FIRST: tuple[WarningCode, ...] = (
-    *("plates-may-arc", "core-saturates", "efficiency-above-one", "loss-below-conductor", "non-passive", "poor-fit"),
+    *("over-rating", "plates-may-arc", "core-saturates"),
+    *("efficiency-above-one", "loss-below-conductor", "non-passive", "poor-fit"),
     *("uncalibrated", "stale-calibration", "set-up-unclear", "coupling-ambiguous", "loaded-q", "cannot-tune"),
 )
 """The warnings of a danger, or that a number may be far from what it seems. The rest follow, and `_LAST` after them."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from loopbench.analysis.advice import receives_only
+from loopbench.analysis.advice import receives_only, with_power_asked
 from loopbench.analysis.built.measured import read_typed
 from loopbench.errors import InputError, LoopbenchError
 from loopbench.formats.places import confined_to
@@ -59,6 +59,8 @@ def predicted(loop: Mapping[str, str], options: Mapping[str, object], recordings
         elif "measured" in options:
             read_typed(str(options["measured"]))  # Anything else would be taken for the name of a file.
         results = PredictRequest.from_options(asked, loop=typed_loop(loop)).run()
+        if "power" in options:
+            results = [with_power_asked(each) for each in results]
         return Worked(results, command("predict", {**loop, **typed}), graphs=prediction_graphs(results))
 
     return _attempt(work)
