@@ -2,7 +2,7 @@
 
 import pytest
 
-from loopbench.ui.labels import TICK_FIXTURE, on_the_page
+from loopbench.ui.labels import TICK_FIXTURE, TICK_RESONANCE, on_the_page
 
 
 @pytest.mark.parametrize(
@@ -14,9 +14,14 @@ from loopbench.ui.labels import TICK_FIXTURE, on_the_page
             "Check “Circuit” and --deembed. Only the command line has --deembed.",
         ),
         (
-            "Give --fixture-open and --fixture-short.",
-            f"Give --fixture-open and --fixture-short. On this page, tick “{TICK_FIXTURE}”.",
+            "Sweep it, and give --fixture-open and --fixture-short: files, or live.",
+            f"Sweep it, and tick “{TICK_FIXTURE}”.",
         ),
+        ("Give --q, or --loop with a measured result, for your own.", "Give “Measured Q” for your own."),
+        ("Give --resonance with --reference or --coil-q.", f"Tick “{TICK_RESONANCE}”."),
+        ("Give --side or --diameter.", "Give “Side” or “Diameter”."),
+        ("The resonance method (--resonance) tells.", f"The resonance method (“{TICK_RESONANCE}”) tells."),
+        ("--fixture-open is noisy.", f"--fixture-open is noisy. On this page, tick “{TICK_FIXTURE}”."),
         ("See `loopbench exposure`.", "See “Safe distance” in the Design tab."),
         ("Use `loopbench calibrate --kit`.", "Use “loopbench calibrate --kit”."),
         ("Run `loopbench calibrate --sense 1kohm`.", "Run “Calibrate”."),

@@ -134,7 +134,7 @@ def demands(
     if "V_c" in columns and not seen:
         most = None if dissipation is None else _most_cost(needs, dissipation)
         quantities["efficiency_cost"] = Quantity(
-            None, "", basis=None if most is None else "mixed", at_most=most, needs="the part's Q: --resonance"
+            None, "", basis=None if most is None else "mixed", at_most=most, needs="the part's Q: give --resonance"
         )
     ends = [
         positive(pick(columns["C_tune"], key=value), "F", "mixed", "a lower frequency or a smaller loop")

@@ -120,7 +120,7 @@ def _coupling_loop(result: Result, loop: Loop, coupling: Uncertain, frequency: f
     expected = q * feed.per_q(frequency, line_of(result)) * feed.model_error(frequency)
     message = (
         f"A coupling loop of this size and place should give a coupling of {value(expected):.3g}, but it is "
-        f"{value(coupling):.3g}. Check the --feed options. Long leads, a tilt or a shield also change it, so the "
+        f"{value(coupling):.3g}. Check the feed's sizes. Long leads, a tilt or a shield also change it, so the "
         "advice may take a second round."
     )
     return Remedy(
