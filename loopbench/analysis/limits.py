@@ -1,7 +1,7 @@
 """Judging results against limits, and against an earlier measurement."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -31,11 +31,17 @@ def check_names(limits: Limits) -> None:
         raise InputError("bad-limits", "there are no limits. Add some under [limits], as in Q_0 = { min = 400 }.")
     for name, ends in limits.items():
         if str(name).removesuffix(PREDICTED) not in NAMES:
-            near = nearest_name(str(name), NAMES)
-            hint = f"Did you mean {near}?" if near else "--json lists them."
-            raise InputError("unknown-quantity", f"{name!r} is not a quantity. {hint}")
+            raise InputError("unknown-quantity", f"{name!r} is not a quantity. {_instead(str(name), NAMES)}")
         if not isinstance(ends, Mapping) or not ends or not set(ends) <= {"min", "max"}:
             raise InputError("bad-limits", f"{name} needs a min, a max or both, as in {name} = {{ min = 400 }}.")
+
+
+def _instead(typed: str, names: Collection[str]) -> str:
+    """People leave off the end of a name, as in swr for swr_min, more often than they misspell it."""
+    same = [name for name in names if name.lower() == typed.lower()]
+    longer = [name for name in names if name.lower().startswith(f"{typed.lower()}_") and not name.endswith(PREDICTED)]
+    near = same or sorted(longer, key=lambda name: (len(name), name))[:2] or [nearest_name(typed, names) or ""]
+    return f"Did you mean {' or '.join(near)}?" if any(near) else "--json lists the names."
 
 
 def judged(result: Result, limits: Limits, earlier: Sequence[Result]) -> Result:
@@ -50,7 +56,7 @@ def judged(result: Result, limits: Limits, earlier: Sequence[Result]) -> Result:
 def _limit(result: Result, name: str, ends: Mapping[str, float | str]) -> Check:
     known = result.quantities.get(name)
     if known is None:
-        return Check(name, "inconclusive", "This kind of result does not have it.")
+        return Check(name, "inconclusive", f"This kind of result does not have it. {_instead(name, result.quantities)}")
     unit = known.unit if can_parse(known.unit) else ""
     bounds = {end: parse_value(typed, unit, f"limits: {name}.{end}").value for end, typed in ends.items()}
     least, most = bounds.get("min", -math.inf), bounds.get("max", math.inf)

@@ -10,6 +10,7 @@ from typing import Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
+from loopbench.cli.misplaced import refuse_misplaced, unknown_option
 from loopbench.cli.options import MOST_USED
 from loopbench.cli.spaces import rejoined
 from loopbench.errors import InputError
@@ -53,8 +54,10 @@ class Command(TyperCommand):
         # Unlike a file's name, a device's could pass for the rest of a value. A command that takes one joins nothing.
         if any(re.search("DEVICE|RESOURCE", str(each.metavar)) for each in self.params if each not in options):
             metavars = {}
+        words = rejoined(args, metavars)
+        refuse_misplaced(words, metavars, takes_files=len(options) < len(self.params))
         with _plain_errors(ctx):
-            return super().parse_args(ctx, rejoined(args, metavars))
+            return super().parse_args(ctx, words)
 
     def invoke(self, ctx: Any) -> object:
         texts = {name: each for name, each in ctx.params.items() if isinstance(each, str | list | tuple)}
@@ -71,7 +74,9 @@ def _plain_errors(ctx: Any) -> Iterator[None]:
         if isinstance(error, typer.BadParameter) and error.param is not None and not error.message:
             example = next(each for each in _paragraphs(ctx.command) if _is_example(each))
             raise InputError("bad-option", f"{_spelling(error.param)} is missing. For example: {example}") from None
-        said = error.format_message().rstrip(".")
+        is_unknown = type(error).__name__ == "NoSuchOption"
+        meant = unknown_option(error.option_name, ctx.command.name) if is_unknown else ""
+        said = (meant or error.format_message()).rstrip(".")
         raise InputError(
             "bad-option", f"{said}{'' if said[-1] == '?' else '.'} See {ctx.command_path} --help."
         ) from None

@@ -47,8 +47,8 @@ def replay(
         try:
             done = run(path, tolerance=tolerance, accept=accept)
         except InputError as error:
-            is_sweep = error.code == "damaged" and ending(path) in TOUCHSTONE.endings and Path(path).is_file()
-            message = f"{path} is a sweep, not a recording. {_FOR_A_SWEEP}" if is_sweep else error.message
+            message = _wrong_file(path) if error.code == "damaged" and Path(path).is_file() else ""
+            message = message or error.message
             tell(message)
             status = error.exit_status
             outcomes.append(Failure(path, error.code, message))
@@ -69,3 +69,14 @@ def replay(
     if not accept and any(entry["status"] == "drifted" for entry in entries):
         tell("If today's values are the right ones, keep them with --accept.")
     raise typer.Exit(write_outputs(outcomes, asked) or status)
+
+
+def _wrong_file(path: str) -> str:
+    """What to give instead of a file that was never a transcript, or nothing if it may be a damaged one."""
+    from loopbench.recording.folder import is_recording
+
+    if ending(path) in TOUCHSTONE.endings:
+        return f"{path} is a sweep, not a recording. {_FOR_A_SWEEP}"
+    if is_recording(folder := str(Path(path).parent)):
+        return f"{path} is only one file of a recording. Give its folder: loopbench replay {folder}"
+    return ""

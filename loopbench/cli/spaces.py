@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from loopbench.bands import BANDS
 from loopbench.errors import InputError
 from loopbench.units import is_value
 
@@ -28,7 +29,8 @@ def rejoined(words: Sequence[str], metavars: Mapping[str, str]) -> list[str]:
             continue
         value = value if equals else rest.pop(0)
         while rest and not metavars[option].startswith(_NO_VALUES) and _goes_on(option, value, rest[0], metavars):
-            value += " " + rest.pop(0)
+            another_band = rest[0] in BANDS and value.rpartition(",")[2] in BANDS
+            value += ("," if another_band and metavars[option] == "WHERE" else " ") + rest.pop(0)
         joined += [option, value]
     return joined + rest
 

@@ -46,6 +46,10 @@ def verify_cap(
     """
     resonance = asked.get("resonance")
     sources = files_or_bench(files, asked, "sim:capacitor") if files or asked.live or not resonance else []
+    if list(asked.of(LOOP)) == ["capacitance"]:
+        marked = asked["capacitance"]
+        message = f"--capacitance describes a loop, and checks nothing. To check the part, give --nominal {marked}."
+        raise InputError("bad-option", message)
     prepare(asked, sources)
 
     from loopbench.analysis.capacitor.spec import CapacitorRequirements

@@ -25,7 +25,7 @@ SIZE = group(
     Option("shape", NAME, "Its shape", label="Shape", default="circle",
            choices=("circle", "square", "rectangle", "triangle", "hexagon", "octagon", "polygon", "ellipse", "spiral")),
     Option("diameter", OUTLINE, "Across a circle, a coil or a polygon's flats, centre to centre", "1m, 3ft, 1m+-5mm",
-           "Diameter", range=(1e-4, 1e4), tolerance=0.01, line="diameter"),
+           "Diameter", range=(1e-4, 1e4), tolerance=0.01, line="diameter", guessed="size radius"),
     Option("side", OUTLINE, "One side of a square or another regular polygon", "80cm", "Side",
            range=(1e-4, 1e4), tolerance=0.01, line="side"),
     Option("sides", COUNT, "How many sides a polygon has", "5", "Number of sides", range=(3, 100)),
@@ -34,8 +34,9 @@ SIZE = group(
     Option("height", OUTLINE, "Of a rectangle, or an ellipse's full axis", "60cm", "Height",
            range=(1e-4, 1e4), tolerance=0.01, line="height"),
     Option("conductor", WIRE, "Outer diameter (also as 0.875in or 12AWG), a coax, or litz as strands/AWG or 100x0.05mm",
-           "22mm, RG213, 100/44", "Conductor", range=(1e-6, 10), tolerance=0.05, line="conductor diameter"),
-    Option("material", Kind("METAL"), "The conductor's metal", label="Metal", default="copper",
+           "22mm, RG213, 100/44", "Conductor", range=(1e-6, 10), tolerance=0.05, line="conductor diameter",
+           guessed="tube tubing pipe wire coax"),
+    Option("material", Kind("METAL"), "The conductor's metal", label="Metal", default="copper", guessed="metal",
            choices=("copper", "aluminium", "silver", "gold", "brass")),
 )
 WINDING = group(

@@ -14,7 +14,8 @@ CIRCUIT = group(
     "Circuit",
     POWER,
     RATING,
-    Option("frequency", FREQUENCY, "Where to state the loop's values", "7.1MHz if untuned", "Frequency", several=True),
+    Option("frequency", FREQUENCY, "Where to state the loop's values", "7.1MHz if untuned", "Frequency", several=True,
+           guessed="band bands f"),
     Option("circuit", NAME, "The circuit to fit", label="Circuit", default="auto",
            choices=("auto", "coupled", "capacitive", "bare", "series", "parallel", "filtered")),
     Option("connection", NAME, "How it is wired", label="Wiring", otherwise="as the file shows",
@@ -51,7 +52,7 @@ REPEATS = group(
 MARKED = group(
     "Requirements",
     Option("nominal", CAPACITANCE, "The marked value, or a variable part's greatest", "100pF", "Marked value",
-           range=CAPACITOR_RANGE),
+           range=CAPACITOR_RANGE, guessed="value marked"),
     Option("tolerance", SHARE, "How far it may be off", label="Tolerance", otherwise="10%"),
 )
 DEMANDS = group(

@@ -42,6 +42,7 @@ class Option:
         range: The least and the most that are accepted. It is wide, so that only a lost unit or sign falls outside.
         tolerance, line: The share by which a value with no tolerance of its own may be off, and its line in a budget.
         several: Whether one text may hold a list or a range.
+        guessed: Other names that people try for it. They are refused, and its own name is suggested.
         spelt: Its names on the command line, where they do not follow from `name`.
     """
 
@@ -58,6 +59,7 @@ class Option:
     tolerance: float = 0.0
     line: BudgetLine | None = None
     several: bool = False
+    guessed: str = ""
     spelt: tuple[str, ...] = ()
     required: bool = False
     hidden: bool = False

@@ -8,7 +8,8 @@ from loopbench.options.option import Kind, Option, group
 
 # fmt: off
 # A command puts these in a group of its own, with whatever differs there.
-POWER = Option("power", Kind("VALUE", "W"), "Transmit power, for voltage and current", label="Power", default="100W")
+POWER = Option("power", Kind("VALUE", "W"), "Transmit power, for voltage and current", label="Power", default="100W",
+               guessed="watts pep")
 RATING = Option("voltage_rating", Kind("VALUE", "V", "kV", (45, math.inf), shown="V"),
                 "The capacitor's peak rating, for the most power", "5kV", "Peak voltage rating", range=(1e-3, 1e7))
 CAPACITOR_RANGE = (1e-14, 1e-3)
@@ -16,7 +17,7 @@ CAPACITOR_RANGE = (1e-14, 1e-3)
 BENCH = group(
     "Bench",
     Option("vna", RESOURCE, "The analyser", "COM3, /dev/ttyACM0, HOST:PORT, a VISA resource, or sim:magloop",
-           "Instrument"),
+           "Instrument", guessed="port device serial analyser analyzer nanovna"),
     Option("bench", FILE, "A TOML file that names the instruments. Options override it"),
     Option("start", FREQUENCY, "The lowest frequency to look at", "3MHz", "From"),
     Option("stop", FREQUENCY, "The highest", "30MHz", "To"),

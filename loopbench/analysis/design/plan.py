@@ -54,6 +54,8 @@ def require_size(loop: Loop, frequency: Frequencies | None, design: Design) -> N
     found = ("--turns",) if design.capacitor and frequency is not None else ()
     if lacking := [name for name in loop.missing if name not in found]:
         message = f"A prediction needs the loop's size. Give {' and '.join(lacking)}."
+        if lacking == ["--permeability"]:
+            message = "A prediction needs the core's material. Give --permeability."
         if "--pitch" in lacking and loop.shape != "spiral":
             message += " For turns in a bundle, give its --coil-length and --coil-depth instead."
         if "--permeability" in lacking and loop.core == "rod":
