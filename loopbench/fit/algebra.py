@@ -3,6 +3,8 @@
 LAPACK is called directly, since `numpy.linalg` takes longer to prepare so small a matrix than to solve it.
 """
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -46,6 +48,11 @@ def inverse(information: Floats, weight: Floats) -> Floats:
     scaled = information * shrink * shrink[:, None]
     scaled.flat[:: len(shrink) + 1] = diagonal * shrink * shrink + _RIDGES[0]
     return np.asarray(solve(scaled, np.eye(len(shrink))) * shrink * shrink[:, None])
+
+
+def log_determinant(matrix: Floats) -> float:
+    """For a matrix that has a `square_root`."""
+    return 2 * sum(map(math.log, square_root(matrix).diagonal().tolist()))
 
 
 def square_root(matrix: Floats) -> Floats:

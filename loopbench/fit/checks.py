@@ -185,8 +185,8 @@ def _peak_by_noise(found: Fit) -> float:
 def _jitter(found: Fit) -> Iterator[Notice]:
     """Noise that turns S and leaves its size alone. Differences between neighbours take any smooth miss out of it."""
     fitted = found.fitted[found.used]
-    turned = np.diff(found.residual * np.sign(fitted).conj())
-    size = np.abs(fitted[1:])
+    size = np.abs(fitted)
+    turned = np.diff(found.residual * fitted.conj() * (1 / (size + 1e-300)))
     if len(turned) < _FEWEST_FOR_NOISE:
         return
     # Medians of the sizes, scaled to standard deviations, are not moved by a few steps or spikes.

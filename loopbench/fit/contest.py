@@ -152,7 +152,7 @@ def _score(found: Fit, sigma: float) -> float:
     offset = (problem.precision > 0) * (found.x - problem.mean) / size[:count]
     curvature, descent = information * size * size[:, None] + np.eye(len(rows)), rows.dot(residual) * size
     descent[:count] -= offset
-    log_volume = 2 * np.log(algebra.square_root(curvature).diagonal()).sum()
+    log_volume = algebra.log_determinant(curvature)
     # A parameter that stands at one of its bounds cannot take part in the last step.
     for held in np.flatnonzero((found.x <= problem.low) | (found.x >= problem.high)):
         curvature[held], curvature[:, held], curvature[held, held], descent[held] = 0, 0, 1, 0

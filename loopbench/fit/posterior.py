@@ -145,7 +145,7 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     """
     rows, shown, pull = loose.rows, len(loose.rows), loose.pull
     scale = np.concatenate([fitted.scale[rows], np.ones(len(hypotheses.names) - shown)])
-    means, spreads = hypotheses.means / scale, hypotheses.spreads * (1 / scale)[:, None]
+    means, spreads = hypotheses.means / scale, hypotheses.spreads  # The spreads are many, so what meets them is scaled.
     related = {line: cause for line, cause in fitted.causes.items() if line != unrelated}
     errors = np.concatenate(list(related.values()), axis=1)
     own_errors = errors[rows]
@@ -156,31 +156,32 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
     # `design` is D, `seen` is y and `noise` is N. The loose prior is scored too, as the last row, for comparison.
     own_pull = pull[rows]
     design, seen = np.eye(shown) - own_pull, fitted.mean[rows] - own_pull.dot(loose.mean)
-    through, before = design @ spreads[:, :shown], design * loose.spread
+    through, before = (design / scale[:shown]) @ spreads[:, :shown], design * loose.spread
     back = np.ascontiguousarray(through.transpose(0, 2, 1))
     covariance = np.concatenate([through @ back, before.dot(before.T)[None]]) + noise
     innovation = seen - np.concatenate([means[:, :shown], loose.mean[None]]).dot(design.T)
     solved, log_volume = algebra.solve_each(covariance, innovation)
-    fit = -((solved * innovation).sum(axis=1) + log_volume) / 2
-    hidden = means + (spreads @ (back @ solved[:-1, :, None]))[..., 0]
+    fit = (np.vecdot(solved, innovation) + log_volume) / -2
+    hidden = means + (spreads @ (back @ solved[:-1, :, None]))[..., 0] / scale
     log_weights = fit[:-1] - fit[-1] + hypotheses.log_odds
     for name, least in hypotheses.least.items():
         at = hypotheses.names.index(name)
-        below = np.minimum(hidden[:, at] - least / scale[at], 0) / _FIRMNESS
-        log_weights -= below * below / (2 * np.square(spreads[:, at]).sum(axis=1) + 1e-300)
+        below = np.minimum(hidden[:, at] * scale[at] - least, 0) / _FIRMNESS
+        log_weights -= below * below / (2 * np.vecdot(spreads[:, at], spreads[:, at]) + 1e-300)
     log_weights[np.isnan(log_weights)] = -np.inf
     total = (weights := np.exp(log_weights - (highest := log_weights.max()))).sum()
     log_odds, weights = float(highest + np.log(total)), weights / total
     if left_out := hypotheses.left_out:
         # Since Cₖ is at least N, no Gaussian's evidence exceeds the peak of Normal(0, N).
-        most = np.log(left_out.odds + 1e-300) - np.linalg.slogdet(noise)[1] / 2 - fit[-1]
+        most = math.log(left_out.odds + 1e-300) - algebra.log_determinant(noise) / 2 - fit[-1]
         if not most - log_odds < math.log(_NEGLIGIBLE / 10):
             return weigh(fitted, loose, left_out.restored(), unrelated)
 
     moved = (hidden[:, :shown] - loose.mean).dot(pull.T) - solved[:-1].dot(own_errors.dot(errors.T))
     states = np.concatenate([fitted.mean + moved, hidden[:, shown:]], axis=1)
     kinds = {hypothesis.kind: hypothesis for hypothesis in hypotheses.members}
-    kind = np.array([list(kinds).index(hypothesis.kind) for hypothesis in hypotheses.members])[hypotheses.member]
+    listed = list(kinds)
+    kind = np.array([listed.index(hypothesis.kind) for hypothesis in hypotheses.members])[hypotheses.member]
     shares = np.bincount(kind, weights, len(kinds))
     winner = int(shares.argmax())
     own = np.where(kind == winner, weights / shares[winner], 0.0)
@@ -192,10 +193,10 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
 
         # The posterior covariance of each kind, from its likeliest Gaussian, kept as one column for each cause.
         likeliest = np.where(kind == np.arange(len(shares))[:, None], log_weights, -np.inf).argmax(axis=1)
-        chosen, unseen = spreads[likeliest], padded(-errors)
+        chosen, unseen = spreads[likeliest] / scale[:, None], padded(-errors)
         effects = np.concatenate([pull @ chosen[:, :shown], chosen[:, shown:]], axis=1)
         shared = effects @ back[likeliest] + unseen.dot(own_errors.T)
-        gains = np.linalg.solve(covariance[likeliest], shared.transpose(0, 2, 1)).transpose(0, 2, 1)
+        gains = np.array([algebra.solve(covariance[k], each.T).T for k, each in zip(likeliest, shared, strict=True)])
         of_priors, of_fit = effects - gains @ through[likeliest], unseen - gains[winner].dot(own_errors)
 
         edges = [0, *accumulate(cause.shape[1] for cause in related.values())]
@@ -221,7 +222,7 @@ def weigh(fitted: Posterior, loose: LoosePriors, hypotheses: Hypotheses, unrelat
         log_odds,
         _diagnosis(hypotheses, np.bincount(hypotheses.member, weights, len(hypotheses.members)).tolist()),
         hypotheses.suggested,
-        list(kinds)[winner],
+        listed[winner],
         weights,
     )
 

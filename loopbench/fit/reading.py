@@ -95,7 +95,7 @@ def _circuits(window: Window) -> Iterator[Circuit]:
 
 def _finished(entries: Sequence[Entry], window: Window) -> Reading | None:
     ranking = ranked(entries) if entries else []
-    if not any(np.isfinite(entry.score(noise_of(entries))) for entry in entries):
+    if not (ranking and math.isfinite(ranking[0][0].score(noise_of(entries)))):
         return None
     # Between no loop, a coil and a tuned loop, only the odds decide.
     kinds = _totals(ranking, _kind)

@@ -113,7 +113,8 @@ class FedCircuit(Circuit):
         poles = window.poles
         fall = 2 * np.pi * poles[0].frequency * (poles[0].delay + window.hints.delay)
         turn = float(np.angle(poles[0].detuned)) - 2 * np.pi * poles[0].frequency * window.hints.delay
-        none, cable = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0).densities(feed.reactances, self.sign)
+        phase = Phase(turn, fall, _ROUGH_FALL * (1 + 0.1 * abs(fall)), 0.0)
+        none, cable = phase.densities(phase.left_by(feed.reactances, self.sign))
         log_x = float(feed.grid[np.argmax(feed.shares * (none + cable))])
         model = self._model(window, feed, poles, log_x)
         held = model.starting_at({}, log_x=model.parameters["log_x"]._replace(prior=(log_x, _NEAR_START)))
@@ -125,7 +126,7 @@ class FedCircuit(Circuit):
     def _like_the_leader(self, window: Window, feeds: list[Feed], leader: Fit) -> Iterator[Model]:
         """Models that start from the best fit so far, since feeds draw similar curves. The phase rules some out."""
         phase = Phase.of(leader)
-        none, cable = phase.densities(np.concatenate([feed.reactances for feed in feeds]), self.sign)
+        none, cable = phase.densities(phase.left_by(np.concatenate([feed.reactances for feed in feeds]), self.sign))
         each = ((none + cable) / phase.anyhow).reshape(len(feeds), -1)
         odds = [float(feed.shares.dot(density)) for feed, density in zip(feeds, each, strict=True)]
         left = [feeds[k] for k in sorted(range(len(feeds)), key=odds.__getitem__, reverse=True) if odds[k] > _RULED_OUT]

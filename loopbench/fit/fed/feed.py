@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from loopbench.fit.solver import Real
 _PHASE_ERROR = 0.04  # Radians by which connectors and stray parts move the phase of a real feed.
 _RIPPLE = 0.02  # A cable that is a few per cent off its impedance ripples the delay by this share.
 _ALONG = np.linspace(0, 1, 200)
-_LAPS = 2 * np.pi * np.array([[-1], [0], [1]])
+_TAILS = 5.0  # Standard deviations beyond which a lap of a wrapped normal distribution is left out.
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,17 @@ class Feed:
         return usual * self.buildable(self.sign * np.exp(log_x)) if self.buildable else usual
 
 
+class CablePhase(NamedTuple):
+    """What a feed leaves of the phase for a cable, in radians: `by_angle`, up to whole turns, and `by_fall`.
+
+    `slope` is the part of the fall that the feed takes.
+    """
+
+    by_angle: Floats
+    by_fall: Floats
+    slope: Real
+
+
 @dataclass(frozen=True)
 class Phase:
     """The detuned reflection's phase, and its `fall`, −d(phase)/d(ln f), with the uncertainty `doubt`. In radians."""
@@ -79,26 +91,27 @@ class Phase:
         """The probability density of this phase and fall if the phase is uniform, and independent of the fall."""
         return 1 / ((max(self.fall, 0) + 1 + self.doubt) * math.log(priors.LONGEST_CABLE) * 2 * math.pi)
 
-    def densities(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
-        """The probability density of this phase and fall for each reactance x: with no cable, and with one."""
-        turn, length = self._left_for_cable(x, sign)
-        mismatch = _wrap(length - turn)
-        none = normal(_wrap(turn), _PHASE_ERROR, priors.NO_CABLE) * normal(length, self.doubt)
-        agrees = normal(mismatch + _LAPS, self.doubt, 2 * math.pi).sum(axis=0) if self.doubt < math.pi else 1.0
-        forwards = length - mismatch > -_PHASE_ERROR - 2 * max(self.doubt - 1, 0)
-        return none, (1 - priors.NO_CABLE) * self.anyhow * (np.where(forwards, agrees, 0.0) + priors.ODD_PHASE)
+    def left_by(self, x: Floats, sign: int) -> CablePhase:
+        """For each reactance x. Skin effect makes a cable's fall smaller than its phase, by half of its loss."""
+        slope = feed_slope(x, sign)
+        return CablePhase(math.pi - self.angle - 2 * np.arctan(x), np.asarray(self.fall + self.loss / 2 - slope), slope)
 
-    def length(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
+    def densities(self, left: CablePhase) -> tuple[Floats, Floats]:
+        """The probability density of this phase and fall for each reactance: with no cable, and with one."""
+        turn, length, _ = left
+        mismatch = wrap(length - turn)
+        none = normal(wrap(turn), _PHASE_ERROR, priors.NO_CABLE) * normal(length, self.doubt)
+        forwards = length - mismatch > -_PHASE_ERROR - 2 * max(self.doubt - 1, 0)
+        odds = (1 - priors.NO_CABLE) * self.anyhow
+        return none, forwards * wrapped_normal(mismatch, self.doubt, math.tau * odds) + priors.ODD_PHASE * odds
+
+    def length(self, left: CablePhase) -> tuple[Floats, Floats]:
         """The cable's round trip in radians, and its uncertainty. The fall counts the turns of the angle."""
-        turn, length = self._left_for_cable(x, sign)
-        mismatch = _wrap(length - turn)
+        turn, length, _ = left
+        mismatch = wrap(length - turn)
         trust = np.exp(-(min(self.doubt, math.pi) ** 4) - np.square(np.square(mismatch / (4 * self.doubt))))
         doubt = np.sqrt(np.square(self.doubt * (1 - trust)) + (_PHASE_ERROR + self.loss / 2) ** 2)
         return np.maximum(length - trust * mismatch - self.loss, 0.0), doubt
-
-    def _left_for_cable(self, x: Floats, sign: int) -> tuple[Floats, Floats]:
-        """The cable's phase by the angle, up to whole turns, and by the fall, which skin effect makes smaller."""
-        return math.pi - self.angle - 2 * np.arctan(x), np.asarray(self.fall + self.loss / 2 - feed_slope(x, sign))
 
 
 def normal(x: Real, spread: float, odds: float = 1.0) -> Floats:
@@ -106,5 +119,15 @@ def normal(x: Real, spread: float, odds: float = 1.0) -> Floats:
     return np.asarray(np.exp(x * x * (-0.5 / spread / spread)) * (odds / (spread * math.sqrt(2 * math.pi))))
 
 
-def _wrap(angle: Floats) -> Floats:
+def wrapped_normal(angle: Floats, spread: float, odds: float = 1.0) -> Real:
+    """The same for an angle within ±π, summed over the laps that the distribution reaches round the circle."""
+    if not spread < math.pi:
+        return odds / math.tau
+    if not (laps := math.ceil((_TAILS * spread - math.pi) / math.tau)):
+        return normal(angle, spread, odds)
+    return np.asarray(normal(angle + math.tau * np.arange(-laps, laps + 1)[:, None], spread, odds).sum(axis=0))
+
+
+def wrap(angle: Floats) -> Floats:
+    """Within ±π."""
     return np.asarray(angle - math.tau * np.rint(angle / math.tau))
