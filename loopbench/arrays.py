@@ -36,8 +36,11 @@ def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
 
 def running_median(values: Floats, size: int, mirrored: bool = True) -> Floats:
     """The median of an odd number of values around each one. Beyond its ends the vector is mirrored, or stays level."""
-    padded = np.pad(values, size // 2, "reflect" if mirrored else "edge")
-    return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(padded, size), axis=1))
+    side, last = size // 2, len(values) - 1
+    places = np.arange(last + 1)[:, None] + np.arange(-side, side + 1)
+    if mirrored and last:
+        places = last - np.abs(last - places % (2 * last))
+    return np.sort(values.take(places, mode="clip"), axis=1)[:, side]
 
 
 def even_runs(length: int, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

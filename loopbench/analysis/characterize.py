@@ -4,7 +4,7 @@ Each quantity comes from the first of these that gives it: a second experiment, 
 size. `_decide` holds that order. The last two are ranked in `antenna`, because the rest is derived from them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -49,6 +49,7 @@ _OTHER_READINGS = ("feed loss", "circuit", "calibration")  # Budget lines that d
 _OF_THE_LOOP = {"frequency": "frequency", "Q_0": "q0", "L_A": "inductance", "R_r": "radiation_resistance"}
 _OF_THE_LOOP |= {"C_self": "self_capacitance"}
 _OF_THE_FEED = ("coupling", "C_match", "voltage_share")
+_LIVE = (*_OF_THE_LOOP, *_OF_THE_FEED)
 _OF_A_MATCH = ("f_match", "coupling")  # Like any SWR, they mean nothing against a sense resistor.
 
 Quantities = Mapping[str, Quantity]
@@ -61,22 +62,26 @@ _COUPLED_UNUSED = Notice("option-unused", "--coupled is for readings with no pha
 
 
 def measured_loop(finding: Finding, name: str, numbers: Mapping[str, Uncertain] | None = None) -> MeasuredLoop:
-    numbers = numbers or _live_estimates(finding.estimates)
-    known = {key: numbers[each] for each, key in _OF_THE_LOOP.items() if each in numbers}
-    if _lowest_q(finding.estimates["damping"]):
+    """An estimate that is not among the `numbers` stays a plain value."""
+    estimates = finding.estimates
+    numbers = _live_estimates(estimates) if numbers is None else numbers
+    known = {key: numbers.get(each, estimates[each].value) for each, key in _OF_THE_LOOP.items() if each in estimates}
+    if _lowest_q(estimates["damping"]):
         del known["q0"]
     return MeasuredLoop(name, finding.circuit.tuned, **known)
 
 
-def _live_estimates(estimates: Mapping[str, Estimate]) -> dict[str, Uncertain]:
+def _live_estimates(estimates: Mapping[str, Estimate], wanted: Iterable[str] = _LIVE) -> dict[str, Uncertain]:
     """The estimates that later steps calculate with, as numbers that are correlated as they are in the fit."""
-    names = [name for name in (*_OF_THE_LOOP, *_OF_THE_FEED) if name in estimates]
+    names = [name for name in wanted if name in estimates]
     return dict(zip(names, correlated(*(estimates[name] for name in names)), strict=True))
 
 
 def result_of(finding: Finding, source: str, conditions: Conditions, experiments: Sequence[Experiment] = ()) -> Result:
     damping, tuned = finding.estimates["damping"], finding.circuit.tuned
-    lowest_q, numbers = _lowest_q(damping), _live_estimates(finding.estimates)
+    # Where nothing else is known of the loop, nothing is calculated from its frequency and its Q.
+    alone = not (conditions.loop.as_typed or experiments or "L_A" in finding.estimates)
+    lowest_q, numbers = _lowest_q(damping), _live_estimates(finding.estimates, _OF_THE_FEED if alone else _LIVE)
     measured, deductions = _deduce(finding, measured_loop(finding, source, numbers), conditions.loop, experiments)
     deduced = {name: found for each in deductions for name, found in each.quantities.items()}
     expected = ferrite.expectation(conditions.loop, measured.frequency)
@@ -146,10 +151,8 @@ def _decide(
         if name in described and described[name].basis == "calculated"
     }
     resolved = {name: each for name, each in port.items() if each.value is not None}
-    # The port comes again at the end, to say what it needs for a quantity that no other source gives.
-    best_first = (core_table, deduced, displaced, stray, resolved, described, port)
-    names = dict.fromkeys(name for each in reversed(best_first) for name in each)
-    return {name: next(each[name] for each in best_first if name in each) for name in names}
+    # The best source comes last. The port comes first too, to say what it needs where no other source has a value.
+    return {**port, **described, **resolved, **stray, **displaced, **deduced, **core_table}
 
 
 def _deduce(

@@ -17,8 +17,8 @@ from loopbench.results.verdicts import COVERAGE
 
 def with_standing(result: Result, loop: Loop) -> Result:
     """A tuned loop's result with its `compared` advice. A core's loss is too roughly known to set a best possible Q."""
-    q, best, frequency = number(result, "Q_0"), number(result, "Q_0_predicted"), result.frequency
-    if result.kind != "loop" or loop.core or q is None or best is None or frequency is None:
+    best, frequency = number(result, "Q_0_predicted"), result.frequency
+    if result.kind != "loop" or loop.core or best is None or frequency is None or (q := number(result, "Q_0")) is None:
         return result
     if beats(q, best) and not warns(result, "ground-lowers-resistance"):
         words = (
