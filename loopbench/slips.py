@@ -58,15 +58,13 @@ def slips_in(given: object) -> tuple[Slip, ...]:
     Options inside a dataclass among them count too. One that converts its values keeps their slips in `_slips`.
     An empty option is a certain slip, and is refused.
     """
-    refuse_empty(given)
+    refuse_empty(options := _options(given))
     found: list[Slip] = []
-    for name, typed in _options(given).items():
-        if typed is None:
-            continue
+    for name, typed in options.items():
         kept: Sequence[Slip] | None = getattr(typed, "_slips", None)
         if kept is None:
             inner = _options(typed) if is_dataclass(typed) else {name: typed}
-            kept = [slip for key, each in inner.items() if each is not None and (slip := _slip(key, each))]
+            kept = [slip for key, each in inner.items() if (slip := _slip(key, each))]
         found += kept
     return tuple(dict.fromkeys(found))
 
@@ -88,9 +86,10 @@ def suggesting(slips: Sequence[Slip]) -> Iterator[None]:
 
 
 def _options(given: object) -> Mapping[str, object]:
+    """Those that are set."""
     if is_dataclass(given):
-        return {each.name: getattr(given, each.name) for each in fields(given) if each.init}
-    return given if isinstance(given, Mapping) else {}
+        given = {each.name: getattr(given, each.name) for each in fields(given) if each.init}
+    return {name: each for name, each in given.items() if each is not None} if isinstance(given, Mapping) else {}
 
 
 def _slip(name: str, typed: object) -> Slip | None:

@@ -6,6 +6,7 @@ above the data, or in the older files of Tektronix and Siglent beside it.
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ class _Layout(NamedTuple):
 def read_waveform(text: str, path: str) -> Waveform | None:
     """None if the text is no such record."""
     text = _without_settings_beside(text)
-    head = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
+    head = _head(text)
     if (layout := _layout(head)) is None:
         return None
     if text.count("\n") > MAX_POINTS + _HEAD_LINES:
@@ -107,10 +108,15 @@ def read_waveform(text: str, path: str) -> Waveform | None:
     return Waveform(path, start, step, volts, channels, tuple(warnings))
 
 
+def _head(text: str) -> list[str]:
+    return text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
+
+
 def _without_settings_beside(text: str) -> str:
     """Where each row starts with three cells of settings, the rest of it. Tektronix repeats them for each channel."""
-    head = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
-    separator = next((each for line in head for each in ",;\t" if _has_data_beside(line, each)), None)
+    head = _head(text)
+    settings = (line for line in head if not _DATA.match(line) and _BESIDE.match(plain(line)))
+    separator = next((each for line in settings for each in ",;\t" if _has_data_beside(line, each)), None)
     if separator is None:
         return text
     above = next(i for i, line in enumerate(head) if len(split_cells(line, separator)) > 4)
@@ -121,7 +127,7 @@ def _without_settings_beside(text: str) -> str:
 
 
 def _has_data_beside(line: str, separator: str) -> bool:
-    if not _BESIDE.match(plain(line)) or len(cells := split_cells(line, separator)) < 5:
+    if len(cells := split_cells(line, separator)) < 5:
         return False
     return not _DATA.match(cells[2]) and bool(_DATA.match(cells[3]) or _TIME.fullmatch(plain(cells[3])))
 
@@ -129,8 +135,8 @@ def _has_data_beside(line: str, separator: str) -> bool:
 def _layout(head: list[str]) -> _Layout | None:
     # The data start where two rows of numbers follow each other, as a row of settings can look like one.
     filled = [(i, line) for i, line in enumerate(head) if line.strip(PADDING).strip()]
-    numeric = [bool(_DATA.match(line)) for _, line in filled]
-    first = next((k for k in range(len(filled) - 1) if numeric[k] and numeric[k + 1]), None)
+    numeric = pairwise(_DATA.match(line) for _, line in filled)
+    first = next((k for k, both in enumerate(numeric) if all(both)), None)
     if first is None:
         return None
     top, row = filled[first][0], filled[min(first + _FEWEST_ROWS, len(filled) - 1)][1]

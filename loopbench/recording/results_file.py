@@ -103,7 +103,7 @@ def _series_entry(series: Series) -> dict[str, Any]:
 
 def _quantity_entry(quantity: Quantity) -> dict[str, Any]:
     if (value := _finite(quantity.value)) is not None:
-        budget = {part: _finite(u) for part, u in quantity.budget.items()}
+        budget = {part: float(u) if math.isfinite(u) else None for part, u in quantity.budget.items()}
         return {
             "value": value,
             "u": _finite(quantity.u),
