@@ -5,6 +5,7 @@ from functools import reduce
 from operator import mul
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating]
@@ -37,10 +38,10 @@ def roughness(f: Floats, s: Complexes, side: int = 2) -> Floats:
 def running_median(values: Floats, size: int, mirrored: bool = True) -> Floats:
     """The median of an odd number of values around each one. Beyond its ends the vector is mirrored, or stays level."""
     side, last = size // 2, len(values) - 1
-    places = np.arange(last + 1)[:, None] + np.arange(-side, side + 1)
+    places = np.arange(-side, last + side + 1)
     if mirrored and last:
         places = last - np.abs(last - places % (2 * last))
-    return np.sort(values.take(places, mode="clip"), axis=1)[:, side]
+    return np.sort(sliding_window_view(values.take(places, mode="clip"), size), axis=1)[:, side]
 
 
 def even_runs(length: int, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
