@@ -8,6 +8,7 @@ from loopbench.cli.live import files_or_bench
 from loopbench.cli.options import Asked, with_options
 from loopbench.cli.output import prepare
 from loopbench.cli.running import run_each, run_once
+from loopbench.cli.terminal import tell
 from loopbench.errors import InputError
 from loopbench.options.loop import DESCRIPTION, LOOP
 from loopbench.options.measuring import REQUIREMENTS
@@ -48,8 +49,7 @@ def verify_cap(
     sources = files_or_bench(files, asked, "sim:capacitor") if files or asked.live or not resonance else []
     if list(asked.of(LOOP)) == ["capacitance"]:
         marked = asked["capacitance"]
-        message = f"--capacitance describes a loop, and checks nothing. To check the part, give --nominal {marked}."
-        raise InputError("bad-option", message)
+        tell(f"--capacitance describes a loop, and checks nothing. To check the part, give --nominal {marked}.")
     prepare(asked, sources)
 
     from loopbench.analysis.capacitor.spec import CapacitorRequirements
