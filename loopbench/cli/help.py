@@ -14,6 +14,7 @@ from loopbench.cli.misplaced import refuse_misplaced, unknown_option
 from loopbench.cli.options import MOST_USED
 from loopbench.cli.spaces import rejoined
 from loopbench.errors import InputError
+from loopbench.options import COMMANDS
 from loopbench.slips import slips_in, suggesting
 
 # Some versions of Typer use Click's classes, and others their own copies. None exports its class of usage errors or
@@ -74,6 +75,10 @@ def _plain_errors(ctx: Any) -> Iterator[None]:
         if isinstance(error, typer.BadParameter) and error.param is not None and not error.message:
             example = next(each for each in _paragraphs(ctx.command) if _is_example(each))
             raise InputError("bad-option", f"{_spelling(error.param)} is missing. For example: {example}") from None
+        row = COMMANDS.get(ctx.command.name, {}).get(getattr(getattr(error, "param", None), "name", ""))
+        if row and row.kind.parsed_as in (int, float):
+            number, about = "whole" if row.kind.parsed_as is int else "plain", row.help.rstrip(".")
+            raise InputError("bad-option", f"{row.flag} takes a {number} number, with no unit. {about}.") from None
         is_unknown = type(error).__name__ == "NoSuchOption"
         meant = unknown_option(error.option_name, ctx.command.name) if is_unknown else ""
         said = (meant or error.format_message()).rstrip(".")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from loopbench.codes.names import ErrorCode
 from loopbench.errors import InputError, require_type
-from loopbench.formats.kinds import ROWS, TOUCHSTONE, Kind, ending, is_recorded_name
+from loopbench.formats.kinds import MANIFEST, ROWS, TOUCHSTONE, Kind, ending, is_recorded_name
 from loopbench.formats.ledger import will_write
 from loopbench.formats.output import is_held, rehearse, write_file
 
@@ -54,7 +54,7 @@ class Destination:
             raise self._unwritable("that is a folder. Give the name of a file")
         if not path.parent.is_dir():
             raise self._unwritable(f"there is no folder {path.parent}. Create it, or choose another")
-        if any(is_recorded_name(real, up) and (up / "recording.json").exists() for up in real.parents[:2]):
+        if any(is_recorded_name(real, up) and (up / MANIFEST).exists() for up in real.parents[:2]):
             raise self._refusal("bad-output", "that would overwrite a file of a recording. Choose another name")
         if not self.kind.measured and ending(path) in {*TOUCHSTONE.endings, *ROWS.endings} - {*self.kind.endings}:
             # `--report *.s1p` makes the first sweep the output, and so takes it out of the inputs.

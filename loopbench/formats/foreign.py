@@ -34,6 +34,11 @@ _CALIBRATIONS = (
     _Kind("a loopbench calibration", _AS_CAL, (_JSON, r'"loopbench": *"calibration"')),
     _Kind("a NanoVNA-Saver calibration", _AS_CAL, (SAVER_MARK,)),
 )
+_RESULT = _Kind(
+    "a saved result",
+    "Give it to `loopbench history` or --compare. To fit its sweep again, give that file, or the recording's folder.",
+    (_JSON, r'"results": *\[', r'"quantities" *:'),
+)
 _TEXTS = (
     _Kind("a LibreVNA set-up", _SWEEP, (_JSON, r'"(?:Modes|activeMode)" *:')),
     _Kind("a LibreVNA calibration", _STANDARDS, (_JSON, r'"(?:calkit|port1StandardMale)" *:')),
@@ -77,11 +82,12 @@ def read_known(path: str | os.PathLike[str], read: Callable[[str], _Read], *, ca
             kind = _kind_of(text[:_SEARCHED], calibration)
         if kind is None:
             raise
-        lack = "not a sweep" if kind in _CALIBRATIONS else "which loopbench does not read"
+        wanted = "not a calibration" if calibration else "not a sweep"
+        lack = wanted if kind in (*_CALIBRATIONS, _RESULT) else "which loopbench does not read"
         raise InputError(error.code, f"{path}: this is {kind.name}, {lack}. {kind.advice}") from None
 
 
 def _kind_of(text: str, calibration: bool) -> _Kind | None:
-    kinds = (*_CALIBRATIONS, *_TEXTS)
+    kinds = (*_CALIBRATIONS, _RESULT, *_TEXTS)
     kind = next((each for each in kinds if all(re.search(mark, text, re.MULTILINE) for mark in each.marks)), None)
     return None if calibration and kind in _CALIBRATIONS else kind

@@ -8,6 +8,9 @@ from pathlib import Path
 from loopbench.errors import InputError
 
 _LOOKED_AT = 1 << 16
+MANIFEST = "recording.json"
+"""The file that makes a folder a recording."""
+
 _RECORDED = re.compile(r"recording\.json|result(-\d+)?\.json|(sweeps|inputs)/\d{3,}[.-][^/]+|traffic/[^/]+\.jsonl")
 
 

@@ -7,6 +7,7 @@ import stat
 from pathlib import Path
 
 from loopbench.errors import InputError, require_type
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.ledger import will_read
 from loopbench.formats.places import check_confinement
 
@@ -62,7 +63,9 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
         check_confinement(path)
         status = file.stat()
         if stat.S_ISDIR(status.st_mode):
-            raise InputError("not-a-file", f"{path} is a folder. Name a file inside it.")
+            recorded = (file / MANIFEST).exists() or any(file.glob(f"*/{MANIFEST}"))
+            advice = " To open recordings, use `loopbench replay` or `loopbench history`." * recorded
+            raise InputError("not-a-file", f"{path} is a folder. Name a file inside it.{advice}")
         size = status.st_size
         chunks: list[bytes] = []
         count = 0

@@ -54,8 +54,9 @@ def read_toml(path: str | os.PathLike[str], keys: Keys) -> dict[str, Any]:
     try:
         TypeAdapter(model).validate_python(table, strict=True)
     except ValidationError as error:
-        described = dict.fromkeys(_describe(fault, model) for fault in error.errors())
-        raise InputError("bad-key", f"{path}: {' '.join(list(described)[:_MOST_FAULTS])}") from None
+        described = list(dict.fromkeys(_describe(fault, model) for fault in error.errors()))[:_MOST_FAULTS]
+        faults, lists = zip(*described, strict=True)
+        raise InputError("bad-key", " ".join([f"{path}:", *faults, *filter(None, dict.fromkeys(lists))])) from None
     return table
 
 
@@ -89,18 +90,20 @@ def _model(keys: object) -> Any:
     return create_model("table", __config__=ConfigDict(extra="forbid"), **fields)
 
 
-def _describe(fault: "ErrorDetails", model: object) -> str:
-    where = fault["loc"]
+def _describe(fault: "ErrorDetails", model: object) -> tuple[str, str]:
+    """What is wrong, and any list of the right keys, which several faults may share."""
+    where, given = fault["loc"], f"{fault['input']!r:.60}"
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in where).removeprefix(".")
     if fault["type"] == "extra_forbidden":
         valid = _keys_beside(where, model)
         if nearest := difflib.get_close_matches(str(where[-1]).lower(), valid, n=1):
-            return f"Unknown key {key!r}. Did you mean {nearest[0]!r}?"
-        return f"Unknown key {key!r}. The keys are: {', '.join(valid)}."
-    message = (
-        "should be a table" if fault["type"] in ("model_type", "dict_type") else fault["msg"].removeprefix("Input ")
-    )
-    return f"{key} {message}, not {fault['input']!r:.60}."
+            return f"Unknown key {key!r}. Did you mean {nearest[0]!r}?", ""
+        return f"Unknown key {key!r}.", f"The keys are: {', '.join(valid)}."
+    if fault["type"] not in ("model_type", "dict_type"):
+        return f"{key} {fault['msg'].removeprefix('Input ')}, not {given}.", ""
+    inner = _keys_beside((*where, ""), model) if fault["type"] == "model_type" else []
+    example = f" Name what it holds, as in {where[-1]} = {{ {inner[0]} = {given} }}." if inner else ""
+    return f"{key} should be a table, not {given}.{example}", ""
 
 
 def _keys_beside(where: tuple[int | str, ...], model: object) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Set
+from functools import partial
 
 from loopbench.loop.layers import ROUNDING, Sizes, check_layers, check_offset, impossible
 from loopbench.units import format_value
@@ -74,7 +75,8 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int, la
         if name in sizes and name not in SHAPES[shape]:
             takers = " or ".join([each for each, names in SHAPES.items() if name in names][:2])
             takes = " and ".join(map(option, SHAPES[shape]))
-            raise impossible(f"{option(name)} does not size this {shape}. Give {takes}, or --shape {takers}.")
+            standing = " How high it stands is --above-ground." * (name == "height")
+            raise impossible(f"{option(name)} does not size this {shape}. Give {takes}, or --shape {takers}.{standing}")
 
     across = "strap_thickness" if "strap_thickness" in sizes else "conductor"
     along = "strap_width" if "strap_width" in sizes else "conductor"
@@ -93,11 +95,10 @@ def check_dimensions(sizes: Sizes, shape: str, sides: int | None, turns: int, la
     _less(sizes, along, "spacing", 1, "the loops overlap (the spacing is centre to centre)", equal=True)
     if turns > 1:
         _less(sizes, along, "pitch", 1, "the turns overlap", equal=True)
-        _less(
-            sizes, along, "coil_length", 1 / in_a_layer, "the turns overlap (a bundle takes --coil-depth)", equal=True
-        )
+        wound = partial(_less, sizes, factor=1 / in_a_layer, equal=True, also=f" and {in_a_layer:.0f} turns in a layer")
+        wound(along, "coil_length", otherwise="the turns overlap (a bundle takes --coil-depth)")
         for name in ("pitch", "conductor"):
-            _less(sizes, name, "rod_length", 1 / in_a_layer, "the coil hangs off its rod", equal=True)
+            wound(name, "rod_length", otherwise="the coil hangs off its rod (more turns take --layers)")
     check_offset(sizes, in_a_layer)
     # The two lengths may differ by one turn, since a ruler may miss it, and by a tenth for their tolerances.
     both = {"pitch", "coil_length"} <= sizes.keys()
@@ -139,8 +140,13 @@ def _check_spiral(sizes: Sizes, turns: int) -> None:
             )
 
 
-def _less(sizes: Sizes, small: str, large: str, factor: float, otherwise: str, equal: bool = False) -> None:
-    """Refuse a `small` size that exceeds `factor` times the `large` one. `otherwise` says what that would mean."""
+def _less(
+    sizes: Sizes, small: str, large: str, factor: float, otherwise: str, equal: bool = False, also: str = ""
+) -> None:
+    """Refuse a `small` size that exceeds `factor` times the `large` one.
+
+    `otherwise` says what that would mean, and `also` what else the factor rests on.
+    """
     if small in sizes and large in sizes:
         limit = sizes[large] * factor
         if sizes[small] > limit * (1 + (ROUNDING if equal else -ROUNDING)):
@@ -148,5 +154,5 @@ def _less(sizes: Sizes, small: str, large: str, factor: float, otherwise: str, e
             bound = "" if factor == 1 else f"{most}, for "
             raise impossible(
                 f"{option(small)} ({one}) must be {'at most' if equal else 'less than'} {bound}{option(large)} "
-                f"({other}), or {otherwise}. {_UNIT_HINT}"
+                f"({other}){also}, or {otherwise}. {_UNIT_HINT}"
             )

@@ -25,7 +25,7 @@ def test_an_empty_value_is_an_error_for_every_option(name, tmp_path, monkeypatch
     for row in COMMANDS[name].values():
         if row.kind.parsed_as is not bool:
             is_number = row.kind.parsed_as in (int, float)  # The parser itself refuses these.
-            with pytest.raises(InputError, match=f"Invalid.*{row.flag}" if is_number else f"{row.flag} is empty"):
+            with pytest.raises(InputError, match=f"{row.flag} takes a" if is_number else f"{row.flag} is empty"):
                 command.main([*NEEDED.get(name, ()), row.flag, ""], standalone_mode=False)
     assert list(tmp_path.iterdir()) == []
 
