@@ -1,11 +1,14 @@
 """What every simulated instrument is: bytes in, replies out, with a scene at its ports."""
 
+import re
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 
 from loopbench.simulation.scene import Scene
+
+_LONGEST_LINE = 256
 
 
 class Reply(NamedTuple):
@@ -16,9 +19,13 @@ class Reply(NamedTuple):
 
 
 class Instrument(ABC):
-    """`serial` instruments are served on a pty where there is one, and the others on a socket."""
+    """`serial` instruments are served on a pty where there is one, and the others on a socket.
+
+    One that `keeps_scene_time` goes by the scene's clock, so that waiting for it takes no real time.
+    """
 
     serial: ClassVar[bool]
+    keeps_scene_time: ClassVar[bool] = False
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
@@ -28,8 +35,11 @@ class Instrument(ABC):
         return b""
 
     def wait(self, seconds: float) -> None:
-        """Let time pass. One that keeps the scene's time moves that on instead."""
-        time.sleep(seconds)
+        if not self.keeps_scene_time:
+            time.sleep(seconds)
+            return
+        with self.scene.lock:
+            self.scene.skipped += seconds
 
     @abstractmethod
     def receive(self, data: bytes) -> Iterable[Reply]:
@@ -38,3 +48,25 @@ class Instrument(ABC):
     @abstractmethod
     def panel(self) -> dict[str, object]:
         """The settings that an owner would notice a change in."""
+
+
+class LineInstrument(Instrument):
+    """A serial instrument that takes one command in each line, and echoes nothing."""
+
+    serial = True
+    line_end: ClassVar[bytes] = rb"\n"
+    """A regular expression."""
+    _unfinished = b""
+
+    def connected(self) -> bytes:
+        self._unfinished = b""
+        return b""
+
+    def receive(self, data: bytes) -> Iterable[Reply]:
+        *lines, rest = re.split(self.line_end, self._unfinished + data)
+        self._unfinished = rest[:_LONGEST_LINE]
+        return [reply for line in lines for reply in self._answer(line)]
+
+    @abstractmethod
+    def _answer(self, line: bytes) -> Iterable[Reply]:
+        """Obey one line."""

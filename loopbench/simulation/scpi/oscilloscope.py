@@ -45,6 +45,7 @@ class Oscilloscope(Scpi):
         records: How many acquisitions it has finished.
     """
 
+    keeps_scene_time = True
     channels = 2
     divisions: ClassVar[int]
     top_rate: ClassVar[float]
@@ -72,10 +73,6 @@ class Oscilloscope(Scpi):
     def panel(self) -> dict[str, object]:
         both = {f"{name} {channel}": value for channel, each in self.settings.items() for name, value in each.items()}
         return both | {"running": self.running}
-
-    def wait(self, seconds: float) -> None:
-        with self.scene.lock:
-            self.scene.skipped += seconds
 
     def amounts(self, form: str, units: dict[str, float] | None = None, **patterns: str) -> Table:
         """The commands for numbers that every model has, given the pattern of each."""

@@ -8,10 +8,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from loopbench.simulation.instrument import Instrument, Reply
+from loopbench.simulation.instrument import LineInstrument, Reply
 from loopbench.simulation.scene import Scene
 
-_LINE_LENGTH = 256
 _SETTLING = 0.05  # s
 _TOP = 60 * 10**12  # µHz
 # What a written number is multiplied by to give the counts that are read.
@@ -20,10 +19,10 @@ _SYNCED = "WFAOD"
 _SWEEP_START = 1000.0  # Hz
 
 
-class Fy6900(Instrument):
+class Fy6900(LineInstrument):
     """Firmware that takes a frequency in hertz, and follows each value with an empty line."""
 
-    serial = True
+    keeps_scene_time = True
     version, end = "V1.8-SIMULATED", b"\n\n"
 
     def __init__(self, scene: Scene) -> None:
@@ -32,30 +31,17 @@ class Fy6900(Instrument):
         self.channels = {"M": dict(start), "F": dict(start)}
         self.sync = [False] * len(_SYNCED)
         self.modulating = self.sweeping = self.logarithmic = self.paused = False
-        self._line = b""
         self._radiate()
 
-    def connected(self) -> bytes:
-        self._line = b""
-        return b""
-
-    def wait(self, seconds: float) -> None:
-        self.scene.skipped += seconds
-
-    def receive(self, data: bytes) -> Iterable[Reply]:
+    def _answer(self, line: bytes) -> Iterable[Reply]:
         """A command that it does not know gets no answer."""
-        *lines, rest = (self._line + data).split(b"\n")
-        self._line = rest[:_LINE_LENGTH]
-        replies = []
-        for line in (each.decode("latin-1") for each in lines):
-            if (value := self._value(line)) is not None:
-                replies.append(Reply(value.encode() + self.end, b"?" + value.encode() + self.end))
-            elif (said := re.fullmatch(r"([A-Z]{3})(-?[0-9]{1,15}(?:\.[0-9]{0,6})?)", line)) and self._obey(
-                *said.groups()
-            ):
-                self._radiate()
-                replies.append(Reply(b"\n"))
-        return replies
+        if (value := self._value(text := line.decode("latin-1"))) is not None:
+            return [Reply(value.encode() + self.end, b"?" + value.encode() + self.end)]
+        said = re.fullmatch(r"([A-Z]{3})(-?[0-9]{1,15}(?:\.[0-9]{0,6})?)", text)
+        if not (said and self._obey(*said.groups())):
+            return []
+        self._radiate()
+        return [Reply(b"\n")]
 
     def panel(self) -> dict[str, object]:
         settings = {side + key: value for side, channel in self.channels.items() for key, value in channel.items()}

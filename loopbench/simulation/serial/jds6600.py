@@ -8,10 +8,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from loopbench.simulation.instrument import Instrument, Reply
+from loopbench.simulation.instrument import LineInstrument, Reply
 from loopbench.simulation.scene import Scene
 
-_LINE_LENGTH = 256
 _SETTLING = 0.05  # s
 _HERTZ_PER_COUNT = (1e-2, 1e-2, 1e-2, 1e-5, 1e-8)
 _SCREEN_AS_READ = {0: 0, 1: 16, 2: 32, 4: 64, 5: 72, 6: 80, 7: 88, 8: 96, 9: 104}
@@ -19,10 +18,10 @@ _SYNCED = (23, 21, 25, 29, 27)  # Channel 1's registers, in the order of the fla
 _SYSTEM = range(51, 56)  # These are read one register above the one that writes them.
 
 
-class Jds6600(Instrument):
+class Jds6600(LineInstrument):
     """`registers` are numbered as they are read. It starts with both outputs on, as owners' listings show it."""
 
-    serial = True
+    keeps_scene_time = True
 
     def __init__(self, scene: Scene, megahertz: int = 60) -> None:
         super().__init__(scene)
@@ -31,25 +30,13 @@ class Jds6600(Instrument):
         for channel in (0, 1):
             self.registers |= {23 + channel: [1_000_000, 0], 25 + channel: [5000]}
             self.registers |= {27 + channel: [1000], 29 + channel: [500]}
-        self._line = b""
         self._radiate()
 
-    def connected(self) -> bytes:
-        self._line = b""
-        return b""
-
-    def wait(self, seconds: float) -> None:
-        self.scene.skipped += seconds
-
-    def receive(self, data: bytes) -> Iterable[Reply]:
-        *lines, rest = (self._line + data).split(b"\n")
-        self._line = rest[:_LINE_LENGTH]
-        replies = []
-        for line in lines:
-            if said := re.fullmatch(rb":([rw])([0-9]{2})=((?:[0-9]{1,12},)*[0-9]{0,12})\.\r?", line):
-                number, values = int(said[2]), [int(each or 0) for each in said[3].split(b",")]
-                replies += self._read(number, values[0]) if said[1] == b"r" else [self._write(number, values)]
-        return replies
+    def _answer(self, line: bytes) -> Iterable[Reply]:
+        if not (said := re.fullmatch(rb":([rw])([0-9]{2})=((?:[0-9]{1,12},)*[0-9]{0,12})\.\r?", line)):
+            return []
+        number, values = int(said[2]), [int(each or 0) for each in said[3].split(b",")]
+        return self._read(number, values[0]) if said[1] == b"r" else [self._write(number, values)]
 
     def panel(self) -> dict[str, object]:
         return {str(number): tuple(self.registers[number]) for number in (*range(20, 34), 55)}

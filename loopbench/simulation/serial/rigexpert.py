@@ -9,23 +9,22 @@ from collections.abc import Iterable
 import numpy as np
 
 from loopbench.simulation.circuits import Z0
-from loopbench.simulation.instrument import Instrument, Reply
+from loopbench.simulation.instrument import LineInstrument, Reply
 from loopbench.simulation.scene import Scene
 from loopbench.simulation.serial.shell import table
 
 _OK, _ERROR = b"OK\r\n", b"ERROR\r\n"
 # These two bound the simulator's memory. The instrument's own limits are not known.
-_LINE_LENGTH = 256
 _MAX_STEPS = 100_000
 
 
-class RigExpert(Instrument):
+class RigExpert(LineInstrument):
     """`blanks` holds, for each coming sweep, the points that read nan.
 
     What a unit does outside its range is not known. This one has no reading there.
     """
 
-    serial = True
+    line_end = rb"[\r\n]"
 
     def __init__(self, scene: Scene, model: str = "AA-170", lowest: float = 100e3, highest: float = 170e6) -> None:
         super().__init__(scene)
@@ -33,16 +32,9 @@ class RigExpert(Instrument):
         self.blanks: list[list[int]] = []
         self.centre, self.span = 15_000_000, 10_000_000
         self.on = False
-        self._line = b""
 
-    def connected(self) -> bytes:
-        self._line = b""
-        return b""
-
-    def receive(self, data: bytes) -> Iterable[Reply]:
-        *lines, rest = re.split(rb"[\r\n]", self._line + data)
-        self._line = rest[:_LINE_LENGTH]
-        return [self._run(line.strip().upper()) for line in lines if line.strip()]
+    def _answer(self, line: bytes) -> Iterable[Reply]:
+        return [self._run(line.strip().upper())] if line.strip() else []
 
     def panel(self) -> dict[str, object]:
         """The centre and span are left out, since no command reads them."""

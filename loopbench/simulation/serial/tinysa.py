@@ -52,6 +52,7 @@ class TinySA(Shell):
     that flag after redrawing clears every flag. A command that is waiting for it then hangs for `patience` seconds.
     """
 
+    keeps_scene_time = True
     banner = b"tinySA Shell"
     version: ClassVar[str] = "tinySA_v1.4-0-SIMULATED"
     name: ClassVar[str] = "tinySA v0.3"
@@ -92,10 +93,6 @@ class TinySA(Shell):
             "level": self._level,
             "output": self._output,
         }
-
-    def wait(self, seconds: float) -> None:
-        with self.scene.lock:
-            self.scene.skipped += seconds
 
     def receive(self, data: bytes) -> Iterable[Reply]:
         """A shell that hangs reads nothing. A simulator speaks only when spoken to, so it gives up only then."""

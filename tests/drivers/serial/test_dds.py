@@ -6,12 +6,12 @@ import random
 import pytest
 
 from loopbench.drivers.instruments import Setup
-from loopbench.drivers.link import Glitch
 from loopbench.drivers.playback import play
 from loopbench.drivers.serial import attach
 from loopbench.drivers.traffic import Tap
 from loopbench.errors import InputError, InstrumentError
 from loopbench.simulation.serial import MODELS
+from tests.drivers.serial.links import InstantLink
 
 each_model = pytest.mark.parametrize("model", ["jds6600", "fy6900", "fy6900-old"])
 EMF_AT_MINUS_10_DBM = 2 * 0.070711
@@ -22,14 +22,14 @@ OWNERS = {
 }
 
 
-class Wire:
+class Wire(InstantLink):
     """A link straight to a simulator, on which waiting takes no time. `spoil` may replace any reply."""
 
-    resource, serial = "wire", True
+    resource = "wire"
 
     def __init__(self, model, scene):
         self.instrument, self.family = MODELS[model](scene), model[:3]
-        self.waiting, self.sent, self.framing = b"", [], None
+        self.sent, self.framing = [], None
         self.spoil = lambda command, obey: obey()
         self.pause = self.instrument.wait
 
@@ -50,23 +50,8 @@ class Wire:
             data = b"\xf8" * 3 * len(data)
         self.waiting += self.spoil(data, lambda: b"".join(reply.data for reply in self.instrument.receive(data)))
 
-    def read_exactly(self, count, timeout):
-        data, self.waiting = self.waiting[:count], self.waiting[count:]
-        if len(data) < count:
-            raise Glitch("silence")
-        return data
-
-    def read_until(self, end, timeout):
-        return self.read_exactly((self.waiting + end).index(end) + len(end), timeout)
-
-    def drain(self, quiet=0.05):
-        return self.read_exactly(len(self.waiting), quiet)
-
     def set_baud(self, *framing):
         self.framing = framing
-
-    def close(self):
-        pass
 
 
 @pytest.fixture

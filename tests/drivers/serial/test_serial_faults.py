@@ -4,11 +4,11 @@ from contextlib import suppress
 import pytest
 
 from loopbench.drivers.instruments import Setup
-from loopbench.drivers.link import Glitch
 from loopbench.drivers.serial import attach
 from loopbench.errors import InstrumentError
 from loopbench.simulation.serial import MODELS
 from loopbench.simulation.server import FAULTS, Fault
+from tests.drivers.serial.links import InstantLink
 
 ANALYSERS = ["nanovna", "nanovna-h", "nanovna-h4", "nanovna-f", "nanovna-v2", "litevna", "rigexpert"]
 QUICK = {"timeout": 0.3, "bandwidth": 1000}
@@ -41,35 +41,18 @@ def test_lasting_fault_is_an_error(model, kind, connect):
     assert caught.value.code == "no-answer"
 
 
-class Scripted:
+class Scripted(InstantLink):
     """A link on which `answer` gives the reply to each write, and where waiting takes no time."""
 
-    resource, serial = "scripted", True
+    resource = "scripted"
 
     def __init__(self, answer):
-        self.answer, self.waiting, self.traffic = answer, b"", []
+        self.answer, self.traffic = answer, []
 
     def write(self, data):
         self.traffic.append((data, self.answer(data)))
         self.waiting += self.traffic[-1][1]
         assert len(self.traffic) < 2000
-
-    def read_exactly(self, count, timeout):
-        data, self.waiting = self.waiting[:count], self.waiting[count:]
-        if len(data) < count:
-            raise Glitch("silence")
-        return data
-
-    def read_until(self, end, timeout):
-        return self.read_exactly((self.waiting + end).index(end) + len(end), timeout)
-
-    def drain(self, quiet=0.05):
-        return self.read_exactly(len(self.waiting), quiet)
-
-    def pause(self, *_):
-        pass
-
-    set_baud = close = pause
 
 
 def session(link):
