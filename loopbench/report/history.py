@@ -112,21 +112,6 @@ def results_table(results: Sequence[Result]) -> Columns:
     )
 
 
-def entries_table(band: Band, most: int | None = None) -> Columns:
-    """A row for each of a band's measurements, or for the last `most` of them, each against the one before."""
-    places = range(len(band.entries))[-(most or 0) :]
-    entries = [band.entries[place] for place in places]
-    return _filled(
-        {
-            "Date": [date_text(each) for each in entries],
-            "Tuned to": [format_number(each.frequency, "Hz", 5) for each in entries],
-            **_quantities([each.result for each in entries]),
-            "Change": [change_text(band.step(place)) for place in places],
-            "Note": [each.note for each in entries],
-        }
-    )
-
-
 def band_text(entry: Entry) -> str:
     """What stands for the band of an entry in a list. A repeat has none, nor has what measures no loop."""
     return entry.band or _OTHERS.get(entry.result.kind or "", "not compared")

@@ -34,7 +34,7 @@ from loopbench.recording.folder import Folder
 from loopbench.recording.notes import Noted
 from loopbench.recording.results_file import to_json
 from loopbench.report import history_files
-from loopbench.report.history import band_sentences, bands_table, date_notes, entries_table
+from loopbench.report.history import band_sentences, bands_table, date_notes
 from loopbench.report.history_charts import across_bands, over_time, overlaid
 from loopbench.results.changes import power_change
 from tests.damage import damaged, quick
@@ -262,7 +262,7 @@ def test_no_damage_to_a_result_breaks_the_logbook(live, tmp_path):
         (tmp_path / "spoilt.json").write_text(json.dumps(spoilt))
         logbook = history(tmp_path)
         assert json.loads(history_files.to_json(logbook))["results"]
-        assert all(bands_table([band]) and entries_table(band) and band_sentences(band) for band in logbook.bands)
+        assert all(bands_table([band]) and band_sentences(band) for band in logbook.bands)
         across_bands(logbook.newest)
 
     check()

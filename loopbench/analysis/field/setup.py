@@ -10,6 +10,7 @@ from loopbench.arrays import Floats
 from loopbench.errors import InputError
 from loopbench.loop.description import Loop, Typed
 from loopbench.loop.dimensions import option
+from loopbench.loop.geometry.rod import lying_on
 from loopbench.loop.typed import Measures
 from loopbench.options.measuring import HIGH_Z, LEVELS, PROBE, means_high_z
 from loopbench.results.uncertain import Uncertain, given, lift, rectangular, source
@@ -28,7 +29,6 @@ _MOST_LEVEL_ERROR = LEVELS["level_error"].range[1]
 _CLEARANCE = 0.1  # The share of the transmitting loop's diameter that `mutual_inductance` needs between conductors.
 _LEADS = 30e-9  # The limit on what the transmitting loop's leads add to its inductance.
 _ONE_TURN, _SEVERAL_TURNS, _UNKNOWN_WIRE = 0.04, 0.12, 0.3  # Limits on the formula for that inductance, as shares.
-_FORMER = 0.05  # The limit on a rod's winding diameter, as a share of the rod's, for a former or for slack.
 _SEGMENTS = 48  # Of one turn of the loop under test.
 _BUNDLE = 1.25  # The diameter of N turns tied together, over √N times the conductor's.
 _NODES = 9  # Frequencies at which the field is integrated. It is smooth between them.
@@ -166,7 +166,7 @@ def sizes(loop: Loop) -> list[Uncertain]:
         return []
     wire = loop.given("conductor")
     wire = value(rod) / 20 + rectangular(value(rod) / 20, "conductor diameter") if wire is None else wire
-    return [rod + wire + (loop.layers - 1) * apart + rectangular(_FORMER * value(rod), "winding diameter")]
+    return [lying_on(rod, wire + (loop.layers - 1) * apart)]
 
 
 def outline(loop: Loop, *size: float) -> Outline | None:

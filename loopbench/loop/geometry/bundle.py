@@ -13,7 +13,7 @@ from loopbench.errors import Notice
 from loopbench.loop.description import Loop
 from loopbench.loop.geometry.air_core import outline_sizes
 from loopbench.loop.geometry.conductor import conductor_notices, conductor_of
-from loopbench.loop.geometry.expected import Expected
+from loopbench.loop.geometry.expected import LEADS, Expected
 from loopbench.loop.geometry.layers import WOUND_IN_LAYERS, layered_capacitance
 from loopbench.loop.geometry.lumped import along_one_turn, lumped
 from loopbench.loop.geometry.wire_loss import wire_in_field
@@ -25,7 +25,6 @@ from loopbench.theory.outlines import Outline
 
 _ERROR = 0.005  # The relative error of the sum of mutual inductances.
 _DEEP = 0.05  # What any outline but a circle adds to that is this times the depth over the loop's least size.
-_LEADS = 0.03  # Limit on what the leads add to the inductance, as a share of it, times the number of turns.
 _CORNERS = 0.1  # The relative error of the squared field where the outline is not a circle.
 
 _APPROXIMATE = Notice(
@@ -67,7 +66,7 @@ def expect_bundle(loop: Loop, frequency: Uncertain) -> Expected:
 
     inductance = lift(external, conductor.diameter, pitch, layer_pitch, *sizes)
     deep = _DEEP * depth / min(map(value, sizes)) * (loop.shape != "circle")
-    inductance *= 1 + source(_ERROR + deep, "formula") + rectangular(_LEADS / turns, "capacitor leads")
+    inductance *= 1 + source(_ERROR + deep, "formula") + rectangular(LEADS / turns, "capacitor leads")
     # A real winding's cross-section is ragged by about a turn, which moves the mean distance between its turns.
     ragged = rectangular(MU_0 / (2 * math.pi) * turn * turns**2 * (along + across) / 2 / (length + depth), "shape")
     between = layered_capacitance(turns, layers, turn, conductor.diameter, pitch, layer_pitch)

@@ -6,6 +6,9 @@ from loopbench.errors import Notice
 from loopbench.results.result import Quantity
 from loopbench.results.uncertain import Uncertain
 
+LEADS = 0.03
+"""The limit on the share of one turn's inductance that its leads, and its gap or crossing, add or take away."""
+
 
 @dataclass(frozen=True)
 class Expected:

@@ -14,7 +14,7 @@ from loopbench.loop.geometry import cored
 from loopbench.loop.geometry.air_core import AirCore
 from loopbench.loop.geometry.bundle import expect_bundle
 from loopbench.loop.geometry.conductor import conductor_notices, proximity_factor
-from loopbench.loop.geometry.expected import Expected
+from loopbench.loop.geometry.expected import LEADS, Expected
 from loopbench.loop.geometry.parallel import Parallel
 from loopbench.loop.geometry.spiral import expect_spiral
 from loopbench.loop.geometry.terminals import SMALL, self_capacitance, untuned
@@ -27,7 +27,6 @@ _THIN = 0.1  # d/D up to which the thin-conductor formulas hold to a few percent
 _SERIES_ERROR = 0.005  # The relative error of the Fourier series, found by comparison with NEC-2.
 _OUTLINE_ERROR = 0.01  # What the method of moments adds to that for one turn.
 _TURNS_ERROR = 0.02  # What it adds for several turns.
-_LEADS = 0.03  # Limit on the share of the inductance that the capacitor's leads and the gap add or take away.
 
 
 def expect(loop: Loop, frequency: Uncertain, terminals: bool = False) -> Expected:
@@ -62,7 +61,7 @@ def _expect_in_air(loop: Loop, air: AirCore, terminals: bool) -> Expected:
     external = air.lift(lambda model: model.inductance)
     internal = air.conductor.reactance * length / (2 * math.pi * frequency)
     stored = (
-        1 + internal / external + rectangular(_LEADS, "capacitor leads") + source(thickness**2 * logarithm, "formula")
+        1 + internal / external + rectangular(LEADS, "capacitor leads") + source(thickness**2 * logarithm, "formula")
     )
     stored += _shape_error(loop, air, thickness)
     bend = source((thickness * logarithm) ** 2, "formula")  # Current favours the inside of the bend.

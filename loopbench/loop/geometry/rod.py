@@ -37,7 +37,7 @@ class Rod:
             # With no wire given, it is anything up to the pitch, or a fifth of the rod.
             half = min(value(pitch), value(across) / 5) / 2
             wire = half + rectangular(half, "conductor diameter") if conductor is None else conductor
-            diameter = across + wire + build + rectangular(_FORMER * value(across), "winding diameter")
+            diameter = lying_on(across, wire + build)
         self.diameter, self.pitch, self.gap = diameter, pitch, value(diameter - build - across) / 2
         offset, bore = (loop.given(name) or 0.0 for name in ("coil_offset", "rod_bore"))
         self.shape = tuple(size / across for size in (length, each * pitch, diameter, offset, bore, step))
@@ -68,6 +68,11 @@ class Rod:
         table, typed = self.loop.table, self.loop.given("permeability")
         mu = table.at(frequency).real if table and table.covers(frequency) else value(typed or _USUAL_PERMEABILITY)
         return _field_squared(self.model, max(mu, 1.0)) / float(self._across) ** 2
+
+
+def lying_on(rod_diameter: Uncertain, depth: Uncertain) -> Uncertain:
+    """The mean diameter of a winding of this radial depth, where none was given."""
+    return rod_diameter + depth + rectangular(_FORMER * value(rod_diameter), "winding diameter")
 
 
 _field_squared = lru_cache(maxsize=32)(WoundRod.mean_square_field)

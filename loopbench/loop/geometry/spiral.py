@@ -8,7 +8,7 @@ from GTC import value
 from loopbench.errors import Notice
 from loopbench.loop.description import Loop
 from loopbench.loop.geometry.conductor import Conductor, conductor_notices, conductor_of, proximity_factor
-from loopbench.loop.geometry.expected import Expected
+from loopbench.loop.geometry.expected import LEADS, Expected
 from loopbench.loop.geometry.lumped import along_one_turn, lumped
 from loopbench.results.uncertain import Uncertain, lift, rectangular, source
 from loopbench.theory.constants import MU_0
@@ -17,7 +17,6 @@ from loopbench.theory.outlines import Outline
 from loopbench.theory.spiral import Spiral
 
 _ERROR = 0.015  # The relative error of taking a spiral as concentric turns.
-_LEADS = 0.03  # Limit on the share of the inductance that the leads and the crossing of the turns add or take away.
 _WIRE_PERMITTIVITY = (1.0, 2.5)  # What the field between the turns sees, from bare wire to insulated wire on a former.
 _TRACK_PERMITTIVITY = (1.5, 4.5)  # From a thin film to the inside of a glass-epoxy board.
 _CAPACITANCE_ERROR = 0.25
@@ -44,7 +43,7 @@ def expect_spiral(loop: Loop, frequency: Uncertain) -> Expected:
     length, area = lift(lambda *x: spiral(*x).length, *inputs), lift(lambda *x: spiral(*x).area, *inputs)
     # A true spiral's turns drift inwards by a pitch each, so where it starts and ends moves its mean size.
     shape = source(_ERROR + value(pitch) / min(outer.width, outer.height), "shape")
-    inductance = lift(lambda *x: spiral(*x).inductance, *inputs) * (1 + shape + rectangular(_LEADS, "capacitor leads"))
+    inductance = lift(lambda *x: spiral(*x).inductance, *inputs) * (1 + shape + rectangular(LEADS, "capacitor leads"))
     inductance += conductor.reactance * length / omega
     inductance += rectangular(MU_0 / 8 * nominal.length * (conductor.extent / value(pitch)) ** 2, "proximity")
     crowded = _crowding(loop, conductor, frequency, outer, nominal.length / loop.turns)
