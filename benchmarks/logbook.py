@@ -16,7 +16,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.report import processor_time
 from benchmarks.speed import LOOPBENCH, run
 from loopbench import Bench, characterize, history
-from loopbench.recording.folder import MANIFEST, Folder
+from loopbench.formats.kinds import MANIFEST
+from loopbench.recording.folder import Folder
 
 BANDS = (7.1e6, 10.12e6, 14.1e6, 18.1e6, 21.2e6)
 _ROUNDS = 5

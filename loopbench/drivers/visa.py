@@ -33,11 +33,10 @@ def visa_name(resource: str) -> tuple[str, bool]:
         return f"TCPIP::{host[2]}::{host[3]}::SOCKET", bool(host[1])
     if re.fullmatch(r"[0-9]{1,3}(\.[0-9]{1,3}){3}", typed):
         return f"TCPIP::{typed}::INSTR", False
-    raise InputError(
-        "bad-resource",
-        f"{resource!r} names no instrument. Give a serial port (COM3, /dev/ttyACM0), HOST:PORT, a VISA resource, or "
-        "sim:magloop.",
-    )
+    advice = "Give a serial port (COM3, /dev/ttyACM0), HOST:PORT, a VISA resource, or sim:magloop."
+    if typed.lower().endswith(".toml"):
+        advice = f"Write sim:{typed} for a simulated loop, or --bench {typed} for a bench file."
+    raise InputError("bad-resource", f"{resource!r} names no instrument. {advice}")
 
 
 class VisaLink:

@@ -8,9 +8,10 @@ from typing import TypeAlias, TypeVar
 from loopbench.analysis.limits import Limits, check_names
 from loopbench.bands import Frequencies
 from loopbench.errors import InputError, about, require_type
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.places import confined_to
 from loopbench.formats.toml import ANY_KEY, read_toml
-from loopbench.recording.folder import MANIFEST, Folder
+from loopbench.recording.folder import Folder
 from loopbench.recording.results_file import read_outcomes, read_results
 from loopbench.results.result import Result
 from loopbench.slips import refuse_empty

@@ -11,6 +11,7 @@ from loopbench import version
 from loopbench.correction.calibration import Calibration
 from loopbench.drivers.playback import play
 from loopbench.errors import InputError, about
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.places import confined_to
 from loopbench.formats.sweeps import Sweep, each_sweep
 from loopbench.formats.text import read_text
@@ -26,7 +27,7 @@ from loopbench.options.tools import REPLAY
 from loopbench.recording.arguments import decode, decoding
 from loopbench.recording.drift import Change, Rule, compare
 from loopbench.recording.fingerprint import fingerprint
-from loopbench.recording.folder import COMPLETE, MANIFEST, Folder, is_recording, recordings_in
+from loopbench.recording.folder import COMPLETE, Folder, is_recording, recordings_in
 from loopbench.recording.gaps import gaps, has_measurement
 from loopbench.recording.results_file import read_outcomes, to_json
 from loopbench.recording.versions import Versions

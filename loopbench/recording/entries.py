@@ -15,10 +15,11 @@ from typing import Any, cast, get_args
 from loopbench.analysis.history.entry import DateOrigin, Entry, LeftOut
 from loopbench.codes.names import ErrorCode
 from loopbench.errors import InputError
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.places import confined_to
 from loopbench.formats.stored import reading
 from loopbench.formats.text import read_text
-from loopbench.recording.folder import COMPLETE, MANIFEST, Folder, has_lost_manifest, is_recording
+from loopbench.recording.folder import COMPLETE, Folder, has_lost_manifest, is_recording
 from loopbench.recording.gaps import TRAFFIC_ONLY
 from loopbench.recording.refusals import JUDGEMENTS
 from loopbench.recording.results_file import outcomes_of, parsed

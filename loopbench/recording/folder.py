@@ -13,13 +13,13 @@ from typing import Any
 
 from loopbench.errors import InputError
 from loopbench.formats import stored
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.ledger import will_record
 from loopbench.formats.output import write_file
 from loopbench.formats.places import confined_to
 from loopbench.formats.text import read_text
 
 FORMAT = 1
-MANIFEST = "recording.json"
 COMPLETE = "complete"
 
 _KIND = "recording"

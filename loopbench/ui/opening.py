@@ -12,11 +12,12 @@ from skrf import Network
 from loopbench.analysis.sweeps.repeats import RepeatedSweep
 from loopbench.correction.options import Correction
 from loopbench.errors import InputError, about
+from loopbench.formats.kinds import MANIFEST
 from loopbench.formats.magnitudes import Phaseless
 from loopbench.formats.places import confined_to
 from loopbench.formats.text import read_text
 from loopbench.recording.arguments import decode, decoding
-from loopbench.recording.folder import COMPLETE, MANIFEST, Folder
+from loopbench.recording.folder import COMPLETE, Folder
 from loopbench.recording.results_file import read_outcomes
 from loopbench.report.summary import Outcome, only_results
 from loopbench.results.result import Failure

@@ -18,6 +18,7 @@ ROD = "predict --rod-length 140mm --rod-diameter 9.5mm --mix 61 --frequency 1MHz
         ("predict --tube 22mm", "Did you mean --conductor?"),
         ("exposure --band 40m", "Did you mean --frequency?"),
         ("characterize --port COM3", "Did you mean --vna?"),
+        ("characterize --vna my.toml", "Write sim:my.toml"),
         ("predict --freq 40m", "--frequency"),
         ("replay . --limits limits.toml", "It belongs to characterize, verify-cap"),
         ("predict mine.toml --frequency 40m", "write --loop mine.toml"),
