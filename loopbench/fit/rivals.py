@@ -58,7 +58,7 @@ def weigh(reading: Reading, near: Resonance, estimates: Mapping[str, Estimate], 
             others[entry.circuit.name] = others.get(entry.circuit.name, 0.0) + odds
     notices = [
         *islice(chain(_cable_or_loop(reading.entry, won, rivals), _or_no_loop(reading)), 1),
-        *islice(_overruled_by_size(reading, near, hints), 1),
+        *islice(_overruled_by_size(reading, hints), 1),
     ]
     return Weighed(
         estimates, [name for name, odds in others.items() if odds >= PLAUSIBLE], hidden >= PLAUSIBLE, notices
@@ -145,13 +145,14 @@ def _in_words(circuit: Circuit, values: Mapping[str, Real]) -> str:
     return f"{'an' if circuit.title[0] in 'aeiou' else 'a'} {circuit.title}{size} {cable}"
 
 
-def _overruled_by_size(reading: Reading, near: Resonance, hints: Hints) -> Iterator[Notice]:
+def _overruled_by_size(reading: Reading, hints: Hints) -> Iterator[Notice]:
     """A warning for each other circuit that would have won, had its inductance not contradicted the loop's size."""
     direct = [
         (entry, odds)
         for entry, odds in reading.rivals
         if entry.circuit.tuned and entry.circuit is not reading.circuit and not entry.fit.model.beyond
     ]
+    near = reading.circuit.resonance(reading.fit)
     if not (direct and reading.circuit.tuned and expected(hints, near.frequency)):
         return
     for entry, odds, values in _measured(direct, near, hints):
