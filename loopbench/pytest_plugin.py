@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from loopbench.formats.kinds import MANIFEST
+
 if TYPE_CHECKING:
     from _pytest.terminal import TerminalReporter
 
     from loopbench.bench.bench import Bench
 
-_MANIFEST = "recording.json"
 _NOTE = "loopbench note"
 _FOLDERS = pytest.StashKey[list[Path]]()
 _RECORDINGS = pytest.StashKey[list[Path]]()
@@ -63,12 +64,12 @@ def pytest_ignore_collect(collection_path: Path, config: pytest.Config) -> bool 
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    if file_path.name in (_MANIFEST, "result.json") and any(
+    if file_path.name in (MANIFEST, "result.json") and any(
         file_path.resolve().is_relative_to(each) for each in parent.config.stash[_FOLDERS]
     ):
         from loopbench.recording.folder import has_lost_manifest
 
-        if file_path.name == _MANIFEST or has_lost_manifest(file_path.parent):
+        if file_path.name == MANIFEST or has_lost_manifest(file_path.parent):
             return _Recording.from_parent(parent, path=file_path)
     return None
 
